@@ -1,0 +1,5 @@
+/* The public interface of libfrvms. Anything not declared under include/ is private. */
+#pragma once
+#include <frvms/extend.h>
+#include <frvms/options.h>
+#include <frvms/simulation.h>

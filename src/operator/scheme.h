@@ -1,0 +1,28 @@
+/* The choices that define the spatial discretisation. */
+#pragma once
+#include "basis/element.h"
+#include <frvms/extend.h>
+
+typedef enum { FRVMS_FORM_CHAIN, FRVMS_FORM_LAGRANGE, FRVMS_FORM_SPLIT } FrvmsInviscidForm;
+typedef enum { FRVMS_ALL_ALL, FRVMS_SMALL_SMALL, FRVMS_LARGE_SMALL, FRVMS_LARGE_LARGE } FrvmsClosure;
+
+typedef struct {
+  PetscInt                   degree, dealiasDegree;
+  FrvmsCorrection            correction;
+  FrvmsInviscidForm          form;
+  PetscBool                  conservationFix;
+  const char                *splitFlux, *riemann, *eddyViscosity; /* names in the kernels' registries */
+  PetscReal                  alpha;
+  PetscReal                  acousticUpwinding; /* alpha as the sound waves feel it, which limits the step */
+  PetscInt                   smallModes;
+  FrvmsClosure               closure;
+  PetscReal                  eddyConstant, eddyPrandtl;
+  FrvmsEddyViscosityFunction userEddyViscosity; /* or NULL for a built-in one */
+  const struct FrvmsKernels *kernels;           /* of one vector width and precision */
+} FrvmsScheme;
+
+PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);
+/* A few lines for the banner. */
+PetscErrorCode FrvmsSchemeView(const FrvmsScheme *scheme, PetscViewer viewer);
+/* What the operator, its registers and the state take for each cell. */
+PetscReal FrvmsSchemeBytesPerCell(const FrvmsScheme *scheme, PetscBool curved);

@@ -1,0 +1,4 @@
+#pragma once
+#include <frvms/types.h>
+
+PetscErrorCode FrvmsGasSetFromOptions(FrvmsGas *gas);
