@@ -52,6 +52,10 @@ PetscErrorCode FrvmsMeshCreateFromOptions(MPI_Comm comm, PetscInt nodesPerCell, 
                                           FrvmsMesh **mesh);
 PetscErrorCode FrvmsMeshDestroy(FrvmsMesh **mesh);
 
+/* Not collective. position[count^3][3], x fastest, is the cell's image of the tensor grid of points[count]. */
+PetscErrorCode FrvmsMeshSampleCell(const FrvmsMesh *mesh, PetscInt cell, PetscInt count, const PetscReal points[],
+                                   PetscReal position[]);
+
 /* Where point (a, b) of a face of size x size points lies in the neighbour's numbering. */
 static inline PetscInt FrvmsOrientPoint(int orientation, PetscInt size, PetscInt a, PetscInt b)
 {
