@@ -28,6 +28,9 @@ struct _n_Frvms {
   PetscInt       step;
   FrvmsStatus    status;
   PetscBool      restarted; /* `time` started from a checkpoint's, and what was due then is written already */
+  PetscBool      postprocess; /* only the snapshot and Catalyst monitors run, once; no step is taken */
+  char           restartFolder[PETSC_MAX_PATH_LEN]; /* the absolute path of the folder that holds the checkpoint */
+  struct FrvmsRestart *restart; /* private to src/io */
   char           outputDirectory[PETSC_MAX_PATH_LEN];
   PetscReal      kineticEnergy; /* of the last history row, for the progress line */
   FrvmsKept     *kept;

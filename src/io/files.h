@@ -1,0 +1,42 @@
+/* Files that are either whole or absent, and files named after a time. Nothing here is collective. */
+#pragma once
+#include "base/run.h"
+
+/* The first thing that went wrong on this rank, or "". Steps do nothing once it is set, so that a sequence of them
+   needs one check, FrvmsAgree, at its end. */
+typedef struct {
+  char text[2 * PETSC_MAX_PATH_LEN];
+} FrvmsFault;
+
+void FrvmsFaultSet(FrvmsFault *fault, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+/* "Cannot ACTION PATH: " and the reason in errno. */
+void FrvmsFaultFromSystem(FrvmsFault *fault, const char action[], const char path[]);
+
+/* A file is written under a hidden name, and gets its own once it is safely on disk. */
+typedef struct {
+  char path[PETSC_MAX_PATH_LEN], temporary[PETSC_MAX_PATH_LEN];
+} FrvmsDraft;
+
+PetscErrorCode FrvmsDraftName(Frvms run, const char file[], FrvmsDraft *draft);
+FILE          *FrvmsDraftOpen(const FrvmsDraft *draft, FrvmsFault *fault);
+/* Closes `stream` unless it is NULL. After a fault it removes the draft instead. */
+void FrvmsDraftCommit(const FrvmsDraft *draft, FILE *stream, FrvmsFault *fault);
+
+PetscBool FrvmsSameFile(const char first[], const char second[]);
+
+typedef struct {
+  PetscReal time;
+  char      name[256];
+} FrvmsTimedFile;
+
+/* A folder's files of one kind, earliest first; none if there is no such folder. Free them with PetscFree. */
+PetscErrorCode FrvmsTimedFilesList(const char folder[], const char stem[], const char extension[], PetscInt *count,
+                                   FrvmsTimedFile **files);
+/* Removes the output folder's files of one kind from after the present time, and drafts that a killed run left. */
+PetscErrorCode FrvmsTimedFilesRemoveLater(Frvms run, const char stem[], const char extension[], FrvmsFault *fault);
+
+/* A name holds its time to a relative 1e-13, so times closer than this count as one. */
+static inline PetscBool FrvmsTimeIsAfter(PetscReal time, PetscReal other)
+{
+  return time - other > 1e-12 * PetscAbsReal(other) ? PETSC_TRUE : PETSC_FALSE;
+}
