@@ -1,0 +1,1 @@
+"""Parameter studies and reports for frvms."""
