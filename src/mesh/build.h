@@ -2,6 +2,7 @@
 #pragma once
 #include "mesh/mesh.h"
 #include <frvms/options.h>
+#include <petscdmplex.h>
 
 enum {
   FRVMS_MAX_CELL_NODES =

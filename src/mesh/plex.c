@@ -1,7 +1,6 @@
 /* The DMPlex: cells and vertices only, which keeps it small. Periodic faces are joined in the neighbour table and not
    here, so its coordinates are true in every cell. */
 #include "mesh/build.h"
-#include <petscdmplex.h>
 
 /* Our number of each corner, in the order of a DMPlex cone. */
 static const int coneCorners[8] = {0, 2, 3, 1, 4, 5, 7, 6};
