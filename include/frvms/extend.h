@@ -21,6 +21,7 @@ typedef struct {
   FrvmsSourceFunction source;  /* optional */
   PetscErrorCode (*setUp)(void *context, Frvms simulation);                 /* optional: the mesh now exists */
   PetscErrorCode (*initialize)(void *context, Frvms simulation, Vec state); /* in place of `initial` */
+  PetscErrorCode (*start)(void *context, Frvms simulation);                 /* optional: the first state exists */
   PetscErrorCode (*afterStep)(void *context, Frvms simulation);             /* optional */
   PetscErrorCode (*destroy)(void *context);
 } FrvmsFlow;

@@ -1,0 +1,9 @@
+/* The built-in measurements. Each is a monitor that is always created, and idle unless its options ask. */
+#pragma once
+#include "base/run.h"
+
+PetscErrorCode FrvmsHistoryCreate(Frvms run, FrvmsMonitor *monitor);
+PetscErrorCode FrvmsSpectrumCreate(Frvms run, FrvmsMonitor *monitor);
+PetscErrorCode FrvmsStatisticsCreate(Frvms run, FrvmsMonitor *monitor);
+PetscErrorCode FrvmsForcesCreate(Frvms run, FrvmsMonitor *monitor);
+PetscErrorCode FrvmsProbesCreate(Frvms run, FrvmsMonitor *monitor);

@@ -1,0 +1,149 @@
+#include "analysis/budget.h"
+#include "analysis/resample.h"
+#include "base/vector3.h"
+
+const char *const FrvmsBudgetNames[] = {"kinetic_energy", "dissipation", "eps_viscous", "eps_bulk", "eps_dilatation",
+                                        "eps_sgs",        "eps_model",   "enstrophy",   "mass",     "total_energy",
+                                        "momentum_x",     "momentum_y",  "momentum_z"};
+
+typedef struct {
+  const FrvmsGas *gas;
+  PetscInt        nodes, points; /* in a cell */
+  FrvmsResampler  resampler;
+  FrvmsMotion    *motion, *change; /* at one cell's points: the state and its rate */
+  PetscReal      *rate;
+  PetscReal       sums[FRVMS_BUDGET_SIZE], lost[FRVMS_BUDGET_SIZE];
+} Budget;
+
+/* Kahan's summation over the cells, so that conservation shows to round-off on any number of them. */
+static void Accumulate(Budget *budget, PetscInt term, PetscReal value)
+{
+  const PetscReal part = value + budget->lost[term], sum = budget->sums[term] + part;
+
+  budget->lost[term] = part - (sum - budget->sums[term]);
+  budget->sums[term] = sum;
+}
+
+/* The rate at which a change of density and momentum takes kinetic energy away. */
+static PetscReal EnergyLoss(const PetscReal velocity[3], const FrvmsMotion *change)
+{
+  return FrvmsDot3(velocity, velocity) / 2 * change->density - FrvmsDot3(velocity, change->momentum);
+}
+
+static void ObserveCell(void *context, PetscInt cell, const FrvmsCellPoint points[])
+{
+  Budget         *budget = context;
+  const FrvmsGas *gas = budget->gas;
+  PetscReal       sums[FRVMS_BUDGET_SIZE] = {0};
+
+  FrvmsResample(&budget->resampler, &budget->rate[(size_t)cell * budget->nodes * FRVMS_VARIABLES], budget->change);
+  for (PetscInt n = 0; n < budget->points; n++) {
+    const PetscReal(*g)[3] = points[n].gradient;
+    const PetscReal *q = points[n].state, *momentum = &q[FRVMS_MOMENTUM_X], weight = points[n].weight;
+    const PetscReal  volume = 1 / q[FRVMS_DENSITY];
+    const PetscReal  velocity[3] = {momentum[0] * volume, momentum[1] * volume, momentum[2] * volume};
+    const PetscReal  kinetic = FrvmsDot3(momentum, velocity) / 2;
+    const PetscReal  pressure = (gas->gamma - 1) * (q[FRVMS_ENERGY] - kinetic);
+    const PetscReal  viscosity = gas->sutherland ? FrvmsGasViscosity(gas, pressure * volume) : gas->viscosity;
+    const PetscReal  stretch[3] = {g[0][0], g[1][1], g[2][2]}, dilatation = g[0][0] + g[1][1] + g[2][2];
+    const PetscReal  shear[3] = {g[2][1] + g[1][2], g[0][2] + g[2][0], g[1][0] + g[0][1]};
+    const PetscReal  vorticity[3] = {g[2][1] - g[1][2], g[0][2] - g[2][0], g[1][0] - g[0][1]};
+
+    sums[FRVMS_KINETIC_ENERGY] += weight * kinetic;
+    sums[FRVMS_DISSIPATION] += weight * EnergyLoss(velocity, &budget->change[n]);
+    sums[FRVMS_EPS_VISCOUS] += weight * viscosity * (2 * FrvmsDot3(stretch, stretch) + FrvmsDot3(shear, shear));
+    sums[FRVMS_EPS_BULK] -= weight * viscosity * (2.0 / 3) * dilatation * dilatation;
+    sums[FRVMS_EPS_DILATATION] -= weight * pressure * dilatation;
+    sums[FRVMS_ENSTROPHY] += weight * FrvmsDot3(vorticity, vorticity) / 2;
+    /* Small departures from the reference state add up with less round-off than the values themselves. */
+    sums[FRVMS_MASS] += weight * (q[FRVMS_DENSITY] - 1);
+    sums[FRVMS_TOTAL_ENERGY] += weight * (q[FRVMS_ENERGY] - gas->pressure / (gas->gamma - 1));
+    for (PetscInt i = 0; i < 3; i++) sums[FRVMS_MEAN_MOMENTUM + i] += weight * momentum[i];
+  }
+  for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++) Accumulate(budget, term, sums[term]);
+}
+
+/* One cell's loss to the model, whose rate is `rate`. The model leaves the density alone, so that slot carries the
+   Jacobian to the points. */
+static PetscReal ModelLoss(Budget *budget, const FrvmsElement *element, const PetscReal weight[],
+                           const PetscReal state[], PetscReal rate[])
+{
+  const PetscReal *nodeRule = element->nodeWeights, *pointRule = element->pointWeights;
+  PetscReal        loss = 0;
+
+  for (PetscInt k = 0, n = 0; k < element->nodeCount; k++)
+    for (PetscInt j = 0; j < element->nodeCount; j++)
+      for (PetscInt i = 0; i < element->nodeCount; i++, n++)
+        rate[FRVMS_VARIABLES * n + FRVMS_DENSITY] = weight[n] / (nodeRule[i] * nodeRule[j] * nodeRule[k]);
+  FrvmsResample(&budget->resampler, state, budget->motion);
+  FrvmsResample(&budget->resampler, rate, budget->change);
+  for (PetscInt k = 0, n = 0; k < element->pointCount; k++)
+    for (PetscInt j = 0; j < element->pointCount; j++)
+      for (PetscInt i = 0; i < element->pointCount; i++, n++) {
+        const FrvmsMotion *motion = &budget->motion[n], *change = &budget->change[n];
+        const PetscReal    volume = pointRule[i] * pointRule[j] * pointRule[k] * change->density;
+
+        loss -= volume * FrvmsDot3(motion->momentum, change->momentum) / motion->density;
+      }
+  return loss;
+}
+
+static PetscErrorCode AddModelShare(Budget *budget, Frvms run, Vec rate)
+{
+  const FrvmsElement *element = &FrvmsOperatorGetFacts(run->op)->element;
+  const PetscReal    *state;
+  PetscReal          *weight;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOperatorApply(run->op, run->time, FRVMS_TERM_MODEL, run->state, rate));
+  PetscCall(PetscMalloc1(budget->nodes, &weight));
+  PetscCall(VecGetArrayRead(run->state, &state));
+  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++) {
+    const size_t first = (size_t)cell * budget->nodes * FRVMS_VARIABLES;
+
+    PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, NULL, weight));
+    Accumulate(budget, FRVMS_EPS_MODEL, ModelLoss(budget, element, weight, &state[first], &budget->rate[first]));
+  }
+  PetscCall(VecRestoreArrayRead(run->state, &state));
+  PetscCall(PetscFree(weight));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Integrate(Budget *budget, Frvms run)
+{
+  const FrvmsElement *element = &FrvmsOperatorGetFacts(run->op)->element;
+  const FrvmsObserver observer = {.context = budget, .cell = ObserveCell};
+  const PetscInt      size = run->mesh->cellCount * budget->nodes * FRVMS_VARIABLES;
+  Vec                 rate;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsResamplerCreate(element->nodeCount, element->pointCount, element->points, &budget->resampler));
+  PetscCall(PetscMalloc3(size, &budget->rate, budget->points, &budget->motion, budget->points, &budget->change));
+  /* The array is ours, so that the observer may read it while the operator holds the Vec. */
+  PetscCall(VecCreateMPIWithArray(run->comm, FRVMS_VARIABLES, size, PETSC_DECIDE, budget->rate, &rate));
+  PetscCall(FrvmsOperatorObserve(run->op, run->time, run->state, rate, &observer));
+  if (run->scheme.smallModes > 0) PetscCall(AddModelShare(budget, run, rate));
+  PetscCall(VecDestroy(&rate));
+  PetscCall(PetscFree3(budget->rate, budget->motion, budget->change));
+  PetscCall(FrvmsResamplerDestroy(&budget->resampler));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsMeasureBudget(Frvms run, PetscReal means[FRVMS_BUDGET_SIZE])
+{
+  Budget budget = {.gas = &run->gas,
+                   .nodes = PetscPowInt(run->scheme.degree + 1, 3),
+                   .points = PetscPowInt(run->scheme.dealiasDegree + 1, 3)};
+
+  PetscFunctionBeginUser;
+  PetscCall(Integrate(&budget, run));
+  PetscCallMPI(MPI_Allreduce(budget.sums, means, FRVMS_BUDGET_SIZE, MPIU_REAL, MPI_SUM, run->comm));
+  for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++) means[term] /= FrvmsOperatorGetFacts(run->op)->volume;
+  means[FRVMS_MASS] += 1;
+  means[FRVMS_TOTAL_ENERGY] += run->gas.pressure / (run->gas.gamma - 1);
+  means[FRVMS_EPS_SGS] =
+      means[FRVMS_DISSIPATION] - means[FRVMS_EPS_VISCOUS] - means[FRVMS_EPS_BULK] - means[FRVMS_EPS_DILATATION];
+  /* An octant stands for the whole box, in which its mirror images cancel its momentum. */
+  for (PetscInt i = 0; i < 3 && run->mirrored; i++) means[FRVMS_MEAN_MOMENTUM + i] = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,130 @@
+/* history.csv: the energy budget over time. */
+#include "analysis/analysis.h"
+#include "analysis/budget.h"
+#include "analysis/cadence.h"
+#include "analysis/fourier.h"
+#include "io/series.h"
+
+enum { STEP, TIME, STEP_SIZE, BUDGET, FILTERED = BUDGET + FRVMS_BUDGET_SIZE };
+enum { MOST_CUTOFFS = 16, MOST_COLUMNS = FILTERED + 2 * MOST_CUTOFFS };
+
+typedef struct {
+  FrvmsCadence cadence;
+  FrvmsSeries  series;
+  PetscReal    peak, peakTime;
+  PetscInt     cutoffCount, cutoffs[MOST_CUTOFFS];
+  PetscReal    filtered[MOST_CUTOFFS][2]; /* energy and viscous dissipation */
+  PetscReal    viscosity;
+} History;
+
+static void AddMode(void *context, const FrvmsMode *mode)
+{
+  History *history = context;
+
+  for (PetscInt c = 0; c < history->cutoffCount; c++) {
+    if (mode->largest > history->cutoffs[c] + 1e-9) continue;
+    history->filtered[c][0] += mode->energy;
+    history->filtered[c][1] += 2 * history->viscosity * mode->waveSquared * mode->energy;
+  }
+}
+
+static PetscErrorCode MeasureFiltered(History *history, Frvms run, PetscReal values[])
+{
+  PetscFunctionBeginUser;
+  history->viscosity = run->gas.viscosity;
+  PetscCall(PetscMemzero(history->filtered, sizeof history->filtered));
+  PetscCall(FrvmsVisitModes(run, AddMode, history));
+  PetscCallMPI(
+      MPI_Allreduce(history->filtered, values, 2 * (PetscMPIInt)history->cutoffCount, MPIU_REAL, MPI_SUM, run->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Record(void *context, Frvms run)
+{
+  History                 *history = context;
+  const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);
+  PetscReal                row[MOST_COLUMNS] = {[STEP] = run->step, [TIME] = run->time};
+
+  PetscFunctionBeginUser;
+  row[STEP_SIZE] = stepper->last.step > 0 ? stepper->last.step : stepper->nextStep;
+  PetscCall(FrvmsMeasureBudget(run, &row[BUDGET]));
+  if (history->cutoffCount) PetscCall(MeasureFiltered(history, run, &row[FILTERED]));
+  PetscCall(FrvmsSeriesAppend(history->series, row));
+  run->kineticEnergy = row[BUDGET + FRVMS_KINETIC_ENERGY];
+  if (row[BUDGET + FRVMS_DISSIPATION] > history->peak) {
+    history->peak = row[BUDGET + FRVMS_DISSIPATION];
+    history->peakTime = run->time;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(void *context, Frvms run)
+{
+  const History *history = context;
+
+  PetscFunctionBeginUser;
+  if (history->cutoffCount) PetscCall(FrvmsFourierCheck(run, "-history_cutoffs"));
+  for (PetscInt c = 1; c < history->cutoffCount; c++)
+    FrvmsRequire(history->cutoffs[c] > history->cutoffs[c - 1], run->comm, "-history_cutoffs must ascend");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Start(void *context, Frvms run)
+{
+  History    *history = context;
+  const char *columns[MOST_COLUMNS] = {[STEP] = "step", [TIME] = "time", [STEP_SIZE] = "dt"};
+  char        names[2 * MOST_CUTOFFS][32];
+
+  PetscFunctionBeginUser;
+  for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++) columns[BUDGET + term] = FrvmsBudgetNames[term];
+  for (PetscInt n = 0; n < 2 * history->cutoffCount; n++) {
+    const char *quantity = FrvmsBudgetNames[n % 2 ? FRVMS_EPS_VISCOUS : FRVMS_KINETIC_ENERGY];
+
+    PetscCall(PetscSNPrintf(names[n], sizeof names[n], "%s_k%d", quantity, (int)history->cutoffs[n / 2]));
+    columns[FILTERED + n] = names[n];
+  }
+  PetscCall(FrvmsSeriesOpen(run, "history.csv", FILTERED + 2 * history->cutoffCount, columns, &history->series));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Finish(void *context, Frvms run)
+{
+  const History *history = context;
+
+  PetscFunctionBeginUser;
+  if (history->peak > PETSC_MIN_REAL) {
+    PetscCall(FrvmsSummarySet(run, "peak_dissipation", history->peak));
+    PetscCall(FrvmsSummarySet(run, "peak_dissipation_time", history->peakTime));
+  }
+  PetscCall(FrvmsReportError(run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Destroy(void *context)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsSeriesClose(&((History *)context)->series));
+  PetscCall(PetscFree(context));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsHistoryCreate(Frvms run, FrvmsMonitor *monitor)
+{
+  History  *history;
+  PetscReal interval = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&history));
+  history->peak = PETSC_MIN_REAL;
+  *monitor = (FrvmsMonitor){.context = history, .setUp = SetUp, .start = Start, .finish = Finish, .destroy = Destroy};
+  PetscCall(FrvmsOptionsHeading("History"));
+  PetscCall(FrvmsOptionReal("-history_interval", "Time between rows; by default 0.05, in whole steps under -ts_dt",
+                            FRVMS_POSITIVE, PETSC_MAX_REAL, &interval, NULL));
+  PetscCall(FrvmsOptionIntList("-history_cutoffs", "Also record energy and viscous dissipation up to these wavenumbers",
+                               0, PETSC_MAX_INT, 1, MOST_CUTOFFS, history->cutoffs, &history->cutoffCount));
+  PetscCall(FrvmsCadenceAttach(monitor, interval, Record));
+  PetscCall(FrvmsKeepNumber(run, "peak_dissipation", &history->peak));
+  PetscCall(FrvmsKeepNumber(run, "peak_dissipation_time", &history->peakTime));
+  PetscCall(FrvmsKeepNumber(run, "kinetic_energy", &run->kineticEnergy));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

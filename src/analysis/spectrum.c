@@ -1,0 +1,81 @@
+/* spectrum_*.csv: the kinetic energy in shells of wavenumber. */
+#include "analysis/analysis.h"
+#include "analysis/fourier.h"
+#include "base/context.h"
+#include "io/series.h"
+
+enum { MOST_TIMES = 1024 };
+enum { ROUND, TRUNCATE };
+
+typedef struct {
+  PetscReal times[MOST_TIMES];
+  PetscInt  binning, shellCount;
+  PetscReal (*rows)[2];
+} Spectrum;
+
+static PetscInt Shell(const Spectrum *spectrum, PetscReal radius)
+{
+  /* A radius on the edge of a shell belongs to it, whatever the round-off. */
+  return (PetscInt)(radius + (spectrum->binning == ROUND ? 0.5 : 0) + 1e-9);
+}
+
+static void AddMode(void *context, const FrvmsMode *mode)
+{
+  Spectrum *spectrum = context;
+
+  spectrum->rows[PetscMin(Shell(spectrum, mode->radius), spectrum->shellCount - 1)][1] += mode->energy;
+}
+
+static PetscErrorCode Write(void *context, Frvms run)
+{
+  static const char *const columns[] = {"k", "energy"};
+  Spectrum                *spectrum = context;
+  PetscReal                fundamental, radius;
+  char                     file[PETSC_MAX_PATH_LEN];
+
+  PetscFunctionBeginUser;
+  FrvmsFourierRange(run, &fundamental, &radius);
+  spectrum->shellCount = Shell(spectrum, radius) + 1;
+  PetscCall(PetscCalloc1(spectrum->shellCount, &spectrum->rows));
+  PetscCall(FrvmsVisitModes(run, AddMode, spectrum));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, spectrum->rows, 2 * (PetscMPIInt)spectrum->shellCount, MPIU_REAL, MPI_SUM,
+                             run->comm));
+  for (PetscInt shell = 0; shell < spectrum->shellCount; shell++) {
+    spectrum->rows[shell][0] = shell * fundamental;
+    spectrum->rows[shell][1] /= fundamental;
+  }
+  PetscCall(FrvmsTimedFileName(run, "spectrum", ".csv", file));
+  PetscCall(FrvmsWriteTable(run, file, 2, columns, spectrum->shellCount, (const PetscReal *)spectrum->rows));
+  PetscCall(PetscFree(spectrum->rows));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(void *context, Frvms run)
+{
+  return FrvmsFourierCheck(run, "-spectrum_times");
+}
+
+static PetscErrorCode Start(void *context, Frvms run)
+{
+  return FrvmsTimedFilesCutBack(run, "spectrum", ".csv");
+}
+
+PetscErrorCode FrvmsSpectrumCreate(Frvms run, FrvmsMonitor *monitor)
+{
+  static const char *const binnings[] = {[ROUND] = "round", [TRUNCATE] = "truncate", NULL};
+  Spectrum                *spectrum;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&spectrum));
+  *monitor = (FrvmsMonitor){.context = spectrum, .times = spectrum->times, .start = Start, .destroy = FrvmsFreeContext};
+  PetscCall(FrvmsOptionsHeading("Spectrum"));
+  PetscCall(FrvmsOptionRealList("-spectrum_times", "Times at which to write the energy spectrum", 0, PETSC_MAX_REAL, 1,
+                                MOST_TIMES, spectrum->times, &monitor->timeCount));
+  PetscCall(FrvmsOptionChoice("-spectrum_shells", "How a mode's wavenumber picks its shell", binnings,
+                              &spectrum->binning, NULL));
+  if (monitor->timeCount == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSortReal(monitor->timeCount, spectrum->times));
+  monitor->setUp = SetUp;
+  monitor->write = Write;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,22 @@
+/* A far field: each wave that enters comes from the state outside, and each that leaves from the inside. */
+#include "boundaries/open.h"
+
+static FrvmsPrimitive State(void *context, PetscReal time, const PetscReal position[3], const PetscReal normal[3],
+                            const FrvmsPrimitive *inside)
+{
+  const FrvmsPrimitive beyond = FrvmsOutsideState(context, time, position);
+  const PetscReal      sound = FrvmsSoundSpeed(context, inside), outward = FrvmsDot3(inside->velocity, normal);
+  const PetscReal      compression = inside->density * sound * (outward - FrvmsDot3(beyond.velocity, normal));
+
+  if (fabs(outward) >= sound) return outward > 0 ? *inside : beyond;
+  return FrvmsCharacteristicState(context, normal, inside, &beyond,
+                                  (inside->pressure + beyond.pressure + compression) / 2);
+}
+
+PetscErrorCode FrvmsBoundaryCreateFarField(Frvms run, const char prefix[], FrvmsBoundary *boundary)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOpenBoundaryCreate(run, prefix, boundary));
+  boundary->state = State;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

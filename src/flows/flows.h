@@ -1,0 +1,26 @@
+/* The built-in flows. */
+#pragma once
+#include "base/context.h"
+#include "base/run.h"
+
+PetscErrorCode FrvmsFlowsRegisterAll(void);
+
+PetscErrorCode FrvmsFlowCreateTaylorGreen(Frvms run, FrvmsFlow *flow);
+PetscErrorCode FrvmsFlowCreateUniform(Frvms run, FrvmsFlow *flow);
+PetscErrorCode FrvmsFlowCreateVortex(Frvms run, FrvmsFlow *flow);
+PetscErrorCode FrvmsFlowCreateManufactured(Frvms run, FrvmsFlow *flow);
+PetscErrorCode FrvmsFlowCreateCouette(Frvms run, FrvmsFlow *flow);
+PetscErrorCode FrvmsFlowCreateChannel(Frvms run, FrvmsFlow *flow);
+PetscErrorCode FrvmsFlowCreateIsotropic(Frvms run, FrvmsFlow *flow);
+
+/* The box that a flow runs in, unless options say otherwise. */
+typedef struct {
+  PetscInt  cells[3];
+  PetscReal lower[3], upper[3];
+  PetscBool closed[3]; /* else periodic */
+} FrvmsDomain;
+
+/* Suggests nothing if the mesh comes from a file. `isBox` may be NULL. */
+PetscErrorCode FrvmsSuggestDomain(const FrvmsDomain *domain, PetscBool *isBox);
+/* For a flow whose exact solution knows no subgrid model. */
+PetscErrorCode FrvmsSuggestLaminar(PetscReal reynolds, PetscReal mach, PetscReal endTime);
