@@ -40,6 +40,9 @@ PetscErrorCode FrvmsMeshBuildPlex(FrvmsMesh *mesh, PetscInt vertexCount, PetscIn
 /* Collective. Refuses inverted or flat cells, ending the message with `advice`. */
 PetscErrorCode FrvmsRequireUpright(const FrvmsMesh *mesh, const char advice[]);
 
+/* Collective. Sets axisAligned from the coordinates. */
+PetscErrorCode FrvmsMeshDetectBricks(FrvmsMesh *mesh);
+
 void FrvmsBoundingBox(PetscInt count, const PetscReal points[], PetscReal lower[3], PetscReal upper[3]);
 
 /* FNV-1a. Checkpoints store identities made with it, so neither it nor what it is fed may change. */

@@ -84,3 +84,36 @@ PetscErrorCode FrvmsRequireUpright(const FrvmsMesh *mesh, const char advice[])
   PetscCall(FrvmsAgree(mesh->comm, FRVMS_ERR_INPUT, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+/* Whether the nodes are, to round-off, those of a brick whose axes are x, y and z. */
+static PetscBool IsBrick(PetscInt degree, const PetscReal line[], const PetscReal nodes[])
+{
+  const PetscInt   count = FrvmsCellNodeCount(degree);
+  const PetscReal *lower = nodes, *upper = &nodes[3 * (count - 1)];
+
+  for (PetscInt d = 0, stride = 1; d < 3; d++, stride *= degree + 1) {
+    const PetscReal tolerance = 32 * PETSC_MACHINE_EPSILON * (PetscAbsReal(lower[d]) + PetscAbsReal(upper[d]));
+
+    if (upper[d] <= lower[d]) return PETSC_FALSE;
+    for (PetscInt n = 0; n < count; n++) {
+      const PetscReal share = 0.5 * (1 + line[n / stride % (degree + 1)]);
+
+      if (PetscAbsReal(nodes[3 * n + d] - lower[d] - share * (upper[d] - lower[d])) > tolerance) return PETSC_FALSE;
+    }
+  }
+  return PETSC_TRUE;
+}
+
+PetscErrorCode FrvmsMeshDetectBricks(FrvmsMesh *mesh)
+{
+  int       bricks = mesh->rotationCount == 0;
+  FrvmsLine line;
+
+  PetscFunctionBeginUser;
+  FrvmsLobatto(mesh->geometryDegree + 1, line, NULL);
+  for (PetscInt cell = 0; cell < mesh->cellCount && bricks; cell++)
+    bricks = IsBrick(mesh->geometryDegree, line, FrvmsCellNodes(mesh, cell));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &bricks, 1, MPI_INT, MPI_MIN, mesh->comm));
+  mesh->axisAligned = bricks != 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,4 +1,4 @@
-#include "mesh/build.h"
+#include "mesh/file.h"
 
 PetscErrorCode FrvmsMeshAllocateCells(FrvmsMesh *mesh)
 {
@@ -9,14 +9,34 @@ PetscErrorCode FrvmsMeshAllocateCells(FrvmsMesh *mesh)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ReadFileOptions(FrvmsFileOptions *options)
+{
+  PetscFunctionBeginUser;
+  *options = (FrvmsFileOptions){.useLinks = PETSC_TRUE};
+  PetscCall(FrvmsOptionString("-dm_plex_filename", "A Gmsh mesh of hexahedra, in place of the box",
+                              sizeof(options->path), options->path, NULL));
+  PetscCall(FrvmsOptionBool("-dm_plex_gmsh_periodic", "Join the surfaces that the file's $Periodic section links",
+                            &options->useLinks, NULL));
+  PetscCall(FrvmsOptionString("-mesh_periodic",
+                              "Boundaries of the file to join by translation, two by two: left,right,front,back",
+                              sizeof(options->periodicPairs), options->periodicPairs, NULL));
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-petscpartitioner_type", &options->partitionWithPetsc));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Build(const FrvmsDemand *demand, FrvmsMesh *mesh)
 {
-  FrvmsBoxOptions box;
+  FrvmsFileOptions file;
+  FrvmsBoxOptions  box;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Mesh"));
+  PetscCall(ReadFileOptions(&file));
   PetscCall(FrvmsBoxReadOptions(&box));
-  PetscCall(FrvmsBoxBuild(&box, demand, mesh));
+  FrvmsRequire(file.path[0] || !file.periodicPairs[0], mesh->comm,
+               "-mesh_periodic needs -dm_plex_filename; for the box use -dm_plex_box_bd");
+  if (file.path[0]) PetscCall(FrvmsFileBuild(&file, demand, mesh));
+  else PetscCall(FrvmsBoxBuild(&box, demand, mesh));
   PetscCall(DMViewFromOptions(mesh->dm, NULL, "-dm_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,0 +1,285 @@
+/* Joining periodic faces. The file or the user says which faces and by what motion; partners are found by position. */
+#include "mesh/file.h"
+#include <strings.h>
+
+/* The open faces, sorted by their centres' place along a direction that no mesh is likely to follow. */
+typedef struct {
+  PetscInt    count;
+  FrvmsKeyed *faces;
+} OpenFaces;
+
+typedef enum { STRANGER, POSSIBLE, CERTAIN } Membership;
+
+static PetscReal Place(const PetscReal x[3])
+{
+  return 0.4364357804719848 * x[0] + 0.5590169943749474 * x[1] + 0.7048327646991335 * x[2];
+}
+
+static PetscErrorCode ListOpenFaces(const FrvmsFile *file, OpenFaces *open)
+{
+  PetscFunctionBeginUser;
+  *open = (OpenFaces){0};
+  for (PetscInt face = 0; face < 6 * file->cellCount; face++) {
+    PetscReal centre[3];
+
+    if (file->faces[face].across >= 0) continue;
+    FrvmsFaceCentre(file, face, centre);
+    PetscCall(FrvmsGrow(open->count, sizeof(*open->faces), &open->faces));
+    open->faces[open->count++] = (FrvmsKeyed){Place(centre), face};
+  }
+  if (open->faces) qsort(open->faces, open->count, sizeof(*open->faces), FrvmsCompareKeyed);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Joins a face to the open one that `motion` brings to it, if there is one. */
+static PetscBool JoinPartner(FrvmsFile *file, const OpenFaces *open, PetscInt face, PetscInt motion)
+{
+  const PetscReal tolerance = FrvmsFaceTolerance(file, face);
+  PetscReal       centre[3], source[3];
+  PetscInt        first = 0;
+
+  FrvmsFaceCentre(file, face, centre);
+  FrvmsMotionApply(&file->motions[motion ^ 1], centre, source);
+  for (PetscInt end = open->count; first < end;) {
+    const PetscInt middle = first + (end - first) / 2;
+
+    if (open->faces[middle].key < Place(source) - tolerance) first = middle + 1;
+    else end = middle;
+  }
+  for (PetscInt n = first; n < open->count && open->faces[n].key <= Place(source) + tolerance; n++) {
+    const PetscInt other = open->faces[n].index;
+
+    if (other != face && file->faces[other].across < 0 && FrvmsFileJoin(file, face, other, motion)) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
+}
+
+/* Surfaces that move alike must share one motion exactly, or the nodes between them could not follow both. */
+static PetscErrorCode AddMotion(FrvmsFile *file, const FrvmsMotion *motion, PetscReal tolerance, PetscInt *index)
+{
+  PetscFunctionBeginUser;
+  for (*index = 0; *index < file->motionCount; ++*index)
+    if (FrvmsMotionsAgree(motion, &file->motions[*index], tolerance)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsGrow(file->motionCount, sizeof(*motion), &file->motions));
+  file->motions[file->motionCount++] = *motion;
+  file->motions[file->motionCount++] = FrvmsMotionInvert(motion);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const PetscReal *PairNode(const FrvmsFile *file, const FrvmsFileLink *link, PetscInt pair, int side)
+{
+  return file->nodes[link->pairs[pair][side]].position;
+}
+
+/* The motion of a wide triangle of pairs: the first, the farthest from it, and the one that adds most area. */
+static FrvmsMotion FitMotion(const FrvmsFile *file, const FrvmsFileLink *link)
+{
+  const PetscReal *from[3], *to[3];
+
+  for (int vertex = 0; vertex < 3; vertex++) {
+    PetscReal best = -1;
+
+    for (PetscInt pair = 0; pair < (vertex ? link->pairCount : 1); pair++) {
+      const PetscReal *x = PairNode(file, link, pair, 1);
+      PetscReal        score = vertex ? FrvmsDistance(x, from[0]) : 0;
+
+      if (vertex == 2) score += FrvmsDistance(x, from[1]); /* a detour, which only points off the line make */
+      if (score <= best) continue;
+      best = score;
+      from[vertex] = x;
+      to[vertex] = PairNode(file, link, pair, 0);
+    }
+  }
+  return FrvmsMotionBetween(from, to);
+}
+
+/* Of the stated motion, a translation and a fitted rotation, the first that most pairs of nodes follow. */
+static PetscBool ChooseMotion(const FrvmsFile *file, const FrvmsFileLink *link, PetscReal tolerance,
+                              FrvmsMotion *motion)
+{
+  FrvmsMotion candidates[3] = {link->motion, FRVMS_AT_REST, FRVMS_AT_REST};
+  PetscInt    most = -1;
+
+  if (link->pairCount) {
+    for (int d = 0; d < 3; d++) candidates[1].shift[d] = PairNode(file, link, 0, 0)[d] - PairNode(file, link, 0, 1)[d];
+    candidates[2] = FitMotion(file, link);
+  }
+  for (int c = link->hasMotion ? 0 : 1; c < (link->pairCount ? 3 : 1); c++) {
+    PetscInt followers = 0;
+
+    if (!FrvmsMotionClean(&candidates[c], tolerance)) continue;
+    for (PetscInt pair = 0; pair < link->pairCount; pair++)
+      followers +=
+          FrvmsMotionMiss(&candidates[c], PairNode(file, link, pair, 1), PairNode(file, link, pair, 0)) <= tolerance;
+    if (followers <= most) continue;
+    most = followers;
+    *motion = candidates[c];
+  }
+  return most >= 0;
+}
+
+static void MarkNodes(const FrvmsFileLink *link, int side, char value, char listed[])
+{
+  for (PetscInt pair = 0; pair < link->pairCount; pair++) listed[link->pairs[pair][side]] = value;
+}
+
+/* Files may lack the quadrangles, the pairs, or the pairs on a surface's rim; and converters make up surface tags. */
+static Membership Belongs(const FrvmsFile *file, const FrvmsFileLink *link, int side, const char listed[],
+                          PetscInt face)
+{
+  const PetscInt quadrangle = file->faces[face].quadrangle;
+  PetscInt       corners[4], count = 0;
+
+  if (file->faces[face].across >= 0) return STRANGER;
+  FrvmsFaceCorners(file, face, corners);
+  for (int c = 0; c < 4; c++) count += listed[corners[c]];
+  if (count == 4) return CERTAIN;
+  if (quadrangle < 0 || file->quadrangles[quadrangle].surface != link->surfaces[side]) return STRANGER;
+  return count == 3 || !link->pairCount ? CERTAIN : POSSIBLE;
+}
+
+static void RefuseUnmatched(FrvmsFile *file, PetscInt face, const char partner[])
+{
+  char problem[FRVMS_FAULT_SIZE], spare[32];
+
+  (void)snprintf(problem, sizeof(problem),
+                 "on '%s' that should be periodic, but is unmatched: no face of %s fits it to within %.2g",
+                 FrvmsFaceName(file, face, spare), partner, FrvmsFaceTolerance(file, face));
+  FrvmsFileRefuseFace(file, face, problem);
+}
+
+/* A shift below this is rounding, even in a mesh that is one thin cell thick. */
+static PetscReal ShiftTolerance(const FrvmsFile *file, PetscInt face)
+{
+  PetscReal centre[3], opposite[3];
+
+  FrvmsFaceCentre(file, face, centre);
+  FrvmsFaceCentre(file, face ^ 1, opposite);
+  return PetscMin(file->tolerance, 0.1 * FrvmsDistance(centre, opposite));
+}
+
+/* Side 0 joins the copy's faces to their originals; side 1 then finds no original left over, in a sound file. */
+static PetscErrorCode JoinLink(FrvmsFile *file, const OpenFaces *open, const FrvmsFileLink *link, int side,
+                               char listed[])
+{
+  PetscInt motion = -1;
+
+  PetscFunctionBeginUser;
+  MarkNodes(link, side, 1, listed);
+  for (PetscInt n = 0; n < open->count && !file->fault[0]; n++) {
+    const PetscInt   face = open->faces[n].index;
+    const Membership membership = Belongs(file, link, side, listed, face);
+    FrvmsMotion      chosen;
+
+    if (membership == STRANGER) continue;
+    if (side == 0 && motion < 0 && ChooseMotion(file, link, ShiftTolerance(file, face), &chosen))
+      PetscCall(AddMotion(file, &chosen, ShiftTolerance(file, face), &motion));
+    if ((motion < 0 || !JoinPartner(file, open, face, motion)) && membership == CERTAIN)
+      RefuseUnmatched(file, face, "the surface that $Periodic links it to, shifted or rotated,");
+  }
+  MarkNodes(link, side, 0, listed);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsFileJoinLinks(FrvmsFile *file)
+{
+  OpenFaces open;
+  char     *listed;
+
+  PetscFunctionBeginUser;
+  PetscCall(ListOpenFaces(file, &open));
+  PetscCall(PetscCalloc1(file->nodeCount, &listed));
+  for (int side = 0; side < 2; side++)
+    for (PetscInt link = 0; link < file->linkCount; link++)
+      PetscCall(JoinLink(file, &open, &file->links[link], side, listed));
+  PetscCall(PetscFree(listed));
+  PetscCall(PetscFree(open.faces));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RefuseUnknownName(FrvmsFile *file, const char name[])
+{
+  char     list[FRVMS_FAULT_SIZE / 2] = "", **names = NULL;
+  PetscInt count = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsFileNameBoundaries(file, &count, &names));
+  for (PetscInt b = 0; b < count; b++) {
+    (void)snprintf(list + strlen(list), sizeof(list) - strlen(list), "%s%s", b ? ", " : "", names[b]);
+    PetscCall(PetscFree(names[b]));
+  }
+  PetscCall(PetscFree(names));
+  FrvmsFileRefuse(file, "has no boundary '%s' for -mesh_periodic to join; those still open are: %s", name,
+                  count ? list : "none");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The open faces of one boundary, and the mean of their centres. */
+static PetscErrorCode ListBoundary(FrvmsFile *file, const char name[], OpenFaces *open, PetscReal mean[3])
+{
+  PetscInt kept = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(ListOpenFaces(file, open));
+  for (PetscInt n = 0; n < open->count; n++) {
+    char      spare[32];
+    PetscReal centre[3];
+
+    if (strcasecmp(FrvmsFaceName(file, open->faces[n].index, spare), name) != 0) continue;
+    FrvmsFaceCentre(file, open->faces[n].index, centre);
+    open->faces[kept++] = open->faces[n];
+    for (int d = 0; d < 3; d++) mean[d] += (centre[d] - mean[d]) / kept;
+  }
+  open->count = kept;
+  if (!kept) PetscCall(RefuseUnknownName(file, name));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode JoinTwoBoundaries(FrvmsFile *file, char *const names[2])
+{
+  OpenFaces   sides[2];
+  PetscReal   means[2][3] = {{0}};
+  FrvmsMotion translation = FRVMS_AT_REST;
+  PetscInt    motion = 0;
+  char        partner[FRVMS_FAULT_SIZE / 2];
+
+  PetscFunctionBeginUser;
+  for (int side = 0; side < 2; side++) PetscCall(ListBoundary(file, names[side], &sides[side], means[side]));
+  if (sides[0].count != sides[1].count)
+    FrvmsFileRefuse(file,
+                    "has unmatched periodic boundaries: '%s' has %" PetscInt_FMT " faces and '%s' has %" PetscInt_FMT,
+                    names[0], sides[0].count, names[1], sides[1].count);
+  if (!file->fault[0]) {
+    const PetscReal tolerance = ShiftTolerance(file, sides[1].faces[0].index);
+
+    for (int d = 0; d < 3; d++) translation.shift[d] = means[1][d] - means[0][d];
+    (void)FrvmsMotionClean(&translation, tolerance);
+    PetscCall(AddMotion(file, &translation, tolerance, &motion));
+  }
+  (void)snprintf(partner, sizeof(partner), "'%s', shifted by (%g, %g, %g),", names[0], translation.shift[0],
+                 translation.shift[1], translation.shift[2]);
+  for (PetscInt n = 0; n < sides[1].count && !file->fault[0]; n++)
+    if (!JoinPartner(file, &sides[0], sides[1].faces[n].index, motion))
+      RefuseUnmatched(file, sides[1].faces[n].index, partner);
+  for (int side = 0; side < 2; side++) PetscCall(PetscFree(sides[side].faces));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsFileJoinBoundaries(FrvmsFile *file, const char pairs[])
+{
+  char *list, *rest, *names[2];
+  int   count = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscStrallocpy(pairs, &list));
+  for (char *name = strtok_r(list, ",", &rest); name && !file->fault[0]; name = strtok_r(NULL, ",", &rest)) {
+    for (size_t length = strlen(name); length > 0 && name[length - 1] == ' ';) name[--length] = 0;
+    names[count++ % 2] = name + strspn(name, " ");
+    if (count % 2 == 0) PetscCall(JoinTwoBoundaries(file, names));
+  }
+  if (count % 2)
+    FrvmsFileRefuse(file, "cannot be joined: -mesh_periodic takes boundaries two by two, and '%s' has no partner",
+                    names[0]);
+  PetscCall(PetscFree(list));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
