@@ -81,9 +81,9 @@ def set_option(options: Options, name: str, value: str, where: str, folder: Path
             raise InputError(f"{where}: -{name} needs a file")
         options.update(read_options(whole or Path(value), where, chain, name.endswith("yaml")))
         return
-    files = [whole] if whole else [find_input(name, part.strip(), folder) for part in value.split(",")]
-    found = tuple(path for path in files if path)
-    if len(found) == len(files):
+    parts = [value] if whole else [part.strip() for part in value.split(",")]
+    found = tuple(filter(None, (find_input(name, part, folder) for part in parts)))
+    if len(found) == len(parts):
         options[name] = Setting(",".join(map(str, found)), where, found)
     else:
         options[name] = Setting(clean_value(value), where)

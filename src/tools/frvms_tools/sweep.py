@@ -109,7 +109,7 @@ def task_arguments(args: argparse.Namespace) -> list[str]:
     named = [("vary", text) for text in args.vary] + [
         (name, getattr(args, name)) for name in ("out", "ranks", "mpiexec", "solver", "stable_step", "tolerance")]
     options = [f"--{name.replace('_', '-')}={value}" for name, value in named if value is not None]
-    return [*map(os.path.abspath, args.files), *options, "--", *args.extra]
+    return [str(path.absolute()) for path in args.files] + [*options, "--", *args.extra]
 
 
 def show_plan(context: Context, cases: list[Case], folder: Path) -> None:

@@ -13,7 +13,7 @@ MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (code
 PASTED = str.maketrans({
     **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe63\uff0d", "-"),
     **dict.fromkeys("\u00a0\u202f\u205f\u3000\f\v" + "".join(map(chr, range(0x2000, 0x200b))), " "),
-    **dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"),
+    **dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff", ""),
     **dict.fromkeys("\u201c\u201d\u201e", '"'), **dict.fromkeys("\u2018\u2019", "'"),
     "\ufb00": "ff", "\ufb01": "fi", "\ufb02": "fl"})
 # Fortran writes 1.0D-03, and 1.0-100 where the exponent leaves no room for the letter.
