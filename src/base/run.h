@@ -11,6 +11,12 @@ typedef struct FrvmsKept {
   struct FrvmsKept *next;
 } FrvmsKept;
 
+typedef struct FrvmsSummaryEntry {
+  char                     *key;
+  PetscReal                 value;
+  struct FrvmsSummaryEntry *next;
+} FrvmsSummaryEntry;
+
 struct _n_Frvms {
   MPI_Comm       comm;
   PetscMPIInt    rank, size;
@@ -27,15 +33,15 @@ struct _n_Frvms {
   PetscReal      time;
   PetscInt       step;
   FrvmsStatus    status;
-  PetscBool      restarted; /* `time` started from a checkpoint's, and what was due then is written already */
+  PetscBool      restarted;   /* `time` started from a checkpoint's, and what was due then is written already */
   PetscBool      postprocess; /* only the snapshot and Catalyst monitors run, once; no step is taken */
   char           restartFolder[PETSC_MAX_PATH_LEN]; /* the absolute path of the folder that holds the checkpoint */
-  struct FrvmsRestart *restart; /* private to src/io */
-  char           outputDirectory[PETSC_MAX_PATH_LEN];
-  PetscReal      kineticEnergy; /* of the last history row, for the progress line */
-  FrvmsKept     *kept;
-  struct FrvmsSummaryEntry *summary;
-  struct FrvmsApplication  *application; /* private to src/app */
+  struct FrvmsRestart     *restart;                 /* private to src/io */
+  char                     outputDirectory[PETSC_MAX_PATH_LEN];
+  PetscReal                kineticEnergy; /* of the last history row, for the progress line */
+  FrvmsKept               *kept;
+  FrvmsSummaryEntry       *summary;
+  struct FrvmsApplication *application; /* private to src/app */
 };
 
 /* Call these in a create or setUp function. On a restart the values are back before any monitor's `start`;

@@ -1,0 +1,56 @@
+#include "base/run.h"
+
+static PetscErrorCode Keep(Frvms run, const char name[], PetscReal *number, Vec field)
+{
+  FrvmsKept **end = &run->kept;
+
+  PetscFunctionBeginUser;
+  PetscCheck(strlen(name) < sizeof((*end)->name), run->comm, PETSC_ERR_ARG_SIZ, "The name %s is too long", name);
+  for (; *end; end = &(*end)->next)
+    PetscCheck(strcmp((*end)->name, name) != 0, run->comm, PETSC_ERR_ARG_WRONG, "%s is kept already", name);
+  PetscCall(PetscNew(end));
+  PetscCall(PetscStrncpy((*end)->name, name, sizeof((*end)->name)));
+  (*end)->number = number;
+  (*end)->field = field;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsKeepNumber(Frvms run, const char name[], PetscReal *number)
+{
+  return Keep(run, name, number, NULL);
+}
+
+PetscErrorCode FrvmsKeepField(Frvms run, const char name[], Vec field)
+{
+  return Keep(run, name, NULL, field);
+}
+
+PetscErrorCode FrvmsSummarySet(Frvms run, const char key[], PetscReal value)
+{
+  FrvmsSummaryEntry **entry = &run->summary;
+
+  PetscFunctionBeginUser;
+  while (*entry && strcmp((*entry)->key, key) != 0) entry = &(*entry)->next;
+  if (!*entry) {
+    PetscCall(PetscNew(entry));
+    PetscCall(PetscStrallocpy(key, &(*entry)->key));
+  }
+  (*entry)->value = value;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOutputPath(Frvms run, char path[], const char format[], ...)
+{
+  const int start = snprintf(path, PETSC_MAX_PATH_LEN, "%s/", run->outputDirectory);
+  int       length = 0;
+  va_list   arguments;
+
+  PetscFunctionBeginUser;
+  va_start(arguments, format);
+  if (start < PETSC_MAX_PATH_LEN)
+    length = vsnprintf(path + start, (size_t)(PETSC_MAX_PATH_LEN - start), format, arguments);
+  va_end(arguments);
+  PetscCheck(start + length < PETSC_MAX_PATH_LEN, PETSC_COMM_SELF, PETSC_ERR_FILE_OPEN, "The path %s is too long",
+             path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
