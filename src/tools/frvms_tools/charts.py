@@ -22,12 +22,12 @@ MARKERS = "os^Dv"
 WIDTH, HEIGHT, LEFT, RIGHT, BOTTOM, TOP = 6.0, 3.3, 0.85, 0.25, 0.55, 0.25
 LEGEND_CHARACTERS, MOST_LEGEND_ENTRIES = 88, 40
 SETTINGS = {
-    "font.size": 10, "axes.labelsize": 11.5, "mathtext.fontset": "dejavusans", "axes.grid": True, "grid.color": "#e6e6e6",
+    "font.size": 10, "mathtext.fontset": "dejavusans", "axes.grid": True, "grid.color": "#e6e6e6",
     "grid.linewidth": 0.6, "axes.axisbelow": True, "axes.linewidth": 0.8, "xtick.direction": "in",
     "ytick.direction": "in", "xtick.top": True, "ytick.right": True, "lines.linewidth": 1.4, "legend.fontsize": 8.5,
     "legend.frameon": False, "axes.formatter.use_mathtext": True, "axes.formatter.limits": (-3, 5),
     "axes.formatter.useoffset": False, "savefig.dpi": 200, "pdf.fonttype": 42, "svg.hashsalt": "frvms",
-    "text.usetex": False}
+    "text.usetex": False, "axes.labelsize": 11.5}
 
 
 def run_style(index: int) -> Style:

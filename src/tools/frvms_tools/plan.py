@@ -16,6 +16,7 @@ LONGEST_NAME = 200
 RESERVED_NAMES = ("superseded", "figures", "report.html", "results.csv", "errors.csv", "sweep.slurm")
 # These decide where a run is kept and when it pauses, not what it computes.
 NEUTRAL_OPTIONS = ("output_dir", "output_overwrite", "max_wall_time", "progress_interval")
+TRUTH = {**dict.fromkeys(("", "true", "yes", "on"), "true"), **dict.fromkeys(("false", "no", "off"), "false")}
 
 Identity = dict[str, str]
 
@@ -48,7 +49,7 @@ def digest(path: Path) -> str:
 def canonical(setting: Setting) -> str:
     if setting.files:
         return ",".join(map(digest, setting.files))
-    words = (setting.value or "true").split(",")
+    words = TRUTH.get(setting.value.lower(), setting.value).split(",")
     return ",".join(word if to_number(word) is None else repr(to_number(word)) for word in words)
 
 
@@ -100,10 +101,10 @@ def read_axis(directive: Directive) -> Axis:
 def read_search(directives: list[Directive]) -> list[float] | None:
     for directive in reversed(directives):
         if directive.keyword == "stable_step":
-            text = directive.text.lower()
-            if text in ("false", "no", "off"):
+            text = TRUTH.get(directive.text.lower(), directive.text)
+            if text == "false":
                 return None
-            bounds = [] if text in ("", "true", "yes", "on") else to_numbers(text, directive.where)
+            bounds = [] if text == "true" else to_numbers(text, directive.where)
             if bounds and not (len(bounds) == 2 and 0 < bounds[0] < bounds[1]):
                 raise InputError(f"{directive.where}: expected two steps LOW,HIGH with 0 < LOW < HIGH, not '{text}'")
             return bounds

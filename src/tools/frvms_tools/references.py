@@ -12,7 +12,7 @@ from .tables import Table, read_table
 from .text import to_number
 
 ABSCISSAE = ("time", "k", "y_plus")
-# Tried in order on a name in lower case without spaces and underscores. UNIT is a bracket or nothing.
+# Tried in order on a name in lower case without spaces and underscores. UNIT is a bracket with its contents, or nothing.
 SPELLINGS = {
     "time": r"(time|t|timet)(\*|/t\w*)?UNIT",
     "k": r"(k|kappa|κ|wavenumberk?)UNIT",
@@ -38,10 +38,10 @@ class Request:
 
 
 def standard_name(name: str) -> str:
-    lowered = name.strip().lower()
+    lowered = re.sub(r"\s+", "_", name.strip().lower())
     if lowered in SERIES + PROFILES + ABSCISSAE or FILTERED.fullmatch(lowered):
         return lowered
-    squeezed = re.sub(r"[\s_]", "", lowered)
+    squeezed = lowered.replace("_", "")
     return next((standard for standard, pattern in SPELLINGS.items()
                  if re.fullmatch(pattern.replace("UNIT", r"([\[(].*)?"), squeezed)), "")
 

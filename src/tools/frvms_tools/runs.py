@@ -10,7 +10,7 @@ from .datasets import Curve, Dataset, Spectrum, profiles_of, series_of
 from .files import RECORD, SUMMARY, read_outcome, read_record
 from .options import read_options
 from .study import natural_order
-from .tables import Table, read_table
+from .tables import Table, parse_table
 from .text import read_lines, to_number
 
 PICTURES = (".png", ".jpg", ".jpeg")
@@ -43,8 +43,10 @@ def is_run(folder: Path) -> bool:
 def read_output(run: Run, path: Path, *needed: str) -> Table | None:
     """One damaged file must not cost the report of a whole study."""
     try:
-        if path.is_file() and len(read_lines(path)) > 2:
-            table = read_table(path, growing=True)
+        # The solver may be half way through the last line, and a diverging run may overflow.
+        lines = [re.sub(r"\binf\b", "nan", line) for line in read_lines(path)[:-1]] if path.is_file() else []
+        if len(lines) > 1:
+            table = parse_table(lines, path)
             return table if all(name in table.names for name in needed) else None
     except InputError as error:
         run.faults.append(str(error))

@@ -12,7 +12,7 @@ from .command import InputError
 from .text import is_comment, plain, read_lines, to_number
 
 Array = NDArray[np.float64]
-MISSING = ("", "-", "--", "---", "nan", "-nan", "inf", "-inf", "na", "n/a", "#n/a", "null")
+MISSING = ("", "-", "--", "---", "nan", "-nan", "na", "n/a", "#n/a", "null")
 NUMBER_LIKE = re.compile(r"[+-]?[.,]?\d")
 
 
@@ -66,10 +66,16 @@ def read_value(word: str, where: str) -> float:
     raise InputError(f"{where}: '{word[:40]}' is not a number; start a comment with #, and write - for a missing value")
 
 
-def read_row(line: str, delimiter: str, where: str) -> list[float]:
+def text_columns(rows: list[list[str]]) -> set[int]:
+    """Those with words in every row, such as remarks."""
+    return {index for index, column in enumerate(zip(*rows)) if len(rows) > 1 and all(w[:1].isalpha() for w in column)}
+
+
+def read_row(line: str, delimiter: str, where: str, skipped: set[int]) -> list[float]:
     if delimiter == "," and re.search(r"(^|\s)[+-]?\d+,\d[\deE+-]*,\s", line):
         raise InputError(f"{where}: commas seem to mark both decimals and columns; write a decimal point")
-    return [read_value(word, where) for word in split_fields(line, delimiter)]
+    return [math.nan if index in skipped else read_value(word, where)
+            for index, word in enumerate(split_fields(line, delimiter))]
 
 
 def described_names(preamble: list[str], width: int) -> list[str]:
@@ -98,12 +104,15 @@ def find_names(preamble: list[str], delimiter: str, width: int) -> list[str]:
     return described_names(preamble, width) or next(headers, [])
 
 
-def read_table(path: Path, growing: bool = False) -> Table:
-    """`growing` is for a file that a solver may still be writing: its unfinished last line is left out."""
+def read_table(path: Path) -> Table:
+    return parse_table(read_lines(path), path)
+
+
+def parse_table(lines: list[str], path: Path) -> Table:
     preamble: list[str] = []
     rows: dict[int, str] = {}
     above: dict[int, str] = {}
-    for number, line in enumerate(map(plain, read_lines(path)[:-1 if growing else None]), 1):
+    for number, line in enumerate(map(plain, lines), 1):
         if is_comment(line.lstrip('"')):
             preamble += [] if rows else [line.strip().lstrip('"#%!/ \t')]
             continue
@@ -118,12 +127,13 @@ def read_table(path: Path, growing: bool = False) -> Table:
     if not rows:
         raise InputError(f"{path} has no rows of numbers")
     delimiter = find_delimiter(list(rows.values()))
-    values = [read_row(line, delimiter, f"{path}:{number}") for number, line in rows.items()]
+    skipped = text_columns([split_fields(line, delimiter) for line in rows.values()])
+    values = [read_row(line, delimiter, f"{path}:{number}", skipped) for number, line in rows.items()]
     for number, line in above.items():
         # Not a title, but a first row with a slip in it.
         words = split_fields(line, delimiter)
         if len(words) == len(values[0]) and to_number(words[0]) is not None:
-            read_row(line, delimiter, f"{path}:{number}")
+            read_row(line, delimiter, f"{path}:{number}", skipped)
     width = len(values[0])
     for number, row in zip(rows, values):
         if len(row) != width:
