@@ -12,7 +12,8 @@ from .options import Setting
 from .plan import Case
 
 # Steps are shortened to land on output times, so trials write next to nothing.
-OUTPUT_OPTIONS = ("spectrum_", "snapshot_", "catalyst_", "probe", "forces_", "checkpoint_interval", "ts_dt")
+OUTPUT_OPTIONS = ("spectrum_", "snapshot_", "catalyst_", "probe", "forces_", "checkpoint_interval", "history_",
+                  "ts_dt")
 STEPS_PER_ROW = 200
 FEWEST_STEPS = 10
 DEFAULT_SPAN = 4
