@@ -22,11 +22,13 @@ PetscErrorCode FrvmsOpenBoundaryCreate(Frvms run, const char prefix[], FrvmsBoun
       prefix, "temperature", "Temperature outside over the reference; by default the flow's", &outside->temperature));
   PetscCall(FrvmsBoundaryOptionPositive(prefix, "sponge_width", "Depth of a layer that damps towards the state outside",
                                         &outside->spongeWidth));
-  if (outside->spongeWidth == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  /* Sound then loses a factor e on its way in, and again on its way back. */
-  outside->spongeStrength = 2 / (run->gas.mach * outside->spongeWidth);
-  PetscCall(FrvmsBoundaryOptionPositive(prefix, "sponge_strength", "The sponge's damping rate at the boundary",
+  /* With this default, sound loses a factor e on its way in, and again on its way back. */
+  if (outside->spongeWidth > 0) outside->spongeStrength = 2 / (run->gas.mach * outside->spongeWidth);
+  PetscCall(FrvmsBoundaryOptionPositive(prefix, "sponge_strength",
+                                        "Its damping rate at the boundary; by default 2 / (mach width)",
                                         &outside->spongeStrength));
+  FrvmsRequire(outside->spongeWidth > 0 || outside->spongeStrength == 0, run->comm,
+               "%s_sponge_strength needs %s_sponge_width", prefix, prefix);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
