@@ -66,6 +66,21 @@ void FrvmsDraftCommit(const FrvmsDraft *draft, FILE *stream, FrvmsFault *fault)
   else (void)Synchronize(dirname(copy.path));
 }
 
+void FrvmsSynchronizeTables(const char folder[])
+{
+  DIR *directory = opendir(folder);
+  char path[PETSC_MAX_PATH_LEN + 256];
+
+  if (!directory) return;
+  for (const struct dirent *entry = readdir(directory); entry; entry = readdir(directory)) {
+    const char *extension = strrchr(entry->d_name, '.');
+
+    (void)snprintf(path, sizeof(path), "%s/%s", folder, entry->d_name);
+    if (extension && strcmp(extension, ".csv") == 0) (void)Synchronize(path);
+  }
+  (void)closedir(directory);
+}
+
 PetscBool FrvmsSameFile(const char first[], const char second[])
 {
   struct stat a, b;

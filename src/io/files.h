@@ -22,6 +22,9 @@ FILE          *FrvmsDraftOpen(const FrvmsDraft *draft, FrvmsFault *fault);
 /* Closes `stream` unless it is NULL. After a fault it removes the draft instead. */
 void FrvmsDraftCommit(const FrvmsDraft *draft, FILE *stream, FrvmsFault *fault);
 
+/* Pushes the rows of a folder's CSV files to the disk, so that even a power cut leaves them as new as a checkpoint. */
+void FrvmsSynchronizeTables(const char folder[]);
+
 PetscBool FrvmsSameFile(const char first[], const char second[]);
 
 typedef struct {

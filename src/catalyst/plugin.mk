@@ -1,0 +1,30 @@
+# The Catalyst plug-in, built wherever ParaView's headers are found. Set PARAVIEW_INCLUDE for a ParaView outside /usr,
+# or to nothing to leave the plug-in out.
+PARAVIEW_INCLUDE ?= $(patsubst %/,%,$(dir $(lastword $(sort $(wildcard /usr/include/paraview*/vtkCPPythonPipeline.h)))))
+PARAVIEW_PREFIX := $(abspath $(PARAVIEW_INCLUDE)/../..)
+# The libraries' names end in the version, as in libvtkPVCatalyst-pv5.11.so.
+PARAVIEW_LIBRARY := $(if $(PARAVIEW_INCLUDE),$(lastword $(sort $(wildcard \
+  $(foreach folder,lib lib64 lib/*-linux-gnu*,$(PARAVIEW_PREFIX)/$(folder)/libvtkPVCatalyst*.so)))))
+PARAVIEW_SUFFIX := $(patsubst libvtkPVCatalyst%.so,%,$(notdir $(PARAVIEW_LIBRARY)))
+PARAVIEW_MODULES := PVPythonCatalyst PVCatalyst PythonInterpreter ParallelMPI CommonDataModel CommonCore sys
+PARAVIEW_PYTHON := $(if $(PARAVIEW_LIBRARY),$(shell pkg-config --silence-errors --cflags --libs python3-embed))
+PARAVIEW_FLAGS := -std=c++17 -DOMPI_SKIP_MPICXX -DMPICH_SKIP_MPICXX -isystem $(PARAVIEW_INCLUDE) \
+  $(patsubst -I%,-isystem %,$(filter -I%,$(PARAVIEW_PYTHON)))
+
+CATALYST_PLUGIN := $(if $(PARAVIEW_PYTHON),$(BUILD)/lib/frvms/catalyst-paraview.so)
+CATALYST_SCRIPTS := $(patsubst src/catalyst/scripts/%,$(BUILD)/share/frvms/catalyst/%,$(wildcard src/catalyst/scripts/*.py))
+
+all: $(CATALYST_PLUGIN) $(CATALYST_SCRIPTS)
+
+$(BUILD)/obj/src/catalyst/paraview.o: src/catalyst/paraview.cpp src/catalyst/backend.h
+	@mkdir -p $(@D)
+	mpicxx -O1 -fPIC -fvisibility=hidden $(WARNINGS) $(PARAVIEW_FLAGS) -c $< -o $@
+
+$(BUILD)/lib/frvms/catalyst-paraview.so: $(BUILD)/obj/src/catalyst/paraview.o
+	@mkdir -p $(@D)
+	mpicxx -shared -o $@ $< -L$(dir $(PARAVIEW_LIBRARY)) $(PARAVIEW_MODULES:%=-lvtk%$(PARAVIEW_SUFFIX)) \
+	  $(if $(filter /usr,$(PARAVIEW_PREFIX)),,-Xlinker -rpath=$(dir $(PARAVIEW_LIBRARY))) $(filter-out -I%,$(PARAVIEW_PYTHON))
+
+$(BUILD)/share/frvms/catalyst/%.py: src/catalyst/scripts/%.py
+	@mkdir -p $(@D)
+	cp $< $@

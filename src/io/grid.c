@@ -1,0 +1,236 @@
+#include "io/grid.h"
+
+enum { VTK_HEXAHEDRON = 12, VTK_LAGRANGE_HEXAHEDRON = 72 };
+enum { POINT_SIZE = sizeof(FrvmsCellPoint) / sizeof(PetscReal) };
+
+typedef enum { DENSITY, VELOCITY, PRESSURE, TEMPERATURE, VORTICITY, Q_CRITERION, EDDY_VISCOSITY, FLOW_FIELDS } Field;
+
+static const struct {
+  const char *name;
+  int         components;
+} flowFields[FLOW_FIELDS] = {{"density", 1},   {"velocity", 3},    {"pressure", 1},      {"temperature", 1},
+                             {"vorticity", 3}, {"q_criterion", 1}, {"eddy_viscosity", 1}};
+
+PetscErrorCode FrvmsGridReadOptions(Frvms run, const char prefix[], FrvmsGridCells cells, FrvmsGridOptions *options)
+{
+  static const char *const cellNames[] = {"lagrange", "linear", NULL};
+  PetscInt                 count = 0;
+  char                     name[64];
+
+  PetscFunctionBeginUser;
+  *options = (FrvmsGridOptions){.cells = cells, .fieldCount = FLOW_FIELDS};
+  for (; count < FLOW_FIELDS; count++) {
+    options->names[count] = flowFields[count].name;
+    options->fields[count] = count;
+  }
+  for (const FrvmsKept *kept = run->kept; kept && count < FRVMS_GRID_MAX_FIELDS; kept = kept->next)
+    if (kept->field) options->names[count++] = kept->name;
+  PetscCall(PetscSNPrintf(name, sizeof(name), "%s_fields", prefix));
+  PetscCall(FrvmsOptionChoiceList(name, "Point fields; a run that takes time averages also offers those",
+                                  options->names, 1, FRVMS_GRID_MAX_FIELDS, options->fields, &options->fieldCount));
+  PetscCall(PetscSortRemoveDupsInt(&options->fieldCount, options->fields));
+  PetscCall(PetscSNPrintf(name, sizeof(name), "%s_cells", prefix));
+  PetscCall(FrvmsOptionChoice(name, "One Lagrange hexahedron for each cell, or linear sub-cells", cellNames,
+                              &options->cells, NULL));
+  PetscCall(PetscSNPrintf(name, sizeof(name), "%s_degree", prefix));
+  PetscCall(FrvmsOptionInt(name, "Intervals along a cell's edge; unset, the degree of the solution or of the geometry",
+                           1, FRVMS_MAX_POINTS - 1, &options->degree, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Where VTK lists node (i, j, k) of a Lagrange hexahedron: corners, then the insides of edges, faces and the cell. */
+static int64_t LagrangePlace(int64_t degree, int64_t i, int64_t j, int64_t k)
+{
+  const int64_t inner = degree - 1, edges = 8, faces = edges + 12 * inner, body = faces + 6 * inner * inner;
+  const int64_t ring = j ? 3 - (i > 0) : (i > 0); /* the corners of a layer, counterclockwise */
+  const int64_t top = k ? 4 : 0;
+
+  switch ((i % degree != 0) + 2 * (j % degree != 0) + 4 * (k % degree != 0)) {
+  case 0:
+    return top + ring;
+  case 1:
+    return edges + (top + (j ? 2 : 0)) * inner + i - 1;
+  case 2:
+    return edges + (top + (i ? 1 : 3)) * inner + j - 1;
+  case 4:
+    return edges + (8 + ring) * inner + k - 1;
+  case 6:
+    return faces + ((i ? 1 : 0) * inner + k - 1) * inner + j - 1;
+  case 5:
+    return faces + ((j ? 3 : 2) * inner + k - 1) * inner + i - 1;
+  case 3:
+    return faces + ((k ? 5 : 4) * inner + j - 1) * inner + i - 1;
+  default:
+    return body + ((k - 1) * inner + j - 1) * inner + i - 1;
+  }
+}
+
+/* Points stay in the solver's order, x fastest. A linear sub-cell is a Lagrange cell of degree 1. */
+static PetscErrorCode Connect(PetscInt cellCount, int64_t degree, PetscBool linear, FrvmsGrid *grid)
+{
+  const int64_t size = degree + 1, order = linear ? 1 : degree, parts = degree / order;
+  const int64_t partsPerCell = parts * parts * parts, nodes = (order + 1) * (order + 1) * (order + 1);
+
+  PetscFunctionBeginUser;
+  grid->cellCount = cellCount * partsPerCell;
+  PetscCall(PetscMalloc3(grid->cellCount + 1, &grid->offsets, grid->cellCount * nodes, &grid->connectivity,
+                         grid->cellCount, &grid->types));
+  grid->offsets[0] = 0;
+  for (int64_t c = 0; c < grid->cellCount; c++) {
+    const int64_t first =
+        c % parts + size * (c / parts % parts + size * (c / parts / parts % parts + size * (c / partsPerCell)));
+
+    grid->types[c] = linear ? VTK_HEXAHEDRON : VTK_LAGRANGE_HEXAHEDRON;
+    grid->offsets[c + 1] = (c + 1) * nodes;
+    for (int64_t k = 0; k <= order; k++)
+      for (int64_t j = 0; j <= order; j++)
+        for (int64_t i = 0; i <= order; i++)
+          grid->connectivity[c * nodes + LagrangePlace(order, i, j, k)] = first + i + size * (j + size * k);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Evaluate(Field field, const FrvmsCellPoint *point, const FrvmsPrimitive *state, PetscReal value[])
+{
+  const PetscReal(*gradient)[3] = point->gradient;
+
+  switch (field) {
+  case DENSITY:
+    *value = state->density;
+    break;
+  case VELOCITY:
+    memcpy(value, state->velocity, sizeof(state->velocity));
+    break;
+  case PRESSURE:
+    *value = state->pressure;
+    break;
+  case TEMPERATURE:
+    *value = state->pressure / state->density;
+    break;
+  case VORTICITY:
+    for (int d = 0; d < 3; d++) value[d] = gradient[(d + 2) % 3][(d + 1) % 3] - gradient[(d + 1) % 3][(d + 2) % 3];
+    break;
+  case Q_CRITERION: /* (|rotation|^2 - |strain|^2) / 2 */
+    *value = 0;
+    for (int i = 0; i < 3; i++)
+      for (int j = 0; j < 3; j++) *value -= 0.5 * gradient[i][j] * gradient[j][i];
+    break;
+  default: /* interpolation can undershoot */
+    *value = PetscMax(point->eddyViscosity, 0);
+  }
+}
+
+typedef struct {
+  Frvms                   run;
+  const FrvmsGridOptions *options;
+  FrvmsGrid              *grid;
+  PetscInt                size, nodes; /* of a grid cell: along an edge, and in all */
+  FrvmsLine               line;
+  FrvmsMatrix             matrix;
+  FrvmsCellPoint         *samples;
+  PetscReal              *work;
+} Sampler;
+
+/* Derived fields are formed after the interpolation, so they are those of the solution's own polynomial. */
+static void SampleCell(void *context, PetscInt cell, const FrvmsCellPoint points[])
+{
+  const Sampler *sampler = context;
+
+  FrvmsTensorApply(sampler->matrix, sampler->matrix, sampler->matrix, sampler->size,
+                   sampler->run->scheme.dealiasDegree + 1, POINT_SIZE, (const PetscReal *)points,
+                   (PetscReal *)sampler->samples, sampler->work);
+  for (PetscInt n = 0; n < sampler->nodes; n++) {
+    const FrvmsPrimitive state = FrvmsGasToPrimitive(&sampler->run->gas, sampler->samples[n].state);
+
+    for (int f = 0; f < sampler->grid->fieldCount && sampler->options->fields[f] < FLOW_FIELDS; f++) {
+      const FrvmsGridField *field = &sampler->grid->fields[f];
+
+      Evaluate((Field)sampler->options->fields[f], &sampler->samples[n], &state,
+               field->values + ((size_t)cell * sampler->nodes + n) * field->components);
+    }
+  }
+}
+
+static PetscErrorCode SampleFlow(Sampler *sampler)
+{
+  Frvms               run = sampler->run;
+  const PetscInt      count = run->scheme.dealiasDegree + 1;
+  const FrvmsObserver observer = {.context = sampler, .cell = SampleCell};
+
+  PetscFunctionBeginUser;
+  FrvmsTransferMatrix(count, count, 0, sampler->size, sampler->line, sampler->matrix);
+  PetscCall(PetscMalloc2(sampler->nodes, &sampler->samples,
+                         (size_t)2 * POINT_SIZE * PetscPowInt(PetscMax(count, sampler->size), 3), &sampler->work));
+  PetscCall(FrvmsOperatorObserve(run->op, run->time, run->state, NULL, &observer));
+  PetscCall(PetscFree2(sampler->samples, sampler->work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SampleKept(Sampler *sampler, Vec kept, const FrvmsGridField *field)
+{
+  const PetscInt   count = sampler->run->scheme.degree + 1;
+  const PetscReal *values;
+
+  PetscFunctionBeginUser;
+  FrvmsTransferMatrix(count, count, 0, sampler->size, sampler->line, sampler->matrix);
+  PetscCall(
+      PetscMalloc1((size_t)2 * field->components * PetscPowInt(PetscMax(count, sampler->size), 3), &sampler->work));
+  PetscCall(VecGetArrayRead(kept, &values));
+  for (PetscInt cell = 0; cell < sampler->run->mesh->cellCount; cell++) {
+    const size_t offset = (size_t)cell * field->components;
+
+    FrvmsTensorApply(sampler->matrix, sampler->matrix, sampler->matrix, sampler->size, count, field->components,
+                     values + offset * count * count * count, field->values + offset * sampler->nodes, sampler->work);
+  }
+  PetscCall(VecRestoreArrayRead(kept, &values));
+  PetscCall(PetscFree(sampler->work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A kept field is filled here; the flow's own wait for SampleFlow. */
+static PetscErrorCode AddField(Sampler *sampler, PetscInt choice)
+{
+  FrvmsGridField *field = &sampler->grid->fields[sampler->grid->fieldCount++];
+  PetscInt        components = choice < FLOW_FIELDS ? flowFields[choice].components : 0;
+  Vec             source = NULL;
+
+  PetscFunctionBeginUser;
+  field->name = sampler->options->names[choice];
+  for (const FrvmsKept *kept = sampler->run->kept; kept; kept = kept->next)
+    if (kept->name == field->name) source = kept->field;
+  if (source) PetscCall(VecGetBlockSize(source, &components));
+  field->components = (int)components;
+  PetscCall(PetscMalloc1(sampler->grid->pointCount * components, &field->values));
+  if (source) PetscCall(SampleKept(sampler, source, field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsGridCreate(Frvms run, const FrvmsGridOptions *options, FrvmsGrid *grid)
+{
+  const FrvmsMesh *mesh = run->mesh;
+  const PetscInt   degree = options->degree ? options->degree : PetscMax(run->scheme.degree, mesh->geometryDegree);
+  Sampler          sampler = {
+               .run = run, .options = options, .grid = grid, .size = degree + 1, .nodes = PetscPowInt(degree + 1, 3)};
+
+  PetscFunctionBeginUser;
+  *grid = (FrvmsGrid){.time = run->time, .step = run->step, .mirrored = run->mirrored};
+  grid->pointCount = (int64_t)mesh->cellCount * sampler.nodes;
+  for (PetscInt i = 0; i <= degree; i++) sampler.line[i] = (PetscReal)(2 * i - degree) / degree;
+  PetscCall(PetscMalloc1(3 * grid->pointCount, &grid->points));
+  for (PetscInt cell = 0; cell < mesh->cellCount; cell++)
+    PetscCall(
+        FrvmsMeshSampleCell(mesh, cell, sampler.size, sampler.line, grid->points + (size_t)3 * cell * sampler.nodes));
+  PetscCall(Connect(mesh->cellCount, degree, options->cells == FRVMS_GRID_LINEAR ? PETSC_TRUE : PETSC_FALSE, grid));
+  for (PetscInt f = 0; f < options->fieldCount; f++) PetscCall(AddField(&sampler, options->fields[f]));
+  PetscCall(SampleFlow(&sampler));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsGridDestroy(FrvmsGrid *grid)
+{
+  PetscFunctionBeginUser;
+  for (int f = 0; f < grid->fieldCount; f++) PetscCall(PetscFree(grid->fields[f].values));
+  PetscCall(PetscFree3(grid->offsets, grid->connectivity, grid->types));
+  PetscCall(PetscFree(grid->points));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
