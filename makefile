@@ -8,7 +8,8 @@ INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(shell pkg-c
 COMPILE = $(CC) -std=gnu11 -fPIC -fvisibility=hidden $(WARNINGS) $(INCLUDES) $(CFLAGS) -MMD -MP
 LIBRARIES := $(shell pkg-config --libs $(PACKAGES)) -lfftw3_mpi -llapack -ldl -lm
 
-# Everything under src/kernel is compiled once for each instruction set and precision.
+# Everything under src/kernel is compiled once for each instruction set and precision. The variants share their
+# names, so each is joined into one object that shows only its table.
 ifeq ($(shell uname -m),x86_64)
 SIMD ?= sse2 avx2 avx512
 else
@@ -16,7 +17,7 @@ SIMD ?= generic
 endif
 SIMD_FLAGS_avx2 := -mavx2 -mfma
 SIMD_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl
-KERNEL_FLAGS := -fno-math-errno -ffp-contract=fast
+KERNEL_FLAGS := -fno-math-errno -ffp-contract=fast -Wno-psabi
 PRECISIONS := double mixed
 KERNEL_SOURCES := $(wildcard src/kernel/*.c src/kernel/*/*.c)
 SOURCES := $(filter-out $(KERNEL_SOURCES) src/app/main.c,$(wildcard src/*/*.c))
@@ -25,7 +26,10 @@ OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o)
 all: $(BUILD)/bin/frvms
 
 define kernel_variant
-OBJECTS += $$(KERNEL_SOURCES:src/kernel/%.c=$$(BUILD)/obj/$1_$2/%.o)
+OBJECTS += $$(BUILD)/obj/$1_$2.o
+$$(BUILD)/obj/$1_$2.o: $$(KERNEL_SOURCES:src/kernel/%.c=$$(BUILD)/obj/$1_$2/%.o)
+	$$(LD) -r -o $$@.joined $$^
+	objcopy --keep-global-symbol=frvmsKernels_$1_$2 $$@.joined $$@
 $$(BUILD)/obj/$1_$2/%.o: src/kernel/%.c
 	@mkdir -p $$(@D)
 	$$(COMPILE) $$(KERNEL_FLAGS) $$(SIMD_FLAGS_$1) -DKERNEL_VARIANT=$1_$2 -DKERNEL_PRECISION_$2 -c $$< -o $$@

@@ -55,5 +55,4 @@ void FrvmsElementBuild(PetscInt degree, PetscInt dealiasDegree, PetscInt smallMo
     element->gradientLift[i] = FrvmsCorrectionSlope(correction, correctionDegree, element->points[i]);
   BuildProjection(element, nodes, &element->solution);
   BuildProjection(element, element->largeModes, &element->large);
-  FrvmsTransferMatrix(element->large.size, element->large.size, 0, nodes, element->nodes, element->refine);
 }

@@ -33,7 +33,6 @@ typedef struct {
   FrvmsLine       gradientLift;                  /* the slope of the upper face's correction function at the points */
   FrvmsProjection solution;                      /* onto degree p */
   FrvmsProjection large;                         /* onto the large modes */
-  FrvmsMatrix     refine;                        /* [nodes][large.size] */
 } FrvmsElement;
 
 void FrvmsElementBuild(PetscInt degree, PetscInt dealiasDegree, PetscInt smallModes, const FrvmsCorrection *correction,

@@ -19,6 +19,7 @@ typedef struct {
   PetscReal                  eddyConstant, eddyPrandtl;
   FrvmsEddyViscosityFunction userEddyViscosity; /* or NULL for a built-in one */
   const struct FrvmsKernels *kernels;           /* of one vector width and precision */
+  const char                *instructionSet;
 } FrvmsScheme;
 
 PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);

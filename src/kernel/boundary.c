@@ -1,0 +1,79 @@
+/* A boundary face is an interior one whose far side is made up. */
+#include "kernel/kernel.h"
+
+INLINE void Reflect(const Vector normal[3], Vector vector[3])
+{
+  const Vector twice = 2 * Dot(normal, vector);
+
+  UNROLL (i, 3) vector[i] -= twice * normal[i];
+}
+
+static void CallCondition(const Kernel *kernel, const FrvmsFaceBatch *faces, int node, const Vector normals[3],
+                          Vector state[VARIABLES])
+{
+  FrvmsOperator        op = kernel->op;
+  const FrvmsBoundary *boundary = &op->boundaries[faces->kind];
+
+  for (int lane = 0; lane < faces->count; lane++) {
+    const size_t    place = ((size_t)faces->boundaryIndex * LANES + lane) * kernel->nodes * kernel->nodes + node;
+    const PetscReal normal[3] = {normals[0][lane], normals[1][lane], normals[2][lane]};
+    PetscReal       inside[VARIABLES], given[VARIABLES];
+    FrvmsPrimitive  primitive;
+
+    UNROLL (v, VARIABLES) inside[v] = op->reference[v] + state[v][lane];
+    primitive = FrvmsGasToPrimitive(&op->gas, inside);
+    primitive = boundary->state(boundary->context, kernel->job->time, op->geometry.boundaryNodes + 3 * place, normal,
+                                &primitive);
+    FrvmsGasToConservative(&op->gas, &primitive, given);
+    /* A wall's state is to be the mean of the two sides. */
+    UNROLL (v, VARIABLES)
+      state[v][lane] += (Real)((boundary->kind == FRVMS_BOUNDARY_OPEN ? 1 : 2) * (given[v] - inside[v]));
+  }
+}
+
+/* A mirror reflects the state and its derivative. Elsewhere the derivative continues through the face. */
+void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector inside[], Vector outside[])
+{
+  const int               count = kernel->nodes * kernel->nodes, fields = kernel->fields, width = 2 * fields + 1;
+  const FrvmsBoundaryKind kind = kernel->op->boundaries[faces->kind].kind;
+  const BoundaryMetric   *metrics =
+      (const BoundaryMetric *)kernel->op->geometry.boundaries + (size_t)faces->boundaryIndex * count;
+
+  for (int n = 0; n < count; n++) {
+    Vector *out = outside + n * width;
+
+    for (int f = 0; f < width; f++) out[f] = inside[n * width + f];
+    if (kind == FRVMS_BOUNDARY_MIRROR) {
+      UNROLL (part, 2) {
+        Reflect(metrics[n].normal, out + part * fields + MOMENTUM);
+        if (fields > VARIABLES) Reflect(metrics[n].normal, out + part * fields + VARIABLES);
+      }
+    } else {
+      CallCondition(kernel, faces, n, metrics[n].normal, out);
+      for (int f = 0; f < fields; f++) out[fields + f] = -out[fields + f];
+    }
+  }
+  /* The eddy viscosity vanishes on a wall. */
+  outside[count * width] =
+      kind == FRVMS_BOUNDARY_MIRROR || kind == FRVMS_BOUNDARY_OPEN ? inside[count * width] : -inside[count * width];
+}
+
+/* Makes the right state the left one's mirror image at each point, so that no mass or energy crosses the face. */
+void ReflectStates(FaceStates *states, Vector work[])
+{
+  const Strip mean = {work, 2 * VARIABLES}, jump = Shifted(mean, VARIABLES);
+
+  for (int n = 0; n < states->count; n++) {
+    const Vector *normal = states->metrics[n * states->metricStep].normal;
+    Vector        left[VARIABLES], across;
+
+    UNROLL (v, VARIABLES) left[v] = At(states->mean, n)[v] - At(states->jump, n)[v];
+    across = Dot(normal, left + MOMENTUM);
+    UNROLL (v, VARIABLES) {
+      At(jump, n)[v] = v == DENSITY || v == ENERGY ? Splat(0) : -across * normal[v - MOMENTUM];
+      At(mean, n)[v] = left[v] + At(jump, n)[v];
+    }
+  }
+  states->mean = mean;
+  states->jump = jump;
+}

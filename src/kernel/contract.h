@@ -1,0 +1,52 @@
+/* One-dimensional operators applied along lines of vectors: the building block of sum factorisation.
+
+   Every operator here is symmetric or antisymmetric about the line's middle, so splitting the input into its even
+   and odd parts halves the work. Each pair of sizes has its own unrolled function, picked at set-up. */
+#pragma once
+#include "basis/polynomials.h"
+#include "kernel/vector.h"
+
+enum { HALF_POINTS = (FRVMS_MAX_POINTS + 1) / 2 };
+
+/* Which lines to work on: `width` adjacent ones in each of `blocks` blocks. All distances count vectors. */
+typedef struct {
+  int blocks, width;
+  int inStride, outStride; /* along a line */
+  int inBlock, outBlock;
+} Lines;
+
+typedef struct Contraction Contraction;
+typedef void ContractFunction(const Contraction *matrix, const Vector *in, Vector *out, const Lines *lines);
+struct Contraction {
+  Real              even[HALF_POINTS][HALF_POINTS], odd[HALF_POINTS][HALF_POINTS];
+  int               rows, columns;
+  ContractFunction *apply;
+};
+
+typedef enum {
+  CONTRACT_INTERPOLATE, /* out = A in, between GLL sets; rows >= columns */
+  CONTRACT_SLOPE,       /* out = A in, with one derivative; rows >= columns */
+  CONTRACT_PROJECT,     /* out = A in; rows <= columns */
+  CONTRACT_DIVERGENCE,  /* out += A in, with one derivative; rows <= columns */
+  CONTRACT_KINDS
+} ContractKind;
+
+void ContractionSet(Contraction *contraction, ContractKind kind, PetscInt rows, PetscInt columns,
+                    const PetscReal matrix[]);
+
+/* Applies the matrix along the middle index of in[outer][columns][inner], to `width` fields at each point.
+   Where outer is 1 and the steps are equal, the output may replace the input. */
+INLINE void Contract(const Contraction *matrix, Strip in, Strip out, int outer, int inner, int width)
+{
+  Lines lines = {inner, width, inner * in.step, inner * out.step, in.step, out.step};
+
+  if (inner == 1) {
+    lines = (Lines){outer, width, in.step, out.step, matrix->columns * in.step, matrix->rows * out.step};
+    outer = 1;
+  }
+  for (int n = 0; n < outer; n++)
+    matrix->apply(matrix, At(in, n * matrix->columns * inner), At(out, n * matrix->rows * inner), &lines);
+}
+
+/* out[rows^3] from in[columns^3], both packed. `work` holds 2 max(rows, columns)^3 width vectors. */
+void ContractCube(const Contraction *matrix, const Vector *in, Vector *out, int width, Vector *work);

@@ -1,0 +1,4 @@
+#include "kernel/contract/sizes.h"
+
+#define KIND CONTRACT_DIVERGENCE
+DEFINE_CONTRACTIONS(divergences);

@@ -1,0 +1,134 @@
+/* Smagorinsky's model with a constant for each cell, from the Germano identity.
+
+   The test filter keeps the large modes. At the test level the model is scaled like the real one: its width grows,
+   and it acts on the same share of the modes that are left. The real model has no part in the large modes, unless
+   there is no separation of scales at all; then the test filter keeps half of the modes, as in the classical one. */
+#include "kernel/kernel.h"
+
+enum { SYMMETRIC = 6 };
+static const int rowOf[SYMMETRIC] = {0, 1, 2, 0, 0, 1}, columnOf[SYMMETRIC] = {0, 1, 2, 1, 2, 2};
+typedef Vector   Tensor[SYMMETRIC];
+
+typedef struct {
+  Contraction coarsen, refine;
+} Filter;
+
+static void Apply(const Filter *filter, const Vector *in, Vector *out, int width, Vector *work)
+{
+  ContractCube(&filter->coarsen, in, out, width, work);
+  ContractCube(&filter->refine, out, out, width, work);
+}
+
+/* The metric terms are those of the enriched point nearest to each node. */
+static Gradients GradientAt(const Kernel *kernel, PetscInt batch, int node, const Vector slopes[9])
+{
+  const int          size = kernel->nodes, last = kernel->points - 1;
+  const PointMetric *metric = PointMetricsOf(kernel, batch);
+  Gradients          gradients;
+
+  for (int d = 0, stride = 1; metric && d < 3; d++, node /= size, stride *= kernel->points)
+    metric += stride * ((2 * (node % size) * last + size - 1) / (2 * (size - 1)));
+  UNROLL (c, 3)
+    UNROLL (i, 3) {
+      gradients.of[c][i] = metric ? Splat(0) : CellMetricOf(kernel, batch)->scale[c] * slopes[3 * c + i];
+      if (metric)
+        UNROLL (d, 3) gradients.of[c][i] += metric->inverseJacobian * metric->contravariant[d][c] * slopes[3 * d + i];
+    }
+  UNROLL (c, 3) gradients.of[c][3] = Splat(0);
+  return gradients;
+}
+
+/* stress = 2 |S| dev S, the model stress for (C Delta)^2 = 1 */
+static void FindStress(const Kernel *kernel, PetscInt batch, Vector *velocity, Tensor stress[], Tensor strains[],
+                       Vector *work)
+{
+  const int   size = kernel->nodes;
+  const Strip in = {velocity, 3}, slopes = {work, 9};
+
+  Contract(&kernel->nodeSlope, in, slopes, size * size, 1, 3);
+  Contract(&kernel->nodeSlope, in, Shifted(slopes, 3), size, size, 3);
+  Contract(&kernel->nodeSlope, in, Shifted(slopes, 6), 1, size * size, 3);
+  for (int n = 0; n < Cube(size); n++) {
+    const Gradients gradients = GradientAt(kernel, batch, n, At(slopes, n)), strain = Strain(&gradients);
+    const Vector    rate = StrainRate(&gradients);
+
+    UNROLL (c, SYMMETRIC) stress[n][c] = rate * strain.of[rowOf[c]][columnOf[c]];
+    if (strains)
+      UNROLL (c, SYMMETRIC) strains[n][c] = strain.of[rowOf[c]][columnOf[c]];
+  }
+}
+
+static Vector InnerProduct(const Kernel *kernel, PetscInt batch, Tensor a[], Tensor b[])
+{
+  const PetscReal *weights = kernel->op->facts.element.nodeWeights;
+  const int        size = kernel->nodes;
+  Vector           sum = Splat(0);
+
+  for (int line = 0, n = 0; line < size * size; line++) {
+    const PetscReal weight = weights[line % size] * weights[line / size];
+
+    for (int i = 0; i < size; i++, n++)
+      sum += (Real)(weight * weights[i]) * (Dot(a[n], b[n]) + 2 * Dot(a[n] + 3, b[n] + 3));
+  }
+  return sum;
+}
+
+static Vector FindConstant(Kernel *kernel, PetscInt batch)
+{
+  const int size = kernel->nodes, count = Cube(size), large = (int)kernel->op->facts.element.largeModes;
+  const int testModes = PetscMax(2, large >= 2 ? large : (size + 1) / 2),
+            testLarge = (large * testModes + size / 2) / size;
+  const Real widening = (Real)PetscSqr((double)size / testModes),
+             bound = (Real)PetscSqr(kernel->op->scheme.eddyConstant);
+  Vector *velocity = kernel->cellWork, *filtered = velocity + 3 * count;
+  Tensor *leonard = (Tensor *)(filtered + 3 * count), *model = leonard + count, *other = model + count,
+         *strain = other + count;
+  Vector    *work = strain[count];
+  Filter     test, band;
+  static int variant = -1;
+  if (variant < 0) variant = getenv("DYN") ? atoi(getenv("DYN")) : 0;
+
+  SetModalFilter(kernel, testModes, &test.coarsen, &test.refine);
+  SetModalFilter(kernel, PetscMin(testLarge, testModes - 1), &band.coarsen, &band.refine);
+  for (int n = 0; n < count; n++) {
+    const State state = StateAt(kernel, &kernel->gas, Register(kernel, 0, batch) + n * VARIABLES);
+
+    UNROLL (i, 3) velocity[3 * n + i] = state.velocity[i];
+  }
+  Apply(&test, velocity, filtered, 3, work);
+  for (int n = 0; n < count; n++) {
+    const Vector *u = velocity + 3 * n, *v = filtered + 3 * n;
+
+    UNROLL (c, SYMMETRIC) leonard[n][c] = u[rowOf[c]] * u[columnOf[c]] - v[rowOf[c]] * v[columnOf[c]];
+  }
+  FindStress(kernel, batch, filtered, model, strain, work);
+  for (int n = 0; n < count; n++)
+    UNROLL (c, SYMMETRIC) model[n][c] *= widening;
+  if (large == 0) {
+    FindStress(kernel, batch, velocity, other, NULL, work);
+    for (int n = 0; n < count; n++)
+      UNROLL (c, SYMMETRIC) model[n][c] -= other[n][c];
+  }
+  Apply(&test, model[0], model[0], SYMMETRIC, work);
+  if (large > 0) {
+    Apply(&band, model[0], other[0], SYMMETRIC, work);
+    for (int n = 0; n < count; n++)
+      UNROLL (c, SYMMETRIC) model[n][c] -= other[n][c];
+  }
+  Tensor *with = variant == 0 ? model : strain;
+  Vector  top = -InnerProduct(kernel, batch, leonard, with), bottom = InnerProduct(kernel, batch, model, with);
+  if (variant == 2) {
+    Apply(&band, strain[0], other[0], SYMMETRIC, work);
+    top += InnerProduct(kernel, batch, leonard, other);
+  }
+  if (variant == 3) {
+    Apply(&test, leonard[0], leonard[0], SYMMETRIC, work);
+    top = Root(InnerProduct(kernel, batch, leonard, leonard));
+    bottom = Root(InnerProduct(kernel, batch, model, model));
+  }
+  return Smaller(Larger(top, Splat(0)) /
+                     (CellMetricOf(kernel, batch)->widthSquared * Larger(bottom, Splat(REAL_TINY)) + REAL_TINY),
+                 Splat(bound));
+}
+
+DEFINE_EDDY_VISCOSITY(eddyDynamic, StrainRate, FindConstant);

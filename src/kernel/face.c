@@ -1,0 +1,265 @@
+/* One batch of faces: from the traces of both sides, up to the enriched points, through the common fluxes, and back
+   into a slot for each side. */
+#include "kernel/kernel.h"
+
+/* A point holds these groups of fields. The derivatives along a and b are those of the mean. */
+enum { ALONG_A, ALONG_B, MEAN, JUMP, NORMAL_SLOPE, GROUPS };
+enum { LEFT = 0, RIGHT = VARIABLES, MODEL = 2 * VARIABLES, OUTPUTS = MODEL + DIFFUSED };
+
+typedef struct {
+  const FrvmsBoundary *boundary; /* or NULL */
+  const FaceMetric    *metrics;
+  Vector               lengthSquared;
+  Vector              *sides[2]; /* laid out as slots; the right one is NULL unless this rank has a cell there */
+  Strip                nodal;    /* [b node][a node], from MEAN on */
+  Strip                half;     /* [b point][a node], from ALONG_B on */
+  Strip                run;      /* [line][a point] */
+  Strip                outputs;  /* [line][a point] */
+  Strip                reduced;  /* [b point][a node]: LEFT and RIGHT */
+  Strip                model;    /* [b point][a node of the large modes] */
+  Vector              *forces;   /* for an observer, or NULL */
+} Face;
+
+/* BR2: the mean over both sides of the own derivative plus this face's correction. */
+static void MergeTraces(const Kernel *kernel, Face *face, const Vector left[], const Vector right[])
+{
+  const int  fields = kernel->fields, width = 2 * fields + 1, count = kernel->nodes * kernel->nodes;
+  const Real lift = kernel->gradientLift[kernel->points - 1];
+
+  for (int n = 0; n < count; n++, left += width, right += width) {
+    const Vector penalty = lift * (left[2 * fields] + right[2 * fields]);
+    Vector      *out = At(face->nodal, n);
+
+    for (int f = 0; f < fields; f++) {
+      const Vector jump = HALF * (right[f] - left[f]);
+
+      out[f] = left[f] + jump;
+      out[fields + f] = jump;
+      out[2 * fields + f] = HALF * (left[fields + f] - right[fields + f] + penalty * jump);
+    }
+  }
+  face->lengthSquared = HALF * (*left + *right);
+}
+
+INLINE Gradients ToGradients(const FaceMetric *metric, const Gradients *slopes)
+{
+  Gradients gradients;
+
+  UNROLL (c, 3) Combine(slopes, metric->dual[0][c], metric->dual[1][c], metric->normal[c], gradients.of[c]);
+  return gradients;
+}
+
+static void FindFaceGradients(const Kernel *kernel, const FaceStates *states, const Strip along[3], Diffusion points[],
+                              Gradients large[])
+{
+  const Gas gas = GasOfJob(kernel);
+
+  for (int n = 0; n < states->count; n++) {
+    const State state = StateOf(&gas, At(states->mean, n));
+    Gradients   slopes;
+
+    UNROLL (d, 3) PrimitiveSlope(&gas, &state, At(along[d], n), Splat(1), slopes.of[d]);
+    slopes = ToGradients(&states->metrics[n * states->metricStep], &slopes);
+    UNROLL (d, 3)
+      UNROLL (i, DIFFUSED) points[n].gradients.of[d][i] = slopes.of[d][i];
+    UNROLL (i, 3) points[n].velocity[i] = state.velocity[i];
+    points[n].density = state.density;
+    points[n].viscosity = Viscosity(&gas, &state);
+  }
+  for (int n = 0; kernel->fields > VARIABLES && n < states->count; n++) {
+    Gradients slopes;
+
+    UNROLL (d, 3)
+      UNROLL (i, DIFFUSED) slopes.of[d][i] = At(along[d], n)[VARIABLES + i];
+    large[n] = ToGradients(&states->metrics[n * states->metricStep], &slopes);
+  }
+}
+
+/* The strain through a face, less the shear and the heat flux where the boundary carries none. */
+INLINE void StrainAcross(const Gradients *gradients, const Vector normal[3], FrvmsBoundaryKind kind,
+                         Vector out[DIFFUSED])
+{
+  const Gradients strain = Strain(gradients);
+
+  Combine(&strain, normal[0], normal[1], normal[2], out);
+  if (kind == FRVMS_BOUNDARY_MIRROR) {
+    const Vector push = Dot(normal, out);
+
+    UNROLL (i, 3) out[i] = push * normal[i];
+  }
+  if (kind == FRVMS_BOUNDARY_MIRROR || kind == FRVMS_BOUNDARY_ADIABATIC_WALL) out[3] = Splat(0);
+}
+
+static void AddDiffusiveFluxes(const Kernel *kernel, const Face *face, const FaceStates *states, const Strip along[3])
+{
+  const Gas               gas = kernel->gas;
+  const FrvmsBoundaryKind kind = face->boundary ? face->boundary->kind : FRVMS_BOUNDARY_OPEN;
+  const int               model = HasModel(kernel), ownGradients = kernel->fields > VARIABLES;
+  Diffusion               points[MAX_RUN];
+  Gradients               large[MAX_RUN];
+  Vector                  eddyViscosity[MAX_RUN];
+  Strip                   modelled = {points->gradients.of[0], VECTORS(Diffusion)};
+
+  FindFaceGradients(kernel, states, along, points, large);
+  if (model) modelled = CloseModel(kernel, states->count, modelled, large, face->lengthSquared, eddyViscosity);
+  for (int n = 0; n < states->count; n++) {
+    const FaceMetric *metric = &states->metrics[n * states->metricStep];
+    Vector           *out = At(states->out, n), across[DIFFUSED], flux[DIFFUSED];
+
+    StrainAcross(&points[n].gradients, metric->normal, kind, across);
+    ViscousFlux(&gas, metric->area * points[n].viscosity, points[n].velocity, across, flux);
+    if (kind == FRVMS_BOUNDARY_MIRROR) flux[3] = Splat(0);
+    if (model) {
+      if (ownGradients) StrainAcross((const Gradients *)At(modelled, n), metric->normal, kind, across);
+      ModelFlux(&gas, metric->area * points[n].density * eddyViscosity[n], across, out + MODEL);
+      UNROLL (i, DIFFUSED) flux[i] += out[MODEL + i];
+    }
+    UNROLL (i, DIFFUSED) {
+      out[LEFT + MOMENTUM + i] += flux[i];
+      out[RIGHT + MOMENTUM + i] -= flux[i];
+    }
+  }
+}
+
+static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceStates states)
+{
+  Vector work[MAX_RUN * 2 * VARIABLES];
+
+  if (!(kernel->job->terms & FRVMS_TERM_INVISCID)) {
+    for (int n = 0; n < states.count; n++)
+      UNROLL (v, 2 * VARIABLES) At(states.out, n)[v] = Splat(0);
+    return;
+  }
+  if (face->boundary && face->boundary->kind == FRVMS_BOUNDARY_OPEN) {
+    /* Whatever the scheme inside, waves leave through an open boundary along their characteristics. */
+    states.alpha = 1;
+    RiemannRoe(&kernel->gas, &states);
+    return;
+  }
+  if (face->boundary) ReflectStates(&states, work);
+  kernel->riemann(&kernel->gas, &states);
+  if (kernel->split) kernel->split->face(&kernel->gas, &states);
+}
+
+/* The common fluxes of momentum, without the inside ones that the strong form subtracts. */
+static void RecordForces(const Kernel *kernel, const Face *face, FaceStates states, const Strip along[3],
+                         Vector forces[])
+{
+  states.inside = 0;
+  FindInviscidFluxes(kernel, face, states);
+  for (int n = 0; n < states.count; n++)
+    UNROLL (i, 3) {
+      forces[6 * n + i] = At(states.out, n)[MOMENTUM + i];
+      At(states.out, n)[MOMENTUM + i] = Splat(0);
+    }
+  AddDiffusiveFluxes(kernel, face, &states, along);
+  for (int n = 0; n < states.count; n++)
+    UNROLL (i, 3) forces[6 * n + 3 + i] = At(states.out, n)[MOMENTUM + i];
+}
+
+static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
+{
+  const int        fields = kernel->fields, first = line * kernel->points, identity = kernel->solution.identity;
+  const Strip      half = From(face->half, line * kernel->nodes);
+  const Strip      mean = identity ? From(face->nodal, first) : Shifted(face->run, MEAN * fields);
+  const Strip      along[3] = {face->run, identity ? half : Shifted(face->run, fields),
+                               Shifted(mean, (NORMAL_SLOPE - MEAN) * fields)};
+  const FaceStates states = {.count = lines * kernel->points,
+                             .mean = mean,
+                             .jump = Shifted(mean, fields),
+                             .metrics = face->metrics + (kernel->curved ? first : 0),
+                             .metricStep = kernel->curved,
+                             .alpha = (Real)kernel->op->scheme.alpha,
+                             .inside = kernel->op->scheme.form != FRVMS_FORM_LAGRANGE,
+                             .out = face->outputs};
+
+  Contract(&kernel->slope, identity ? mean : Shifted(half, fields), along[0], lines, 1, fields);
+  if (!identity) Contract(&kernel->interpolate, half, along[1], lines, 1, (GROUPS - ALONG_B) * fields);
+  if (face->forces) RecordForces(kernel, face, states, along, face->forces + 6 * first);
+  FindInviscidFluxes(kernel, face, states);
+  AddDiffusiveFluxes(kernel, face, &states, along);
+  for (int side = 0; side < 2 && face->sides[side]; side++) {
+    Vector *jumps = face->sides[side] + kernel->slot.jump + first * fields;
+    Vector *fluxes = face->sides[side] + kernel->slot.flux + first * VARIABLES;
+
+    for (int n = 0; n < states.count; n++) {
+      for (int f = 0; f < fields; f++) jumps[n * fields + f] = (Real)(1 - 2 * side) * At(states.jump, n)[f];
+      if (identity)
+        UNROLL (v, VARIABLES) fluxes[n * VARIABLES + v] = At(states.out, n)[side * RIGHT + v];
+    }
+  }
+  if (!identity)
+    Contract(&kernel->solution.project, states.out, From(face->reduced, line * kernel->nodes), lines, 1,
+             face->sides[1] ? MODEL : RIGHT);
+  if (HasModel(kernel) && kernel->filtered)
+    Contract(&kernel->large.project, Shifted(states.out, MODEL), From(face->model, line * kernel->large.size), lines, 1,
+             DIFFUSED);
+}
+
+static void FinishSides(const Kernel *kernel, const Face *face)
+{
+  const int size = kernel->large.size;
+  Vector   *model = face->sides[0] + kernel->slot.model;
+
+  for (int side = 0; side < 2 && face->sides[side] && !kernel->solution.identity; side++)
+    Contract(&kernel->solution.project, Shifted(face->reduced, side * RIGHT),
+             (Strip){face->sides[side] + kernel->slot.flux, VARIABLES}, 1, kernel->nodes, VARIABLES);
+  if (!HasModel(kernel) || !kernel->filtered) return;
+  Contract(&kernel->large.project, face->model, (Strip){model, DIFFUSED}, 1, size, DIFFUSED);
+  for (int n = 0; face->sides[1] && n < size * size * DIFFUSED; n++) face->sides[1][kernel->slot.model + n] = -model[n];
+}
+
+static Strip Carve(Vector **next, int points, int step)
+{
+  const Strip strip = {*next, step};
+
+  *next += points * step;
+  return strip;
+}
+
+static Face SetUpFace(const Kernel *kernel, PetscInt index)
+{
+  FrvmsOperator         op = kernel->op;
+  const FrvmsFaceBatch *faces = &op->layout.faceBatches[index];
+  const int             nodes = kernel->nodes, points = kernel->points, fields = kernel->fields;
+  Vector               *next = kernel->faceWork;
+  Face                  face = {.boundary = faces->kind >= 0 ? &op->boundaries[faces->kind] : NULL};
+
+  face.metrics = (const FaceMetric *)op->geometry.faces + (size_t)index * (kernel->curved ? points * points : 1);
+  face.nodal = Carve(&next, nodes * nodes, (GROUPS - MEAN) * fields);
+  face.half = Carve(&next, points * nodes, kernel->solution.identity ? fields : (GROUPS - ALONG_B) * fields);
+  face.run = Carve(&next, kernel->runLines * points, GROUPS * fields);
+  face.outputs = Carve(&next, kernel->runLines * points, OUTPUTS);
+  face.model = Carve(&next, points * nodes, DIFFUSED);
+  face.reduced = face.half; /* each line's results replace its inputs */
+  if (face.boundary && kernel->job->observer && kernel->job->observer->face) face.forces = next;
+  for (int side = 0; side < 2 && faces->pieces[side] < faces->pieces[side + 1]; side++) {
+    const FrvmsPiece *piece = &op->layout.pieces[faces->pieces[side]];
+
+    face.sides[side] = piece->whole ? Slot(kernel, piece->slot) : kernel->sideWork[side];
+  }
+  return face;
+}
+
+void KernelFace(Kernel *kernel, PetscInt faceBatch)
+{
+  const FrvmsFaceBatch *faces = &kernel->op->layout.faceBatches[faceBatch];
+  const int             fields = kernel->fields;
+  Vector               *left = kernel->traces[0], *right = kernel->traces[1];
+  Face                  face = SetUpFace(kernel, faceBatch);
+
+  GatherTrace(kernel, faces->pieces[0], faces->pieces[1], left);
+  if (faces->kind == FRVMS_FACE_INTERIOR) GatherTrace(kernel, faces->pieces[1], faces->pieces[2], right);
+  else if (faces->kind == FRVMS_FACE_REMOTE) ReceiveTrace(kernel, faces, right);
+  else BoundaryTrace(kernel, faces, left, right);
+  MergeTraces(kernel, &face, left, right);
+  Contract(&kernel->slope, face.nodal, face.half, 1, kernel->nodes, fields);
+  if (!kernel->solution.identity)
+    Contract(&kernel->interpolate, face.nodal, Shifted(face.half, fields), 1, kernel->nodes, (GROUPS - MEAN) * fields);
+  for (int line = 0; line < kernel->points; line += kernel->runLines)
+    WorkRun(kernel, &face, line, PetscMin(kernel->runLines, kernel->points - line));
+  FinishSides(kernel, &face);
+  for (int side = 0; side < 2; side++)
+    ScatterSide(kernel, faces->pieces[side], faces->pieces[side + 1], face.sides[side]);
+  if (face.forces) ShowBoundary(kernel, faces, face.metrics, face.forces);
+}

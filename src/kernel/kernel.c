@@ -1,0 +1,168 @@
+/* Sets up the kernels, and offers them to the operator. */
+#include "kernel/kernel.h"
+
+static void SetProjection(const FrvmsProjection *dense, PetscInt points, Projection *projection)
+{
+  projection->size = (int)dense->size;
+  ContractionSet(&projection->project, CONTRACT_PROJECT, dense->size, points, dense->project);
+  ContractionSet(&projection->weak, CONTRACT_DIVERGENCE, dense->size, points, dense->weak);
+  for (PetscInt i = 0; i < dense->size; i++) projection->lift[i] = (Real)dense->lift[i];
+}
+
+static void SetOperators(Kernel *kernel, const FrvmsElement *element)
+{
+  const int nodes = kernel->nodes, points = kernel->points;
+
+  ContractionSet(&kernel->interpolate, CONTRACT_INTERPOLATE, points, nodes, element->interpolate);
+  ContractionSet(&kernel->slope, CONTRACT_SLOPE, points, nodes, element->interpolateSlope);
+  ContractionSet(&kernel->nodeSlope, CONTRACT_SLOPE, nodes, nodes, element->nodeSlope);
+  SetProjection(&element->solution, points, &kernel->solution);
+  SetProjection(&element->large, points, &kernel->large);
+  SetModalFilter(kernel, (int)element->largeModes, &kernel->coarsen, &kernel->refine);
+  kernel->solution.identity = nodes == points;
+  for (int i = 0; i < points; i++) kernel->gradientLift[i] = (Real)element->gradientLift[i];
+  for (int i = 0; i < nodes; i++) kernel->endSlope[i] = element->nodeSlope[(nodes - 1) * nodes + i];
+  for (int i = 0; i < points * points; i++) kernel->splitSlope[i] = (Real)(-2 * element->pointSlope[i]);
+}
+
+void SetModalFilter(const Kernel *kernel, int modes, Contraction *coarsen, Contraction *refine)
+{
+  const int   size = PetscMax(modes, 2);
+  FrvmsLine   coarse;
+  FrvmsMatrix matrix;
+
+  FrvmsLobatto(size, coarse, NULL);
+  FrvmsTransferMatrix(kernel->nodes, modes, 0, size, coarse, matrix);
+  ContractionSet(coarsen, CONTRACT_PROJECT, size, kernel->nodes, matrix);
+  FrvmsTransferMatrix(size, size, 0, kernel->nodes, kernel->op->facts.element.nodes, matrix);
+  ContractionSet(refine, CONTRACT_INTERPOLATE, kernel->nodes, size, matrix);
+}
+
+static void SetPhysics(Kernel *kernel, const FrvmsScheme *scheme, const FrvmsGas *gas)
+{
+  const PetscReal heatCapacity = gas->gamma / (gas->gamma - 1);
+
+  kernel->gas = (Gas){.gamma = (Real)gas->gamma,
+                      .gammaLessOne = (Real)(gas->gamma - 1),
+                      .pressure = (Real)gas->pressure,
+                      .energy = (Real)kernel->op->reference[ENERGY],
+                      .viscosity = (Real)gas->viscosity,
+                      .conduction = (Real)(heatCapacity / gas->prandtl),
+                      .eddyConduction = (Real)(heatCapacity / scheme->eddyPrandtl),
+                      .sutherlandRatio = (Real)gas->sutherlandRatio,
+                      .sutherland = gas->sutherland};
+#define PICK_RIEMANN(name, function)                                                                                   \
+  if (!strcmp(scheme->riemann, name)) kernel->riemann = function;
+#define PICK_SPLIT(name, object)                                                                                       \
+  if (!strcmp(scheme->splitFlux, name)) kernel->split = &(object);
+#define PICK_EDDY(name, object, constant)                                                                              \
+  if (!strcmp(scheme->eddyViscosity, name)) kernel->eddy = &(object);
+  FRVMS_RIEMANN_SOLVERS(PICK_RIEMANN)
+  if (scheme->form == FRVMS_FORM_SPLIT) {
+    FRVMS_SPLIT_FLUXES(PICK_SPLIT)
+  }
+  if (!scheme->userEddyViscosity) {
+    FRVMS_EDDY_VISCOSITIES(PICK_EDDY)
+  }
+}
+
+/* Work space is cut from one block: a first pass with no block finds its size. */
+typedef struct {
+  Vector *block;
+  size_t  used;
+} Arena;
+
+static Vector *Cut(Arena *arena, size_t vectors)
+{
+  const size_t start = arena->used;
+
+  arena->used += (vectors + 1) / 2 * 2; /* a Wide may be two vectors long */
+  return arena->block ? arena->block + start : NULL;
+}
+
+/* `before` groups of `width` fields come before the one that the strip points at. */
+static Strip CutStrip(Arena *arena, int points, int before, int width)
+{
+  Vector *data = Cut(arena, (size_t)points * (before + 1) * width);
+
+  return (Strip){data ? data + before * width : NULL, (before + 1) * width};
+}
+
+static Stack CutStack(const Kernel *kernel, Arena *arena, int size, int width)
+{
+  Stack stack = {.planeStride = 2 * width * size * size | 1}; /* odd, so that planes do not collide in the cache */
+
+  stack.volume = CutStrip(arena, kernel->points * (size * size + 1), 1, width);
+  stack.plane = CutStrip(arena, kernel->points * size, 2, width);
+  return stack;
+}
+
+static void CutWorkSpace(Kernel *kernel, Arena *arena)
+{
+  const FrvmsLayout *layout = &kernel->op->layout;
+  const int          nodes = kernel->nodes, points = kernel->points, run = kernel->runLines * points;
+  const int          splitsFields = kernel->fields > VARIABLES;
+  Vector            *runPoints = Cut(arena, (size_t)run * VECTORS(RunPoint));
+
+  kernel->state = CutStack(kernel, arena, nodes, VARIABLES);
+  kernel->model = CutStack(kernel, arena, kernel->large.size, DIFFUSED);
+  if (runPoints) {
+    kernel->state.run = (Strip){runPoints + VECTORS(Diffusion), VECTORS(RunPoint)};
+    kernel->model.run = (Strip){runPoints + VECTORS(RunPoint), VECTORS(RunPoint)};
+  }
+  if (splitsFields) {
+    kernel->largeState = CutStack(kernel, arena, nodes, DIFFUSED);
+    kernel->largeState.run = CutStrip(arena, run, 3, DIFFUSED);
+    kernel->largeScales = Cut(arena, (size_t)layout->batchCount * Cube(nodes) * DIFFUSED);
+  }
+  kernel->faceWork = Cut(arena, (size_t)(points * points + run) * FACE_WORK_FIELDS);
+  for (int n = 0; n < 3; n++) kernel->traces[n] = Cut(arena, FrvmsSchemeTraceSize(&kernel->op->scheme));
+  for (int n = 0; n < 2; n++) kernel->sideWork[n] = Cut(arena, kernel->slot.size);
+  kernel->slots = Cut(arena, (size_t)layout->slotCount * kernel->slot.size);
+  kernel->lengthSquared = Cut(arena, layout->batchCount);
+  kernel->cellWork = Cut(arena, PetscMax(Cube(points) * CELL_WORK_FIELDS, Cube(nodes) * NODE_WORK_FIELDS));
+  kernel->observed = (ObservedPoint *)Cut(arena, (size_t)Cube(points) * VECTORS(ObservedPoint));
+  kernel->observedCell = (FrvmsCellPoint *)Cut(arena, Cube(points) * sizeof(FrvmsCellPoint) / sizeof(Vector) + 1);
+}
+
+static PetscErrorCode KernelCreate(FrvmsOperator op)
+{
+  const FrvmsElement *element = &op->facts.element;
+  Arena               arena = {0};
+  Kernel             *kernel;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsAllocate(sizeof(Kernel), &op->kernel));
+  kernel = op->kernel;
+  *kernel = (Kernel){.op = op,
+                     .job = &op->job,
+                     .nodes = (int)element->nodeCount,
+                     .points = (int)element->pointCount,
+                     .runLines = PetscMax(1, RUN_POINTS / (int)element->pointCount),
+                     .fields = FrvmsSchemeFieldCount(&op->scheme),
+                     .curved = op->geometry.curved,
+                     .filtered = op->scheme.smallModes > 0 && element->largeModes > 0};
+  SetOperators(kernel, element);
+  SetPhysics(kernel, &op->scheme, &op->gas);
+  kernel->slot.flux = PetscSqr(kernel->points) * kernel->fields;
+  kernel->slot.model = kernel->slot.flux + PetscSqr(kernel->nodes) * VARIABLES;
+  kernel->slot.size = (kernel->slot.model + (kernel->filtered ? PetscSqr(kernel->large.size) * DIFFUSED : 0)) | 1;
+  CutWorkSpace(kernel, &arena);
+  PetscCall(FrvmsAllocate(arena.used * sizeof(Vector), &kernel->memory));
+  CutWorkSpace(kernel, &(Arena){.block = kernel->memory});
+  for (PetscInt batch = 0; batch < op->layout.batchCount; batch++)
+    kernel->lengthSquared[batch] = (Real)PetscSqr(op->scheme.eddyConstant) * CellMetricOf(kernel, batch)->widthSquared;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void KernelDestroy(Kernel *kernel)
+{
+  free(kernel->memory);
+  free(kernel);
+}
+
+/* The build hides every other name of a variant, so that the variants can share their source. */
+#define JOIN(a, b) a##b
+#define TABLE(variant) JOIN(frvmsKernels_, variant)
+const FrvmsKernels TABLE(KERNEL_VARIANT) = {LANES,      sizeof(Real), KernelCreate, KernelDestroy, KernelPrepare,
+                                            KernelSend, KernelFace,   KernelVolume, KernelUpdate,  KernelInspect};

@@ -1,0 +1,192 @@
+/* What the kernels share: the one-dimensional operators, the models in force, and work space for one batch.
+
+   Every array holds its fields innermost: [z][y][x][field], each entry a vector of cells. Fluxes carry the sign
+   with which their divergence enters the right-hand side: viscous less inviscid. */
+#pragma once
+#include "kernel/contract.h"
+#include "kernel/eddy.h"
+#include "kernel/split.h"
+#include "operator/private.h"
+
+enum { MAX_NODES = FRVMS_MAX_DEGREE + 1, MAX_FIELDS = VARIABLES + DIFFUSED };
+/* The pointwise code takes whole lines, as many as fit in this many points, so that its data stay in the L1 cache. */
+enum { RUN_POINTS = 12, MAX_RUN = FRVMS_MAX_POINTS };
+
+/* The room in faceWork at each point of a face, and in cellWork at each point or at each node. */
+enum { FACE_WORK_FIELDS = 8 * MAX_FIELDS + 2, CELL_WORK_FIELDS = 11, NODE_WORK_FIELDS = 42 };
+
+typedef struct {
+  int         size;
+  int         identity; /* the projection does nothing: there is no de-aliasing */
+  Contraction project, weak;
+  Real        lift[MAX_NODES];
+} Projection;
+
+/* The partial results of sum factorisation: a volume of planes whose z index counts points, a plane whose y index
+   does too, and a run of lines of points. Each strip points at the values or the residual; the derivatives or the
+   fluxes along z, y and x come just before those, in that order going backwards. */
+typedef struct {
+  Strip volume, plane, run;
+  int   planeStride; /* in the volume */
+} Stack;
+
+/* What a face leaves for the cell on one side, at these offsets in a slot. */
+typedef struct {
+  int jump;  /* [point][field]: the state on the face less the cell's own */
+  int flux;  /* [node][variable]: what enters the cell, times the area */
+  int model; /* [node of the large modes][DIFFUSED]: the same, of the model flux alone */
+  int size;
+} SlotLayout;
+
+/* One point of a run in the volume. The derivatives of the state arrive where `diffusion` ends; the gradients take
+   their place, and the fluxes take the gradients'. */
+typedef struct {
+  Diffusion diffusion;
+  Vector    value[VARIABLES]; /* then the residual */
+  Vector    model[3][DIFFUSED];
+} RunPoint;
+
+typedef struct {
+  Vector state[VARIABLES], gradient[3][3], eddyViscosity;
+} ObservedPoint;
+
+typedef struct Kernel {
+  FrvmsOperator   op;
+  const FrvmsJob *job;
+  int             nodes, points, runLines; /* along one direction */
+  int             fields;                  /* the variables, and for some closures the large scales */
+  int             curved;
+  int             filtered; /* some modes, but not all, are large */
+  Gas             gas;
+
+  Contraction interpolate, slope, nodeSlope; /* from the nodes */
+  Contraction coarsen, refine;               /* between the nodes and those of the large modes */
+  Projection  solution, large;
+  Real        gradientLift[FRVMS_MAX_POINTS];
+  double      endSlope[MAX_NODES]; /* the derivative at the last node */
+  Real        splitSlope[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS];
+
+  RiemannSolver       *riemann;
+  const SplitFlux     *split;
+  const EddyViscosity *eddy;
+
+  Vector    *lengthSquared; /* [batch]: (C Delta)^2 */
+  Vector    *largeScales;   /* [batch][node][DIFFUSED] */
+  Vector    *slots;
+  SlotLayout slot;
+
+  Stack           state, largeState, model; /* for the volume; `state` ends up holding the right-hand side */
+  Vector         *traces[3], *faceWork, *sideWork[2];
+  Vector         *cellWork; /* for whatever needs a whole cell at once */
+  ObservedPoint  *observed;
+  FrvmsCellPoint *observedCell;
+  void           *memory;
+} Kernel;
+
+INLINE int Cube(int size)
+{
+  return size * size * size;
+}
+
+INLINE Wide *Register(const Kernel *kernel, int index, PetscInt batch)
+{
+  return (Wide *)kernel->op->registers[index] + (size_t)batch * Cube(kernel->nodes) * VARIABLES;
+}
+
+INLINE State StateAt(const Kernel *kernel, const Gas *gas, const Wide *values)
+{
+  Vector q[VARIABLES];
+
+  UNROLL (v, VARIABLES) q[v] = NARROW(values[v] - kernel->op->reference[v]);
+  return StateOf(gas, q);
+}
+
+INLINE const CellMetric *CellMetricOf(const Kernel *kernel, PetscInt batch)
+{
+  return (const CellMetric *)kernel->op->geometry.cells + batch;
+}
+
+/* NULL on an axis-aligned mesh. */
+INLINE const PointMetric *PointMetricsOf(const Kernel *kernel, PetscInt batch)
+{
+  return kernel->curved ? (const PointMetric *)kernel->op->geometry.points + (size_t)batch * Cube(kernel->points)
+                        : NULL;
+}
+
+INLINE Vector InverseJacobianAt(const Kernel *kernel, PetscInt batch, int node)
+{
+  const NodeMetric *metrics = kernel->op->geometry.nodes;
+
+  return kernel->curved ? metrics[(size_t)batch * Cube(kernel->nodes) + node].inverseJacobian
+                        : CellMetricOf(kernel, batch)->inverseJacobian;
+}
+
+INLINE Vector *Slot(const Kernel *kernel, PetscInt slot)
+{
+  return kernel->slots + (size_t)slot * kernel->slot.size;
+}
+
+/* The nodes of one plane of a stack's volume. */
+INLINE Strip PlaneOf(const Stack *stack, int plane)
+{
+  return (Strip){stack->volume.data + (long)plane * stack->planeStride, stack->volume.step};
+}
+
+INLINE Strip Shifted(Strip strip, int fields)
+{
+  return (Strip){strip.data + fields, strip.step};
+}
+
+INLINE Strip From(Strip strip, int point)
+{
+  return (Strip){At(strip, point), strip.step};
+}
+
+INLINE int HasModel(const Kernel *kernel)
+{
+  return (kernel->job->terms & FRVMS_TERM_MODEL) != 0;
+}
+
+/* The gas, without its viscosity if the job leaves that term out. */
+INLINE Gas GasOfJob(const Kernel *kernel)
+{
+  Gas gas = kernel->gas;
+
+  if (!(kernel->job->terms & FRVMS_TERM_VISCOUS)) gas.viscosity = 0;
+  return gas;
+}
+
+/* kernel.c */
+/* The two halves of the filter that keeps the first `modes` modes: to the nodes of that space, and back. */
+void SetModalFilter(const Kernel *kernel, int modes, Contraction *coarsen, Contraction *refine);
+
+/* closure.c */
+void KernelPrepare(Kernel *kernel, PetscInt batch);
+/* Sets the eddy viscosity of a run of points, and returns the gradients that the model flux is built on.
+   `large` is read, and may be overwritten, only by closures that split the fields. */
+Strip CloseModel(const Kernel *kernel, int count, Strip resolved, Gradients large[], Vector lengthSquared,
+                 Vector viscosity[]);
+
+/* trace.c */
+void KernelSend(Kernel *kernel, PetscInt batch);
+void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector trace[]);
+void ReceiveTrace(Kernel *kernel, const FrvmsFaceBatch *faces, Vector trace[]);
+void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const Vector side[]);
+
+/* boundary.c */
+void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector inside[], Vector outside[]);
+void ReflectStates(FaceStates *states, Vector work[]);
+
+/* face.c, volume.c, update.c, inspect.c */
+void KernelFace(Kernel *kernel, PetscInt faceBatch);
+void KernelVolume(Kernel *kernel, PetscInt batch);
+void KernelUpdate(Kernel *kernel, PetscInt batch);
+void KernelInspect(Kernel *kernel, PetscInt batch);
+void InspectPlane(Kernel *kernel, PetscInt batch, int plane);
+
+/* sources.c */
+void AddSources(Kernel *kernel, PetscInt batch, int plane, Strip rate);
+
+/* observe.c */
+void ShowCells(Kernel *kernel, PetscInt batch);
+void ShowBoundary(Kernel *kernel, const FrvmsFaceBatch *faces, const FaceMetric metrics[], const Vector forces[]);

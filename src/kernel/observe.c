@@ -1,0 +1,61 @@
+/* Hands an observer what the kernels found, one cell or face at a time. */
+#include "kernel/kernel.h"
+
+void ShowCells(Kernel *kernel, PetscInt batch)
+{
+  FrvmsOperator        op = kernel->op;
+  const FrvmsObserver *observer = kernel->job->observer;
+  const PointMetric   *metrics = PointMetricsOf(kernel, batch);
+  const PetscReal     *weights = op->facts.element.pointWeights;
+  const int            size = kernel->points;
+
+  for (int lane = 0; lane < LANES; lane++) {
+    const PetscInt cell = op->layout.batches[batch].cells[lane];
+
+    if (cell < 0) continue;
+    for (int line = 0, n = 0; line < size * size; line++) {
+      const PetscReal lineWeight = weights[line % size] * weights[line / size];
+
+      for (int i = 0; i < size; i++, n++) {
+        const ObservedPoint *in = &kernel->observed[n];
+        FrvmsCellPoint      *out = &kernel->observedCell[n];
+
+        UNROLL (v, VARIABLES) out->state[v] = op->reference[v] + in->state[v][lane];
+        UNROLL (c, 3)
+          UNROLL (d, 3) out->gradient[c][d] = in->gradient[c][d][lane];
+        out->eddyViscosity = in->eddyViscosity[lane];
+        out->weight =
+            lineWeight * weights[i] * (metrics ? 1.0 / metrics[n].inverseJacobian[lane] : op->geometry.jacobians[cell]);
+      }
+    }
+    observer->cell(observer->context, cell, kernel->observedCell);
+  }
+}
+
+/* forces[point][6] holds the inviscid and the diffusive momentum that enter the cell, times the area. */
+void ShowBoundary(Kernel *kernel, const FrvmsFaceBatch *faces, const FaceMetric metrics[], const Vector forces[])
+{
+  const FrvmsObserver *observer = kernel->job->observer;
+  const PetscReal     *weights = kernel->op->facts.element.pointWeights;
+  const int            size = kernel->points, count = size * size;
+  FrvmsBoundaryPoint   points[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS];
+
+  for (int lane = 0; lane < faces->count; lane++) {
+    const PetscReal *positions =
+        kernel->op->geometry.boundaryPoints + 3 * ((size_t)faces->boundaryIndex * LANES + lane) * count;
+
+    for (int n = 0; n < count; n++) {
+      const FaceMetric *metric = &metrics[kernel->curved ? n : 0];
+      const PetscReal   area = metric->area[lane];
+
+      points[n].weight = weights[n % size] * weights[n / size] * area;
+      UNROLL (i, 3) {
+        points[n].position[i] = positions[3 * n + i];
+        points[n].normal[i] = metric->normal[i][lane];
+        points[n].inviscid[i] = -forces[6 * n + i][lane] / area;
+        points[n].viscous[i] = -forces[6 * n + 3 + i][lane] / area;
+      }
+    }
+    observer->face(observer->context, faces->kind, count, points);
+  }
+}

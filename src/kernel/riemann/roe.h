@@ -1,0 +1,60 @@
+/* Roe's linearisation, shared by the solvers that build on it. */
+#pragma once
+#include "kernel/riemann.h"
+
+typedef struct {
+  Vector density, velocity[3], across, kinetic, enthalpy, sound, inverseSound;
+} RoeAverage;
+
+INLINE RoeAverage RoeAverageOf(const Gas *gas, const RiemannProblem *problem)
+{
+  const State *left = &problem->left, *right = &problem->right;
+  const Vector ratio = Root(right->density * left->inverseDensity), leftShare = 1 / (1 + ratio),
+               rightShare = ratio * leftShare;
+  RoeAverage average = {.density = ratio * left->density};
+  Vector     soundSquared;
+
+  UNROLL (i, 3) average.velocity[i] = leftShare * left->velocity[i] + rightShare * right->velocity[i];
+  average.across = Dot(average.velocity, problem->normal);
+  average.kinetic = HALF * Dot(average.velocity, average.velocity);
+  average.enthalpy = leftShare * left->inverseDensity * Enthalpy(gas, left) +
+                     rightShare * right->inverseDensity * Enthalpy(gas, right);
+  soundSquared = gas->gammaLessOne * (average.enthalpy - average.kinetic);
+  average.inverseSound = InverseRoot(soundSquared);
+  average.sound = soundSquared * average.inverseSound;
+  return average;
+}
+
+/* Harten's fix: below a tenth of the sound speed the eigenvalue follows a parabola, and never reaches zero. */
+INLINE Vector AcousticSpeed(const RoeAverage *average, Vector eigenvalue)
+{
+  const Vector threshold = (Real)0.1 * average->sound, speed = Absolute(eigenvalue);
+  const Vector shortfall = Larger(threshold - speed, Splat(0));
+
+  return speed + 5 * average->inverseSound * shortfall * shortfall;
+}
+
+/* `normalShare` scales the jump of the normal velocity in the two acoustic waves. */
+INLINE void RoeDissipation(const RiemannProblem *problem, const RoeAverage *average, Vector normalShare,
+                           Vector out[VARIABLES])
+{
+  const Vector pressureJump =
+      (problem->right.pressure - problem->left.pressure) * average->inverseSound * average->inverseSound;
+  const Vector speed = Absolute(average->across), shear = speed * average->density;
+  Vector       velocityJump[3];
+
+  UNROLL (i, 3) velocityJump[i] = problem->right.velocity[i] - problem->left.velocity[i];
+
+  const Vector normalJump = Dot(velocityJump, problem->normal);
+  const Vector impedance = normalShare * average->density * normalJump * average->inverseSound;
+  const Vector slow = HALF * AcousticSpeed(average, average->across - average->sound) * (pressureJump - impedance);
+  const Vector fast = HALF * AcousticSpeed(average, average->across + average->sound) * (pressureJump + impedance);
+  const Vector entropy = speed * (problem->jump[DENSITY] - pressureJump);
+  const Vector push = (fast - slow) * average->sound - shear * normalJump;
+
+  out[DENSITY] = slow + fast + entropy;
+  UNROLL (i, 3)
+    out[MOMENTUM + i] = out[DENSITY] * average->velocity[i] + push * problem->normal[i] + shear * velocityJump[i];
+  out[ENERGY] = (slow + fast) * average->enthalpy + push * average->across + entropy * average->kinetic +
+                shear * Dot(average->velocity, velocityJump);
+}

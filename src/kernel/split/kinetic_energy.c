@@ -1,0 +1,16 @@
+/* Pirozzoli's flux, a product of means. Advection by it leaves the kinetic energy unchanged. */
+#include "kernel/split.h"
+
+INLINE void Flux(const Gas *gas, const SplitPoint *a, const SplitPoint *b, const Vector area[3], Vector flux[VARIABLES])
+{
+  const Vector pressure = HALF * (a->pressure + b->pressure);
+  Vector       twiceVelocity[3], halfMass;
+
+  UNROLL (i, 3) twiceVelocity[i] = a->velocity[i] + b->velocity[i];
+  halfMass = (Real)0.125 * (a->density + b->density) * Dot(twiceVelocity, area);
+  flux[DENSITY] = 2 * halfMass;
+  UNROLL (i, 3) flux[MOMENTUM + i] = halfMass * twiceVelocity[i] + pressure * area[i];
+  flux[ENERGY] = halfMass * (a->enthalpy + b->enthalpy);
+}
+
+DEFINE_SPLIT_FLUX(splitKineticEnergy, Flux);

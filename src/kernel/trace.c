@@ -1,0 +1,179 @@
+/* Traffic between cells and faces: traces go out to the faces, and what the faces make of them comes back.
+   See FrvmsSchemeTraceSize for what a trace holds. */
+#include "kernel/kernel.h"
+
+/* The lanes that a shuffle takes from its first vector; where `lanes` is -1, the second keeps its own. */
+static Mask ShuffleMask(const signed char lanes[])
+{
+  Mask mask;
+
+  for (int lane = 0; lane < LANES; lane++) mask[lane] = lanes[lane] < 0 ? LANES + lane : lanes[lane];
+  return mask;
+}
+
+/* The outward derivative reads a line from its far end up to the face, so one row serves both sides. */
+static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip trace)
+{
+  const int     size = kernel->nodes, fields = kernel->fields, last = size - 1;
+  const long    inward = (face % 2 ? -1 : 1) * (face < 2 ? 1 : face < 4 ? size : size * size);
+  const double *rest = kernel->op->reference, *row = kernel->endSlope;
+  const Vector  scale = kernel->curved ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
+
+  for (int b = 0; b < size; b++) {
+    for (int a = 0; a < size; a++) {
+      const int   node = FrvmsFacePoint(face, size, a, b);
+      const Wide *in = Register(kernel, 0, batch) + node * VARIABLES;
+      Vector     *out = At(trace, a + size * b);
+      Wide        slope[VARIABLES];
+
+      UNROLL (v, VARIABLES) {
+        out[v] = NARROW(in[v] - rest[v]);
+        slope[v] = row[last] * in[v];
+      }
+      for (int n = 1; n < size; n++)
+        UNROLL (v, VARIABLES) slope[v] += row[last - n] * in[n * inward * VARIABLES + v];
+      UNROLL (v, VARIABLES) out[fields + v] = scale * NARROW(slope[v]);
+      out[2 * fields] = scale;
+      for (int i = 0; i < fields - VARIABLES; i++) {
+        const Vector *large = kernel->largeScales + ((size_t)batch * Cube(size) + node) * DIFFUSED + i;
+        Vector        sum = Splat(0);
+
+        for (int n = 0; n < size; n++) sum += (Real)row[last - n] * large[n * inward * DIFFUSED];
+        out[VARIABLES + i] = large[0];
+        out[fields + VARIABLES + i] = scale * sum;
+      }
+    }
+  }
+}
+
+/* In a curved cell the normal derivative has tangential parts. */
+static void ApplyTraceMetrics(const Kernel *kernel, PetscInt batch, int face, Strip trace)
+{
+  const int          size = kernel->nodes, fields = kernel->fields;
+  const TraceMetric *metrics =
+      (const TraceMetric *)kernel->op->geometry.traces + (size_t)(6 * batch + face) * size * size;
+  const Strip along = {kernel->faceWork, 2 * fields};
+
+  Contract(&kernel->nodeSlope, trace, along, size, 1, fields);
+  Contract(&kernel->nodeSlope, trace, Shifted(along, fields), 1, size, fields);
+  for (int n = 0; n < size * size; n++) {
+    const TraceMetric metric = metrics[n];
+    const Vector     *slopes = At(along, n);
+    Vector           *out = At(trace, n) + fields;
+
+    for (int f = 0; f < fields; f++)
+      out[f] = metric.across * out[f] + metric.along[0] * slopes[f] + metric.along[1] * slopes[fields + f];
+    out[fields] = metric.across;
+  }
+}
+
+static void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[])
+{
+  const Strip trace = {out, 2 * kernel->fields + 1};
+
+  TraceValues(kernel, batch, face, trace);
+  if (kernel->curved) ApplyTraceMetrics(kernel, batch, face, trace);
+  *At(trace, kernel->nodes * kernel->nodes) = kernel->lengthSquared[batch];
+}
+
+/* Shuffles size x size runs of `width` vectors into `to`. The side that is not the face batch's is oriented. */
+INLINE void ShufflePoints(const Vector from[], Vector to[], int size, int width, Mask lanes, int orientation,
+                          const int toCell)
+{
+  for (int b = 0; b < size; b++) {
+    for (int a = 0; a < size; a++) {
+      const long    onFace = a + size * b, inCell = FrvmsOrientPoint(orientation, size, a, b);
+      const Vector *in = from + (toCell ? onFace : inCell) * width;
+      Vector       *out = to + (toCell ? inCell : onFace) * width;
+
+      for (int f = 0; f < width; f++) out[f] = Shuffle(in[f], out[f], lanes);
+    }
+  }
+}
+
+void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector trace[])
+{
+  const int size = kernel->nodes, width = 2 * kernel->fields + 1, end = size * size * width;
+  Vector   *work = kernel->traces[2];
+
+  for (PetscInt n = firstPiece; n < endPiece; n++) {
+    const FrvmsPiece *piece = &kernel->op->layout.pieces[n];
+    const Mask        lanes = ShuffleMask(piece->cellLane);
+
+    FindTrace(kernel, piece->batch, piece->face, piece->whole ? trace : work);
+    if (piece->whole) return;
+    ShufflePoints(work, trace, size, width, lanes, piece->orientation, 0);
+    trace[end] = Shuffle(work[end], trace[end], lanes);
+  }
+}
+
+void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const Vector side[])
+{
+  const SlotLayout at = kernel->slot;
+
+  for (PetscInt n = firstPiece; n < endPiece; n++) {
+    const FrvmsPiece *piece = &kernel->op->layout.pieces[n];
+    const Mask        lanes = ShuffleMask(piece->faceLane);
+    Vector           *slot = Slot(kernel, piece->slot);
+
+    if (piece->whole) return; /* the face wrote straight into the slot */
+    ShufflePoints(side + at.jump, slot + at.jump, kernel->points, kernel->fields, lanes, piece->orientation, 1);
+    ShufflePoints(side + at.flux, slot + at.flux, kernel->nodes, VARIABLES, lanes, piece->orientation, 1);
+    if (kernel->filtered)
+      ShufflePoints(side + at.model, slot + at.model, kernel->large.size, DIFFUSED, lanes, piece->orientation, 1);
+  }
+}
+
+void KernelSend(Kernel *kernel, PetscInt batch)
+{
+  const FrvmsHalo *halo = &kernel->op->halo;
+  const PetscInt  *cells = kernel->op->layout.batches[batch].cells;
+  const size_t     size = FrvmsSchemeTraceSize(&kernel->op->scheme);
+  Vector          *trace = kernel->traces[0];
+
+  for (int face = 0; face < 6; face++) {
+    int found = 0;
+
+    for (int lane = 0; lane < LANES; lane++) {
+      const PetscInt index = cells[lane] < 0 ? -1 : halo->indices[6 * cells[lane] + face];
+
+      if (index < 0) continue;
+      if (!found++) FindTrace(kernel, batch, face, trace);
+      for (size_t n = 0; n < size; n++) ((Real *)halo->outgoing)[index * size + n] = trace[n][lane];
+    }
+  }
+}
+
+static void RotateLane(const PetscReal rotation[3][3], Vector vector[3], int lane)
+{
+  const PetscReal old[3] = {vector[0][lane], vector[1][lane], vector[2][lane]};
+
+  UNROLL (i, 3) vector[i][lane] = (Real)(rotation[i][0] * old[0] + rotation[i][1] * old[1] + rotation[i][2] * old[2]);
+}
+
+void ReceiveTrace(Kernel *kernel, const FrvmsFaceBatch *faces, Vector trace[])
+{
+  FrvmsOperator op = kernel->op;
+  const int     size = kernel->nodes, fields = kernel->fields, width = 2 * fields + 1, end = size * size * width;
+
+  for (int lane = 0; lane < LANES; lane++) {
+    const PetscInt       face = faces->faces[lane];
+    const FrvmsNeighbor *neighbor = &op->mesh->neighbors[face / 6][face % 6];
+    const Real          *incoming = (const Real *)op->halo.incoming + (size_t)op->halo.indices[face] * (end + 1);
+
+    for (int b = 0; b < size; b++) {
+      for (int a = 0; a < size; a++) {
+        const Real *in = incoming + FrvmsOrientPoint(neighbor->orientation, size, a, b) * width;
+        Vector     *out = trace + (a + size * b) * width;
+
+        for (int f = 0; f < width; f++) out[f][lane] = in[f];
+        for (int part = 0; neighbor->rotation >= 0 && part < 2; part++) {
+          RotateLane(op->mesh->rotations[neighbor->rotation], out + part * fields + MOMENTUM, lane);
+          if (fields > VARIABLES)
+            RotateLane(op->mesh->rotations[neighbor->rotation], out + part * fields + VARIABLES, lane);
+        }
+      }
+    }
+    trace[end][lane] = incoming[end];
+  }
+}

@@ -1,0 +1,152 @@
+/* The vector types. Every file under src/kernel is compiled once for each instruction set and precision, and the
+   width follows from the compiler's target. One lane holds one cell, so the code reads as if it were scalar. */
+#pragma once
+#include <float.h>
+#include <math.h>
+#include <stdint.h>
+
+#if defined(__AVX512F__)
+  #include <immintrin.h>
+  #define VECTOR_BYTES 64
+#elif defined(__AVX2__)
+  #define VECTOR_BYTES 32
+#else
+  #define VECTOR_BYTES 16
+#endif
+
+#ifdef KERNEL_PRECISION_mixed
+typedef float   Real;
+typedef int32_t Integer;
+  #define REAL_TINY 1e-30F
+  #define REAL_EPSILON FLT_EPSILON
+  #define REAL_LARGEST FLT_MAX
+  #define REAL_ROOT sqrtf
+#else
+typedef double  Real;
+typedef int64_t Integer;
+  #define REAL_TINY 1e-290
+  #define REAL_EPSILON DBL_EPSILON
+  #define REAL_LARGEST DBL_MAX
+  #define REAL_ROOT sqrt
+#endif
+
+enum { LANES = VECTOR_BYTES / sizeof(Real) };
+typedef Real    Vector __attribute__((vector_size(VECTOR_BYTES)));
+typedef Integer Mask __attribute__((vector_size(VECTOR_BYTES)));
+typedef double  Wide __attribute__((vector_size(LANES * sizeof(double)))); /* the state is double in either precision */
+
+#define INLINE static inline __attribute__((always_inline))
+#define UNROLL(index, count) _Pragma("GCC unroll 18") for (int index = 0; index < (count); index++)
+#define VECTORS(type) ((int)(sizeof(type) / sizeof(Vector)))
+#define NARROW(wide) __builtin_convertvector(wide, Vector)
+#define WIDEN(vector) __builtin_convertvector(vector, Wide)
+#define HALF ((Real)0.5)
+
+/* Evenly spaced runs of vectors: point n starts at data + n * step. */
+typedef struct {
+  Vector *data;
+  int     step;
+} Strip;
+
+INLINE Vector *At(Strip strip, int point)
+{
+  return strip.data + (long)point * strip.step;
+}
+
+INLINE Vector Splat(Real value)
+{
+  return value - (Vector){0};
+}
+
+INLINE Vector Select(Mask condition, Vector chosen, Vector otherwise)
+{
+  return (Vector)((condition & (Mask)chosen) | (~condition & (Mask)otherwise));
+}
+
+INLINE int Any(Mask condition)
+{
+  Integer any = 0;
+
+  UNROLL (lane, LANES) any |= condition[lane];
+  return any != 0;
+}
+
+INLINE Vector Absolute(Vector x)
+{
+  return (Vector)((Mask)x & ~(Mask)Splat((Real)-0.0));
+}
+
+/* Lanes below LANES come from `first`, the others from `second`. */
+INLINE Vector Shuffle(Vector first, Vector second, Mask lanes)
+{
+#ifdef __clang__
+  Vector result;
+
+  UNROLL (lane, LANES) result[lane] = lanes[lane] < LANES ? first[lanes[lane]] : second[lanes[lane] - LANES];
+  return result;
+#else
+  return __builtin_shuffle(first, second, lanes);
+#endif
+}
+
+#ifdef __AVX512F__
+  #ifdef KERNEL_PRECISION_mixed
+    #define AVX512(operation) _mm512_##operation##_ps
+  #else
+    #define AVX512(operation) _mm512_##operation##_pd
+  #endif
+
+INLINE Vector Larger(Vector a, Vector b)
+{
+  return AVX512(max)(a, b);
+}
+
+/* The root instruction is slow at this width. One third-order step takes the 14-bit estimate past single precision,
+   and a Newton step more past double. */
+INLINE Vector InverseRoot(Vector x)
+{
+  Vector y = AVX512(rsqrt14)(x), error = 1 - x * y * y;
+
+  y += y * error * (HALF + (Real)0.375 * error);
+  return sizeof(Real) == sizeof(float) ? y : y + HALF * y * (1 - x * y * y);
+}
+
+INLINE Vector Root(Vector x)
+{
+  return x * InverseRoot(x + REAL_TINY);
+}
+#else
+INLINE Vector Larger(Vector a, Vector b)
+{
+  return Select(a > b, a, b);
+}
+
+INLINE Vector Root(Vector x)
+{
+  UNROLL (lane, LANES) x[lane] = REAL_ROOT(x[lane]);
+  return x;
+}
+
+INLINE Vector InverseRoot(Vector x)
+{
+  return 1 / Root(x);
+}
+#endif
+
+INLINE Vector Smaller(Vector a, Vector b)
+{
+  return Select(a < b, a, b);
+}
+
+INLINE double LargestLane(Vector x)
+{
+  double largest = x[0];
+
+  for (int lane = 1; lane < LANES; lane++) largest = x[lane] > largest ? x[lane] : largest;
+  return largest;
+}
+
+INLINE Vector Dot(const Vector a[3], const Vector b[3])
+{
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}

@@ -1,0 +1,137 @@
+/* The volume terms of one batch: up to the enriched points, through the pointwise physics, and back to the nodes.
+   The model flux goes back twice: within the total flux, and alone onto the large modes, which the update removes. */
+#include "kernel/volume.h"
+
+typedef struct {
+  Reduction     total, model;
+  int           chain, lagrange, fix;
+  const Vector *splitResidual;
+  Vector        lengthSquared, largestEddy, outflow[VARIABLES];
+} Plan;
+
+static void LoadState(Kernel *kernel, PetscInt batch)
+{
+  const Wide   *state = Register(kernel, 0, batch);
+  const int     area = kernel->nodes * kernel->nodes;
+  const double *rest = kernel->op->reference;
+
+  for (int plane = 0; plane < kernel->nodes; plane++) {
+    const Strip out = PlaneOf(&kernel->state, plane);
+
+    for (int n = 0; n < area; n++, state += VARIABLES)
+      UNROLL (v, VARIABLES) At(out, n)[v] = NARROW(state[v] - rest[v]);
+  }
+  ExpandVolume(kernel, &kernel->state, VARIABLES);
+}
+
+static void LoadLargeScales(Kernel *kernel, PetscInt batch)
+{
+  const int     area = kernel->nodes * kernel->nodes;
+  const Vector *large = kernel->largeScales + (size_t)batch * Cube(kernel->nodes) * DIFFUSED;
+
+  for (int plane = 0; plane < kernel->nodes; plane++)
+    for (int n = 0; n < area; n++, large += DIFFUSED)
+      UNROLL (i, DIFFUSED) At(PlaneOf(&kernel->largeState, plane), n)[i] = large[i];
+  ExpandVolume(kernel, &kernel->largeState, DIFFUSED);
+}
+
+static Strip FindEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run, Gradients large[], Vector viscosity[])
+{
+  const int   count = run->lines * kernel->points;
+  const Strip resolved = {run->points->diffusion.gradients.of[0], VECTORS(RunPoint)};
+  Strip       modelled;
+
+  if (kernel->fields > VARIABLES) {
+    const RunView view = ExpandRun(kernel, &kernel->largeState, DIFFUSED, run->plane, run->line, run->lines);
+
+    FindLargeGradients(kernel, run, &view, large);
+  }
+  modelled = CloseModel(kernel, count, resolved, large, plan->lengthSquared, viscosity);
+  for (int n = 0; n < count; n++) plan->largestEddy = Larger(plan->largestEddy, viscosity[n]);
+  return modelled;
+}
+
+static void RecordGradients(const Run *run, int count, const Vector eddyViscosity[], ObservedPoint observed[])
+{
+  for (int n = 0; n < count; n++) {
+    UNROLL (i, 3)
+      UNROLL (d, 3) observed[n].gradient[i][d] = run->points[n].diffusion.gradients.of[d][i];
+    observed[n].eddyViscosity = eddyViscosity ? eddyViscosity[n] : Splat(0);
+  }
+}
+
+static void WorkRun(Kernel *kernel, Plan *plan, const Run *run)
+{
+  const int     count = run->lines * kernel->points, first = (run->plane * kernel->points + run->line) * kernel->points;
+  const int     fluxes = plan->total.fluxes;
+  const RunView in = ExpandRun(kernel, &kernel->state, VARIABLES, run->plane, run->line, run->lines);
+  const RunView out = ViewRun(kernel, &kernel->state, kernel->solution.identity, fluxes, run->plane, run->line);
+  RunView       diffusive = out;
+  ObservedPoint *observed = kernel->job->observer ? kernel->observed + first : NULL;
+  Vector         storage[MAX_RUN], *eddyViscosity = HasModel(kernel) ? storage : NULL;
+  Gradients      large[MAX_RUN];
+  Strip          modelled = {0};
+
+  if (observed)
+    for (int n = 0; n < count; n++)
+      UNROLL (v, VARIABLES) observed[n].state[v] = At(in.value, n)[v];
+  if (plan->fix) AddOutflow(kernel, run, in.value, plan->outflow);
+  FindGradients(kernel, run, &in, plan->chain);
+  if (eddyViscosity) modelled = FindEddyViscosity(kernel, plan, run, large, eddyViscosity);
+  if (observed) RecordGradients(run, count, eddyViscosity, observed);
+  UNROLL (d, 3) diffusive.along[d].data += fluxes - DIFFUSED;
+  FindDiffusiveFluxes(kernel, run, modelled, eddyViscosity, &diffusive);
+  if (plan->lagrange) AddEulerFluxes(kernel, run, &out);
+  if (plan->splitResidual)
+    for (int n = 0; n < count; n++)
+      UNROLL (v, VARIABLES) At(out.value, n)[v] = plan->splitResidual[(first + n) * VARIABLES + v];
+  ReduceRun(kernel, &plan->total, run->plane, run->line, run->lines);
+  if (plan->model.stack) ReduceRun(kernel, &plan->model, run->plane, run->line, run->lines);
+}
+
+static Plan MakePlan(Kernel *kernel, PetscInt batch)
+{
+  const FrvmsScheme *scheme = &kernel->op->scheme;
+  const int          inviscid = kernel->job->terms & FRVMS_TERM_INVISCID;
+  Plan               plan = {.lengthSquared = kernel->lengthSquared[batch]};
+
+  plan.chain = inviscid && scheme->form == FRVMS_FORM_CHAIN;
+  plan.lagrange = inviscid && scheme->form == FRVMS_FORM_LAGRANGE;
+  plan.fix = plan.chain && scheme->conservationFix;
+  if (inviscid && scheme->form == FRVMS_FORM_SPLIT) plan.splitResidual = FindSplitResidual(kernel, batch);
+  plan.total = (Reduction){&kernel->state, &kernel->solution, plan.lagrange ? VARIABLES : DIFFUSED, VARIABLES,
+                           inviscid && !plan.lagrange};
+  if (HasModel(kernel) && kernel->filtered)
+    plan.model = (Reduction){&kernel->model, &kernel->large, DIFFUSED, DIFFUSED, 0};
+  return plan;
+}
+
+void KernelVolume(Kernel *kernel, PetscInt batch)
+{
+  const int          size = kernel->points, splitsFields = HasModel(kernel) && kernel->fields > VARIABLES;
+  const PointMetric *metrics = PointMetricsOf(kernel, batch);
+  Run                run = {.cell = CellMetricOf(kernel, batch)};
+  Plan               plan;
+
+  run.points = (RunPoint *)(kernel->state.run.data - VECTORS(Diffusion));
+  UNROLL (face, 6) run.jumps[face] = Slot(kernel, kernel->op->layout.batches[batch].slots[face]) + kernel->slot.jump;
+  LoadState(kernel, batch);
+  if (splitsFields) LoadLargeScales(kernel, batch);
+  plan = MakePlan(kernel, batch);
+  for (run.plane = 0; run.plane < size; run.plane++) {
+    ExpandPlane(kernel, &kernel->state, VARIABLES, run.plane);
+    if (splitsFields) ExpandPlane(kernel, &kernel->largeState, DIFFUSED, run.plane);
+    for (run.line = 0; run.line < size; run.line += run.lines) {
+      run.lines = PetscMin(kernel->runLines, size - run.line);
+      run.metrics = metrics ? metrics + (run.plane * size + run.line) * size : NULL;
+      WorkRun(kernel, &plan, &run);
+    }
+    ReducePlane(&plan.total, run.plane);
+    if (plan.model.stack) ReducePlane(&plan.model, run.plane);
+  }
+  ReduceVolume(&plan.total);
+  if (plan.model.stack) ReduceVolume(&plan.model);
+  if (plan.fix) RestoreConservation(kernel, batch, plan.outflow);
+  plan.largestEddy = Select(run.cell->active > 0, plan.largestEddy * Dot(run.cell->scale, run.cell->scale), Splat(0));
+  kernel->op->eddyDiffusion = PetscMax(kernel->op->eddyDiffusion, LargestLane(plan.largestEddy));
+}

@@ -1,0 +1,34 @@
+/* What the parts of the volume kernel share. */
+#pragma once
+#include "kernel/stack.h"
+
+/* A run of whole lines of points in one plane of a batch. */
+typedef struct {
+  const CellMetric  *cell;
+  const PointMetric *metrics;  /* of its first point, or NULL on an axis-aligned mesh */
+  const Vector      *jumps[6]; /* of the cell's faces */
+  int                plane, line, lines;
+  RunPoint          *points;
+} Run;
+
+/* J grad xi_d at point n of a run. */
+INLINE void AreaVector(const Run *run, int n, int d, Vector area[3])
+{
+  UNROLL (i, 3) area[i] = run->metrics ? run->metrics[n].contravariant[d][i] : i == d ? run->cell->area[d] : Splat(0);
+}
+
+/* gradients.c: from derivatives to corrected gradients. With `chain`, the inviscid residual replaces the state. */
+void FindGradients(const Kernel *kernel, const Run *run, const RunView *view, int chain);
+void FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *view, Gradients large[]);
+
+/* fluxes.c: `out` is viewed with the width DIFFUSED and VARIABLES in turn. `eddyViscosity` is NULL with no model. */
+void FindDiffusiveFluxes(const Kernel *kernel, const Run *run, Strip modelled, const Vector eddyViscosity[],
+                         const RunView *out);
+void AddEulerFluxes(const Kernel *kernel, const Run *run, const RunView *out);
+/* The split form's residual at every point, from the expanded volume. It lies in the kernel's cellWork. */
+const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch);
+
+/* conservation.c: Gao and Wang's fix. The first adds to `outflow` what the run's own flux carries out of the cell;
+   the second shifts the reduced residual by a constant, so that its integral is minus that. */
+void AddOutflow(const Kernel *kernel, const Run *run, Strip state, Vector outflow[VARIABLES]);
+void RestoreConservation(Kernel *kernel, PetscInt batch, const Vector outflow[VARIABLES]);

@@ -1,0 +1,135 @@
+#include "operator/mapping.h"
+#include "base/vector3.h"
+
+PetscErrorCode FrvmsMappingCreate(const FrvmsMesh *mesh, const FrvmsElement *element, FrvmsMapping *mapping)
+{
+  const PetscInt count = mesh->axisAligned ? 1 : PetscPowInt(element->pointCount, 3);
+
+  PetscFunctionBeginUser;
+  *mapping = (FrvmsMapping){.mesh = mesh, .element = element, .count = count};
+  PetscCall(PetscCalloc5(count, &mapping->tangents[0], count, &mapping->tangents[1], count, &mapping->tangents[2],
+                         count, &mapping->points, 3 * count, &mapping->work));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsMappingDestroy(FrvmsMapping *mapping)
+{
+  return PetscFree5(mapping->tangents[0], mapping->tangents[1], mapping->tangents[2], mapping->points, mapping->work);
+}
+
+static void Differentiate(const FrvmsElement *element, int d, PetscReal (*in)[3], PetscReal (*out)[3])
+{
+  const PetscInt size = element->pointCount;
+
+  FrvmsContract(element->pointSlope, size, size, PetscPowInt(size, 2 - d), 3 * PetscPowInt(size, d), in[0], out[0]);
+}
+
+/* Kopriva's invariant curl form, whose discrete divergence vanishes, so that a uniform stream stays uniform. */
+static PetscErrorCode MapCurvedCell(FrvmsMapping *mapping, PetscInt cell)
+{
+  const PetscInt count = mapping->count;
+  PetscReal(*position)[3] = mapping->work, (*moment)[3] = position + count, (*slope)[3] = moment + count;
+  PetscReal origin[3];
+
+  PetscFunctionBeginUser;
+  PetscCall(
+      FrvmsMeshSampleCell(mapping->mesh, cell, mapping->element->pointCount, mapping->element->points, position[0]));
+  memcpy(origin, position[count / 2], sizeof(origin)); /* a near origin keeps round-off small */
+  for (PetscInt n = 0; n < count; n++)
+    for (int i = 0; i < 3; i++) position[n][i] -= origin[i];
+  memset(mapping->points, 0, count * sizeof(PointMetric));
+  for (int d = 0; d < 3; d++) {
+    Differentiate(mapping->element, d, position, mapping->tangents[d]);
+    for (PetscInt n = 0; n < count; n++) FrvmsCross3(position[n], mapping->tangents[d][n], moment[n]);
+    for (int turn = 1; turn < 3; turn++) {
+      Differentiate(mapping->element, (d + 3 - turn) % 3, moment, slope);
+      for (PetscInt n = 0; n < count; n++)
+        for (int i = 0; i < 3; i++)
+          mapping->points[n].contravariant[(d + turn) % 3][i] += (turn == 1 ? 0.5 : -0.5) * slope[n][i];
+    }
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode MapBrick(FrvmsMapping *mapping, PetscInt cell)
+{
+  const PetscReal ends[2] = {-1, 1};
+  PetscReal       corners[8][3];
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsMeshSampleCell(mapping->mesh, cell, 2, ends, corners[0]));
+  for (int d = 0; d < 3; d++) mapping->tangents[d][0][d] = 0.5 * (corners[7][d] - corners[0][d]);
+  for (int d = 0; d < 3; d++) {
+    FrvmsCross3(mapping->tangents[(d + 1) % 3][0], mapping->tangents[(d + 2) % 3][0],
+                mapping->points[0].contravariant[d]);
+    mapping->cell.area[d] = mapping->points[0].contravariant[d][d];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell)
+{
+  const PetscReal *w = mapping->element->pointWeights;
+  const PetscInt   size = mapping->element->pointCount;
+  CellMetric      *whole = &mapping->cell;
+
+  PetscFunctionBeginUser;
+  *whole = (CellMetric){.active = 1};
+  mapping->smallestJacobian = PETSC_MAX_REAL;
+  if (mapping->mesh->axisAligned) PetscCall(MapBrick(mapping, cell));
+  else PetscCall(MapCurvedCell(mapping, cell));
+  for (PetscInt n = 0; n < mapping->count; n++) {
+    PointMetric *point = &mapping->points[n];
+    PetscReal    normal[3], jacobian;
+
+    FrvmsCross3(mapping->tangents[1][n], mapping->tangents[2][n], normal);
+    jacobian = FrvmsDot3(mapping->tangents[0][n], normal);
+    point->inverseJacobian = 1 / jacobian;
+    mapping->smallestJacobian = PetscMin(mapping->smallestJacobian, jacobian);
+    whole->volume += jacobian * (mapping->count == 1 ? 8 : w[n % size] * w[n / size % size] * w[n / size / size]);
+    for (int d = 0; d < 3; d++) {
+      const PetscReal length = PetscSqrtReal(FrvmsDot3(point->contravariant[d], point->contravariant[d])) / jacobian;
+
+      if (length <= whole->scale[d]) continue;
+      whole->scale[d] = length;
+      for (int i = 0; i < 3; i++) whole->gradient[d][i] = point->contravariant[d][i] / jacobian;
+    }
+  }
+  whole->inverseJacobian = mapping->points[0].inverseJacobian;
+  whole->widthSquared = PetscSqr(PetscCbrtReal(whole->volume) / mapping->element->nodeCount);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FrvmsMappingNodeJacobians(FrvmsMapping *mapping, PetscReal jacobians[])
+{
+  const FrvmsElement *element = mapping->element;
+  const PetscInt      nodes = element->nodeCount, points = element->pointCount;
+  PetscReal          *values = mapping->work[0];
+  FrvmsMatrix         lump;
+
+  for (PetscInt i = 0; i < nodes; i++)
+    for (PetscInt j = 0; j < points; j++)
+      lump[i * points + j] = element->interpolate[j * nodes + i] * element->pointWeights[j] / element->nodeWeights[i];
+  for (PetscInt n = 0; n < mapping->count; n++) values[n] = 1 / mapping->points[n].inverseJacobian;
+  FrvmsTensorApply(lump, lump, lump, nodes, points, 1, values, jacobians, values + mapping->count);
+}
+
+void FrvmsMappingFacePoint(const FrvmsMapping *mapping, int face, PetscInt point, FaceMetric *metric,
+                           TraceMetric *trace)
+{
+  const int          d = face / 2, along[2] = {d == 0 ? 1 : 0, d == 2 ? 1 : 2};
+  const PetscInt     n = mapping->count == 1 ? 0 : point;
+  const PointMetric *terms = &mapping->points[n];
+
+  metric->area = PetscSqrtReal(FrvmsDot3(terms->contravariant[d], terms->contravariant[d]));
+  for (int i = 0; i < 3; i++) metric->normal[i] = (face % 2 ? 1 : -1) * terms->contravariant[d][i] / metric->area;
+  trace->across = metric->area * terms->inverseJacobian;
+  for (int t = 0; t < 2; t++) {
+    PetscReal direction[3];
+
+    FrvmsCross3(mapping->tangents[along[1 - t]][n], metric->normal, direction);
+    for (int i = 0; i < 3; i++)
+      metric->dual[t][i] = direction[i] / FrvmsDot3(direction, mapping->tangents[along[t]][n]);
+    trace->along[t] = FrvmsDot3(metric->normal, terms->contravariant[along[t]]) * terms->inverseJacobian;
+  }
+}

@@ -1,0 +1,27 @@
+/* One cell's mapping from [-1, 1]^3, and its metric terms, at the enriched points. */
+#pragma once
+#include "basis/element.h"
+#include "mesh/mesh.h"
+typedef PetscReal MetricValue;
+#include "operator/metrics.h"
+
+typedef struct {
+  const FrvmsMesh    *mesh;
+  const FrvmsElement *element;
+  PetscInt            count;   /* of points; 1 on an axis-aligned mesh, where nothing varies */
+  PetscReal (*tangents[3])[3]; /* dx/dxi_d */
+  PointMetric *points;
+  CellMetric   cell;
+  PetscReal    smallestJacobian;
+  PetscReal (*work)[3];
+} FrvmsMapping;
+
+PetscErrorCode FrvmsMappingCreate(const FrvmsMesh *mesh, const FrvmsElement *element, FrvmsMapping *mapping);
+PetscErrorCode FrvmsMappingDestroy(FrvmsMapping *mapping);
+PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell);
+
+/* The Jacobian at the nodes: the row sums of the exact mass matrix over the nodal weights. With it the nodes'
+   quadrature of the state equals the enriched one, so both are conserved. */
+void FrvmsMappingNodeJacobians(FrvmsMapping *mapping, PetscReal jacobians[]);
+void FrvmsMappingFacePoint(const FrvmsMapping *mapping, int face, PetscInt point, FaceMetric *metric,
+                           TraceMetric *trace);

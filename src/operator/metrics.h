@@ -1,0 +1,39 @@
+/* The metric terms. The includer first defines the type MetricValue: a real for the code that computes one cell's
+   terms, a vector for the kernels that read a batch's. xi_d in [-1, 1] are the cell's coordinates, J its Jacobian. */
+#pragma once
+
+typedef struct {
+  MetricValue active;          /* 1, or 0 in an idle lane */
+  MetricValue volume;          /* of the cell */
+  MetricValue widthSquared;    /* of the model: Delta^2 */
+  MetricValue gradient[3][3];  /* grad xi_d, where in the cell it is longest */
+  MetricValue scale[3];        /* its length */
+  MetricValue area[3];         /* in an axis-aligned cell: J |grad xi_d| */
+  MetricValue inverseJacobian; /* likewise */
+} CellMetric;
+
+/* The next three exist on curved meshes only. */
+typedef struct {
+  MetricValue contravariant[3][3]; /* J grad xi_d */
+  MetricValue inverseJacobian;
+} PointMetric;
+
+typedef struct {
+  MetricValue inverseJacobian;
+} NodeMetric;
+
+/* At a node of a face: the outward normal derivative, from the outward and the two tangential xi derivatives. */
+typedef struct {
+  MetricValue across, along[2];
+} TraceMetric;
+
+/* At a point of a face, or once for a whole face of an axis-aligned mesh. */
+typedef struct {
+  MetricValue normal[3], area;
+  MetricValue dual[2][3]; /* the surface gradients of the face's two coordinates */
+} FaceMetric;
+
+/* At a node of a boundary face. */
+typedef struct {
+  MetricValue normal[3];
+} BoundaryMetric;

@@ -1,0 +1,169 @@
+/* The operator's life cycle, and what can be attached to it. */
+#include "operator/private.h"
+#include <petscdmplex.h>
+
+/* All of a cell's values belong to the cell itself: nothing is shared with a neighbour. */
+static PetscErrorCode DescribeState(FrvmsOperator op)
+{
+  static const char *const names[] = {"density", "momentum_x", "momentum_y", "momentum_z", "energy"};
+  PetscSection             section;
+  PetscInt                 start, end;
+
+  PetscFunctionBeginUser;
+  PetscCall(DMPlexGetChart(op->mesh->dm, &start, &end));
+  PetscCall(PetscSectionCreate(op->mesh->comm, &section));
+  PetscCall(PetscSectionSetNumFields(section, 1));
+  PetscCall(PetscSectionSetFieldName(section, 0, "state"));
+  PetscCall(PetscSectionSetFieldComponents(section, 0, FRVMS_VARIABLES));
+  for (PetscInt v = 0; v < FRVMS_VARIABLES; v++) PetscCall(PetscSectionSetComponentName(section, 0, v, names[v]));
+  PetscCall(PetscSectionSetChart(section, start, end));
+  for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++) {
+    PetscCall(PetscSectionSetDof(section, cell, FRVMS_VARIABLES * op->nodesPerCell));
+    PetscCall(PetscSectionSetFieldDof(section, cell, 0, FRVMS_VARIABLES * op->nodesPerCell));
+  }
+  PetscCall(PetscSectionSetUp(section));
+  PetscCall(DMSetLocalSection(op->mesh->dm, section));
+  PetscCall(PetscSectionDestroy(&section));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *scheme, const FrvmsGas *gas,
+                                   FrvmsOperator *result)
+{
+  const FrvmsPrimitive rest = {.density = 1, .pressure = gas->pressure};
+  const int            lanes = scheme->kernels->lanes;
+  FrvmsOperator        op;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(result));
+  op = *result;
+  op->mesh = mesh;
+  op->scheme = *scheme;
+  op->gas = *gas;
+  op->nodesPerCell = PetscPowInt(scheme->degree + 1, 3);
+  op->facts.flopsPerNode = FrvmsSchemeFlopsPerNode(scheme, (PetscBool)!mesh->axisAligned);
+  FrvmsGasToConservative(gas, &rest, op->reference);
+  FrvmsElementBuild(scheme->degree, scheme->dealiasDegree, scheme->smallModes, &scheme->correction, &op->facts.element);
+  PetscCall(FrvmsEvaluationRegisterEvents());
+  PetscCall(DescribeState(op));
+  PetscCall(PetscCalloc1(mesh->boundaryCount, &op->boundaries));
+  PetscCall(FrvmsLayoutCreate(mesh, lanes, &op->layout));
+  PetscCall(FrvmsGeometryCreate(op));
+  PetscCall(FrvmsHaloCreate(op));
+  PetscCall(FrvmsAllocate(sizeof(double) * op->layout.batchCount * op->nodesPerCell * FRVMS_VARIABLES * lanes,
+                          &op->registers[0]));
+  PetscCall(scheme->kernels->create(op));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
+{
+  FrvmsOperator op = *pointer;
+
+  PetscFunctionBeginUser;
+  if (!op) PetscFunctionReturn(PETSC_SUCCESS);
+  if (op->kernel) op->scheme.kernels->destroy(op->kernel);
+  for (int n = 0; n < 3; n++) free(op->registers[n]);
+  free(op->sponge);
+  PetscCall(FrvmsHaloDestroy(&op->halo));
+  PetscCall(FrvmsGeometryDestroy(&op->geometry));
+  PetscCall(FrvmsLayoutDestroy(&op->layout));
+  PetscCall(PetscFree(op->boundaries));
+  PetscCall(PetscFree(op->sources));
+  PetscCall(PetscFree(op->positions));
+  PetscCall(PetscFree(*pointer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const FrvmsOperatorFacts *FrvmsOperatorGetFacts(FrvmsOperator op)
+{
+  return &op->facts;
+}
+
+PetscErrorCode FrvmsOperatorGetCellNodes(FrvmsOperator op, PetscInt cell, PetscReal position[], PetscReal weight[])
+{
+  const FrvmsElement *element = &op->facts.element;
+  const PetscReal    *w = element->nodeWeights;
+  const PetscInt      size = element->nodeCount;
+
+  PetscFunctionBeginUser;
+  if (position) PetscCall(FrvmsMeshSampleCell(op->mesh, cell, size, element->nodes, position));
+  for (PetscInt n = 0; weight && n < op->nodesPerCell; n++) {
+    const PetscReal jacobian = op->geometry.jacobians[op->geometry.curved ? cell * op->nodesPerCell + n : cell];
+
+    weight[n] = jacobian * w[n % size] * w[n / size % size] * w[n / size / size];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorSampleField(FrvmsOperator op, FrvmsFieldFunction field, void *context, PetscReal time,
+                                        Vec state)
+{
+  PetscReal   *position;
+  PetscScalar *values;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(3 * op->nodesPerCell, &position));
+  PetscCall(VecGetArrayWrite(state, &values));
+  for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++) {
+    PetscCall(FrvmsOperatorGetCellNodes(op, cell, position, NULL));
+    for (PetscInt n = 0; n < op->nodesPerCell; n++) {
+      const FrvmsPrimitive value = field(context, time, &position[3 * n]);
+
+      FrvmsGasToConservative(&op->gas, &value, &values[FRVMS_VARIABLES * (cell * op->nodesPerCell + n)]);
+    }
+  }
+  PetscCall(VecRestoreArrayWrite(state, &values));
+  PetscCall(PetscFree(position));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorSetBoundary(FrvmsOperator op, PetscInt boundary, const FrvmsBoundary *condition)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(condition->state || condition->kind == FRVMS_BOUNDARY_MIRROR, op->mesh->comm, PETSC_ERR_ARG_WRONG,
+             "The condition on the boundary %s has no state function", op->mesh->boundaryNames[boundary]);
+  op->boundaries[boundary] = *condition;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorAddSource(FrvmsOperator op, FrvmsSourceFunction source, void *context)
+{
+  PetscFunctionBeginUser;
+  if (op->sourceCount == 0) {
+    PetscCall(PetscMalloc1(3 * op->mesh->cellCount * op->nodesPerCell, &op->positions));
+    for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++)
+      PetscCall(FrvmsOperatorGetCellNodes(op, cell, &op->positions[3 * cell * op->nodesPerCell], NULL));
+  }
+  PetscCall(PetscRealloc((op->sourceCount + 1) * sizeof(FrvmsSourceTerm), &op->sources));
+  op->sources[op->sourceCount++] = (FrvmsSourceTerm){source, context};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorSetBodyForce(FrvmsOperator op, const PetscReal force[3])
+{
+  return PetscArraycpy(op->force, force, 3);
+}
+
+PetscErrorCode FrvmsOperatorSetSponge(FrvmsOperator op, const PetscReal strength[], Vec target)
+{
+  const int          lanes = op->layout.lanes;
+  const size_t       nodes = op->nodesPerCell;
+  const PetscScalar *values;
+
+  PetscFunctionBeginUser;
+  free(op->sponge);
+  PetscCall(FrvmsAllocate(op->layout.batchCount * nodes * FRVMS_SPONGE_FIELDS * lanes * op->scheme.kernels->realSize,
+                          &op->sponge));
+  PetscCall(VecGetArrayRead(target, &values));
+  for (size_t node = 0; node < op->mesh->cellCount * nodes; node++) {
+    const PetscInt place = op->layout.places[node / nodes];
+    PetscReal      fields[FRVMS_SPONGE_FIELDS] = {strength[node]};
+
+    for (int v = 0; v < FRVMS_VARIABLES; v++) fields[1 + v] = values[FRVMS_VARIABLES * node + v] - op->reference[v];
+    FrvmsInterleave(op, op->sponge, place / lanes * nodes + node % nodes, (int)(place % lanes), FRVMS_SPONGE_FIELDS,
+                    fields);
+  }
+  PetscCall(VecRestoreArrayRead(target, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,160 @@
+/* The scheme's options. */
+#include "operator/models.h"
+#include "operator/private.h"
+#include <frvms/options.h>
+
+enum { MAX_EDDY_VISCOSITIES = 32 };
+
+#define NAME(name, ...) name,
+#define CONSTANT(name, object, constant) constant,
+static const char *const riemannSolvers[] = {FRVMS_RIEMANN_SOLVERS(NAME) NULL};
+static const char *const splitFluxes[] = {FRVMS_SPLIT_FLUXES(NAME) NULL};
+static const char *const corrections[] = {"dg", "sd", "g2", "vcjh", NULL};
+static const char *const correctionDegrees[] = {"enriched", "solution", NULL};
+static const char *const forms[] = {"chain", "lagrange", "split", NULL};
+static const char *const closures[] = {"all_all", "small_small", "large_small", "large_large", NULL};
+
+/* The built-in models, then the registered ones. */
+static struct {
+  const char                *names[MAX_EDDY_VISCOSITIES + 1];
+  PetscReal                  constants[MAX_EDDY_VISCOSITIES];
+  FrvmsEddyViscosityFunction functions[MAX_EDDY_VISCOSITIES];
+  char                       storage[MAX_EDDY_VISCOSITIES][64];
+} eddy = {.names = {FRVMS_EDDY_VISCOSITIES(NAME)}, .constants = {FRVMS_EDDY_VISCOSITIES(CONSTANT)}};
+
+PetscErrorCode FrvmsEddyViscosityRegister(const char name[], FrvmsEddyViscosityFunction function,
+                                          PetscReal defaultConstant)
+{
+  int n = 0;
+
+  PetscFunctionBeginUser;
+  while (eddy.names[n] && strcmp(eddy.names[n], name) != 0) n++;
+  PetscCheck(n < MAX_EDDY_VISCOSITIES && strlen(name) < sizeof(eddy.storage[0]), PETSC_COMM_SELF,
+             PETSC_ERR_ARG_OUTOFRANGE,
+             "Cannot register %s: there is room for %d eddy viscosities, with names of up to 63 characters", name,
+             MAX_EDDY_VISCOSITIES);
+  PetscCall(PetscStrncpy(eddy.storage[n], name, sizeof(eddy.storage[n])));
+  eddy.names[n] = eddy.storage[n];
+  eddy.constants[n] = defaultConstant;
+  eddy.functions[n] = function;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadElement(MPI_Comm comm, FrvmsScheme *scheme)
+{
+  PetscInt  form = FRVMS_FORM_CHAIN, flux = 0, correction, correctionDegree = 0;
+  PetscBool split, parameterGiven;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOptionsHeading("Flux reconstruction"));
+  scheme->degree = 6;
+  PetscCall(FrvmsOptionInt("-fr_degree", "Degree p of the solution", 1, FRVMS_MAX_DEGREE, &scheme->degree, NULL));
+  PetscCall(FrvmsOptionChoice("-fr_inviscid_form", "Divergence of the inviscid flux", forms, &form, NULL));
+  scheme->form = (FrvmsInviscidForm)form;
+  split = (PetscBool)(form == FRVMS_FORM_SPLIT);
+  /* The paper's 8 for 6 and 12 for 8, and never less than two more. */
+  scheme->dealiasDegree =
+      split ? scheme->degree : PetscMin(PetscMax(scheme->degree + 2, 2 * scheme->degree - 4), FRVMS_MAX_DEALIAS_DEGREE);
+  PetscCall(FrvmsOptionInt("-fr_dealias_degree",
+                           "Degree q at which fluxes are evaluated; p for none. Follows p, and is p for the split form",
+                           scheme->degree, FRVMS_MAX_DEALIAS_DEGREE, &scheme->dealiasDegree, NULL));
+  correction = split ? FRVMS_CORRECTION_G2 : FRVMS_CORRECTION_DG;
+  PetscCall(FrvmsOptionChoice("-fr_correction",
+                              "Correction function; g2 by default for the split form, whose properties need it",
+                              corrections, &correction, NULL));
+  scheme->correction = (FrvmsCorrection){.type = (FrvmsCorrectionType)correction, .parameter = -1};
+  PetscCall(FrvmsOptionReal("-fr_correction_c", "Parameter c of the energy-stable family vcjh; 0 gives dg", 0, 1e6,
+                            &scheme->correction.parameter, &parameterGiven));
+  FrvmsRequire(parameterGiven || correction != FRVMS_CORRECTION_VCJH, comm,
+               "-fr_correction vcjh needs its parameter: give -fr_correction_c, from 0 up");
+  PetscCall(FrvmsOptionChoice("-fr_correction_degree", "Degree at which the correction is applied", correctionDegrees,
+                              &correctionDegree, NULL));
+  scheme->correction.atSolutionDegree = (PetscBool)(correctionDegree == 1);
+  PetscCall(FrvmsOptionChoice("-fr_split_flux", "Two-point flux of the split form, named for what it keeps",
+                              splitFluxes, &flux, NULL));
+  scheme->splitFlux = splitFluxes[flux];
+  PetscCall(FrvmsOptionBool("-fr_conservation_fix", "Make the chain rule conservative, after Gao and Wang",
+                            &scheme->conservationFix, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadRiemannSolver(FrvmsScheme *scheme)
+{
+  PetscInt solver = 0;
+
+  PetscFunctionBeginUser;
+  scheme->alpha = 1;
+  PetscCall(FrvmsOptionsHeading("Riemann solver"));
+  PetscCall(FrvmsOptionChoice("-riemann_type", "Inviscid flux between cells", riemannSolvers, &solver, NULL));
+  PetscCall(
+      FrvmsOptionReal("-riemann_alpha", "Upwinding factor: 0 is central, 1 fully upwind", 0, 1, &scheme->alpha, NULL));
+  scheme->riemann = riemannSolvers[solver];
+  scheme->acousticUpwinding = scheme->alpha;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadModel(MPI_Comm comm, FrvmsScheme *scheme)
+{
+  PetscInt closure = FRVMS_ALL_ALL, model = 0;
+
+  PetscFunctionBeginUser;
+  scheme->smallModes = (3 * (scheme->degree + 1) + 5) / 10;
+  scheme->eddyPrandtl = 0.6;
+  PetscCall(FrvmsOptionsHeading("Subgrid model"));
+  PetscCall(FrvmsOptionInt("-vms_small_modes",
+                           "Modes in each direction that the model acts on: 0 for no model, p + 1 for classical LES. "
+                           "Follows p: 30 % of them",
+                           0, scheme->degree + 1, &scheme->smallModes, NULL));
+  PetscCall(
+      FrvmsOptionChoice("-vms_closure", "Scales of the eddy viscosity and of the strain", closures, &closure, NULL));
+  scheme->closure = (FrvmsClosure)closure;
+  FrvmsRequire(scheme->smallModes <= scheme->degree || closure == FRVMS_ALL_ALL || closure == FRVMS_SMALL_SMALL, comm,
+               "-vms_closure %s needs large scales, but -vms_small_modes %" PetscInt_FMT
+               " leaves none; allowed: 0 to %" PetscInt_FMT,
+               closures[closure], scheme->smallModes, scheme->degree);
+  PetscCall(FrvmsOptionChoice("-sgs_type", "Eddy viscosity", eddy.names, &model, NULL));
+  scheme->eddyViscosity = eddy.names[model];
+  scheme->userEddyViscosity = eddy.functions[model];
+  scheme->eddyConstant = eddy.constants[model];
+  PetscCall(FrvmsOptionReal(
+      "-sgs_cs",
+      "The model's constant C in (C Delta)^2, with a default for each model; the upper bound of a dynamic one", 0, 10,
+      &scheme->eddyConstant, NULL));
+  PetscCall(FrvmsOptionReal("-sgs_prandtl", "Turbulent Prandtl number", FRVMS_POSITIVE, PETSC_MAX_REAL,
+                            &scheme->eddyPrandtl, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme)
+{
+  PetscFunctionBeginUser;
+  *scheme = (FrvmsScheme){0};
+  PetscCall(ReadElement(comm, scheme));
+  PetscCall(ReadRiemannSolver(scheme));
+  PetscCall(ReadModel(comm, scheme));
+  PetscCall(FrvmsKernelsSetFromOptions(comm, scheme));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsSchemeView(const FrvmsScheme *scheme, PetscViewer viewer)
+{
+  const PetscBool split = (PetscBool)(scheme->form == FRVMS_FORM_SPLIT);
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscViewerASCIIPrintf(viewer,
+                                   "scheme   degree %" PetscInt_FMT ", fluxes at degree %" PetscInt_FMT
+                                   ", %s correction, %s%s%s form, %s with alpha %g\n",
+                                   scheme->degree, scheme->dealiasDegree, corrections[scheme->correction.type],
+                                   split ? scheme->splitFlux : "", split ? " " : "", forms[scheme->form],
+                                   scheme->riemann, scheme->alpha));
+  if (scheme->smallModes == 0) PetscCall(PetscViewerASCIIPrintf(viewer, "model    none (implicit LES)\n"));
+  else
+    PetscCall(PetscViewerASCIIPrintf(
+        viewer, "model    %s with constant %g on %" PetscInt_FMT " of %" PetscInt_FMT " modes, %s closure\n",
+        scheme->eddyViscosity, scheme->eddyConstant, scheme->smallModes, scheme->degree + 1,
+        closures[scheme->closure]));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "kernels  %s, %d cells at a time, %s precision\n", scheme->instructionSet,
+                                   scheme->kernels->lanes,
+                                   scheme->kernels->realSize == sizeof(double) ? "double" : "mixed"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
