@@ -33,6 +33,24 @@ Physical Surface("wall: outer, curved", 7) = {body[3]}; Physical Surface(9) = {b
 Physical Volume("fluid", 1) = {body[1]}; Physical Volume("again", 2) = {body[1]};
 """
 
+# Order, whether serendipity, format, whether binary.
+SAVED = [(3, 0, version, binary) for version in (2.2, 4.1) for binary in (0, 1)]
+SAVED += [(order, 0, 4.1, order % 2) for order in (1, 2, 4, 5)] + [(order, 1, 2.2, 1) for order in (2, 3, 4, 5)]
+
+
+@pytest.fixture(scope="module")
+def gmsh_files(tmp_path_factory):
+    """The bytes of an annular sector in each format and order, as Gmsh itself saves it."""
+    if not shutil.which("gmsh"):
+        pytest.skip("Gmsh is not installed")
+    folder = tmp_path_factory.mktemp("gmsh")
+    (folder / "sector.geo").write_text(GEOMETRY + "Mesh 3;\n" + "".join(
+        f"Mesh.SecondOrderIncomplete = {incomplete}; SetOrder 1; SetOrder {order}; Mesh.MshFileVersion = {version};\n"
+        f'Mesh.Binary = {binary}; Mesh.SaveParametric = {int(order == 4 and not incomplete)}; Save "{n}.msh";\n'
+        for n, (order, incomplete, version, binary) in enumerate(SAVED)))
+    subprocess.run(["gmsh", "sector.geo", "-parse_and_exit"], cwd=folder, check=True, capture_output=True, timeout=60)
+    return [(folder / f"{n}.msh").read_bytes() for n in range(len(SAVED))]
+
 
 @pytest.fixture
 def load(program, tmp_path):
@@ -164,19 +182,10 @@ def test_text_as_people_save_it(load):
     assert all(same(check(other), clean) for other in others)
 
 
-@pytest.mark.skipif(not shutil.which("gmsh"), reason="Gmsh is not installed")
-def test_what_gmsh_writes(load, tmp_path):
-    """An annular sector in each format and order. Gmsh puts every node on the true arcs."""
-    settings = [(3, 0, version, binary) for version in (2.2, 4.1) for binary in (0, 1)]
-    settings += [(order, 0, 4.1, 0) for order in (1, 2, 4, 5)] + [(order, 1, 2.2, 0) for order in (2, 3, 4, 5)]
-    (tmp_path / "sector.geo").write_text(GEOMETRY + "Mesh 3;\n" + "".join(
-        f"Mesh.SecondOrderIncomplete = {incomplete}; SetOrder 1; SetOrder {order}; Mesh.MshFileVersion = {version};\n"
-        f'Mesh.Binary = {binary}; Mesh.SaveParametric = {int(order == 4 and not incomplete)}; Save "gmsh{n}.msh";\n'
-        for n, (order, incomplete, version, binary) in enumerate(settings)))
-    subprocess.run(["gmsh", "sector.geo", "-parse_and_exit"], cwd=tmp_path, check=True, capture_output=True, timeout=60)
-    found = [check(mesh) for mesh in load(*(f"-dm_plex_filename gmsh{n}.msh" for n in range(len(settings))))]
+def test_what_gmsh_writes(load, gmsh_files):
+    found = [check(mesh) for mesh in load(*gmsh_files)]
     assert len({mesh.identity for mesh in found[:4]}) == 1
-    for mesh, (order, *_) in zip(found, settings):
+    for mesh, (order, *_) in zip(found, SAVED):
         assert (mesh.cells, mesh.degree, mesh.names) == (6, order, ["wall: outer, curved", "9", "unnamed"])
         assert volume(mesh) == pytest.approx(math.pi / 2, rel={1: 3e-2, 2: 1e-4, 3: 1e-5, 4: 1e-7, 5: 1e-8}[order])
 
@@ -267,3 +276,33 @@ def test_refusals(load, ranks):
     cases, messages = zip(*refusals())
     for found, message in zip(load(*cases, ranks=ranks), messages):
         assert isinstance(found, str) and message in found, message
+
+
+def mutate(data, random):
+    """Cuts the file, drops or repeats a piece of it, or changes a word or a few bytes."""
+    at, length = random.integers(len(data)), random.integers(1, 9)
+    words = data.split(b" ")
+    words[random.integers(len(words))] = random.choice(b"0 -1 1 2 3 7 15 0.25 1e29 1e308 nan 2147483647 $End".split())
+    return [data[:at], data[:at] + data[at + length:], data[:at] + data[at - 8 * length:], b" ".join(words),
+            b" ".join(words), data[:at] + random.bytes(length) + data[at + length:],
+            data[:at] + bytes([data[at] ^ 1 << length - 1]) + data[at + 1:]][random.integers(7)]
+
+
+def fuzz(load, seeds, count):
+    """Each damaged file is refused by name, or else gives a watertight mesh."""
+    random = np.random.default_rng(8)
+    found = load(*(mutate(seed, random) for seed in seeds for _ in range(count)))
+    refused = [mesh for mesh in found if isinstance(mesh, str)]
+    assert all(text.startswith("The mesh ") for text in refused) and len(found) / 2 < len(refused) < len(found)
+    for mesh in found:
+        if not isinstance(mesh, str):
+            assert volume(check(mesh)) > 0
+
+
+def test_damaged_text_files(load):
+    seeds = meshes.box((2, 1, 1), seed=1), without_transforms(meshes.sector((1, 2, 1), seed=1))
+    fuzz(load, [seed.text().encode() for seed in seeds], 400)
+
+
+def test_damaged_gmsh_files(load, gmsh_files):
+    fuzz(load, [gmsh_files[n] for n in (4, 5, 8)], 400)

@@ -1,5 +1,6 @@
 /* What the builders of a mesh share. A cell's corner i + 2 j + 4 k lies on side i of x, j of y and k of z. */
 #pragma once
+#include "base/vector3.h"
 #include "mesh/mesh.h"
 #include <frvms/options.h>
 #include <petscdmplex.h>
@@ -77,5 +78,8 @@ static inline PetscReal FrvmsDistance(const PetscReal a[3], const PetscReal b[3]
 /* a . (b x c) */
 static inline PetscReal FrvmsTriple(const PetscReal a[3], const PetscReal b[3], const PetscReal c[3])
 {
-  return a[0] * (b[1] * c[2] - b[2] * c[1]) + a[1] * (b[2] * c[0] - b[0] * c[2]) + a[2] * (b[0] * c[1] - b[1] * c[0]);
+  PetscReal cross[3];
+
+  FrvmsCross3(b, c, cross);
+  return FrvmsDot3(a, cross);
 }

@@ -4,29 +4,23 @@
 /* What six printed digits may do to an entry of a rotation. */
 static const PetscReal rounding = 1e-5;
 
-static PetscReal Dot(const PetscReal a[3], const PetscReal b[3])
-{
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 /* Makes a right-handed orthonormal frame of its first two rows. */
 static void Orthonormalize(PetscReal frame[3][3])
 {
   for (int row = 0; row < 2; row++) {
-    const PetscReal overlap = row ? Dot(frame[0], frame[1]) : 0;
+    const PetscReal overlap = row ? FrvmsDot3(frame[0], frame[1]) : 0;
 
     for (int d = 0; d < 3; d++) frame[row][d] -= overlap * frame[0][d];
-    const PetscReal length = PetscSqrtReal(Dot(frame[row], frame[row]));
+    const PetscReal length = PetscSqrtReal(FrvmsDot3(frame[row], frame[row]));
 
     for (int d = 0; d < 3 && length > 0; d++) frame[row][d] /= length;
   }
-  for (int d = 0; d < 3; d++)
-    frame[2][d] = frame[0][(d + 1) % 3] * frame[1][(d + 2) % 3] - frame[0][(d + 2) % 3] * frame[1][(d + 1) % 3];
+  FrvmsCross3(frame[0], frame[1], frame[2]);
 }
 
 void FrvmsMotionApply(const FrvmsMotion *motion, const PetscReal from[3], PetscReal to[3])
 {
-  for (int d = 0; d < 3; d++) to[d] = Dot(motion->rotation[d], from) + motion->shift[d];
+  for (int d = 0; d < 3; d++) to[d] = FrvmsDot3(motion->rotation[d], from) + motion->shift[d];
 }
 
 FrvmsMotion FrvmsMotionInvert(const FrvmsMotion *motion)
@@ -35,7 +29,7 @@ FrvmsMotion FrvmsMotionInvert(const FrvmsMotion *motion)
 
   for (int i = 0; i < 3; i++) {
     for (int j = 0; j < 3; j++) inverse.rotation[i][j] = motion->rotation[j][i];
-    inverse.shift[i] = -Dot(inverse.rotation[i], motion->shift);
+    inverse.shift[i] = -FrvmsDot3(inverse.rotation[i], motion->shift);
   }
   return inverse;
 }
@@ -58,17 +52,16 @@ FrvmsMotion FrvmsMotionBetween(const PetscReal *const from[3], const PetscReal *
   PetscReal   before[3][3], after[3][3];
   FrvmsMotion motion;
 
-  for (int row = 0; row < 2; row++)
-    for (int d = 0; d < 3; d++) {
-      before[row][d] = from[row + 1][d] - from[0][d];
-      after[row][d] = to[row + 1][d] - to[0][d];
-    }
+  for (int row = 0; row < 2; row++) {
+    FrvmsSubtract3(from[row + 1], from[0], before[row]);
+    FrvmsSubtract3(to[row + 1], to[0], after[row]);
+  }
   Orthonormalize(before);
   Orthonormalize(after);
   for (int i = 0; i < 3; i++) {
     for (int j = 0; j < 3; j++)
       motion.rotation[i][j] = after[0][i] * before[0][j] + after[1][i] * before[1][j] + after[2][i] * before[2][j];
-    motion.shift[i] = to[0][i] - Dot(motion.rotation[i], from[0]);
+    motion.shift[i] = to[0][i] - FrvmsDot3(motion.rotation[i], from[0]);
   }
   return motion;
 }
@@ -83,7 +76,7 @@ PetscBool FrvmsMotionClean(FrvmsMotion *motion, PetscReal tolerance)
     if (PetscAbsReal(motion->shift[i]) < tolerance) motion->shift[i] = 0;
   }
   Orthonormalize(motion->rotation);
-  return Dot(motion->rotation[2], motion->rotation[2]) > 0.5 && FrvmsMotionsAgree(motion, &given, 2 * tolerance);
+  return FrvmsDot3(motion->rotation[2], motion->rotation[2]) > 0.5 && FrvmsMotionsAgree(motion, &given, 2 * tolerance);
 }
 
 PetscBool FrvmsMotionsAgree(const FrvmsMotion *a, const FrvmsMotion *b, PetscReal tolerance)
@@ -102,5 +95,5 @@ void FrvmsMotionProjectOnAxis(const FrvmsMotion *motion, PetscReal point[3])
 
   FrvmsMotionApply(motion, point, miss);
   for (int d = 0; d < 3; d++) miss[d] -= point[d];
-  for (int d = 0; d < 3; d++) point[d] += (miss[d] - Dot(inverse.rotation[d], miss)) / scale;
+  for (int d = 0; d < 3; d++) point[d] += (miss[d] - FrvmsDot3(inverse.rotation[d], miss)) / scale;
 }
