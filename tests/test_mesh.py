@@ -21,15 +21,17 @@ PUBLIC = {
     "mfem_periodic-torus-sector": (36, 6.58, 1e-3, ["3"]),
     "petsc_gmsh-hex-20node": (4, 0.7853, 2e-4, ["bottom", "start", "outer", "end", "inner", "top"]),
     "nek5000_pipe": (960, 5.498, 1e-3, ["Inlet", "Outlet", "Wall"]),
-    "firedrake_cube_hex": (768, 1, 1e-12, ["1", "2", "3", "4", "5", "6"]),
+    "firedrake_cube_hex": (768, 1, 1e-12, ["unnamed"]),
 }
 
 GEOMETRY = """
-Point(1) = {1, 0, 0}; Point(2) = {2, 0, 0}; Line(1) = {1, 2}; Transfinite Curve{1} = 3;
-side[] = Extrude{0, 0, 1}{Curve{1}; Layers{1}; Recombine;};
-body[] = Extrude{{0, 0, 1}, {0, 0, 0}, Pi / 3}{Surface{side[1]}; Layers{3}; Recombine;};
+Point(1) = {1, 0, 0}; Point(2) = {2, 0, 0}; Line(1) = {1, 2};
+side[] = Extrude{0, 0, 1}{Curve{1};};
+body[] = Extrude{{0, 0, 1}, {0, 0, 0}, Pi / 3}{Surface{side[1]};};
+Transfinite Curve{:} = 3; Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{:};
 Periodic Surface{body[0]} = {side[1]} Rotate{{0, 0, 1}, {0, 0, 0}, Pi / 3};
 Physical Surface("wall: outer, curved", 7) = {body[3]}; Physical Surface(9) = {body[5]};
+Physical Surface("seam", 8) = {body[0], side[1]};
 Physical Volume("fluid", 1) = {body[1]}; Physical Volume("again", 2) = {body[1]};
 """
 
@@ -44,9 +46,10 @@ def gmsh_files(tmp_path_factory):
     if not shutil.which("gmsh"):
         pytest.skip("Gmsh is not installed")
     folder = tmp_path_factory.mktemp("gmsh")
-    (folder / "sector.geo").write_text(GEOMETRY + "Mesh 3;\n" + "".join(
-        f"Mesh.SecondOrderIncomplete = {incomplete}; SetOrder 1; SetOrder {order}; Mesh.MshFileVersion = {version};\n"
-        f'Mesh.Binary = {binary}; Mesh.SaveParametric = {int(order == 4 and not incomplete)}; Save "{n}.msh";\n'
+    (folder / "sector.geo").write_text("".join(
+        f"Delete All; {GEOMETRY} Mesh.SecondOrderIncomplete = {incomplete}; Mesh.ElementOrder = {order}; Mesh 3;\n"
+        f"Mesh.MshFileVersion = {version}; Mesh.Binary = {binary};\n"
+        f'Mesh.SaveParametric = {int(order == 4 and not incomplete)}; Save "{n}.msh";\n'
         for n, (order, incomplete, version, binary) in enumerate(SAVED)))
     subprocess.run(["gmsh", "sector.geo", "-parse_and_exit"], cwd=folder, check=True, capture_output=True, timeout=60)
     return [(folder / f"{n}.msh").read_bytes() for n in range(len(SAVED))]
@@ -114,7 +117,7 @@ def test_box_stretching_and_warp(load):
 
 def test_identities_are_stable(load):
     """Checkpoints hold them."""
-    assert [mesh.identity for mesh in load("", meshes.box())] == ["IDBOX", "IDFILE"]
+    assert [mesh.identity for mesh in load("", meshes.box())] == ["box-94eb947cb9d23dd9", "gmsh-c5f6c812f2c005e5"]
 
 
 def test_every_order_and_orientation(load):
@@ -142,15 +145,16 @@ def test_periodic_faces_are_snapped(load):
     inverse = [(copy, original, np.linalg.inv(transform), pairs) for copy, original, transform, pairs in sector.links]
     rounded = [(copy, original, transform.round(6), pairs) for copy, original, transform, pairs in sector.links]
     few_pairs = [(copy, original, transform, pairs[1:]) for copy, original, transform, pairs in cube.links]
-    cubes = [cube, without_transforms(cube), edited(cube, faces=[]), edited(cube, links=few_pairs)]
+    cubes = [cube, without_transforms(cube), edited(cube, faces=[]), edited(cube, links=few_pairs),
+             edited(cube, faces=[], links=[(*link[:3], []) for link in cube.links])]
     sectors = [sector, without_transforms(sector), edited(sector, links=inverse), edited(sector, links=rounded)]
     found = [check(mesh) for mesh in load(
         *map(noisy, cubes), (noisy(edited(cube, links=[])), "-mesh_periodic xmin,xmax,YMAX,ymin,zmin,zmax"),
         *map(noisy, sectors))]
-    for mesh in found[:5]:
+    for mesh in found[:6]:
         assert not mesh.names and len(mesh.rotations) == 1 and len(mesh.shifts) == 7
         assert volume(mesh) == pytest.approx(1, rel=1e-7)
-    for mesh in found[5:]:
+    for mesh in found[6:]:
         assert mesh.names == ["inner", "outer"] and len(mesh.shifts) == 3
         assert (mesh.rotations[:, 2] == [0, 0, 1]).all() and mesh.rotations[0, 0, 0] == pytest.approx(0.5, abs=1e-6)
         assert volume(mesh) == pytest.approx(math.pi / 2, rel=1e-5)
@@ -186,8 +190,9 @@ def test_what_gmsh_writes(load, gmsh_files):
     found = [check(mesh) for mesh in load(*gmsh_files)]
     assert len({mesh.identity for mesh in found[:4]}) == 1
     for mesh, (order, *_) in zip(found, SAVED):
-        assert (mesh.cells, mesh.degree, mesh.names) == (6, order, ["wall: outer, curved", "9", "unnamed"])
-        assert volume(mesh) == pytest.approx(math.pi / 2, rel={1: 3e-2, 2: 1e-4, 3: 1e-5, 4: 1e-7, 5: 1e-8}[order])
+        assert (mesh.cells, mesh.degree, mesh.names) == (8, order, ["wall: outer, curved", "9", "unnamed"])
+        assert (mesh.rotation >= 0).sum() == 8
+        assert volume(mesh) == pytest.approx(math.pi / 2, rel={1: 5e-2, 2: 2e-4, 3: 5e-5, 4: 1e-7, 5: 5e-8}[order])
 
 
 def test_public_meshes(load, shared):

@@ -213,7 +213,7 @@ PetscErrorCode FrvmsBoxBuild(const FrvmsBoxOptions *options, const FrvmsDemand *
   PetscFunctionBeginUser;
   for (int d = 0; d < 3; d++)
     FrvmsRequire(box->upper[d] > box->lower[d], mesh->comm,
-                 "-dm_plex_box_upper must exceed -dm_plex_box_lower, but along %c they are %g and %g", "xyz"[d],
+                 "-dm_plex_box_upper must exceed -dm_plex_box_lower, but along %c they are %.6g and %.6g", "xyz"[d],
                  box -> upper[d], box -> lower[d]);
   mesh->isBox = PETSC_TRUE;
   mesh->box = *box;

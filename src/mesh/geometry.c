@@ -76,9 +76,10 @@ PetscErrorCode FrvmsRequireUpright(const FrvmsMesh *mesh, const char advice[])
 
     if (fold < 0) continue;
     PetscCall(FrvmsMeshSampleCell(mesh, cell, grid.count, points, grid.work));
-    PetscCall(PetscSNPrintf(
-        fault, sizeof(fault), "The mesh %s has an inverted or flat cell: the Jacobian is %g at (%g, %g, %g). %s",
-        mesh->name, jacobian, grid.work[3 * fold], grid.work[3 * fold + 1], grid.work[3 * fold + 2], advice));
+    PetscCall(PetscSNPrintf(fault, sizeof(fault),
+                            "The mesh %s has an inverted or flat cell: the Jacobian is %.6g at (%.6g, %.6g, %.6g). %s",
+                            mesh->name, jacobian, grid.work[3 * fold], grid.work[3 * fold + 1], grid.work[3 * fold + 2],
+                            advice));
   }
   PetscCall(PetscFree4(grid.slopes[0], grid.slopes[1], grid.slopes[2], grid.work));
   PetscCall(FrvmsAgree(mesh->comm, FRVMS_ERR_INPUT, fault));

@@ -134,7 +134,8 @@ static Membership Belongs(const FrvmsFile *file, const FrvmsFileLink *link, int 
   FrvmsFaceCorners(file, face, corners);
   for (int c = 0; c < 4; c++) count += listed[corners[c]];
   if (count == 4) return CERTAIN;
-  if (quadrangle < 0 || file->quadrangles[quadrangle].surface != link->surfaces[side]) return STRANGER;
+  if (quadrangle < 0) return link->pairCount ? STRANGER : POSSIBLE;
+  if (file->quadrangles[quadrangle].surface != link->surfaces[side]) return STRANGER;
   return count == 3 || !link->pairCount ? CERTAIN : POSSIBLE;
 }
 

@@ -1,7 +1,8 @@
 /* mesh_dump CASES: builds a mesh for each line of options in the file CASES. Each rank writes dump_RANK.txt, with a
    line for each case: a JSON object of its part of the mesh, or of the refusal. */
+#include "base/settings.h"
 #include "mesh/locate.h"
-#include <frvms/options.h>
+
 #include <petscdmplex.h>
 
 static PetscErrorCode Remember(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
@@ -98,6 +99,8 @@ static PetscErrorCode Dump(FILE *out, const char options[])
   char       refusal[2048] = "";
 
   PetscFunctionBeginUser;
+  PetscCall(FrvmsOptionsReset());
+  FrvmsSettingListClear(&FrvmsOptions.settings);
   PetscCall(PetscOptionsClear(NULL));
   PetscCall(PetscOptionsInsertString(NULL, options));
   PetscCall(PetscOptionsGetReal(NULL, NULL, "-bytes_per_cell", &bytesPerCell, NULL));
