@@ -192,7 +192,10 @@ def test_what_gmsh_writes(load, gmsh_files):
     for mesh, (order, *_) in zip(found, SAVED):
         assert (mesh.cells, mesh.degree, mesh.names) == (8, order, ["wall: outer, curved", "9", "unnamed"])
         assert (mesh.rotation >= 0).sum() == 8
-        assert volume(mesh) == pytest.approx(math.pi / 2, rel={1: 5e-2, 2: 2e-4, 3: 5e-5, 4: 1e-7, 5: 5e-8}[order])
+        # Two cells span the angle, each on the polynomial through evenly spaced points of its arc.
+        angles = np.linspace(0, math.pi / 6, order + 1)
+        x, y = (np.polynomial.Polynomial.fit(angles, wave(angles), order) for wave in (np.cos, np.sin))
+        assert volume(mesh) == pytest.approx(3 * (x * y.deriv() - y * x.deriv()).integ(lbnd=0)(angles[-1]), rel=1e-9)
 
 
 def test_public_meshes(load, shared):
