@@ -52,3 +52,8 @@ FrvmsStepperState *FrvmsStepperGetState(FrvmsStepper stepper);
 PetscErrorCode FrvmsStepperBegin(FrvmsStepper stepper, PetscReal time, PetscInt step);
 /* TSSolve, until the end time, the step limit, a stop or divergence. */
 PetscErrorCode FrvmsStepperRun(FrvmsStepper stepper, const FrvmsStepHooks *hooks);
+
+/* A line for the banner: the scheme, and how its step is chosen. */
+PetscErrorCode FrvmsStepperView(FrvmsStepper stepper, PetscViewer viewer);
+/* The derivative of the right-hand side at a copy of `state`, as a matrix-free Mat. Destroy it before the stepper. */
+PetscErrorCode FrvmsStepperCreateJacobian(FrvmsStepper stepper, PetscReal time, Vec state, Mat *jacobian);

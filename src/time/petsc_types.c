@@ -1,0 +1,91 @@
+/* What PETSc's own TS types need in order to work with no further option. */
+#include "time/private.h"
+
+PetscErrorCode FrvmsPetscTypeSetDefaults(FrvmsStepper stepper)
+{
+  TS        ts = stepper->state.ts;
+  PetscBool additive;
+  Mat       jacobian;
+  SNES      snes;
+  KSP       ksp;
+  PC        pc;
+
+  PetscFunctionBeginUser;
+  ts->default_adapt_type = TSADAPTNONE;
+  /* It would treat a lone right-hand side explicitly. */
+  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSARKIMEX, &additive));
+  if (additive) PetscCall(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
+  /* The Mat takes no memory until it is used. */
+  PetscCall(FrvmsJacobianCreate(stepper, &jacobian));
+  PetscCall(TSSetRHSJacobian(ts, jacobian, jacobian, FrvmsJacobianUpdate, NULL));
+  PetscCall(MatDestroy(&jacobian));
+  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(SNESGetKSP(snes, &ksp));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetType(pc, PCNONE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Multiplies a polynomial, given by its coefficients, by its variable. */
+static PetscErrorCode Shift(TS ts, PetscReal time, Vec in, Vec out, void *context)
+{
+  const PetscScalar *from;
+  PetscScalar       *to;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetArrayRead(in, &from));
+  PetscCall(VecGetArrayWrite(out, &to));
+  for (PetscInt power = 0; power <= FRVMS_MAX_STAGES; power++) to[power] = power > 0 ? from[power - 1] : 0;
+  PetscCall(VecRestoreArrayWrite(out, &to));
+  PetscCall(VecRestoreArrayRead(in, &from));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CopyScheme(TS ts, TS copy)
+{
+  const char *type, *scheme;
+  PetscInt    stages;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetType(ts, &type));
+  PetscCall(TSSetType(copy, type));
+  if (strcmp(type, TSRK) == 0) {
+    PetscCall(TSRKGetType(ts, &scheme));
+    PetscCall(TSRKSetType(copy, scheme));
+  } else if (strcmp(type, TSSSP) == 0) {
+    PetscCall(TSSSPGetType(ts, &scheme));
+    PetscCall(TSSSPSetType(copy, scheme));
+    PetscCall(TSSSPGetNumStages(ts, &stages));
+    PetscCall(TSSSPSetNumStages(copy, stages));
+  }
+  copy->default_adapt_type = TSADAPTNONE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* An explicit type shows its polynomial in one step of y' = z y. The others get the default scheme's, and so its step.
+ */
+PetscErrorCode FrvmsPetscTypeAmplification(TS ts, FrvmsAmplification *amplification)
+{
+  PetscBool explicit;
+  TS  probe;
+  Vec polynomial;
+
+  PetscFunctionBeginUser;
+  *amplification = FrvmsRungeKuttaAmplification(&FrvmsRungeKuttaSchemes[0]);
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)ts, &explicit, TSEULER, TSRK, TSSSP, ""));
+  if (!explicit) PetscFunctionReturn(PETSC_SUCCESS);
+  *amplification = (FrvmsAmplification){FRVMS_MAX_STAGES, {1}};
+  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, FRVMS_MAX_STAGES + 1, amplification->coefficients, &polynomial));
+  PetscCall(TSCreate(PETSC_COMM_SELF, &probe));
+  PetscCall(CopyScheme(ts, probe));
+  PetscCall(TSSetSolution(probe, polynomial));
+  PetscCall(TSSetRHSFunction(probe, NULL, Shift, NULL));
+  PetscCall(TSSetTimeStep(probe, 1));
+  PetscCall(TSSetMaxSteps(probe, 1));
+  PetscCall(TSSetExactFinalTime(probe, TS_EXACTFINALTIME_STEPOVER));
+  PetscCall(TSStep(probe));
+  PetscCall(TSDestroy(&probe));
+  PetscCall(VecDestroy(&polynomial));
+  while (amplification->coefficients[amplification->degree] == 0) amplification->degree--;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

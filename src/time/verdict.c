@@ -1,0 +1,59 @@
+/* The one reduction of a step. */
+#include "time/private.h"
+
+static void Combine(void *theirs, void *ours, int *count, MPI_Datatype *type)
+{
+  const FrvmsVerdict *in = theirs;
+  FrvmsVerdict       *out = ours;
+
+  for (int n = 0; n < *count; n++, in++, out++) {
+    out->rate = fmax(out->rate, in->rate);
+    out->eddyRate = fmax(out->eddyRate, in->eddyRate);
+    out->faulty = fmax(out->faulty, in->faulty);
+    out->request = fmax(out->request, in->request);
+    out->errorSquared += in->errorSquared;
+    for (int d = 0; d < 3; d++) out->momentum[d] += in->momentum[d];
+  }
+}
+
+PetscErrorCode FrvmsVerdictSetUp(FrvmsStepper stepper)
+{
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Type_contiguous(sizeof(FrvmsVerdict) / sizeof(PetscReal), MPIU_REAL, &stepper->verdictType));
+  PetscCallMPI(MPI_Type_commit(&stepper->verdictType));
+  PetscCallMPI(MPI_Op_create(Combine, 1, &stepper->combineVerdicts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, const FrvmsHealth *health, FrvmsVerdict *verdict)
+{
+  const FrvmsStepHooks *hooks = &stepper->hooks;
+
+  PetscFunctionBeginUser;
+  *verdict = (FrvmsVerdict){.rate = health->rate,
+                            .eddyRate = health->eddyRate,
+                            .faulty = health->fault != NULL,
+                            .request = hooks->request ? (PetscReal)hooks->request(hooks->context) : 0,
+                            .errorSquared = health->errorSquared,
+                            .momentum = {health->momentum[0], health->momentum[1], health->momentum[2]}};
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, verdict, 1, stepper->verdictType, stepper->combineVerdicts, stepper->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsVerdictReportFault(FrvmsStepper stepper, const FrvmsHealth *health, PetscReal time)
+{
+  FrvmsStepResult *last = &stepper->state.last;
+  const PetscReal *position = health->faultPosition;
+  PetscMPIInt      first = INT_MAX;
+
+  PetscFunctionBeginUser;
+  if (health->fault) {
+    PetscCallMPI(MPI_Comm_rank(stepper->comm, &first));
+    (void)snprintf(last->fault, sizeof(last->fault), "at time %.6g and position (%.6g, %.6g, %.6g) the %s is %.6g",
+                   time, position[0], position[1], position[2], health->fault, health->faultValue);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, stepper->comm));
+  PetscCallMPI(MPI_Bcast(last->fault, (int)sizeof(last->fault), MPI_CHAR, first, stepper->comm));
+  last->diverged = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
