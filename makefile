@@ -18,6 +18,8 @@ endif
 SIMD_FLAGS_avx2 := -mavx2 -mfma
 SIMD_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl
 KERNEL_FLAGS := -fno-math-errno -ffp-contract=fast -Wno-psabi
+# The unrolled contractions gain nothing from more optimisation, and would take three times as long to compile.
+CONTRACT_FLAGS := -O1 -g0 -fexpensive-optimizations -fno-ivopts -fno-tree-pta -fno-tree-dominator-opts
 PRECISIONS := double mixed
 KERNEL_SOURCES := $(wildcard src/kernel/*.c src/kernel/*/*.c)
 SOURCES := $(filter-out $(KERNEL_SOURCES) src/app/main.c,$(wildcard src/*/*.c))
@@ -33,6 +35,7 @@ $$(BUILD)/obj/$1_$2.o: $$(KERNEL_SOURCES:src/kernel/%.c=$$(BUILD)/obj/$1_$2/%.o)
 $$(BUILD)/obj/$1_$2/%.o: src/kernel/%.c
 	@mkdir -p $$(@D)
 	$$(COMPILE) $$(KERNEL_FLAGS) $$(SIMD_FLAGS_$1) -DKERNEL_VARIANT=$1_$2 -DKERNEL_PRECISION_$2 -c $$< -o $$@
+$$(BUILD)/obj/$1_$2/contract/%.o: KERNEL_FLAGS += $$(CONTRACT_FLAGS)
 endef
 $(foreach simd,$(SIMD),$(foreach precision,$(PRECISIONS),$(eval $(call kernel_variant,$(simd),$(precision)))))
 

@@ -6,7 +6,6 @@
 #include <stdint.h>
 
 #if defined(__AVX512F__)
-  #include <immintrin.h>
   #define VECTOR_BYTES 64
 #elif defined(__AVX2__)
   #define VECTOR_BYTES 32
@@ -90,22 +89,29 @@ INLINE Vector Shuffle(Vector first, Vector second, Mask lanes)
 }
 
 #ifdef __AVX512F__
+  /* Two instructions, named directly: the intrinsics' header takes longer to compile than most files here. */
   #ifdef KERNEL_PRECISION_mixed
-    #define AVX512(operation) _mm512_##operation##_ps
+    #define PACKED "ps"
   #else
-    #define AVX512(operation) _mm512_##operation##_pd
+    #define PACKED "pd"
   #endif
 
 INLINE Vector Larger(Vector a, Vector b)
 {
-  return AVX512(max)(a, b);
+  Vector larger;
+
+  __asm__("vmax" PACKED " %2, %1, %0" : "=v"(larger) : "v"(a), "v"(b));
+  return larger;
 }
 
 /* The root instruction is slow at this width. One third-order step takes the 14-bit estimate past single precision,
    and a Newton step more past double. */
 INLINE Vector InverseRoot(Vector x)
 {
-  Vector y = AVX512(rsqrt14)(x), error = 1 - x * y * y;
+  Vector y, error;
+
+  __asm__("vrsqrt14" PACKED " %1, %0" : "=v"(y) : "v"(x));
+  error = 1 - x * y * y;
 
   y += y * error * (HALF + (Real)0.375 * error);
   return sizeof(Real) == sizeof(float) ? y : y + HALF * y * (1 - x * y * y);

@@ -1,9 +1,8 @@
 /* The scheme's options. */
+#include "base/registry.h"
 #include "operator/models.h"
 #include "operator/private.h"
 #include <frvms/options.h>
-
-enum { MAX_EDDY_VISCOSITIES = 32 };
 
 #define NAME(name, ...) name,
 #define CONSTANT(name, object, constant) constant,
@@ -13,32 +12,6 @@ static const char *const corrections[] = {"dg", "sd", "g2", "vcjh", NULL};
 static const char *const correctionDegrees[] = {"enriched", "solution", NULL};
 static const char *const forms[] = {"chain", "lagrange", "split", NULL};
 static const char *const closures[] = {"all_all", "small_small", "large_small", "large_large", NULL};
-
-/* The built-in models, then the registered ones. */
-static struct {
-  const char                *names[MAX_EDDY_VISCOSITIES + 1];
-  PetscReal                  constants[MAX_EDDY_VISCOSITIES];
-  FrvmsEddyViscosityFunction functions[MAX_EDDY_VISCOSITIES];
-  char                       storage[MAX_EDDY_VISCOSITIES][64];
-} eddy = {.names = {FRVMS_EDDY_VISCOSITIES(NAME)}, .constants = {FRVMS_EDDY_VISCOSITIES(CONSTANT)}};
-
-PetscErrorCode FrvmsEddyViscosityRegister(const char name[], FrvmsEddyViscosityFunction function,
-                                          PetscReal defaultConstant)
-{
-  int n = 0;
-
-  PetscFunctionBeginUser;
-  while (eddy.names[n] && strcmp(eddy.names[n], name) != 0) n++;
-  PetscCheck(n < MAX_EDDY_VISCOSITIES && strlen(name) < sizeof(eddy.storage[0]), PETSC_COMM_SELF,
-             PETSC_ERR_ARG_OUTOFRANGE,
-             "Cannot register %s: there is room for %d eddy viscosities, with names of up to 63 characters", name,
-             MAX_EDDY_VISCOSITIES);
-  PetscCall(PetscStrncpy(eddy.storage[n], name, sizeof(eddy.storage[n])));
-  eddy.names[n] = eddy.storage[n];
-  eddy.constants[n] = defaultConstant;
-  eddy.functions[n] = function;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 static PetscErrorCode ReadElement(MPI_Comm comm, FrvmsScheme *scheme)
 {
@@ -95,7 +68,11 @@ static PetscErrorCode ReadRiemannSolver(FrvmsScheme *scheme)
 
 static PetscErrorCode ReadModel(MPI_Comm comm, FrvmsScheme *scheme)
 {
-  PetscInt closure = FRVMS_ALL_ALL, model = 0;
+  static const PetscReal constants[] = {FRVMS_EDDY_VISCOSITIES(CONSTANT)};
+  enum { BUILT_IN = PETSC_STATIC_ARRAY_LENGTH(constants) };
+  const char            *models[BUILT_IN + FRVMS_MAX_REGISTERED + 1] = {FRVMS_EDDY_VISCOSITIES(NAME)};
+  const FrvmsRegistered *user;
+  PetscInt               closure = FRVMS_ALL_ALL, model = 0;
 
   PetscFunctionBeginUser;
   scheme->smallModes = (3 * (scheme->degree + 1) + 5) / 10;
@@ -112,10 +89,12 @@ static PetscErrorCode ReadModel(MPI_Comm comm, FrvmsScheme *scheme)
                "-vms_closure %s needs large scales, but -vms_small_modes %" PetscInt_FMT
                " leaves none; allowed: 0 to %" PetscInt_FMT,
                closures[closure], scheme->smallModes, scheme->degree);
-  PetscCall(FrvmsOptionChoice("-sgs_type", "Eddy viscosity", eddy.names, &model, NULL));
-  scheme->eddyViscosity = eddy.names[model];
-  scheme->userEddyViscosity = eddy.functions[model];
-  scheme->eddyConstant = eddy.constants[model];
+  PetscCall(PetscArraycpy(models + BUILT_IN, FrvmsEddyViscosityRegistry.names, FrvmsEddyViscosityRegistry.count));
+  PetscCall(FrvmsOptionChoice("-sgs_type", "Eddy viscosity", models, &model, NULL));
+  scheme->eddyViscosity = models[model];
+  user = FrvmsRegistryFind(&FrvmsEddyViscosityRegistry, models[model]);
+  scheme->userEddyViscosity = user ? user->eddyViscosity.function : NULL;
+  scheme->eddyConstant = user ? user->eddyViscosity.defaultConstant : constants[model];
   PetscCall(FrvmsOptionReal(
       "-sgs_cs",
       "The model's constant C in (C Delta)^2, with a default for each model; the upper bound of a dynamic one", 0, 10,

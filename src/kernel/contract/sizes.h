@@ -5,20 +5,30 @@
 typedef ContractFunction *const ContractTable[FRVMS_MAX_DEGREE + 2][FRVMS_MAX_POINTS + 1]; /* [smaller][larger] */
 extern ContractTable            interpolations, slopes, projections, divergences;
 
+/* Steps a pointer. Hiding the result keeps the compiler from tabulating every offset before each short loop. */
+INLINE Vector *Step(const Vector *pointer, long stride)
+{
+  pointer += stride;
+  __asm__("" : "+r"(pointer));
+  return (Vector *)pointer;
+}
+
 INLINE void ContractLine(const Contraction *matrix, const Vector *in, long inStride, Vector *out, long outStride,
                          const int rows, const int columns, const ContractKind kind)
 {
-  const int    derivative = kind == CONTRACT_SLOPE || kind == CONTRACT_DIVERGENCE;
-  const Vector first = in[0], last = in[(columns - 1) * inStride];
-  Vector       sum[HALF_POINTS], difference[HALF_POINTS];
+  const int     derivative = kind == CONTRACT_SLOPE || kind == CONTRACT_DIVERGENCE;
+  const Vector *farIn = Step(in, (columns - 1) * inStride);
+  Vector       *farOut = Step(out, (rows - 1) * outStride);
+  const Vector  first = *in, last = *farIn;
+  Vector        sum[HALF_POINTS], difference[HALF_POINTS];
 
   UNROLL (j, columns / 2) {
-    const Vector near = in[j * inStride], far = in[(columns - 1 - j) * inStride];
-
-    sum[j] = near + far;
-    difference[j] = near - far;
+    sum[j] = *in + *farIn;
+    difference[j] = *in - *farIn;
+    in = Step(in, inStride);
+    farIn = Step(farIn, -inStride);
   }
-  if (columns % 2) sum[columns / 2] = in[columns / 2 * inStride];
+  if (columns % 2) sum[columns / 2] = *in;
   UNROLL (i, (rows + 1) / 2) {
     const int middle = 2 * i + 1 == rows;
     Vector    even = matrix->even[i][0] * sum[0], odd = matrix->odd[i][0] * difference[0], near, far;
@@ -31,9 +41,10 @@ INLINE void ContractLine(const Contraction *matrix, const Vector *in, long inStr
       if (i == 0) near = first, far = last;
       if (middle && columns % 2) near = sum[columns / 2];
     }
-    out[i * outStride] = kind == CONTRACT_DIVERGENCE ? out[i * outStride] + near : near;
-    if (!middle)
-      out[(rows - 1 - i) * outStride] = kind == CONTRACT_DIVERGENCE ? out[(rows - 1 - i) * outStride] + far : far;
+    *out = kind == CONTRACT_DIVERGENCE ? *out + near : near;
+    if (!middle) *farOut = kind == CONTRACT_DIVERGENCE ? *farOut + far : far;
+    out = Step(out, outStride);
+    farOut = Step(farOut, -outStride);
   }
 }
 
