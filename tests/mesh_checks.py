@@ -51,7 +51,7 @@ def assemble(parts):
 def build(program, folder, cases, ranks=1):
     """For each string of options, the mesh or the text of its refusal."""
     (folder / "cases.txt").write_text("".join(f"{case}\n" for case in cases))
-    program("mesh_dump", "cases.txt", ranks=ranks)
+    assert "bytes" not in program("mesh_dump", "cases.txt", "-malloc_dump", ranks=ranks).stdout  # nothing leaks
     dumps = [(folder / f"dump_{rank}.txt").read_text().splitlines() for rank in range(ranks)]
     assert all(len(dump) == len(cases) for dump in dumps)
     return [assemble([json.loads(line) for line in lines]) for lines in zip(*dumps)]

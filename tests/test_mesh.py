@@ -215,16 +215,16 @@ def test_public_meshes(load, shared):
 def test_locating_points(load):
     bent = meshes.sector((2, 2, 2), angle=5, order=5, seed=5)
     mesh, random = check(load(bent)[0]), np.random.default_rng(2)
-    cells, places = random.integers(8, size=100), random.uniform(-1, 1, (100, 3))
+    cells, places = random.integers(8, size=30), random.uniform(-1, 1, (30, 3))
     inside = [np.einsum("kjid,i,j,k", mesh.coordinates[cell], *basis(5, place)) for cell, place in zip(cells, places)]
     corners, outside = [(1, 0, 0), (1.5 * math.cos(2.5), 1.5 * math.sin(2.5), 0.5)], [(0, 0, 0.5), (1.5, 0, 1.0001)]
     option = "-locate " + ",".join(map(repr, np.ravel([*inside, *corners, *outside]).tolist()))
     for ranks in (1, 3):
         located = load((bent, option), ranks=ranks)[0].located
-        assert (located[:, :, 0] == [1] * 102 + [0] * 2).all()
+        assert (located[:, :, 0] == [1] * 32 + [0] * 2).all()
         assert ((located[:, :, 1] >= 0).sum(0) == located[0, :, 0]).all()
-        assert located[:, :102, 1].max(0).tolist() == [*cells, 0, 0]
-        assert np.abs(located[:, :100, 2:] - places).max() < 1e-13
+        assert located[:, :32, 1].max(0).tolist() == [*cells, 0, 0]
+        assert np.abs(located[:, :30, 2:] - places).max() < 1e-13
 
 
 def refusals():

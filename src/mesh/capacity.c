@@ -6,7 +6,7 @@
 static const PetscReal gigabyte = 1e9;
 
 /* A cell's share of the DMPlex, at the peak of building it. */
-static const PetscReal plexBytesPerCell = 500;
+static const PetscReal plexBytesPerCell = 250;
 
 /* The number in a file, or no limit if it holds none ("max") or is absent. */
 static PetscReal ReadLimit(const char path[])

@@ -140,6 +140,7 @@ int main(int argc, char **argv)
   }
   (void)fclose(cases);
   (void)fclose(out);
+  PetscCall(PetscOptionsSetValue(NULL, "-malloc_dump", NULL)); /* the cases have cleared it */
   PetscCall(PetscFinalize());
   return 0;
 }
