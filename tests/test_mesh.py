@@ -156,8 +156,8 @@ def test_periodic_faces_are_snapped(load):
         assert volume(mesh) == pytest.approx(1, rel=1e-7)
     for mesh in found[6:]:
         assert mesh.names == ["inner", "outer"] and len(mesh.shifts) == 3
-        assert (mesh.rotations[:, 2] == [0, 0, 1]).all() and mesh.rotations[0, 0, 0] == pytest.approx(0.5, abs=1e-6)
-        assert volume(mesh) == pytest.approx(math.pi / 2, rel=1e-5)
+        assert (mesh.rotations[:, 2] == [0, 0, 1]).all() and mesh.rotations[0, 0, 0] == pytest.approx(0.5, abs=1e-8)
+        assert volume(mesh) == pytest.approx(math.pi / 2, rel=1e-6)
 
 
 def test_a_sector_that_reaches_its_axis(load):

@@ -73,7 +73,7 @@ static PetscErrorCode ShareNames(PetscMPIInt rank, FrvmsMesh *mesh)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Distribute(const FrvmsFile *file, PetscMPIInt rank, PetscMPIInt size, PetscBool withPetsc,
+static PetscErrorCode Distribute(const FrvmsFile *file, PetscMPIInt rank, PetscMPIInt size, const char partitioner[],
                                  FrvmsMesh *mesh)
 {
   PetscInt *owners;
@@ -81,7 +81,7 @@ static PetscErrorCode Distribute(const FrvmsFile *file, PetscMPIInt rank, PetscM
   PetscFunctionBeginUser;
   PetscCall(ShareNames(rank, mesh));
   PetscCall(PetscMalloc1(file->cellCount, &owners));
-  if (rank == 0) PetscCall(FrvmsFilePartition(file, size, withPetsc, owners));
+  if (rank == 0) PetscCall(FrvmsFilePartition(file, size, partitioner, owners));
   PetscCall(FrvmsFileDeal(file, owners, mesh));
   PetscCall(PetscFree(owners));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -105,7 +105,7 @@ static PetscErrorCode Load(const FrvmsFileOptions *options, const FrvmsDemand *d
   PetscCall(FrvmsRequireMemory(mesh, demand, (PetscReal)mesh->globalCellCount / size));
   if (rank == 0) PetscCall(Prepare(options, file, mesh));
   PetscCall(FrvmsAgree(mesh->comm, FRVMS_ERR_INPUT, file->fault));
-  PetscCall(Distribute(file, rank, size, options->partitionWithPetsc, mesh));
+  PetscCall(Distribute(file, rank, size, options->partitioner, mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,10 +4,10 @@
 #include "mesh/motion.h"
 
 typedef struct {
-  char      path[PETSC_MAX_PATH_LEN];
-  char      periodicPairs[1024]; /* names of boundaries, two by two */
-  PetscBool useLinks;            /* of the file's $Periodic section */
-  PetscBool partitionWithPetsc;
+  char        path[PETSC_MAX_PATH_LEN];
+  char        periodicPairs[1024]; /* names of boundaries, two by two */
+  PetscBool   useLinks;            /* of the file's $Periodic section */
+  const char *partitioner;         /* one of PETSc's, or NULL for bisection */
 } FrvmsFileOptions;
 
 PetscErrorCode FrvmsFileBuild(const FrvmsFileOptions *options, const FrvmsDemand *demand, FrvmsMesh *mesh);
@@ -72,7 +72,8 @@ PetscErrorCode FrvmsFileJoinLinks(FrvmsFile *file);
 PetscErrorCode FrvmsFileJoinBoundaries(FrvmsFile *file, const char pairs[]);
 PetscErrorCode FrvmsFileNameBoundaries(FrvmsFile *file, PetscInt *count, char ***names);
 PetscErrorCode FrvmsFileSnap(FrvmsFile *file);
-PetscErrorCode FrvmsFilePartition(const FrvmsFile *file, PetscMPIInt ranks, PetscBool withPetsc, PetscInt owners[]);
+PetscErrorCode FrvmsFilePartition(const FrvmsFile *file, PetscMPIInt ranks, const char partitioner[],
+                                  PetscInt owners[]);
 
 /* Collective. Fills each rank's cells and its DMPlex; the first rank passes every cell's owner. */
 PetscErrorCode FrvmsFileDeal(const FrvmsFile *file, const PetscInt owners[], FrvmsMesh *mesh);

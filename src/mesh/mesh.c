@@ -9,8 +9,19 @@ PetscErrorCode FrvmsMeshAllocateCells(FrvmsMesh *mesh)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static const char *const partitioners[] = {PETSCPARTITIONERSIMPLE,
+#ifdef PETSC_HAVE_PTSCOTCH
+                                           PETSCPARTITIONERPTSCOTCH,
+#endif
+#ifdef PETSC_HAVE_PARMETIS
+                                           PETSCPARTITIONERPARMETIS,
+#endif
+                                           NULL};
+
 static PetscErrorCode ReadFileOptions(FrvmsFileOptions *options)
 {
+  PetscInt partitioner = -1;
+
   PetscFunctionBeginUser;
   *options = (FrvmsFileOptions){.useLinks = PETSC_TRUE};
   PetscCall(FrvmsOptionString("-dm_plex_filename", "A Gmsh mesh of hexahedra, in place of the box",
@@ -20,7 +31,9 @@ static PetscErrorCode ReadFileOptions(FrvmsFileOptions *options)
   PetscCall(FrvmsOptionString("-mesh_periodic",
                               "Boundaries of the file to join by translation, two by two: left,right,front,back",
                               sizeof(options->periodicPairs), options->periodicPairs, NULL));
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-petscpartitioner_type", &options->partitionWithPetsc));
+  PetscCall(FrvmsOptionChoice("-petscpartitioner_type", "PETSc's partitioner for the file, in place of bisection",
+                              partitioners, &partitioner, NULL));
+  if (partitioner >= 0) options->partitioner = partitioners[partitioner];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -72,7 +72,7 @@ static PetscErrorCode BuildGraph(const FrvmsFile *file, PetscInt starts[], Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PartitionWithPetsc(const FrvmsFile *file, PetscMPIInt ranks, PetscInt owners[])
+static PetscErrorCode PartitionWithPetsc(const FrvmsFile *file, PetscMPIInt ranks, const char type[], PetscInt owners[])
 {
   PetscPartitioner partitioner;
   PetscSection     parts;
@@ -84,7 +84,7 @@ static PetscErrorCode PartitionWithPetsc(const FrvmsFile *file, PetscMPIInt rank
   PetscCall(PetscMalloc2(file->cellCount + 1, &starts, 6 * file->cellCount, &adjacent));
   PetscCall(BuildGraph(file, starts, adjacent));
   PetscCall(PetscPartitionerCreate(PETSC_COMM_SELF, &partitioner));
-  PetscCall(PetscPartitionerSetFromOptions(partitioner));
+  PetscCall(PetscPartitionerSetType(partitioner, type));
   PetscCall(PetscSectionCreate(PETSC_COMM_SELF, &parts));
 #if PETSC_VERSION_GE(3, 21, 0)
   PetscCall(PetscPartitionerPartition(partitioner, ranks, file->cellCount, starts, adjacent, NULL, NULL, NULL, parts,
@@ -106,13 +106,13 @@ static PetscErrorCode PartitionWithPetsc(const FrvmsFile *file, PetscMPIInt rank
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsFilePartition(const FrvmsFile *file, PetscMPIInt ranks, PetscBool withPetsc, PetscInt owners[])
+PetscErrorCode FrvmsFilePartition(const FrvmsFile *file, PetscMPIInt ranks, const char partitioner[], PetscInt owners[])
 {
   FrvmsKeyed *cells;
 
   PetscFunctionBeginUser;
-  if (withPetsc && file->cellCount > ranks) {
-    PetscCall(PartitionWithPetsc(file, ranks, owners));
+  if (partitioner && file->cellCount > ranks) {
+    PetscCall(PartitionWithPetsc(file, ranks, partitioner, owners));
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(PetscMalloc1(file->cellCount, &cells));

@@ -93,29 +93,30 @@ static FrvmsMotion FitMotion(const FrvmsFile *file, const FrvmsFileLink *link)
   return FrvmsMotionBetween(from, to);
 }
 
-/* Of the stated motion, a translation and a fitted rotation, the first that most pairs of nodes follow. */
+/* Of the stated motion, a translation and a fitted rotation, the first that the pairs of nodes follow about as well
+   as any. A stated motion may be absent, rounded or the wrong way round. */
 static PetscBool ChooseMotion(const FrvmsFile *file, const FrvmsFileLink *link, PetscReal tolerance,
                               FrvmsMotion *motion)
 {
   FrvmsMotion candidates[3] = {link->motion, FRVMS_AT_REST, FRVMS_AT_REST};
-  PetscInt    most = -1;
+  PetscReal   best = PETSC_MAX_REAL;
 
   if (link->pairCount) {
     for (int d = 0; d < 3; d++) candidates[1].shift[d] = PairNode(file, link, 0, 0)[d] - PairNode(file, link, 0, 1)[d];
     candidates[2] = FitMotion(file, link);
   }
   for (int c = link->hasMotion ? 0 : 1; c < (link->pairCount ? 3 : 1); c++) {
-    PetscInt followers = 0;
+    PetscReal misses = 1e-6 * tolerance * link->pairCount; /* so that round-off decides nothing */
 
     if (!FrvmsMotionClean(&candidates[c], tolerance)) continue;
     for (PetscInt pair = 0; pair < link->pairCount; pair++)
-      followers +=
-          FrvmsMotionMiss(&candidates[c], PairNode(file, link, pair, 1), PairNode(file, link, pair, 0)) <= tolerance;
-    if (followers <= most) continue;
-    most = followers;
+      misses += PetscMin(tolerance,
+                         FrvmsMotionMiss(&candidates[c], PairNode(file, link, pair, 1), PairNode(file, link, pair, 0)));
+    if (misses >= best / 4) continue;
+    best = misses;
     *motion = candidates[c];
   }
-  return most >= 0;
+  return best < PETSC_MAX_REAL;
 }
 
 static void MarkNodes(const FrvmsFileLink *link, int side, char value, char listed[])
