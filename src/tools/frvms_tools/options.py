@@ -52,7 +52,7 @@ def find_input(name: str, value: str, folder: Path) -> Path | None:
     """The input that a value names: in the working folder, or else beside the file that has the option."""
     if name == "output_dir" or to_number(value) is not None:
         return None
-    if not re.search(r"(file|filename|script|restart|yaml)$", name) and not re.search(r"[./]", value):
+    if not re.search(r"(file|filename|script|restart|yaml|spectrum)$", name) and not re.search(r"[./]", value):
         return None
     exists = os.path.exists if name == "restart" else os.path.isfile
     for spelling in (value, plain(value)):

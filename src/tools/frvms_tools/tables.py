@@ -48,7 +48,7 @@ def find_delimiter(rows: list[str]) -> str:
     for delimiter in ";|":
         if delimiter in text:
             return delimiter
-    if "," in text and not re.search(r"[^\s,\"][ \t]+[^\s,\"]", text):
+    if "," in text and not re.search(r"[\d\"][ \t]+\"?[+-]?\.?\d", text):
         return ","
     # Tabs that line columns up leave no empty cells.
     counts = {row.count("\t") for row in rows}
