@@ -28,7 +28,7 @@ PR_SET_PDEATHSIG = 1
 
 @dataclass
 class Result:
-    status: str  # finished, diverged, stopped, refused or failed
+    status: str  # finished, diverged, stopped, refused or failed; ok after a check
     detail: str = ""
     skipped: bool = False
 
@@ -77,15 +77,28 @@ def progress(folder: Path) -> str:
         return "starting"
 
 
-def complaint(folder: Path, case: Case, start: int) -> str:
-    """The solver's last words, and where the options that they name were set."""
-    text = re.sub(r"(?ms)^-{60,}$.*?^-{60,}$", "", "\n".join(tail(folder / LOG, start)))
-    lines = [line for line in text.split("\n") if line.strip()] or tail(folder / LOG, start)
-    first = next((index for index, line in enumerate(lines) if re.search(r"(?i)^frvms:|error", line)), -4)
+def complaint(output: str, case: Case) -> str:
+    """The solver's last words, without an MPI launcher's boxes, and where the options that they name were set."""
+    text = re.sub(r"(?ms)^-{60,}$.*?^-{60,}$", "", output).strip() or output
+    lines = [line for line in text.split("\n") if line.strip("- ")]
+    first = next((index for index, line in enumerate(lines) if re.search(r"(?i)^frvms:|\berror\b", line)), -8)
     lines = lines[first:][:8]
     named = dict.fromkeys(re.findall(r"(?<![\w-])-([A-Za-z]\w*)", "\n".join(lines)))
     lines += [f"-{name} comes from {case.options[name].where}" for name in named if name in case.options]
-    return "".join(f"\n    {line}" for line in lines + [f"see {folder / LOG}"])
+    return "".join(f"\n    {line}" for line in lines)
+
+
+def failure(status: int, output: str, case: Case) -> Result:
+    cause = f"by signal {-status}" if status < 0 else f"with status {status}"
+    return Result("refused" if status == BAD_INPUT else "failed", cause + complaint(output, case))
+
+
+def check_case(context: Context, case: Case) -> Result:
+    """Lets the solver check the options and the mesh."""
+    with tempfile.TemporaryDirectory(prefix="frvms-") as scratch:
+        check = subprocess.run(solver_command(context, case, Path(scratch)) + ["-check_only"], cwd=scratch,
+                               stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    return failure(check.returncode, check.stdout.decode(errors="replace"), case) if check.returncode else Result("ok")
 
 
 def supervise(context: Context, command: list[str], folder: Path, log: BinaryIO) -> Generator[str, None, int]:
@@ -152,5 +165,5 @@ def run_case(context: Context, case: Case, folder: Path) -> Work:
         if context.stop_requests and status != BAD_INPUT:
             return Result("stopped", "without a new checkpoint")
         study.write_record(folder, case, exit_status=status or 1)
-        cause = f"by signal {-status}" if status < 0 else f"with status {status}"
-        return Result("refused" if status == BAD_INPUT else "failed", cause + complaint(folder, case, start))
+        result = failure(status, "\n".join(tail(folder / LOG, start)), case)
+        return Result(result.status, f"{result.detail}\n    see {folder / LOG}")

@@ -32,8 +32,8 @@ class Run(Dataset):
 
     @property
     def core_hours(self) -> float | None:
-        seconds = self.number("wall_seconds")
-        return None if seconds is None else seconds * (self.number("ranks") or 1) / 3600
+        seconds = self.number("core_seconds")
+        return None if seconds is None else seconds / 3600
 
 
 def is_run(folder: Path) -> bool:

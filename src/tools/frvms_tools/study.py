@@ -13,7 +13,7 @@ from .plan import Case, Identity, differences
 
 SUPERSEDED = "superseded"
 FIRST_COLUMNS = ("time", "steps", "peak_dissipation", "stable_step", "unstable_step", "wall_seconds", "ranks",
-                 "ns_per_node_stage")
+                 "core_seconds", "ns_per_node_stage")
 
 
 def natural_order(path: Path) -> list[tuple[str, float]]:

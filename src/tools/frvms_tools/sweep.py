@@ -10,7 +10,7 @@ from pathlib import Path
 
 from . import study
 from .command import BAD_INPUT, DIVERGED, FAILURE, SUCCESS, InputError, say
-from .jobs import Context, Result, solver_command
+from .jobs import Context, Result, check_case, solver_command
 from .options import Directive, Section, set_words
 from .plan import Case, read_cases
 from .scheduler import Display, run_all
@@ -42,6 +42,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="find each case's largest stable time step by bisection")
     add("--tolerance", type=float, default=0.05, metavar="X", help="the bisection's relative width (default: 0.05)")
     add("--dry-run", action="store_true", help="show what would be done, and write nothing")
+    add("--check", action="store_true", help="let the solver check each case's options and mesh, and write nothing")
     add("--slurm", nargs="?", const="", metavar="FILE",
         help="write a Slurm job array instead of running (default: DIR/sweep.slurm)")
     return parser
@@ -120,6 +121,14 @@ def show_plan(context: Context, cases: list[Case], folder: Path) -> None:
             say(f"    {shlex.join(solver_command(context, case, folder / case.name))}")
 
 
+def check_all(context: Context, cases: list[Case]) -> int:
+    results = []
+    for case in cases:
+        results.append(check_case(context, case))
+        say(f"{case.name}: {results[-1].status} {results[-1].detail}".rstrip())
+    return exit_status(cases, results)
+
+
 def exit_status(cases: list[Case], results: list[Result]) -> int:
     statuses = {result.status for result in results}
     # A search is there to find divergence.
@@ -143,6 +152,8 @@ def main(arguments: list[str], programs: Path) -> int:
     if args.dry_run:
         show_plan(context, cases, args.out)
         return SUCCESS
+    if args.check or any("check_only" in case.options for case in cases):
+        return check_all(context, cases)
     args.out.mkdir(parents=True, exist_ok=True)
     if args.slurm is not None:
         script = Path(args.slurm or args.out / "sweep.slurm")
