@@ -1,7 +1,7 @@
 BUILD ?= build
 MAKEFLAGS += -j$(shell nproc)
 CC := mpicc
-PACKAGES := PETSc hdf5-openmpi fftw3
+PACKAGES := PETSc hdf5-openmpi fftw3 yaml-0.1
 CFLAGS ?= -O2 -g1
 WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter
 INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(shell pkg-config --cflags $(PACKAGES))))

@@ -19,12 +19,13 @@ PetscErrorCode FrvmsOptionsHeading(const char title[])
   return PetscStrncpy(FrvmsOptions.heading, title, sizeof(FrvmsOptions.heading));
 }
 
-/* Takes over the three strings. An option that two parts read keeps its first description. */
+/* Takes over the three strings. An option is listed once under each heading that reads it. */
 static void Declare(const char name[], const char help[], char *allowed, char *standard, char *used)
 {
-  FrvmsDeclaration *earlier = FrvmsDeclarationFind(name);
+  for (size_t d = 0; d < FrvmsOptions.declarationCount; d++) {
+    FrvmsDeclaration *earlier = &FrvmsOptions.declarations[d];
 
-  if (earlier) {
+    if (!FrvmsSameWord(earlier->name, name) || strcmp(earlier->heading, FrvmsOptions.heading) != 0) continue;
     free(allowed);
     free(standard);
     free(earlier->used);
@@ -273,5 +274,15 @@ PetscErrorCode FrvmsOptionString(const char name[], const char help[], size_t si
           : value[0] ? FrvmsFormat("%s", value)
                      : NULL);
   free(input);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOptionMention(const char name[], const char help[], const char allowed[])
+{
+  const FrvmsSetting *setting;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsSettingGet(name, &setting));
+  Declare(name, help, FrvmsFormat("%s", allowed), NULL, setting ? FrvmsFormat("%s", setting->value) : NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -49,6 +49,8 @@ PetscErrorCode FrvmsSettingsAdopt(void);
 PetscErrorCode FrvmsOptionsReset(void);
 
 FrvmsDeclaration *FrvmsDeclarationFind(const char name[]);
+/* Declares an option whose value other code reads and checks, such as a PETSc viewer. */
+PetscErrorCode FrvmsOptionMention(const char name[], const char help[], const char allowed[]);
 
 /* Fails with "PLACE: -NAME VALUE: " and the reason. Collective. */
 PetscErrorCode FrvmsOptionRefuse(const char name[], const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);

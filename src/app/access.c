@@ -1,0 +1,79 @@
+/* The public look into a simulation. */
+#include "app/application.h"
+
+#define RequireSetUp(run, part)                                                                                        \
+  PetscCheck((run)->part, (run)->comm, PETSC_ERR_ORDER, "Call FrvmsSetUp before %s", __func__)
+
+PetscErrorCode FrvmsGetDM(Frvms run, DM *dm)
+{
+  PetscFunctionBeginUser;
+  RequireSetUp(run, mesh);
+  *dm = run->mesh->dm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsGetState(Frvms run, Vec *state)
+{
+  PetscFunctionBeginUser;
+  RequireSetUp(run, state);
+  *state = run->state;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsGetTS(Frvms run, TS *ts)
+{
+  PetscFunctionBeginUser;
+  RequireSetUp(run, stepper);
+  *ts = FrvmsStepperGetState(run->stepper)->ts;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsGetGas(Frvms run, const FrvmsGas **gas)
+{
+  *gas = &run->gas;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode FrvmsGetStatus(Frvms run, FrvmsStatus *status)
+{
+  *status = run->status;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode FrvmsGetTime(Frvms run, PetscReal *time, PetscInt *step)
+{
+  PetscFunctionBeginUser;
+  /* Until FrvmsSolve takes over, the caller may drive the TS. */
+  if (run->application->stage == FRVMS_SET_UP) {
+    PetscCall(TSGetTime(FrvmsStepperGetState(run->stepper)->ts, &run->time));
+    PetscCall(TSGetStepNumber(FrvmsStepperGetState(run->stepper)->ts, &run->step));
+  }
+  if (time) *time = run->time;
+  if (step) *step = run->step;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsGetOutputDirectory(Frvms run, const char **path)
+{
+  *path = run->outputDirectory;
+  return PETSC_SUCCESS;
+}
+
+PetscErrorCode FrvmsGetSizes(Frvms run, PetscInt *cells, PetscInt *nodesPerCell)
+{
+  PetscFunctionBeginUser;
+  RequireSetUp(run, mesh);
+  if (cells) *cells = run->mesh->cellCount;
+  if (nodesPerCell) *nodesPerCell = PetscPowInt(run->scheme.degree + 1, 3);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsGetCellNodes(Frvms run, PetscInt cell, PetscReal position[], PetscReal weight[])
+{
+  PetscFunctionBeginUser;
+  RequireSetUp(run, op);
+  PetscCheck(cell >= 0 && cell < run->mesh->cellCount, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
+             "This rank has no cell %" PetscInt_FMT, cell);
+  PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, position, weight));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,151 @@
+/* The output folder: one run at a time, and no earlier run's files lost unasked. Rank 0 does the work. */
+#include "app/application.h"
+#include "io/files.h"
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define TIME "_[0-9]*.[0-9]*"
+
+static const char *const ownFiles[] = {"options.used",
+                                       "summary.json",
+                                       "history.csv",
+                                       "probes.csv",
+                                       "profiles.csv",
+                                       "forces_*.csv",
+                                       "spectrum" TIME ".csv",
+                                       "snapshot" TIME ".hdf",
+                                       "snapshots.hdf.series",
+                                       "checkpoint" TIME ".h5",
+                                       "checkpoint" TIME ".h5.damaged",
+                                       ".checkpoint" TIME ".h5.part",
+                                       ".snapshot" TIME ".hdf.part"};
+
+static int IsOwnFile(const struct dirent *entry)
+{
+  for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(ownFiles); f++)
+    if (fnmatch(ownFiles[f], entry->d_name, FNM_PERIOD) == 0) return 1;
+  return 0;
+}
+
+typedef void (*Action)(const char path[], FrvmsFault *fault);
+
+/* Returns how many such files there are. `action` may be NULL. */
+static int ForOwnFiles(const char folder[], Action action, FrvmsFault *fault)
+{
+  struct dirent **entries = NULL;
+  const int       count = scandir(folder, &entries, IsOwnFile, NULL);
+
+  for (int e = 0; e < count; e++) {
+    char *path = FrvmsFormat("%s/%s", folder, entries[e]->d_name);
+
+    if (action && !fault->text[0]) action(path, fault);
+    free(path);
+    free(entries[e]);
+  }
+  free(entries);
+  return PetscMax(count, 0);
+}
+
+static void RefuseInput(const char path[], FrvmsFault *fault)
+{
+  for (size_t d = 0; d < FrvmsOptions.declarationCount; d++) {
+    const FrvmsDeclaration *declared = &FrvmsOptions.declarations[d];
+
+    if (declared->used && declared->used[0] == '/' && !FrvmsSameWord(declared->name, "-restart") &&
+        FrvmsSameFile(declared->used, path))
+      FrvmsFaultSet(fault, "%s is the input of %s, and has the name of an output. Choose another -output_dir", path,
+                    declared->name);
+  }
+}
+
+static void Remove(const char path[], FrvmsFault *fault)
+{
+  if (unlink(path) && errno != ENOENT) FrvmsFaultFromSystem(fault, "remove", path);
+}
+
+/* With the folders above it. The descriptor, or -1. */
+static int MakeAndOpen(char folder[])
+{
+  for (char *slash = strchr(folder + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+    *slash = 0;
+    (void)mkdir(folder, 0777);
+    *slash = '/';
+  }
+  if ((mkdir(folder, 0777) && errno != EEXIST) || access(folder, W_OK)) return -1;
+  return open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+}
+
+/* The lock ends with the process, however that ends. A file system without locks counts as free. */
+static bool Lock(int descriptor, int attempts)
+{
+  while (flock(descriptor, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK) {
+    if (--attempts == 0) return false;
+    (void)usleep(100000);
+  }
+  return true;
+}
+
+static void PickNew(Frvms run, FrvmsFault *fault)
+{
+  char *folder = run->outputDirectory;
+  int  *lock = &run->application->folderLock;
+
+  for (int number = 1; !fault->text[0]; number++) {
+    (void)snprintf(folder, sizeof(run->outputDirectory), number > 1 ? "output-%d" : "output", number);
+    *lock = MakeAndOpen(folder);
+    const int   reason = errno;
+    struct stat facts;
+
+    if (*lock >= 0 && Lock(*lock, 1) && !ForOwnFiles(folder, NULL, fault)) return;
+    FrvmsFolderRelease(run);
+    if (lstat(folder, &facts)) FrvmsFaultSet(fault, "Cannot make the output folder %s: %s", folder, strerror(reason));
+  }
+}
+
+static void ClaimNamed(Frvms run, FrvmsFault *fault)
+{
+  char *folder = run->outputDirectory;
+
+  run->application->folderLock = MakeAndOpen(folder);
+  if (run->application->folderLock < 0) FrvmsFaultFromSystem(fault, "write to the -output_dir", folder);
+  if (fault->text[0] || run->postprocess) return;
+  /* The ranks of a killed run may take a moment to go. */
+  if (!Lock(run->application->folderLock, 20))
+    FrvmsFaultSet(fault, "Another run is writing to the folder %s. Wait for it, or choose another -output_dir", folder);
+  else if (run->restarted && FrvmsSameFile(run->restartFolder, folder)) {
+    /* It tells how the earlier part ended, and would mislead if this one were killed. */
+    char *summary = FrvmsFormat("%s/summary.json", folder);
+
+    Remove(summary, fault);
+    free(summary);
+  } else if (ForOwnFiles(folder, RefuseInput, fault) && !run->application->overwrite)
+    FrvmsFaultSet(fault,
+                  "The folder %s holds an earlier run. Continue that with -restart %s, replace it with "
+                  "-output_overwrite, or choose another -output_dir",
+                  folder, folder);
+  else (void)ForOwnFiles(folder, Remove, fault);
+}
+
+PetscErrorCode FrvmsFolderClaim(Frvms run)
+{
+  FrvmsFault fault = {""};
+
+  PetscFunctionBeginUser;
+  if (!run->outputDirectory[0] && run->application->overwrite)
+    PetscCall(PetscStrncpy(run->outputDirectory, "output", sizeof(run->outputDirectory)));
+  if (run->rank == 0) (run->outputDirectory[0] ? ClaimNamed : PickNew)(run, &fault);
+  PetscCall(FrvmsAgree(run->comm, FRVMS_ERR_INPUT, fault.text));
+  PetscCallMPI(MPI_Bcast(run->outputDirectory, (int)sizeof(run->outputDirectory), MPI_CHAR, 0, run->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FrvmsFolderRelease(Frvms run)
+{
+  if (run->application->folderLock >= 0) (void)close(run->application->folderLock);
+  run->application->folderLock = -1;
+}

@@ -1,0 +1,109 @@
+/* The monitors, and the times at which they write. */
+#include "analysis/analysis.h"
+#include "app/application.h"
+#include "io/files.h"
+#include "io/outputs.h"
+
+static PetscErrorCode Add(Frvms run, FrvmsMonitorCreateFunction create)
+{
+  FrvmsScheduled *added = &run->application->monitors[run->application->monitorCount++];
+
+  PetscFunctionBeginUser;
+  added->writtenStep = -1;
+  added->postprocesses = create == FrvmsSnapshotCreate || create == FrvmsCatalystCreate ? PETSC_TRUE : PETSC_FALSE;
+  PetscCall(create(run, &added->monitor));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsMonitorsCreate(Frvms run)
+{
+  static const FrvmsMonitorCreateFunction builtIn[] = {FrvmsHistoryCreate, FrvmsSpectrumCreate, FrvmsStatisticsCreate,
+                                                       FrvmsForcesCreate,  FrvmsProbesCreate,   FrvmsSnapshotCreate,
+                                                       FrvmsCatalystCreate};
+  PetscInt                                chosen[FRVMS_MAX_REGISTERED], count = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOptionsHeading("Extensions"));
+  PetscCall(FrvmsOptionChoiceList("-monitor_types", "Monitors to add", FrvmsMonitorRegistry.names, 0,
+                                  FRVMS_MAX_REGISTERED, chosen, &count));
+  PetscCall(PetscCalloc1(PETSC_STATIC_ARRAY_LENGTH(builtIn) + (size_t)count + 1, &run->application->monitors));
+  for (size_t b = 0; b < PETSC_STATIC_ARRAY_LENGTH(builtIn); b++) PetscCall(Add(run, builtIn[b]));
+  PetscCall(FrvmsOptionsHeading("Extensions"));
+  for (PetscInt c = 0; c < count; c++) PetscCall(Add(run, FrvmsMonitorRegistry.entries[chosen[c]].monitor));
+  PetscCall(Add(run, FrvmsCheckpointCreate));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsMonitorsDestroy(Frvms run)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt m = 0; m < run->application->monitorCount; m++) {
+    const FrvmsMonitor *monitor = &run->application->monitors[m].monitor;
+
+    if (monitor->destroy) PetscCall(monitor->destroy(monitor->context));
+  }
+  PetscCall(PetscFree(run->application->monitors));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsMonitorsCall(Frvms run, FrvmsMoment moment)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt m = 0; m < run->application->monitorCount; m++) {
+    const FrvmsScheduled *scheduled = &run->application->monitors[m];
+    const FrvmsMonitor   *monitor = &scheduled->monitor;
+    PetscErrorCode (*const functions[])(void *, Frvms) = {monitor->setUp, monitor->start, monitor->afterStep,
+                                                          monitor->finish};
+
+    if (run->postprocess && !scheduled->postprocesses) continue;
+    if (functions[moment]) PetscCall(functions[moment](monitor->context, run));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A multiple is a product, not a sum, so it has the same bits in an unbroken run and after a restart. */
+static PetscReal NextTime(const FrvmsMonitor *monitor, PetscReal time)
+{
+  PetscReal next = PETSC_MAX_REAL;
+
+  if (monitor->interval > 0) {
+    const PetscReal multiple = time < 0 ? 0 : floor(time / monitor->interval) + 1;
+
+    next = multiple * monitor->interval;
+    if (!FrvmsTimeIsAfter(next, time)) next = (multiple + 1) * monitor->interval;
+  }
+  for (PetscInt t = 0; t < monitor->timeCount; t++)
+    if (FrvmsTimeIsAfter(monitor->times[t], time)) next = PetscMin(next, monitor->times[t]);
+  return next;
+}
+
+PetscReal FrvmsNextOutputTime(Frvms run, PetscReal time)
+{
+  const PetscReal end = FrvmsStepperGetState(run->stepper)->endTime;
+  PetscReal       next = PETSC_MAX_REAL;
+
+  for (PetscInt m = 0; m < run->application->monitorCount; m++) {
+    const PetscReal own = NextTime(&run->application->monitors[m].monitor, time);
+
+    next = PetscMin(next, own);
+  }
+  /* Or a time that is the end but for round-off would leave a step of almost nothing. */
+  return next < end && !FrvmsTimeIsAfter(end, next) ? end : next;
+}
+
+PetscErrorCode FrvmsMonitorsWrite(Frvms run, PetscReal since, PetscBool atEnd)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt m = 0; m < run->application->monitorCount; m++) {
+    FrvmsScheduled     *scheduled = &run->application->monitors[m];
+    const FrvmsMonitor *monitor = &scheduled->monitor;
+    const bool          due = (atEnd && monitor->atEnds) || !FrvmsTimeIsAfter(NextTime(monitor, since), run->time);
+
+    if (!monitor->write || scheduled->writtenStep == run->step || !(run->postprocess ? scheduled->postprocesses : due))
+      continue;
+    scheduled->writtenStep = run->step;
+    PetscCall(FrvmsCostUpdate(run));
+    PetscCall(monitor->write(monitor->context, run));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,108 @@
+/* What a run tells its user before the first step and after the last. */
+#include "app/application.h"
+
+PetscInt64 FrvmsNodeCount(Frvms run)
+{
+  return (PetscInt64)run->mesh->globalCellCount * PetscPowInt(run->scheme.degree + 1, 3);
+}
+
+static PetscErrorCode ViewMesh(Frvms run, PetscViewer viewer)
+{
+  return PetscViewerASCIIPrintf(viewer, "Mesh:    %s; %" PetscInt_FMT " cells, %" PetscInt64_FMT " nodes\n",
+                                run->mesh->name, run->mesh->globalCellCount, FrvmsNodeCount(run));
+}
+
+PetscErrorCode FrvmsViewMeshCheck(Frvms run)
+{
+  const FrvmsMesh          *mesh = run->mesh;
+  const FrvmsOperatorFacts *facts = FrvmsOperatorGetFacts(run->op);
+  const PetscReal           megabytes = 1e-6 * mesh->globalCellCount *
+                              FrvmsSchemeBytesPerCell(&run->scheme, mesh->axisAligned ? PETSC_FALSE : PETSC_TRUE);
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscPrintf(run->comm, "Check of %s\n  cells: %" PetscInt_FMT "\n  nodes: %" PetscInt64_FMT "\n",
+                        mesh->name, mesh->globalCellCount, FrvmsNodeCount(run)));
+  PetscCall(PetscPrintf(run->comm, "  geometry degree: %" PetscInt_FMT "\n  boundaries:%s", mesh->geometryDegree,
+                        mesh->boundaryCount ? "" : " none"));
+  for (PetscInt b = 0; b < mesh->boundaryCount; b++)
+    PetscCall(PetscPrintf(run->comm, "%s %s", b ? "," : "", mesh->boundaryNames[b]));
+  PetscCall(
+      PetscPrintf(run->comm, "\n  volume: %.10g\n  smallest Jacobian: %.6g\n", facts->volume, facts->smallestJacobian));
+  PetscCall(PetscPrintf(run->comm, "  memory needed: %.1f MB in all, besides the start-up of each rank\n", megabytes));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewTime(Frvms run, PetscViewer viewer)
+{
+  const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);
+  char                     end[64] = "", limit[64] = "";
+  TSType                   type;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetType(stepper->ts, &type));
+  if (stepper->endTime < PETSC_MAX_REAL) (void)snprintf(end, sizeof(end), " to %g", stepper->endTime);
+  if (stepper->maxSteps < PETSC_MAX_INT)
+    (void)snprintf(limit, sizeof(limit), ", up to step %" PetscInt_FMT, stepper->maxSteps);
+  PetscCall(PetscViewerASCIIPrintf(viewer, "Time:    from %.6g%s%s; %s with %s step of %.4g\n", run->time, end, limit,
+                                   type, stepper->fixedStep > 0 ? "a fixed" : "a first", stepper->nextStep));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsView(Frvms run, PetscViewer viewer)
+{
+  const FrvmsGas *gas = &run->gas;
+  PetscBool       isAscii;
+
+  PetscFunctionBeginUser;
+  if (!viewer) PetscCall(PetscViewerASCIIGetStdout(run->comm, &viewer));
+  PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &isAscii));
+  if (!isAscii) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(
+      PetscViewerASCIIPrintf(viewer, "frvms " FRVMS_VERSION " on %d rank%s\n", run->size, run->size > 1 ? "s" : ""));
+  if (run->application->stage < FRVMS_SET_UP) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscViewerASCIIPushTab(viewer));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "Flow:    %s%s; Re %.6g, Ma %.6g, Pr %.6g, %s viscosity\n", run->flowName,
+                                   run->mirrored ? " (octant)" : "", gas->reynolds, gas->mach, gas->prandtl,
+                                   gas->sutherland ? "Sutherland's" : "constant"));
+  PetscCall(ViewMesh(run, viewer));
+  PetscCall(FrvmsSchemeView(&run->scheme, viewer));
+  PetscCall(ViewTime(run, viewer));
+  if (run->outputDirectory[0]) PetscCall(PetscViewerASCIIPrintf(viewer, "Output:  %s\n", run->outputDirectory));
+  PetscCall(PetscViewerASCIIPopTab(viewer));
+  PetscCall(PetscViewerFlush(viewer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ViewDivergence(Frvms run)
+{
+  const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);
+  const FrvmsScheme       *scheme = &run->scheme;
+  char                    *advice = NULL;
+
+  PetscFunctionBeginUser;
+  FrvmsAppend(&advice, stepper->fixedStep > 0 ? "a smaller -ts_dt, or none" : "a smaller step (-ts_dt)");
+  if (scheme->form != FRVMS_FORM_SPLIT) FrvmsAppend(&advice, "; a higher -fr_dealias_degree; -fr_inviscid_form split");
+  if (scheme->alpha < 1) FrvmsAppend(&advice, "; a higher -riemann_alpha");
+  if (scheme->smallModes <= scheme->degree) FrvmsAppend(&advice, "; more -vms_small_modes");
+  PetscCall(PetscFPrintf(run->comm, PETSC_STDERR,
+                         "frvms: the solution diverged: %s\nTry %s; or a finer mesh.\n"
+                         "The history and the last good state, at time %.6g, are in %s\n",
+                         stepper->last.fault, advice, run->time, run->outputDirectory));
+  free(advice);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsViewOutcome(Frvms run)
+{
+  const PetscInt request = FrvmsStepperGetState(run->stepper)->last.request;
+  const char    *cause = request == FRVMS_STOP_WALL_TIME ? " by -wall_time_limit" : request ? " by a signal" : "";
+  const bool     stopped = run->status == FRVMS_STOPPED;
+
+  PetscFunctionBeginUser;
+  if (run->status == FRVMS_DIVERGED) PetscFunctionReturn(ViewDivergence(run));
+  PetscCall(PetscPrintf(run->comm, "%s%s at time %.6g, step %" PetscInt_FMT ", after %.1f s. %s %s\n",
+                        stopped ? "Stopped" : "Finished", stopped ? cause : "", run->time, run->step,
+                        run->application->cost.wallSeconds, stopped ? "Continue with -restart" : "The results are in",
+                        run->outputDirectory));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
