@@ -1,60 +1,158 @@
+# make         the solver, the library, the tools and (where ParaView is) the Catalyst plug-in, into $(BUILD)
+# make run     the demonstration       make test, make test-sanitized, make lint, make format, make bench
+# make install (PREFIX, DESTDIR)       make deb, make reference (docs/options.md), make clean
+# docs/install.md describes the variables. V=1 shows the commands.
 BUILD ?= build
-MAKEFLAGS += -j$(shell nproc)
+PREFIX ?= /usr/local
+PYTHON ?= /usr/bin/python3
 CC := mpicc
-PACKAGES := PETSc hdf5-openmpi fftw3 yaml-0.1
 CFLAGS ?= -O2 -g1
-WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter
-INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(shell pkg-config --cflags $(PACKAGES))))
-COMPILE = $(CC) -std=gnu11 -fPIC -fvisibility=hidden $(WARNINGS) $(INCLUDES) $(CFLAGS) -MMD -MP
-LIBRARIES := $(shell pkg-config --libs $(PACKAGES)) -lfftw3_mpi -llapack -ldl -lm
+VERSION := $(shell sed -n 's/.*FRVMS_VERSION "\(.*\)"/\1/p' include/frvms/types.h)
+SONAME := libfrvms.so.$(firstword $(subst ., ,$(VERSION)))
 
-# Everything under src/kernel is compiled once for each instruction set and precision. The variants share their
-# names, so each is joined into one object that shows only its table.
-ifeq ($(shell uname -m),x86_64)
-SIMD ?= sse2 avx2 avx512
-else
-SIMD ?= generic
+MAKEFLAGS += --no-print-directory --no-builtin-rules
+ifeq ($(MAKELEVEL)$(filter -j%,$(MAKEFLAGS)),0)
+MAKEFLAGS += -j$(shell nproc)
 endif
+ifndef V
+.SILENT:
+endif
+.SECONDARY:
+.DELETE_ON_ERROR:
+.PHONY: all run test test-programs test-sanitized bench reference install deb clean always
+
+PKG_CONFIG := $(if $(PETSC_DIR),env PKG_CONFIG_PATH=$(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig:$(PKG_CONFIG_PATH) )pkg-config
+query = $(shell $(PKG_CONFIG) $1 2>/dev/null)
+HDF5 := $(firstword $(foreach name,hdf5-openmpi hdf5-mpi,$(if $(call query,--modversion $(name)),$(name))) hdf5)
+PACKAGES := PETSc $(HDF5) fftw3 yaml-0.1
+WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter
+INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(call query,--cflags $(PACKAGES))))
+COMPILE = $(CC) -std=gnu11 -fPIC -fvisibility=hidden $(WARNINGS) $(INCLUDES) $(CFLAGS) -MMD -MP
+LAPACK ?= -llapack
+LIBRARIES := $(call query,--libs $(PACKAGES)) -lfftw3_mpi $(LAPACK) -ldl -lm
+LIBRARIES += $(if $(PETSC_DIR),$(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(LIBRARIES))))
+REQUIRE := PKG_CONFIG="$(PKG_CONFIG)" PYTHON="$(PYTHON)" MPICC="$(CC)" scripts/packages
+
+# The kernels' instruction sets: those of the last build, or else this machine's widest. SIMD=all builds every one.
+ifeq ($(shell uname -m),x86_64)
+EVERY_SIMD := sse2 avx2 avx512
+HOST_FLAGS := $(shell grep -m1 '^flags' /proc/cpuinfo)
+HOST_SIMD := $(if $(filter avx512dq,$(HOST_FLAGS)),avx512,$(if $(filter avx2,$(HOST_FLAGS)),avx2,sse2))
+else
+EVERY_SIMD := generic
+HOST_SIMD := generic
+endif
+LAST_SIMD := $(shell cat $(BUILD)/simd 2>/dev/null)
+KERNELS := $(patsubst all,$(EVERY_SIMD),$(or $(SIMD),$(sort $(LAST_SIMD) $(HOST_SIMD))))
+$(if $(filter-out $(EVERY_SIMD),$(KERNELS)),$(error SIMD takes all, or some of: $(EVERY_SIMD)))
 SIMD_FLAGS_avx2 := -mavx2 -mfma
 SIMD_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl
 KERNEL_FLAGS := -fno-math-errno -ffp-contract=fast -Wno-psabi
 # The unrolled contractions gain nothing from more optimisation, and would take three times as long to compile.
-CONTRACT_FLAGS := -O1 -g0 -fexpensive-optimizations -fno-ivopts -fno-tree-pta -fno-tree-dominator-opts
+IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
+CONTRACT_FLAGS := -O1 -g0 $(if $(IS_CLANG),,-fexpensive-optimizations -fno-ivopts -fno-tree-pta -fno-tree-dominator-opts)
 PRECISIONS := double mixed
+
 KERNEL_SOURCES := $(wildcard src/kernel/*.c src/kernel/*/*.c)
 SOURCES := $(filter-out $(KERNEL_SOURCES) src/app/main.c,$(wildcard src/*/*.c))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o)
+TEST_PROGRAMS := $(patsubst tests/c/%.c,$(BUILD)/tests/%,$(wildcard tests/c/*.c))
+TOOLS := $(patsubst src/tools/%,$(BUILD)/bin/%,$(wildcard src/tools/frvms-*))
+TOOL_MODULES := $(patsubst src/tools/%,$(BUILD)/lib/frvms/python/%,$(wildcard src/tools/frvms_tools/*.*))
 
-all: $(BUILD)/bin/frvms
+all: $(BUILD)/bin/frvms $(TOOLS) $(TOOL_MODULES)
 
+include src/catalyst/plugin.mk
+include scripts/lint.mk
+
+$(BUILD)/ready:
+	$(REQUIRE) check build
+	mkdir -p $(@D) && touch $@
+	echo "Building frvms $(VERSION) with $(KERNELS) kernels$(if $(CATALYST_PLUGIN), and the Catalyst plug-in) ..."
+
+# It changes only when the list does, and then the library is linked again.
+$(BUILD)/simd: always | $(BUILD)/ready
+	[ "$(sort $(KERNELS))" = "$(LAST_SIMD)" ] || echo $(sort $(KERNELS)) > $@
+
+# Everything under src/kernel is compiled once for each instruction set and precision. The variants share their
+# names, so each is joined into one object that shows only its table.
 define kernel_variant
 OBJECTS += $$(BUILD)/obj/$1_$2.o
 $$(BUILD)/obj/$1_$2.o: $$(KERNEL_SOURCES:src/kernel/%.c=$$(BUILD)/obj/$1_$2/%.o)
 	$$(LD) -r -o $$@.joined $$^
 	objcopy --keep-global-symbol=frvmsKernels_$1_$2 $$@.joined $$@
-$$(BUILD)/obj/$1_$2/%.o: src/kernel/%.c
-	@mkdir -p $$(@D)
+	echo "  kernels: $1, $2 precision"
+$$(BUILD)/obj/$1_$2/%.o: src/kernel/%.c | $$(BUILD)/ready
+	mkdir -p $$(@D)
 	$$(COMPILE) $$(KERNEL_FLAGS) $$(SIMD_FLAGS_$1) -DKERNEL_VARIANT=$1_$2 -DKERNEL_PRECISION_$2 -c $$< -o $$@
 $$(BUILD)/obj/$1_$2/contract/%.o: KERNEL_FLAGS += $$(CONTRACT_FLAGS)
 endef
-$(foreach simd,$(SIMD),$(foreach precision,$(PRECISIONS),$(eval $(call kernel_variant,$(simd),$(precision)))))
+$(foreach simd,$(KERNELS),$(foreach precision,$(PRECISIONS),$(eval $(call kernel_variant,$(simd),$(precision)))))
 
-$(BUILD)/obj/%.o: %.c
-	@mkdir -p $(@D)
+$(BUILD)/obj/%.o: %.c | $(BUILD)/ready
+	mkdir -p $(@D)
 	$(COMPILE) -c $< -o $@
 
-$(BUILD)/lib/libfrvms.so: $(OBJECTS)
-	@mkdir -p $(@D)
-	$(CC) -shared -o $@ $^ $(LIBRARIES)
+$(BUILD)/lib/$(SONAME): $(OBJECTS) $(BUILD)/simd
+	mkdir -p $(@D)
+	$(CC) -shared -Wl,-soname,$(SONAME) -o $@ $(OBJECTS) $(LDFLAGS) $(LIBRARIES)
+	ln -sf $(SONAME) $(@D)/libfrvms.so
 
-$(BUILD)/bin/frvms: $(BUILD)/obj/src/app/main.o $(BUILD)/lib/libfrvms.so
-	@mkdir -p $(@D)
-	$(CC) -o $@ $< -L$(BUILD)/lib -lfrvms -Wl,-rpath,'$$ORIGIN/../lib' $(LIBRARIES)
+$(BUILD)/bin/frvms: $(BUILD)/obj/src/app/main.o $(BUILD)/lib/$(SONAME)
+	mkdir -p $(@D)
+	$(CC) -o $@ $^ -Wl,-rpath,'$$ORIGIN/../lib' $(LDFLAGS) $(LIBRARIES)
+	echo "Built $@"
+
+$(BUILD)/bin/frvms-%: src/tools/frvms-%
+	mkdir -p $(@D)
+	sed '1s|.*|#!$(shell command -v $(PYTHON) || echo $(PYTHON))|' $< > $@ && chmod +x $@
+
+$(BUILD)/lib/frvms/python/%: src/tools/%
+	install -D -m 644 $< $@
 
 # Test programs link the objects themselves, so that they reach private functions.
-$(BUILD)/tests/%: $(BUILD)/obj/tests/c/%.o $(OBJECTS)
-	@mkdir -p $(@D)
-	$(CC) -o $@ $^ $(LIBRARIES) $(LDFLAGS)
+$(BUILD)/tests/%: $(BUILD)/obj/tests/c/%.o $(OBJECTS) $(BUILD)/simd
+	mkdir -p $(@D)
+	$(CC) -o $@ $(filter %.o,$^) $(LDFLAGS) $(LIBRARIES)
 
-.SECONDARY:
--include $(shell find $(BUILD) -name '*.d' 2>/dev/null)
+test-programs: all $(TEST_PROGRAMS)
+
+# These start make again, because the flags depend on what they install.
+run:
+	$(REQUIRE) install build tools
+	$(MAKE) all
+	PYTHON="$(PYTHON)" scripts/demo $(BUILD)
+
+PYTEST = $(PYTHON) -m pytest -q -rsfE -n 2 --dist loadfile $(TEST_FLAGS)
+test:
+	$(REQUIRE) install build tools test
+	$(MAKE) test-programs SIMD="$(or $(SIMD),all)"
+	FRVMS_BUILD=$(BUILD) $(PYTEST)
+
+# MPI and PETSc keep memory to the end, so leaks are left to the tests that use PETSc's -malloc_dump.
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+test-sanitized:
+	$(REQUIRE) install build tools test
+	$(MAKE) test-programs BUILD=$(BUILD)/sanitized SIMD="$(or $(SIMD),$(HOST_SIMD))" PARAVIEW_INCLUDE= \
+	  CFLAGS="-O1 -g1 $(SANITIZE)" LDFLAGS="$(SANITIZE)"
+	FRVMS_BUILD=$(BUILD)/sanitized FRVMS_SANITIZE="$(SANITIZE)" ASAN_OPTIONS=detect_leaks=0:exitcode=70 \
+	  UBSAN_OPTIONS=print_stacktrace=1:exitcode=70 $(PYTEST)
+
+bench: all
+	$(PYTHON) -m bench --solver $(BUILD)/bin/frvms $(BENCH_FLAGS)
+
+reference: all
+	$(PYTHON) scripts/reference.py $(BUILD)/bin/frvms > $(BUILD)/options.md && cp $(BUILD)/options.md docs/options.md
+
+install: all
+	packaging/install $(BUILD) "$(DESTDIR)$(PREFIX)" $(VERSION)
+
+deb:
+	$(REQUIRE) install build package
+	$(MAKE) all SIMD="$(or $(SIMD),all)"
+	packaging/deb $(BUILD) $(VERSION)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

@@ -119,3 +119,11 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip(f"the public data is not in {folder / 'data'}")
     return folder
+
+
+def pytest_unconfigure(config):
+    """The very last line, for people and scripts alike."""
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if reporter and not hasattr(config, "workerinput"):
+        counts = {kind: len(reporter.stats.get(kind, [])) for kind in ("passed", "failed", "error")}
+        print(f"{counts['passed']} passed, {counts['failed'] + counts['error']} failed")

@@ -4,7 +4,8 @@
 
 typedef enum { FRVMS_RUNNING, FRVMS_FINISHED, FRVMS_STOPPED, FRVMS_DIVERGED } FrvmsStatus;
 
-/* The whole frvms program; returns its exit status. `registerExtensions`, if not NULL, is called first. */
+/* The whole frvms program; returns its exit status, or ends the process after an error. `registerExtensions`, if not
+   NULL, is called first. */
 FRVMS_EXTERN int FrvmsMain(int argc, char **argv, PetscErrorCode (*registerExtensions)(void));
 
 /* In place of PetscInitialize and PetscFinalize, for a program that drives the simulation itself. */
@@ -34,3 +35,7 @@ FRVMS_EXTERN PetscErrorCode FrvmsGetSizes(Frvms simulation, PetscInt *cells, Pet
 /* One cell's position[node][3] and quadrature weight[node], whose sum is its volume. Either may be NULL. */
 FRVMS_EXTERN PetscErrorCode FrvmsGetCellNodes(Frvms simulation, PetscInt cell, PetscReal position[],
                                               PetscReal weight[]);
+
+/* The derivative of the right-hand side at the present state and time, as a matrix-free Mat. It keeps a copy of the
+   state. Destroy it before the simulation. */
+FRVMS_EXTERN PetscErrorCode FrvmsCreateJacobian(Frvms simulation, Mat *jacobian);

@@ -77,3 +77,12 @@ PetscErrorCode FrvmsGetCellNodes(Frvms run, PetscInt cell, PetscReal position[],
   PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, position, weight));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode FrvmsCreateJacobian(Frvms run, Mat *jacobian)
+{
+  PetscFunctionBeginUser;
+  RequireSetUp(run, stepper);
+  PetscCall(FrvmsGetTime(run, NULL, NULL));
+  PetscCall(FrvmsStepperCreateJacobian(run->stepper, run->time, run->state, jacobian));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

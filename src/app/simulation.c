@@ -4,6 +4,7 @@
 #include "flows/flows.h"
 #include "io/outputs.h"
 #include "physics/gas.h"
+#include <petscdm.h>
 
 PetscErrorCode FrvmsRegisterBuiltIns(void)
 {
@@ -129,7 +130,7 @@ static PetscErrorCode ExpectCurvedCells(PetscBool *curved)
 static PetscErrorCode BuildOperator(Frvms run)
 {
   const struct FrvmsApplication *application = run->application;
-  PetscBool                      curved;
+  PetscBool                      curved = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   PetscCall(ExpectCurvedCells(&curved));

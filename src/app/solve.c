@@ -59,7 +59,7 @@ static PetscErrorCode March(Frvms run)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsProgressBegin(run));
-  if (!stepper->last.diverged && !IsAtEnd(run)) PetscCall(FrvmsStepperRun(run->stepper, &hooks));
+  if (!IsAtEnd(run)) PetscCall(FrvmsStepperRun(run->stepper, &hooks));
   run->status = stepper->last.diverged ? FRVMS_DIVERGED : IsAtEnd(run) ? FRVMS_FINISHED : FRVMS_STOPPED;
   PetscCall(FrvmsMonitorsWrite(run, run->time, PETSC_TRUE));
   FrvmsProgressShow(run, PETSC_TRUE);

@@ -8,7 +8,7 @@ PetscInt64 FrvmsNodeCount(Frvms run)
 
 static PetscErrorCode ViewMesh(Frvms run, PetscViewer viewer)
 {
-  return PetscViewerASCIIPrintf(viewer, "Mesh:    %s; %" PetscInt_FMT " cells, %" PetscInt64_FMT " nodes\n",
+  return PetscViewerASCIIPrintf(viewer, "mesh     %s; %" PetscInt_FMT " cells, %" PetscInt64_FMT " nodes\n",
                                 run->mesh->name, run->mesh->globalCellCount, FrvmsNodeCount(run));
 }
 
@@ -36,15 +36,13 @@ static PetscErrorCode ViewTime(Frvms run, PetscViewer viewer)
 {
   const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);
   char                     end[64] = "", limit[64] = "";
-  TSType                   type;
 
   PetscFunctionBeginUser;
-  PetscCall(TSGetType(stepper->ts, &type));
   if (stepper->endTime < PETSC_MAX_REAL) (void)snprintf(end, sizeof(end), " to %g", stepper->endTime);
   if (stepper->maxSteps < PETSC_MAX_INT)
     (void)snprintf(limit, sizeof(limit), ", up to step %" PetscInt_FMT, stepper->maxSteps);
-  PetscCall(PetscViewerASCIIPrintf(viewer, "Time:    from %.6g%s%s; %s with %s step of %.4g\n", run->time, end, limit,
-                                   type, stepper->fixedStep > 0 ? "a fixed" : "a first", stepper->nextStep));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "time     from %.6g%s%s; ", run->time, end, limit));
+  PetscCall(FrvmsStepperView(run->stepper, viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -60,15 +58,13 @@ PetscErrorCode FrvmsView(Frvms run, PetscViewer viewer)
   PetscCall(
       PetscViewerASCIIPrintf(viewer, "frvms " FRVMS_VERSION " on %d rank%s\n", run->size, run->size > 1 ? "s" : ""));
   if (run->application->stage < FRVMS_SET_UP) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscViewerASCIIPushTab(viewer));
-  PetscCall(PetscViewerASCIIPrintf(viewer, "Flow:    %s%s; Re %.6g, Ma %.6g, Pr %.6g, %s viscosity\n", run->flowName,
+  PetscCall(PetscViewerASCIIPrintf(viewer, "flow     %s%s; Re %.6g, Ma %.6g, Pr %.6g, %s viscosity\n", run->flowName,
                                    run->mirrored ? " (octant)" : "", gas->reynolds, gas->mach, gas->prandtl,
                                    gas->sutherland ? "Sutherland's" : "constant"));
   PetscCall(ViewMesh(run, viewer));
   PetscCall(FrvmsSchemeView(&run->scheme, viewer));
   PetscCall(ViewTime(run, viewer));
-  if (run->outputDirectory[0]) PetscCall(PetscViewerASCIIPrintf(viewer, "Output:  %s\n", run->outputDirectory));
-  PetscCall(PetscViewerASCIIPopTab(viewer));
+  if (run->outputDirectory[0]) PetscCall(PetscViewerASCIIPrintf(viewer, "output   %s\n", run->outputDirectory));
   PetscCall(PetscViewerFlush(viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -80,12 +76,12 @@ static PetscErrorCode ViewDivergence(Frvms run)
   char                    *advice = NULL;
 
   PetscFunctionBeginUser;
-  FrvmsAppend(&advice, stepper->fixedStep > 0 ? "a smaller -ts_dt, or none" : "a smaller step (-ts_dt)");
+  FrvmsAppend(&advice, stepper->fixedStep > 0 ? "a smaller -ts_dt, or none" : "a smaller -ts_step_safety");
   if (scheme->form != FRVMS_FORM_SPLIT) FrvmsAppend(&advice, "; a higher -fr_dealias_degree; -fr_inviscid_form split");
   if (scheme->alpha < 1) FrvmsAppend(&advice, "; a higher -riemann_alpha");
   if (scheme->smallModes <= scheme->degree) FrvmsAppend(&advice, "; more -vms_small_modes");
   PetscCall(PetscFPrintf(run->comm, PETSC_STDERR,
-                         "frvms: the solution diverged: %s\nTry %s; or a finer mesh.\n"
+                         "frvms: the solution diverged: %s.\nTry %s; or a finer mesh.\n"
                          "The history and the last good state, at time %.6g, are in %s\n",
                          stepper->last.fault, advice, run->time, run->outputDirectory));
   free(advice);

@@ -171,13 +171,8 @@ static PetscErrorCode Read(const Rule *rule, void *values, PetscInt *count, Pets
   char      *allowed = Describe(rule), *standard = Spell(rule, values, *count);
   const bool good = setting && Parse(rule, setting->value, values, count, &nearest);
   char      *used = Spell(rule, values, *count);
-  /* A checkpoint's de-aliasing degree, say, gives way where a new -fr_degree rules it out. */
-  const bool yields = setting && !good && setting->origin == FRVMS_STORED && rule->kind == INTEGER && used;
 
-  if (setting && !good && !yields) PetscCall(Refuse(rule, setting->value, allowed, nearest));
-  if (yields)
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD, "The checkpoint's %s %s does not fit this run, which takes %s.\n",
-                          rule->name, setting->value, used));
+  if (setting && !good) PetscCall(Refuse(rule, setting->value, allowed, nearest));
   if (good && setting->origin == FRVMS_SUGGESTED) {
     free(standard);
     standard = Spell(rule, values, *count);

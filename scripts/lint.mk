@@ -1,0 +1,31 @@
+# make lint, and make format. Each C file has a stamp, so that only what changed is checked again.
+.PHONY: lint lint-all lint-format lint-python format
+C_FILES := $(shell find include src tests tutorials bench -name '*.[ch]' -o -name '*.cpp' 2>/dev/null)
+LINT_STAMPS := $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
+LINT_FLAGS = -std=gnu11 $(WARNINGS) $(INCLUDES)
+MPI_INCLUDES = $(patsubst -I%,-isystem %,$(filter -I%,$(shell $(CC) -show)))
+
+lint:
+	$(REQUIRE) install build tools lint
+	$(MAKE) --keep-going lint-all
+
+lint-all: lint-format lint-python $(LINT_STAMPS)
+	echo "Lint found nothing"
+
+lint-format:
+	clang-format --dry-run --Werror $(C_FILES)
+
+lint-python:
+	$(PYTHON) -m flake8 bench scripts src tests tutorials $(wildcard src/tools/frvms-*)
+	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/lint/mypy src/tools/frvms_tools bench scripts
+
+# The kernels' variants differ only in a type, so one stands for all.
+$(BUILD)/lint/src/kernel/%.ok: LINT_FLAGS += -Wno-psabi -DKERNEL_VARIANT=$(firstword $(EVERY_SIMD))_double -DKERNEL_PRECISION_double
+$(BUILD)/lint/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
+	mkdir -p $(@D)
+	$(CC) $(LINT_FLAGS) -Werror -fsyntax-only $<
+	clang-tidy --quiet $< -- $(LINT_FLAGS) $(MPI_INCLUDES) > $@.log 2>&1 || { cat $@.log; false; }
+	touch $@
+
+format:
+	clang-format -i $(C_FILES)
