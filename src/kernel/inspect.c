@@ -51,6 +51,28 @@ static double ErrorSquared(const Kernel *kernel, PetscInt batch, int first, int 
   return SumActive(CellMetricOf(kernel, batch), sum);
 }
 
+/* The sum of |grad xi_d| over the directions in which a cell has an open boundary. */
+static Vector OpenScale(const Kernel *kernel, PetscInt batch)
+{
+  FrvmsOperator op = kernel->op;
+  Vector        sum = Splat(0);
+
+  for (int lane = 0; op->mesh->boundaryCount > 0 && lane < LANES; lane++) {
+    const FrvmsNeighbor *across = op->mesh->neighbors[FrvmsLaneCell(&op->layout.batches[batch], lane)];
+    int                  open[3] = {0};
+
+    for (int face = 0; face < 6; face++)
+      open[face / 2] |= across[face].boundary >= 0 && op->boundaries[across[face].boundary].kind == FRVMS_BOUNDARY_OPEN;
+    for (int d = 0; d < 3; d++) sum[lane] += open[d] ? CellMetricOf(kernel, batch)->scale[d][lane] : 0;
+  }
+  return sum;
+}
+
+static void Raise(PetscReal *largest, const CellMetric *cell, Vector values)
+{
+  *largest = fmax(*largest, LargestLane(Select(cell->active > 0, values, Splat(0))));
+}
+
 void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
 {
   const FrvmsRateModel *model = kernel->job->model;
@@ -59,28 +81,33 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
   const Gas             gas = kernel->gas;
   const int             size = kernel->nodes, first = plane * size * size;
   const Vector          squares = Dot(cell->scale, cell->scale);
-  const Vector          sound = (Real)model->soundNorm * Root(squares) +
-                       (Real)model->soundSum * (cell->scale[0] + cell->scale[1] + cell->scale[2]);
-  const Vector diffusion = (Real)(model->diffusion * PetscMax(4.0 / 3, gas.gammaLessOne * gas.conduction)) * squares;
-  FrvmsHealth *health = kernel->job->health;
-  Vector       fastest = Splat(0), momentum[3] = {0};
-  Mask         healthy = ~(Mask){0};
+  const Vector          norm = Root(squares), sum = cell->scale[0] + cell->scale[1] + cell->scale[2];
+  const Vector          diffusion = (Real)PetscMax(4.0 / 3, gas.gammaLessOne * gas.conduction) * squares;
+  FrvmsHealth          *health = kernel->job->health;
+  Vector                wave = Splat(0), upwind = Splat(0), viscosity = Splat(0), momentum[3] = {0};
+  Mask                  healthy = ~(Mask){0};
 
   for (int j = 0, node = first; j < size; j++) {
     for (int i = 0; i < size; i++, node++) {
       const State  state = StateAt(kernel, &gas, Register(kernel, 0, batch) + node * VARIABLES);
       const Vector mass = (Real)(weights[i] * weights[j] * weights[plane]) * state.density;
       const Vector weight = kernel->curved ? mass / InverseJacobianAt(kernel, batch, node) : mass;
-      Vector       rate = sound * SoundSpeed(&gas, &state) + diffusion * Viscosity(&gas, &state) * state.inverseDensity;
+      const Vector sound = SoundSpeed(&gas, &state);
+      Vector       advection = Splat(0);
 
-      UNROLL (d, 3) rate += (Real)model->advection * Absolute(Dot(state.velocity, cell->gradient[d]));
+      UNROLL (d, 3) advection += Absolute(Dot(state.velocity, cell->gradient[d]));
       UNROLL (d, 3) momentum[d] += weight * state.velocity[d];
-      fastest = Larger(fastest, rate);
+      wave = Larger(wave, norm * sound + advection);
+      upwind = Larger(upwind, sum * sound + advection);
+      viscosity = Larger(viscosity, Viscosity(&gas, &state) * state.inverseDensity);
       healthy &= IsHealthy(state.density) & IsHealthy(gas.pressure + state.pressure);
     }
   }
   if (!health->fault && Any(~healthy)) ReportFault(kernel, batch, first, size * size);
-  health->rate = PetscMax(health->rate, LargestLane(Select(cell->active > 0, fastest, Splat(0))));
+  Raise(&health->waveRate, cell, wave);
+  Raise(&health->upwindRate, cell, upwind);
+  Raise(&health->diffusionRate, cell,
+        diffusion * viscosity + (Real)model->openFaces * OpenScale(kernel, batch) * wave / norm);
   UNROLL (d, 3)
     health->momentum[d] += SumActive(cell, kernel->curved ? momentum[d] : momentum[d] / cell->inverseJacobian);
   if (kernel->job->stage && kernel->job->stage->estimate)

@@ -87,9 +87,9 @@ PetscErrorCode FrvmsOperatorObserve(FrvmsOperator op, PetscReal time, Vec state,
   return EvaluateInto(op, (FrvmsJob){.time = time, .terms = FRVMS_ALL_TERMS, .observer = observer}, state, rate);
 }
 
-static PetscReal EddyRate(FrvmsOperator op, const FrvmsRateModel *model)
+static PetscReal EddyRate(FrvmsOperator op)
 {
-  return model->diffusion * PetscMax(4.0 / 3, op->gas.gamma / op->scheme.eddyPrandtl) * op->eddyDiffusion;
+  return PetscMax(4.0 / 3, op->gas.gamma / op->scheme.eddyPrandtl) * op->eddyDiffusion;
 }
 
 PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, const FrvmsRateModel *model,
@@ -105,14 +105,14 @@ PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, con
   op->loadedId = 0;
   PetscCall(Evaluate(
       op, (FrvmsJob){.time = stage->time, .terms = FRVMS_ALL_TERMS, .stage = stage, .model = model, .health = health}));
-  if (health) health->eddyRate = EddyRate(op, model);
+  if (health) health->eddyRate = EddyRate(op);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsOperatorInspect(FrvmsOperator op, const FrvmsRateModel *model, FrvmsHealth *health)
 {
   PetscFunctionBeginUser;
-  *health = (FrvmsHealth){.eddyRate = EddyRate(op, model)};
+  *health = (FrvmsHealth){.eddyRate = EddyRate(op)};
   op->job = (FrvmsJob){.model = model, .health = health};
   PetscCall(Run(op, UPDATE, op->scheme.kernels->inspect, 0, op->layout.batchCount));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -87,21 +87,22 @@ typedef struct {
   PetscBool first; /* of its step: the dynamic coefficient is found here, and kept for the other stages */
 } FrvmsStage;
 
-/* The reciprocal of the stable step is the largest, over the nodes, of
-     soundNorm |c_d| + soundSum sum(c_d) + advection sum|u . grad xi_d| + diffusion nu sum|grad xi_d|^2,
-   where xi_d in [-1, 1] are the cell's coordinates, c_d = c |grad xi_d|, and nu = max(4/3, gamma / Pr) mu / rho. */
+/* What an inspection needs to be told. */
 typedef struct {
-  PetscReal soundNorm, soundSum, advection, diffusion;
+  PetscReal openFaces; /* the diffusion rate that stands in for the upwinding of an open face, per unit wave rate */
   PetscReal absoluteTolerance, relativeTolerance; /* scale the register e */
 } FrvmsRateModel;
 
-/* This rank's view of the register u. */
+/* This rank's view of the register u. The rates are the largest over the nodes. In them, xi_d in [-1, 1] are the cell's
+   coordinates, c_d = c |grad xi_d|, u_d = u . grad xi_d, and nu = max(4/3, gamma / Pr) mu / rho. */
 typedef struct {
-  PetscReal   rate;         /* see FrvmsRateModel */
-  PetscReal   eddyRate;     /* the same diffusion term for the eddy viscosity of the last evaluation */
-  PetscReal   errorSquared; /* after a stage with `estimate`: the sum over all values of (e / tolerance)^2 */
-  PetscReal   momentum[3];  /* the integral over the volume */
-  const char *fault;        /* NULL, or "density" or "pressure" where that is not finite and positive */
+  PetscReal   waveRate;      /* |c_d| + sum|u_d| */
+  PetscReal   upwindRate;    /* sum(c_d) + sum|u_d| */
+  PetscReal   diffusionRate; /* nu sum|grad xi_d|^2, and the term of openFaces */
+  PetscReal   eddyRate;      /* the same for the eddy viscosity of the last evaluation */
+  PetscReal   errorSquared;  /* after a stage with `estimate`: the sum over all values of (e / tolerance)^2 */
+  PetscReal   momentum[3];   /* the integral over the volume */
+  const char *fault;         /* NULL, or "density" or "pressure" where that is not finite and positive */
   PetscReal   faultValue, faultPosition[3];
 } FrvmsHealth;
 

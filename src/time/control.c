@@ -26,12 +26,27 @@ static PetscReal Coarsen(PetscReal step)
   return ldexp(floor(1024 * fraction), exponent - 10);
 }
 
+static PetscReal Work(const FrvmsCandidate *candidate, PetscReal steps)
+{
+  return (PetscReal)candidate->scheme->stageCount * steps;
+}
+
 void FrvmsControlFindStableStep(FrvmsStepper stepper, const FrvmsVerdict *verdict)
 {
-  const PetscReal margin = 0.9;
+  /* The eddy viscosity is the largest of any point, but a mode feels a mean over its cell. */
+  const PetscReal margin = 0.95, eddyShare = 0.6;
+  const PetscReal diffusion = verdict->diffusionRate + eddyShare * verdict->eddyRate;
 
   stepper->state.memory.eddyRate = verdict->eddyRate;
-  stepper->stableStep = Coarsen(stepper->safety * margin / (verdict->rate + verdict->eddyRate));
+  stepper->best = stepper->candidates;
+  for (FrvmsCandidate *candidate = stepper->candidates; candidate < stepper->candidates + stepper->candidateCount;
+       candidate++) {
+    const PetscReal largest =
+        FrvmsLargestStableStep(&candidate->limit, verdict->waveRate, verdict->upwindRate, diffusion);
+
+    candidate->step = Coarsen(stepper->safety * margin * largest);
+    if (Work(candidate, 1 / candidate->step) < Work(stepper->best, 1 / stepper->best->step)) stepper->best = candidate;
+  }
 }
 
 static PetscBool SameTime(PetscReal a, PetscReal b)
@@ -39,23 +54,65 @@ static PetscBool SameTime(PetscReal a, PetscReal b)
   return (PetscBool)(fabs(a - b) <= 16 * PETSC_MACHINE_EPSILON * fmin(fabs(a), fabs(b)));
 }
 
-static FrvmsStepPlan PlanFixed(PetscReal time, PetscReal landing, PetscReal step)
+/* The scheme with the fewest stages that is stable at this step, or else the one that comes nearest. */
+static const FrvmsRungeKutta *CheapestAt(FrvmsStepper stepper, PetscReal step)
 {
-  const PetscReal count = round(time / step);
+  const FrvmsCandidate *choice = stepper->candidates;
 
-  if (SameTime(time + step, landing)) return (FrvmsStepPlan){step, landing};
-  if (landing - time <= (1 + stretch) * step) return (FrvmsStepPlan){landing - time, landing};
-  /* A product does not drift, as a sum would. */
-  return (FrvmsStepPlan){step, SameTime(time, count * step) ? (count + 1) * step : time + step};
+  for (const FrvmsCandidate *other = choice; other < stepper->candidates + stepper->candidateCount; other++)
+    if (choice->step < step ? other->step > choice->step : other->step >= step && Work(other, 1) < Work(choice, 1))
+      choice = other;
+  return choice->scheme;
 }
 
-static FrvmsStepPlan PlanEqual(PetscReal time, PetscReal landing, PetscReal step)
+static FrvmsStepPlan PlanFixed(FrvmsStepper stepper, PetscReal time, PetscReal landing, PetscReal step)
 {
-  const PetscReal remaining = landing - time;
+  const FrvmsRungeKutta *scheme = CheapestAt(stepper, step);
+  const PetscReal        count = round(time / step);
 
-  if (remaining <= (1 + stretch) * step) return (FrvmsStepPlan){remaining, landing};
-  if (remaining < 1e9 * step) step = remaining / ceil(remaining / step - stretch);
-  return (FrvmsStepPlan){step, time + step};
+  if (SameTime(time + step, landing)) return (FrvmsStepPlan){step, landing, scheme};
+  if (landing - time <= (1 + stretch) * step) return (FrvmsStepPlan){landing - time, landing, scheme};
+  /* A product does not drift, as a sum would. */
+  return (FrvmsStepPlan){step, SameTime(time, count * step) ? (count + 1) * step : time + step, scheme};
+}
+
+static PetscReal StepsToCover(PetscReal interval, PetscReal step)
+{
+  return fmax(ceil(interval / step - stretch), 1);
+}
+
+/* One step of a series that spans `reach` at its full size, and is shrunk to end on the landing. */
+static FrvmsStepPlan PlanShare(PetscReal time, PetscReal landing, FrvmsCandidate first, PetscReal reach)
+{
+  if (reach == first.step) return (FrvmsStepPlan){landing - time, landing, first.scheme};
+  const PetscReal size = reach < 1e9 * first.step ? (landing - time) / (reach / first.step) : first.step;
+
+  return (FrvmsStepPlan){size, time + size, first.scheme};
+}
+
+/* Equal steps would waste up to a whole step of many stages at each landing. Where there are other schemes, the last
+   few steps may be theirs. */
+static FrvmsStepPlan PlanLeastWork(FrvmsStepper stepper, PetscReal time, PetscReal landing)
+{
+  const FrvmsCandidate *best = stepper->best, *first = best;
+  const PetscReal       remaining = landing - time, count = StepsToCover(remaining, best->step);
+  PetscReal             least = Work(best, count), reach = count * best->step;
+
+  for (int replaced = 1; replaced <= fmin(count, 3); replaced++) {
+    const PetscReal kept = count - replaced;
+
+    for (const FrvmsCandidate *other = stepper->candidates; other < stepper->candidates + stepper->candidateCount;
+         other++) {
+      const PetscReal added = StepsToCover(remaining - kept * best->step, other->step);
+      const PetscReal work = Work(best, kept) + Work(other, added);
+
+      if (other == best || !(work < least)) continue;
+      least = work;
+      reach = kept * best->step + added * other->step;
+      first = kept > 0 ? best : other;
+    }
+  }
+  return PlanShare(time, landing, *first, reach);
 }
 
 /* Takes over what a program has set on the TS. TSSolve itself may cut the step to the end time. */
@@ -86,9 +143,15 @@ PetscErrorCode FrvmsControlPlan(FrvmsStepper stepper, FrvmsStepPlan *plan)
   if (stepper->hooks.nextLanding) PetscCall(stepper->hooks.nextLanding(stepper->hooks.context, time, &landing));
   if (time < state->endTime && (landing > state->endTime || SameTime(landing, state->endTime)))
     landing = state->endTime;
-  state->nextStep = state->fixedStep > 0 ? state->fixedStep : stepper->stableStep;
-  if (byError && state->memory.controlledStep > 0) state->nextStep = state->memory.controlledStep;
-  *plan = (state->fixedStep > 0 && !byError ? PlanFixed : PlanEqual)(time, landing, state->nextStep);
+  landing = fmin(landing, 1e100); /* so that counts of steps stay finite */
+  state->nextStep = state->fixedStep > 0 ? state->fixedStep : stepper->best->step;
+  if (byError) {
+    if (state->memory.controlledStep > 0) state->nextStep = state->memory.controlledStep;
+    const FrvmsCandidate controlled = {.scheme = stepper->best->scheme, .step = state->nextStep};
+
+    *plan = PlanShare(time, landing, controlled, StepsToCover(landing - time, controlled.step) * controlled.step);
+  } else if (state->fixedStep > 0) *plan = PlanFixed(stepper, time, landing, state->fixedStep);
+  else *plan = PlanLeastWork(stepper, time, landing);
   state->ts->time_step = stepper->announcedStep = plan->size;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,14 +1,15 @@
 /* The TS type `lowstorage`: explicit Runge-Kutta schemes whose stages the operator does in its own registers. */
 #include "time/private.h"
 
-PetscErrorCode FrvmsLowStorageTry(FrvmsStepper stepper, PetscReal size, PetscBool estimate, FrvmsHealth *health)
+PetscErrorCode FrvmsLowStorageTry(FrvmsStepper stepper, const FrvmsStepPlan *plan, PetscBool estimate,
+                                  FrvmsHealth *health)
 {
   TS             ts = stepper->state.ts;
-  const PetscInt last = stepper->rungeKutta->stageCount - 1;
+  const PetscInt last = plan->scheme->stageCount - 1;
   FrvmsStage     stages[FRVMS_MAX_STAGES];
 
   PetscFunctionBeginUser;
-  FrvmsRungeKuttaStages(stepper->rungeKutta, ts->ptime, size, estimate, stages);
+  FrvmsRungeKuttaStages(plan->scheme, ts->ptime, plan->size, estimate, stages);
   stepper->model.absoluteTolerance = ts->atol;
   stepper->model.relativeTolerance = ts->rtol;
   PetscCall(FrvmsOperatorLoad(stepper->op, ts->vec_sol));
@@ -21,41 +22,18 @@ PetscErrorCode FrvmsLowStorageTry(FrvmsStepper stepper, PetscReal size, PetscBoo
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Sound limits nearly every run, so the choice goes by it. */
-const FrvmsRungeKutta *FrvmsLowStorageBestScheme(const FrvmsSpectra *spectra)
-{
-  const FrvmsRungeKutta *best = NULL;
-  PetscReal              least = PETSC_MAX_REAL;
-
-  for (const FrvmsRungeKutta *scheme = FrvmsRungeKuttaSchemes; scheme->name; scheme++) {
-    const FrvmsAmplification amplification = FrvmsRungeKuttaAmplification(scheme);
-    const FrvmsRateModel     model = FrvmsSpectraFit(spectra, &amplification);
-    const PetscReal          work = (PetscReal)scheme->stageCount * (model.soundNorm + sqrt(3) * model.soundSum);
-
-    if (work < least) best = scheme;
-    least = fmin(least, work);
-  }
-  return best;
-}
-
 PetscErrorCode FrvmsLowStorageSetFromOptions(FrvmsStepper stepper)
 {
-  const char **names;
-  PetscInt     count = 0, choice = 0;
+  const char *names[FRVMS_MAX_SCHEMES + 2] = {0};
+  PetscInt    count = 0, choice = 0;
 
   PetscFunctionBeginUser;
-  while (FrvmsRungeKuttaSchemes[count].name) count++;
-  PetscCall(PetscCalloc1(count + 2, &names));
-  for (PetscInt n = 0; n < count; n++) names[n] = FrvmsRungeKuttaSchemes[n].name;
+  for (; FrvmsRungeKuttaSchemes[count].name; count++) names[count] = FrvmsRungeKuttaSchemes[count].name;
   names[count] = "optimized";
-  const PetscErrorCode error =
-      FrvmsOptionChoice("-ts_lowstorage_type", "Runge-Kutta scheme; optimized picks the one that needs the least work",
-                        names, &choice, NULL);
-
-  PetscCall(PetscFree(names));
-  PetscCall(error);
-  stepper->optimized = (PetscBool)(choice == count);
-  stepper->rungeKutta = &FrvmsRungeKuttaSchemes[stepper->optimized ? 0 : choice];
+  PetscCall(FrvmsOptionChoice("-ts_lowstorage_type",
+                              "Runge-Kutta scheme; optimized takes whichever needs the least work", names, &choice,
+                              NULL));
+  stepper->chosen = choice < count ? &FrvmsRungeKuttaSchemes[choice] : NULL;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -67,9 +45,12 @@ static PetscErrorCode View(TS ts, PetscViewer viewer)
   PetscFunctionBeginUser;
   PetscCall(FrvmsStepperOfTS(ts, &stepper));
   PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
-  if (ascii)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "scheme %s: %s, order 3, %d stages\n", stepper->rungeKutta->name,
-                                     stepper->rungeKutta->description, (int)stepper->rungeKutta->stageCount));
+  if (!ascii) PetscFunctionReturn(PETSC_SUCCESS);
+  for (const FrvmsCandidate *candidate = stepper->candidates; candidate < stepper->candidates + stepper->candidateCount;
+       candidate++)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "scheme %s: order 3, %d stages, automatic step %g%s\n",
+                                     candidate->scheme->name, (int)candidate->scheme->stageCount, candidate->step,
+                                     !stepper->chosen && candidate == stepper->best ? " (least work)" : ""));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -62,7 +62,7 @@ static PetscErrorCode CopyScheme(TS ts, TS copy)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* An explicit type shows its polynomial in one step of y' = z y. The others get the default scheme's, and so its step.
+/* An explicit type shows its polynomial in one step of y' = z y. For the others it stays as it is.
  */
 PetscErrorCode FrvmsPetscTypeAmplification(TS ts, FrvmsAmplification *amplification)
 {
@@ -71,7 +71,6 @@ PetscErrorCode FrvmsPetscTypeAmplification(TS ts, FrvmsAmplification *amplificat
   Vec polynomial;
 
   PetscFunctionBeginUser;
-  *amplification = FrvmsRungeKuttaAmplification(&FrvmsRungeKuttaSchemes[0]);
   PetscCall(PetscObjectTypeCompareAny((PetscObject)ts, &explicit, TSEULER, TSRK, TSSSP, ""));
   if (!explicit) PetscFunctionReturn(PETSC_SUCCESS);
   *amplification = (FrvmsAmplification){FRVMS_MAX_STAGES, {1}};

@@ -7,14 +7,22 @@
 
 #define FRVMS_TS_LOWSTORAGE "lowstorage"
 
+/* A scheme that the run may use. */
+typedef struct {
+  const FrvmsRungeKutta *scheme;
+  FrvmsStabilityLimit    limit;
+  PetscReal              step; /* the automatic one, for the state last inspected */
+} FrvmsCandidate;
+
 /* A step about to be tried. `end` is time + size but for round-off. */
 typedef struct {
-  PetscReal size, end;
+  PetscReal              size, end;
+  const FrvmsRungeKutta *scheme;
 } FrvmsStepPlan;
 
-/* The health of the whole mesh: the largest of the ranks' first four numbers, and the sum of the others. */
+/* The health of the whole mesh: the largest of the ranks' first row of numbers, and the sum of the second. */
 typedef struct {
-  PetscReal rate, eddyRate, faulty, request;
+  PetscReal waveRate, upwindRate, diffusionRate, eddyRate, faulty, request;
   PetscReal errorSquared, momentum[3];
 } FrvmsVerdict;
 
@@ -26,25 +34,27 @@ struct _n_FrvmsStepper {
   FrvmsStepHooks    hooks; /* all NULL outside FrvmsStepperRun */
   PetscErrorCode (*userPostStep)(TS);
 
-  const FrvmsRungeKutta *rungeKutta; /* of the type lowstorage */
-  PetscBool              optimized;  /* pick it to suit the spectra */
-  PetscErrorCode (*petscStep)(TS);   /* the own step of any other type; NULL for lowstorage */
-  Vec previous;                      /* for other types: the state before the step */
+  const FrvmsRungeKutta *chosen;   /* by -ts_lowstorage_type; NULL for optimized */
+  PetscErrorCode (*petscStep)(TS); /* the own step of any other type; NULL for lowstorage */
+  Vec previous;                    /* for other types: the state before the step */
 
-  FrvmsRateModel model;
-  PetscReal      safety;
-  PetscReal      stableStep, firstStableStep; /* with the safety factor */
-  PetscReal      announcedStep;               /* the TS's step as we left it, to notice TSSetTimeStep */
+  FrvmsCandidate        candidates[FRVMS_MAX_SCHEMES]; /* just one, unless optimized */
+  PetscInt              candidateCount;
+  const FrvmsCandidate *best; /* with the longest step for each stage */
+  FrvmsRateModel        model;
+  PetscReal             safety;
+  PetscReal             firstStableStep;
+  PetscReal             announcedStep; /* the TS's step as we left it, to notice TSSetTimeStep */
 
   MPI_Datatype     verdictType;
   MPI_Op           combineVerdicts;
-  PetscObjectId    inspectedId; /* with inspectedVersion: the state that stableStep belongs to */
+  PetscObjectId    inspectedId; /* with inspectedVersion: the state that the candidates' steps belong to */
   PetscObjectState inspectedVersion;
 };
 
 /* stepper.c */
 PetscErrorCode FrvmsStepperOfTS(TS ts, FrvmsStepper *stepper);
-/* Takes charge of the TS's step, if it has a new type, and fits the rate model to that type. */
+/* Takes charge of the TS's step, if it has a new type, and finds that type's limit of stability. */
 PetscErrorCode FrvmsStepperAttach(FrvmsStepper stepper);
 
 /* step.c: the step of every TS type */
@@ -70,10 +80,9 @@ PetscErrorCode FrvmsControlJudge(FrvmsStepper stepper, PetscReal size, const Frv
 /* lowstorage.c */
 PetscErrorCode FrvmsLowStorageRegister(void);
 PetscErrorCode FrvmsLowStorageSetFromOptions(FrvmsStepper stepper);
-/* The scheme that takes the longest step for each stage. */
-const FrvmsRungeKutta *FrvmsLowStorageBestScheme(const FrvmsSpectra *spectra);
 /* Leaves the new state in the operator's register, and the Vec as it is. */
-PetscErrorCode FrvmsLowStorageTry(FrvmsStepper stepper, PetscReal size, PetscBool estimate, FrvmsHealth *health);
+PetscErrorCode FrvmsLowStorageTry(FrvmsStepper stepper, const FrvmsStepPlan *plan, PetscBool estimate,
+                                  FrvmsHealth *health);
 
 /* petsc_types.c */
 PetscErrorCode FrvmsPetscTypeSetDefaults(FrvmsStepper stepper);

@@ -2,7 +2,7 @@
 #pragma once
 #include "operator/operator.h"
 
-enum { FRVMS_MAX_STAGES = 31 };
+enum { FRVMS_MAX_STAGES = 31, FRVMS_MAX_SCHEMES = 16 };
 
 /* The coefficients of FrvmsStage for a step of 1; `error` is this stage's weight in the embedded estimate. */
 typedef struct {
@@ -10,7 +10,7 @@ typedef struct {
 } FrvmsStageRule;
 
 typedef struct {
-  const char           *name, *description;
+  const char           *name;
   PetscInt              stageCount;
   const FrvmsStageRule *stages;
 } FrvmsRungeKutta;

@@ -1,8 +1,14 @@
 #include "time/stability.h"
-#include <complex.h>
-#include <petscblaslapack.h>
 
-enum { MAX_NODES = FRVMS_MAX_DEGREE + 1, MAX_ROWS = 4 * MAX_NODES };
+/* A real PETSc declares no complex LAPACK. The last two arguments are the lengths of the strings. */
+void zgeev_(const char *, const char *, const PetscBLASInt *, double complex *, const PetscBLASInt *, double complex *,
+            double complex *, const PetscBLASInt *, double complex *, const PetscBLASInt *, double complex *,
+            const PetscBLASInt *, double *, PetscBLASInt *, size_t, size_t);
+
+/* Diffusion's share of the spectral radius, in each column of the tables. */
+static const PetscReal mixtures[FRVMS_MIXTURES] = {0, 0.08, 0.2, 0.4, 0.65, 1};
+
+enum { MAX_NODES = FRVMS_MAX_DEGREE + 1, MAX_ROWS = FRVMS_WAVE_FIELDS * MAX_NODES };
 typedef double complex Block[MAX_NODES][MAX_NODES];
 
 /* The scheme's operators on a wave whose phase grows by a given angle from each cell to the next. */
@@ -38,66 +44,93 @@ static void BuildColumn(const FrvmsElement *element, double complex phase, Petsc
   }
 }
 
-/* Two coupled fields, or one: field i changes by -slope[i][j] times the slope of field j, and is damped. */
+/* d(field i)/dt is the sum over j of these weights times the three operators on field j. */
 typedef struct {
   PetscInt  fields;
-  PetscReal slope[2][2], upwinding[2], diffusivity;
+  PetscReal slope[FRVMS_WAVE_FIELDS][FRVMS_WAVE_FIELDS], upwinding[FRVMS_WAVE_FIELDS][FRVMS_WAVE_FIELDS],
+      laplacian[FRVMS_WAVE_FIELDS][FRVMS_WAVE_FIELDS];
 } System;
 
-static PetscErrorCode AddEigenvalues(const Wave *wave, System system, FrvmsEigenvalues *values)
+static PetscErrorCode FindEigenvalues(const Wave waves[], System system, FrvmsEigenvalues *values)
 {
-  const PetscInt size = wave->size, half = system.fields * size;
-  PetscBLASInt   rows = (PetscBLASInt)(2 * half), one = 1, workSize = 8 * MAX_ROWS, info;
-  PetscReal      matrix[MAX_ROWS * MAX_ROWS], work[8 * MAX_ROWS], unused;
+  const PetscInt     size = waves[0].size;
+  const PetscBLASInt rows = (PetscBLASInt)(system.fields * size), one = 1, workSize = 2 * MAX_ROWS;
+  PetscBLASInt       info;
+  double complex     matrix[MAX_ROWS * MAX_ROWS], work[2 * MAX_ROWS], unused;
+  double             realWork[2 * MAX_ROWS];
 
   PetscFunctionBeginUser;
-  /* A real PETSc has no complex LAPACK. The real form of the matrix has the conjugate eigenvalues as well. */
-  for (PetscInt row = 0; row < half; row++) {
-    for (PetscInt column = 0; column < half; column++) {
-      const PetscInt field = row / size, i = row % size, j = column % size;
-      double complex entry = -system.slope[field][column / size] * wave->slope[i][j];
+  values->count = 0;
+  for (const Wave *wave = waves; wave < waves + FRVMS_BLOCH_ANGLES; wave++, values->count += rows) {
+    for (PetscInt row = 0; row < rows; row++) {
+      for (PetscInt column = 0; column < rows; column++) {
+        const PetscInt to = row / size, from = column / size, i = row % size, j = column % size;
 
-      if (field == column / size)
-        entry += system.diffusivity * wave->laplacian[i][j] - system.upwinding[field] * wave->upwinding[i][j];
-      matrix[row + rows * column] = matrix[row + half + rows * (column + half)] = creal(entry);
-      matrix[row + half + rows * column] = cimag(entry);
-      matrix[row + rows * (column + half)] = -cimag(entry);
+        matrix[row + rows * column] = system.laplacian[to][from] * wave->laplacian[i][j] -
+                                      system.slope[to][from] * wave->slope[i][j] -
+                                      system.upwinding[to][from] * wave->upwinding[i][j];
+      }
     }
+    PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
+    zgeev_("N", "N", &rows, matrix, &rows, &values->values[values->count], &unused, &one, &unused, &one, work,
+           &workSize, realWork, &info, 1, 1);
+    PetscCall(PetscFPTrapPop());
+    PetscCheck(info == 0, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK found no eigenvalues (code %d)", (int)info);
   }
-  PetscCall(PetscFPTrapPush(PETSC_FP_TRAP_OFF));
-  PetscCallBLAS("LAPACKgeev",
-                LAPACKgeev_("N", "N", &rows, matrix, &rows, &values->real[values->count],
-                            &values->imaginary[values->count], &unused, &one, &unused, &one, work, &workSize, &info));
-  PetscCall(PetscFPTrapPop());
-  PetscCheck(info == 0, PETSC_COMM_SELF, PETSC_ERR_LIB, "LAPACK found no eigenvalues (code %d)", (int)info);
-  values->count += rows;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Pressure and velocity of a sound wave. Across a cell's diagonal, the faces of all three directions damp the
-   pressure, but each velocity component only meets its own. `spread` is sum(c_d) / |c_d|. */
-static System Sound(const FrvmsScheme *scheme, PetscReal spread)
+/* Pressure, velocity and density in a gas at rest, scaled to be equal in a sound wave. Across a cell's diagonal the
+   faces of all three directions damp the pressure, but Roe's solver damps each velocity component on its own faces
+   only. `spread` is sum(c_d) / |c_d|. */
+static System Sound(const FrvmsScheme *scheme, PetscReal spread, PetscReal speed, PetscReal diffusivity)
 {
-  const PetscReal alpha = scheme->acousticUpwinding;
+  const PetscReal gamma = 1.4; /* the limit hardly depends on it */
+  const PetscReal damping = scheme->acousticUpwinding * spread * speed;
+  System          system = {.fields = FRVMS_WAVE_FIELDS,
+                            .slope = {{0, speed}, {speed}, {0, speed}},
+                            .upwinding = {{damping}, {0, damping / (spread * spread)}, {damping}},
+                            .laplacian = {{diffusivity, 0, -diffusivity / gamma}, {0, diffusivity}}};
 
-  return (System){2, {{0, 1}, {1, 0}}, {alpha * spread, alpha / spread}, 0};
+  if (strcmp(scheme->riemann, "low_mach_roe") == 0) system.upwinding[1][1] = 0;
+  if (strcmp(scheme->riemann, "llf") == 0)
+    for (int i = 0; i < FRVMS_WAVE_FIELDS; i++)
+      for (int j = 0; j < FRVMS_WAVE_FIELDS; j++) system.upwinding[i][j] = i == j ? damping : 0;
+  return system;
+}
+
+static PetscReal Radius(const FrvmsEigenvalues *values)
+{
+  PetscReal radius = 0;
+
+  for (PetscInt n = 0; n < values->count; n++) radius = fmax(radius, cabs(values->values[n]));
+  return radius;
 }
 
 PetscErrorCode FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *element, FrvmsSpectra *spectra)
 {
-  Wave wave = {.size = element->nodeCount};
+  const System     parts[3] = {{1, .slope = {{1}}}, {1, .upwinding = {{1}}}, {1, .laplacian = {{1}}}};
+  PetscReal        radii[3];
+  Wave             waves[FRVMS_BLOCH_ANGLES];
+  FrvmsEigenvalues values;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMemzero(spectra, sizeof(*spectra)));
   for (PetscInt angle = 0; angle < FRVMS_BLOCH_ANGLES; angle++) {
-    const double complex phase = cexp(I * PETSC_PI * angle / (FRVMS_BLOCH_ANGLES - 1));
-
-    for (PetscInt node = 0; node < wave.size; node++) BuildColumn(element, phase, node, &wave);
-    PetscCall(AddEigenvalues(&wave, Sound(scheme, 1), &spectra->soundAlongAxis));
-    PetscCall(AddEigenvalues(&wave, Sound(scheme, sqrt(3)), &spectra->soundAlongDiagonal));
-    PetscCall(AddEigenvalues(&wave, (System){1, {{1}}, {scheme->alpha}, 0}, &spectra->advection));
-    PetscCall(AddEigenvalues(&wave, (System){.fields = 1, .diffusivity = 1}, &spectra->diffusion));
+    waves[angle].size = element->nodeCount;
+    for (PetscInt node = 0; node < element->nodeCount; node++)
+      BuildColumn(element, cexp(I * PETSC_PI * angle / (FRVMS_BLOCH_ANGLES - 1)), node, &waves[angle]);
   }
+  for (int part = 0; part < 3; part++) {
+    PetscCall(FindEigenvalues(waves, parts[part], &values));
+    radii[part] = Radius(&values);
+  }
+  spectra->diffusionWeight = radii[2] / radii[0];
+  spectra->openFaces = (1 - scheme->acousticUpwinding) * radii[1] / radii[2];
+  for (int diagonal = 0; diagonal < 2; diagonal++)
+    for (int m = 0; m < FRVMS_MIXTURES; m++)
+      PetscCall(FindEigenvalues(
+          waves, Sound(scheme, diagonal ? sqrt(3) : 1, 1 - mixtures[m], mixtures[m] / spectra->diffusionWeight),
+          &spectra->values[diagonal][m]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -106,7 +139,7 @@ static PetscBool IsStable(const FrvmsEigenvalues *values, const FrvmsAmplificati
   const PetscReal harmlessGrowth = 1e-5; /* schemes of first and second order amplify every undamped wave a little */
 
   for (PetscInt n = 0; n < values->count; n++) {
-    const double complex z = step * (PetscMin(values->real[n], 0) + I * values->imaginary[n]);
+    const double complex z = step * (fmin(creal(values->values[n]), 0) + I * cimag(values->values[n]));
     double complex       factor = 0;
 
     for (PetscInt power = amplification->degree; power >= 0; power--)
@@ -116,26 +149,42 @@ static PetscBool IsStable(const FrvmsEigenvalues *values, const FrvmsAmplificati
   return PETSC_TRUE;
 }
 
-/* The reciprocal of the largest stable step. */
+/* The reciprocal of the largest step up to which all are stable. Come from below: a stability region may have islands.
+ */
 static PetscReal LimitingRate(const FrvmsEigenvalues *values, const FrvmsAmplification *amplification)
 {
-  PetscReal radius = 0, stable = 0;
+  PetscReal stable = 0;
 
-  for (PetscInt n = 0; n < values->count; n++) radius = fmax(radius, hypot(values->real[n], values->imaginary[n]));
-  /* Come from below, since a stability region may have islands. */
-  for (PetscReal stride = 0.5 / radius; stride > 1e-3 * stable; stride /= 2)
+  for (PetscReal stride = 0.25 / Radius(values); stride > 1e-3 * stable; stride /= 2)
     while (IsStable(values, amplification, stable + stride)) stable += stride;
   return 1 / stable;
 }
 
-FrvmsRateModel FrvmsSpectraFit(const FrvmsSpectra *spectra, const FrvmsAmplification *amplification)
+FrvmsStabilityLimit FrvmsStabilityLimitOf(const FrvmsSpectra *spectra, const FrvmsAmplification *amplification)
 {
-  const PetscReal axis = LimitingRate(&spectra->soundAlongAxis, amplification);
-  const PetscReal diagonal = LimitingRate(&spectra->soundAlongDiagonal, amplification);
-  const PetscReal soundSum = fmax(diagonal - axis, 0) / (sqrt(3) - 1);
+  FrvmsStabilityLimit limit = {.diffusionWeight = spectra->diffusionWeight};
 
-  return (FrvmsRateModel){.soundNorm = axis - soundSum,
-                          .soundSum = soundSum,
-                          .advection = LimitingRate(&spectra->advection, amplification),
-                          .diffusion = LimitingRate(&spectra->diffusion, amplification)};
+  for (int diagonal = 0; diagonal < 2; diagonal++)
+    for (int m = 0; m < FRVMS_MIXTURES; m++)
+      limit.rates[diagonal][m] = LimitingRate(&spectra->values[diagonal][m], amplification);
+  return limit;
+}
+
+static PetscReal Blend(PetscReal from, PetscReal to, PetscReal share)
+{
+  return from + share * (to - from);
+}
+
+PetscReal FrvmsLargestStableStep(const FrvmsStabilityLimit *limit, PetscReal wave, PetscReal upwind,
+                                 PetscReal diffusion)
+{
+  const PetscReal total = wave + limit->diffusionWeight * diffusion, mixture = 1 - wave / total;
+  const PetscReal diagonal = PetscClipInterval((upwind / wave - 1) / (sqrt(3) - 1), 0, 1);
+  int             m = 0;
+
+  while (m < FRVMS_MIXTURES - 2 && mixture > mixtures[m + 1]) m++;
+  const PetscReal lower = Blend(limit->rates[0][m], limit->rates[1][m], diagonal);
+  const PetscReal upper = Blend(limit->rates[0][m + 1], limit->rates[1][m + 1], diagonal);
+
+  return 1 / (total * Blend(lower, upper, (mixture - mixtures[m]) / (mixtures[m + 1] - mixtures[m])));
 }

@@ -1,18 +1,30 @@
-/* The largest stable step, from the Bloch waves of the spatial scheme on a line of equal cells. */
+/* The largest stable step, from the Bloch waves of the spatial scheme on a line of equal cells.
+
+   The tables have a row for sound along a cell's axis and one along its diagonal, and a column for each of a few
+   mixtures of sound and diffusion. */
 #pragma once
 #include "time/schemes.h"
+#include <complex.h>
 
-enum { FRVMS_BLOCH_ANGLES = 9, FRVMS_MAX_EIGENVALUES = FRVMS_BLOCH_ANGLES * 4 * (FRVMS_MAX_DEGREE + 1) };
+enum { FRVMS_BLOCH_ANGLES = 7, FRVMS_WAVE_FIELDS = 3, FRVMS_MIXTURES = 6 };
 
 typedef struct {
-  PetscInt  count;
-  PetscReal real[FRVMS_MAX_EIGENVALUES], imaginary[FRVMS_MAX_EIGENVALUES];
+  PetscInt       count;
+  double complex values[FRVMS_BLOCH_ANGLES * FRVMS_WAVE_FIELDS * (FRVMS_MAX_DEGREE + 1)];
 } FrvmsEigenvalues;
 
-/* For a unit speed or diffusivity on cells of width 2. */
 typedef struct {
-  FrvmsEigenvalues soundAlongAxis, soundAlongDiagonal, advection, diffusion;
+  PetscReal        diffusionWeight; /* the wave rate with the spectral radius of a unit diffusion rate */
+  PetscReal        openFaces;       /* see FrvmsRateModel */
+  FrvmsEigenvalues values[2][FRVMS_MIXTURES];
 } FrvmsSpectra;
 
-PetscErrorCode FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *element, FrvmsSpectra *spectra);
-FrvmsRateModel FrvmsSpectraFit(const FrvmsSpectra *spectra, const FrvmsAmplification *amplification);
+typedef struct {
+  PetscReal diffusionWeight, rates[2][FRVMS_MIXTURES];
+} FrvmsStabilityLimit;
+
+PetscErrorCode      FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *element, FrvmsSpectra *spectra);
+FrvmsStabilityLimit FrvmsStabilityLimitOf(const FrvmsSpectra *spectra, const FrvmsAmplification *amplification);
+/* For the rates of FrvmsHealth. */
+PetscReal FrvmsLargestStableStep(const FrvmsStabilityLimit *limit, PetscReal wave, PetscReal upwind,
+                                 PetscReal diffusion);

@@ -42,7 +42,7 @@ PetscErrorCode FrvmsStepperInspect(FrvmsStepper stepper)
   PetscCall(FrvmsVerdictReach(stepper, &health, &verdict));
   if (verdict.faulty > 0) PetscFunctionReturn(FrvmsVerdictReportFault(stepper, &health, ts->ptime));
   PetscCall(Record(stepper, &verdict));
-  stepper->firstStableStep = stepper->stableStep;
+  stepper->firstStableStep = stepper->best->step;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -64,10 +64,10 @@ static PetscErrorCode StepLowStorage(FrvmsStepper stepper, FrvmsStepPlan *plan, 
   PetscCall(FrvmsControlIsByError(stepper, &byError));
   for (PetscInt rejections = 0;; rejections++) {
     PetscCall(FrvmsControlPlan(stepper, plan));
-    PetscCall(FrvmsLowStorageTry(stepper, plan->size, byError, &health));
+    PetscCall(FrvmsLowStorageTry(stepper, plan, byError, &health));
     PetscCall(FrvmsVerdictReach(stepper, &health, verdict));
     if (byError) PetscCall(FrvmsControlJudge(stepper, plan->size, verdict, &accept));
-    if (accept || (rejections == ts->max_reject) || plan->size <= ts->adapt->dt_min) break;
+    if (accept || rejections == ts->max_reject || plan->size <= ts->adapt->dt_min) break;
     ts->reject++;
   }
   if (verdict->faulty > 0) PetscCall(FrvmsVerdictReportFault(stepper, &health, plan->end));
@@ -90,7 +90,7 @@ static PetscErrorCode StepPetscType(FrvmsStepper stepper, FrvmsStepPlan *plan, F
   PetscCall(VecCopy(ts->vec_sol, stepper->previous));
   PetscCall(stepper->petscStep(ts));
   /* The type may have taken a shorter step than it was given. */
-  if (ts->ptime - start < (1 - 1e-6) * plan->size) *plan = (FrvmsStepPlan){ts->ptime - start, ts->ptime};
+  if (ts->ptime - start < (1 - 1e-6) * plan->size) *plan = (FrvmsStepPlan){ts->ptime - start, ts->ptime, NULL};
   if (byError) stepper->state.memory.controlledStep = ts->time_step;
   stepper->announcedStep = ts->time_step;
   ts->ptime = start;
@@ -113,7 +113,7 @@ static PetscErrorCode TakeStep(FrvmsStepper stepper)
   PetscFunctionBeginUser;
   PetscCall(FrvmsStepperInspect(stepper));
   /* A density that tends to zero shrinks the step without end, and never becomes a fault. */
-  if (stepper->stableStep < 1e-5 * stepper->firstStableStep)
+  if (stepper->best->step < 1e-5 * stepper->firstStableStep)
     GiveUp(stepper, state->ts->ptime, "the stable step has shrunk to 1e-5 of its first size");
   if (state->last.diverged) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall((stepper->petscStep ? StepPetscType : StepLowStorage)(stepper, &plan, &verdict));

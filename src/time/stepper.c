@@ -15,18 +15,24 @@ PetscErrorCode FrvmsStepperOfTS(TS ts, FrvmsStepper *stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FitRateModel(FrvmsStepper stepper)
+static PetscErrorCode ListCandidates(FrvmsStepper stepper)
 {
-  FrvmsSpectra      *spectra;
-  FrvmsAmplification amplification;
+  FrvmsSpectra *spectra;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&spectra));
   PetscCall(FrvmsSpectraFind(&stepper->scheme, &FrvmsOperatorGetFacts(stepper->op)->element, spectra));
-  if (stepper->optimized) stepper->rungeKutta = FrvmsLowStorageBestScheme(spectra);
-  amplification = FrvmsRungeKuttaAmplification(stepper->rungeKutta);
-  if (stepper->petscStep) PetscCall(FrvmsPetscTypeAmplification(stepper->state.ts, &amplification));
-  stepper->model = FrvmsSpectraFit(spectra, &amplification);
+  stepper->model.openFaces = spectra->openFaces;
+  stepper->candidateCount = 0;
+  for (const FrvmsRungeKutta *scheme = FrvmsRungeKuttaSchemes; scheme->name; scheme++) {
+    FrvmsAmplification amplification = FrvmsRungeKuttaAmplification(scheme);
+
+    if (stepper->petscStep ? scheme != FrvmsRungeKuttaSchemes : stepper->chosen && scheme != stepper->chosen) continue;
+    if (stepper->petscStep) PetscCall(FrvmsPetscTypeAmplification(stepper->state.ts, &amplification));
+    stepper->candidates[stepper->candidateCount++] =
+        (FrvmsCandidate){scheme, FrvmsStabilityLimitOf(spectra, &amplification), 0};
+  }
+  stepper->best = stepper->candidates;
   stepper->inspectedId = 0;
   PetscCall(PetscFree(spectra));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -43,7 +49,7 @@ PetscErrorCode FrvmsStepperAttach(FrvmsStepper stepper)
                ((PetscObject)ts)->type_name);
   stepper->petscStep = ts->ops->step;
   ts->ops->step = FrvmsStepperStep;
-  PetscCall(FitRateModel(stepper));
+  PetscCall(ListCandidates(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -187,10 +193,12 @@ PetscErrorCode FrvmsStepperView(FrvmsStepper stepper, PetscViewer viewer)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsControlIsByError(stepper, &byError));
-  const char *name = stepper->petscStep ? ((PetscObject)state->ts)->type_name : stepper->rungeKutta->name;
+  const char *name = stepper->petscStep ? ((PetscObject)state->ts)->type_name : stepper->best->scheme->name;
   const char *control = byError ? "error-controlled" : state->fixedStep > 0 ? "fixed" : "automatic";
 
-  PetscCall(PetscViewerASCIIPrintf(viewer, "%s, %s step %.4g\n", name, control, state->nextStep));
+  PetscCall(PetscViewerASCIIPrintf(viewer, "%s%s, %s step %.4g\n",
+                                   stepper->candidateCount > 1 ? "optimized, at first " : "", name, control,
+                                   state->nextStep));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -7,7 +7,9 @@ static void Combine(void *theirs, void *ours, int *count, MPI_Datatype *type)
   FrvmsVerdict       *out = ours;
 
   for (int n = 0; n < *count; n++, in++, out++) {
-    out->rate = fmax(out->rate, in->rate);
+    out->waveRate = fmax(out->waveRate, in->waveRate);
+    out->upwindRate = fmax(out->upwindRate, in->upwindRate);
+    out->diffusionRate = fmax(out->diffusionRate, in->diffusionRate);
     out->eddyRate = fmax(out->eddyRate, in->eddyRate);
     out->faulty = fmax(out->faulty, in->faulty);
     out->request = fmax(out->request, in->request);
@@ -30,7 +32,9 @@ PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, const FrvmsHealth *health
   const FrvmsStepHooks *hooks = &stepper->hooks;
 
   PetscFunctionBeginUser;
-  *verdict = (FrvmsVerdict){.rate = health->rate,
+  *verdict = (FrvmsVerdict){.waveRate = health->waveRate,
+                            .upwindRate = health->upwindRate,
+                            .diffusionRate = health->diffusionRate,
                             .eddyRate = health->eddyRate,
                             .faulty = health->fault != NULL,
                             .request = hooks->request ? (PetscReal)hooks->request(hooks->context) : 0,
