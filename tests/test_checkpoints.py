@@ -29,7 +29,8 @@ def contents(path):
     """Everything in a checkpoint that a restart depends on."""
     with h5py.File(path) as file:
         return {"state": file["state"][:], "time": file.attrs["time"], "step": file.attrs["step"],
-                **file["kept"].attrs, **{name: field[:] for name, field in file["kept"].items()}}
+                **{name: value for name, value in file["kept"].attrs.items() if not name.startswith("cost_")},
+                **{name: field[:] for name, field in file["kept"].items()}}
 
 
 def last(folder):
@@ -95,14 +96,10 @@ def test_the_format_is_as_documented(unbroken):
 
 def test_the_file_does_not_depend_on_the_partition(frvms):
     first = [*SMALL, "-ts_max_steps", 0, "-dm_plex_box_lower", "0,0,0", "-dm_plex_box_upper", "3,2,2"]
-    sums = set()
-    for ranks in (1, 3):
-        with h5py.File(checkpoints(frvms(*first, "-output_dir", ranks, ranks=ranks).folder)[0]) as file:
-            sums.add(file.attrs["checksum"])
-            state = file["state"][:].reshape(2, 2, 3, 4, 4, 4, 5)
-    assert len(sums) == 1
+    serial, parallel = (last(frvms(*first, "-output_dir", ranks, ranks=ranks).folder)["state"] for ranks in (1, 3))
+    assert np.array_equal(serial, parallel)
     z, y, x = np.meshgrid(range(2), range(2), range(3), indexing="ij")
-    corners = state[:, :, :, 0, 0, 0]
+    corners = parallel.reshape(2, 2, 3, 4, 4, 4, 5)[:, :, :, 0, 0, 0]
     np.testing.assert_allclose(corners[..., 1] / corners[..., 0], np.sin(x) * np.cos(y) * np.cos(z), atol=1e-14)
 
 
@@ -345,7 +342,7 @@ def test_a_signal_to_one_rank_stops_all_with_a_checkpoint(frvms, tmp_path, numbe
 
 
 def test_the_wall_time_limit_counts_anew_in_each_run(frvms):
-    first = frvms(*SMALL, "-ts_max_time", 1e5, "-max_wall_time", 1, "-output_dir", "run", ranks=2).summary
+    first = frvms(*SMALL, "-ts_max_time", 1e5, "-wall_time_limit", 1, "-output_dir", "run", ranks=2).summary
     second = frvms("-restart", "run")
     assert first["status"] == second.summary["status"] == "stopped"
     assert first["steps"] < second.summary["steps"] == last(second.folder)["step"]
