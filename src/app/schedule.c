@@ -55,7 +55,7 @@ PetscErrorCode FrvmsMonitorsCall(Frvms run, FrvmsMoment moment)
     PetscErrorCode (*const functions[])(void *, Frvms) = {monitor->setUp, monitor->start, monitor->afterStep,
                                                           monitor->finish};
 
-    if (run->postprocess && !scheduled->postprocesses) continue;
+    if (run->postprocess && !scheduled->postprocesses && moment != FRVMS_AT_SET_UP) continue; /* for kept fields */
     if (functions[moment]) PetscCall(functions[moment](monitor->context, run));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
