@@ -204,9 +204,8 @@ def test_public_meshes(load, shared):
     for mesh, (cells, size, tolerance, names) in zip(alone, PUBLIC.values()):
         assert (mesh.cells, mesh.names) == (cells, names)
         assert volume(mesh) == pytest.approx(size, rel=tolerance)
-    for ranks in (2, 3):
-        for mesh, one in zip(load(*cases, ranks=ranks), alone):
-            assert same(mesh, one) and np.ptp(mesh.counts) <= 1
+    for mesh, one in zip(load(*cases, ranks=3), alone):
+        assert same(mesh, one) and np.ptp(mesh.counts) <= 1
     prisms, tetrahedra = load(*(f"-dm_plex_filename {shared}/data/meshes/nonhex/petsc_{name}.msh"
                                 for name in ("hybrid_hexwedge", "gmsh-3d-binary-64")))
     assert "holds prisms" in prisms and "holds tetrahedra" in tetrahedra

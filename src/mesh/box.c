@@ -6,7 +6,13 @@ typedef struct {
   PetscMPIInt firstRank, ranks;
 } Block;
 
-PetscErrorCode FrvmsBoxReadOptions(FrvmsBoxOptions *options)
+typedef struct {
+  FrvmsBox  box; /* without the block */
+  PetscReal stretching[3], warp;
+  PetscInt  geometryDegree;
+} BoxOptions;
+
+static PetscErrorCode ReadOptions(BoxOptions *options)
 {
   static const char *const ends[] = {"none", "periodic", NULL};
   const PetscReal          farthest = PETSC_MAX_REAL;
@@ -14,7 +20,7 @@ PetscErrorCode FrvmsBoxReadOptions(FrvmsBoxOptions *options)
   PetscInt                 periodic[3] = {1, 1, 1}, three = 3;
 
   PetscFunctionBeginUser;
-  *options = (FrvmsBoxOptions){.box = {.cells = {4, 4, 4}, .upper = {1, 1, 1}}, .geometryDegree = 3};
+  *options = (BoxOptions){.box = {.cells = {4, 4, 4}, .upper = {1, 1, 1}}, .geometryDegree = 3};
   PetscCall(FrvmsOptionIntList("-dm_plex_box_faces", "The box's cells along x, y and z", 1, PETSC_MAX_INT, 3, 3,
                                box->cells, &three));
   PetscCall(FrvmsOptionRealList("-dm_plex_box_lower", "The box's lower corner", -farthest, farthest, 3, 3, box->lower,
@@ -110,7 +116,7 @@ static FrvmsNeighbor FindNeighbor(const FrvmsBox *box, PetscMPIInt size, const B
 }
 
 /* Where a plane between cells lies, from 0 to 1. */
-static PetscReal Edge(const FrvmsBoxOptions *options, int axis, PetscInt index)
+static PetscReal Edge(const BoxOptions *options, int axis, PetscInt index)
 {
   const PetscReal even = (PetscReal)index / options->box.cells[axis], stretching = options->stretching[axis];
 
@@ -119,7 +125,7 @@ static PetscReal Edge(const FrvmsBoxOptions *options, int axis, PetscInt index)
 
 /* Along each axis the warp is an arch, zero on the outer planes, times a full wave along each other axis. The phases
    leave it no symmetry for an error to hide behind. Both factors repeat to the last bit at 0 and 1. */
-static void PlaceNodes(const FrvmsBoxOptions *options, PetscInt size, const PetscReal line[], const PetscInt index[3],
+static void PlaceNodes(const BoxOptions *options, PetscInt size, const PetscReal line[], const PetscInt index[3],
                        PetscReal nodes[])
 {
   static const PetscReal phases[3] = {0.4, 0.7, 1.0};
@@ -162,7 +168,7 @@ static PetscErrorCode NameBoundaries(FrvmsMesh *mesh)
 }
 
 /* Twelve digits, so that 2 pi typed by hand names the same box. */
-static void Identify(const FrvmsBoxOptions *options, FrvmsMesh *mesh)
+static void Identify(const BoxOptions *options, FrvmsMesh *mesh)
 {
   const FrvmsBox *box = &options->box;
   uint64_t        hash = FRVMS_HASH_START;
@@ -178,7 +184,7 @@ static void Identify(const FrvmsBoxOptions *options, FrvmsMesh *mesh)
   (void)snprintf(mesh->identity, sizeof(mesh->identity), "box-%016llx", (unsigned long long)hash);
 }
 
-static PetscErrorCode BuildCells(const FrvmsBoxOptions *options, PetscMPIInt size, const Block *block, FrvmsMesh *mesh)
+static PetscErrorCode BuildCells(const BoxOptions *options, PetscMPIInt size, const Block *block, FrvmsMesh *mesh)
 {
   const PetscInt *cells = options->box.cells, vertices[3] = {cells[0] + 1, cells[1] + 1, cells[2] + 1};
   PetscInt       *corners;
@@ -205,23 +211,25 @@ static PetscErrorCode BuildCells(const FrvmsBoxOptions *options, PetscMPIInt siz
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsBoxBuild(const FrvmsBoxOptions *options, const FrvmsDemand *demand, FrvmsMesh *mesh)
+PetscErrorCode FrvmsBoxBuild(const FrvmsDemand *demand, FrvmsMesh *mesh)
 {
-  const FrvmsBox *box = &options->box;
+  BoxOptions      options;
+  const FrvmsBox *box = &options.box;
   PetscMPIInt     rank, size;
 
   PetscFunctionBeginUser;
+  PetscCall(ReadOptions(&options));
   for (int d = 0; d < 3; d++)
     FrvmsRequire(box->upper[d] > box->lower[d], mesh->comm,
                  "-dm_plex_box_upper must exceed -dm_plex_box_lower, but along %c they are %.6g and %.6g", "xyz"[d],
                  box -> upper[d], box -> lower[d]);
   mesh->isBox = PETSC_TRUE;
   mesh->box = *box;
-  mesh->axisAligned = options->warp == 0;
-  mesh->geometryDegree = mesh->axisAligned ? 1 : options->geometryDegree;
+  mesh->axisAligned = options.warp == 0;
+  mesh->geometryDegree = mesh->axisAligned ? 1 : options.geometryDegree;
   PetscCall(PetscSNPrintf(mesh->name, sizeof(mesh->name), "box %" PetscInt_FMT " x %" PetscInt_FMT " x %" PetscInt_FMT,
                           box->cells[0], box->cells[1], box->cells[2]));
-  Identify(options, mesh);
+  Identify(&options, mesh);
   PetscCall(FrvmsRequireIndices(mesh, demand, (PetscReal)box->cells[0] * box->cells[1] * box->cells[2]));
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
   PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
@@ -233,7 +241,7 @@ PetscErrorCode FrvmsBoxBuild(const FrvmsBoxOptions *options, const FrvmsDemand *
   mesh->cellCount = block.shape[0] * block.shape[1] * block.shape[2];
   PetscCall(FrvmsRequireMemory(mesh, demand, mesh->cellCount));
   PetscCall(NameBoundaries(mesh));
-  PetscCall(BuildCells(options, size, &block, mesh));
+  PetscCall(BuildCells(&options, size, &block, mesh));
   PetscCall(FrvmsRequireUpright(mesh, mesh->axisAligned ? "Check its corners and -box_stretching" : "Lower -box_warp"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

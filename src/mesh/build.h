@@ -17,14 +17,8 @@ typedef struct {
   PetscReal bytesPerCell;
 } FrvmsDemand;
 
-typedef struct {
-  FrvmsBox  box; /* without the block */
-  PetscReal stretching[3], warp;
-  PetscInt  geometryDegree;
-} FrvmsBoxOptions;
-
-PetscErrorCode FrvmsBoxReadOptions(FrvmsBoxOptions *options);
-PetscErrorCode FrvmsBoxBuild(const FrvmsBoxOptions *options, const FrvmsDemand *demand, FrvmsMesh *mesh);
+/* Collective. Reads the box's options, and builds it. */
+PetscErrorCode FrvmsBoxBuild(const FrvmsDemand *demand, FrvmsMesh *mesh);
 
 /* Collective. Refuses a mesh whose state cannot be indexed, or whose run cannot fit in memory. The counts are reals
    because they may lie beyond every integer. It needs the mesh's name and geometry degree. */

@@ -40,16 +40,16 @@ static PetscErrorCode ReadFileOptions(FrvmsFileOptions *options)
 static PetscErrorCode Build(const FrvmsDemand *demand, FrvmsMesh *mesh)
 {
   FrvmsFileOptions file;
-  FrvmsBoxOptions  box;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Mesh"));
   PetscCall(ReadFileOptions(&file));
-  PetscCall(FrvmsBoxReadOptions(&box));
-  FrvmsRequire(file.path[0] || !file.periodicPairs[0], mesh->comm,
-               "-mesh_periodic needs -dm_plex_filename; for the box use -dm_plex_box_bd");
   if (file.path[0]) PetscCall(FrvmsFileBuild(&file, demand, mesh));
-  else PetscCall(FrvmsBoxBuild(&box, demand, mesh));
+  else {
+    FrvmsRequire(!file.periodicPairs[0], mesh->comm,
+                 "-mesh_periodic needs -dm_plex_filename; for the box use -dm_plex_box_bd");
+    PetscCall(FrvmsBoxBuild(demand, mesh));
+  }
   PetscCall(DMViewFromOptions(mesh->dm, NULL, "-dm_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
