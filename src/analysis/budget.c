@@ -12,6 +12,8 @@ typedef struct {
   FrvmsResampler  resampler;
   FrvmsMotion    *motion, *change; /* at one cell's points: the state and its rate */
   PetscReal      *rate;
+  PetscInt        weightCount; /* that each cell keeps for the model's share: a brick's first one gives the others */
+  PetscReal      *weights;
   PetscReal       sums[FRVMS_BUDGET_SIZE], lost[FRVMS_BUDGET_SIZE];
 } Budget;
 
@@ -61,29 +63,26 @@ static void ObserveCell(void *context, PetscInt cell, const FrvmsCellPoint point
     for (PetscInt i = 0; i < 3; i++) sums[FRVMS_MEAN_MOMENTUM + i] += weight * momentum[i];
   }
   for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++) Accumulate(budget, term, sums[term]);
+  for (PetscInt n = 0; n < budget->weightCount; n++)
+    budget->weights[(size_t)cell * budget->weightCount + n] = points[n].weight;
 }
 
-/* One cell's loss to the model, whose rate is `rate`. The model leaves the density alone, so that slot carries the
-   Jacobian to the points. */
-static PetscReal ModelLoss(Budget *budget, const FrvmsElement *element, const PetscReal weight[],
-                           const PetscReal state[], PetscReal rate[])
+static PetscReal ModelLoss(Budget *budget, const FrvmsElement *element, PetscInt cell, const PetscReal state[])
 {
-  const PetscReal *nodeRule = element->nodeWeights, *pointRule = element->pointWeights;
+  const size_t     first = (size_t)cell * budget->nodes * FRVMS_VARIABLES;
+  const PetscReal *weights = &budget->weights[(size_t)cell * budget->weightCount], *rule = element->pointWeights;
+  const PetscReal  jacobian = weights[0] / (rule[0] * rule[0] * rule[0]);
   PetscReal        loss = 0;
 
-  for (PetscInt k = 0, n = 0; k < element->nodeCount; k++)
-    for (PetscInt j = 0; j < element->nodeCount; j++)
-      for (PetscInt i = 0; i < element->nodeCount; i++, n++)
-        rate[FRVMS_VARIABLES * n + FRVMS_DENSITY] = weight[n] / (nodeRule[i] * nodeRule[j] * nodeRule[k]);
-  FrvmsResample(&budget->resampler, state, budget->motion);
-  FrvmsResample(&budget->resampler, rate, budget->change);
+  FrvmsResample(&budget->resampler, &state[first], budget->motion);
+  FrvmsResample(&budget->resampler, &budget->rate[first], budget->change);
   for (PetscInt k = 0, n = 0; k < element->pointCount; k++)
     for (PetscInt j = 0; j < element->pointCount; j++)
       for (PetscInt i = 0; i < element->pointCount; i++, n++) {
-        const FrvmsMotion *motion = &budget->motion[n], *change = &budget->change[n];
-        const PetscReal    volume = pointRule[i] * pointRule[j] * pointRule[k] * change->density;
+        const PetscReal weight = budget->weightCount == 1 ? jacobian * rule[i] * rule[j] * rule[k] : weights[n];
 
-        loss -= volume * FrvmsDot3(motion->momentum, change->momentum) / motion->density;
+        /* The model leaves the density alone. */
+        loss -= weight * FrvmsDot3(budget->motion[n].momentum, budget->change[n].momentum) / budget->motion[n].density;
       }
   return loss;
 }
@@ -92,20 +91,13 @@ static PetscErrorCode AddModelShare(Budget *budget, Frvms run, Vec rate)
 {
   const FrvmsElement *element = &FrvmsOperatorGetFacts(run->op)->element;
   const PetscReal    *state;
-  PetscReal          *weight;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOperatorApply(run->op, run->time, FRVMS_TERM_MODEL, run->state, rate));
-  PetscCall(PetscMalloc1(budget->nodes, &weight));
   PetscCall(VecGetArrayRead(run->state, &state));
-  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++) {
-    const size_t first = (size_t)cell * budget->nodes * FRVMS_VARIABLES;
-
-    PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, NULL, weight));
-    Accumulate(budget, FRVMS_EPS_MODEL, ModelLoss(budget, element, weight, &state[first], &budget->rate[first]));
-  }
+  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++)
+    Accumulate(budget, FRVMS_EPS_MODEL, ModelLoss(budget, element, cell, state));
   PetscCall(VecRestoreArrayRead(run->state, &state));
-  PetscCall(PetscFree(weight));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -118,13 +110,14 @@ static PetscErrorCode Integrate(Budget *budget, Frvms run)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsResamplerCreate(element->nodeCount, element->pointCount, element->points, &budget->resampler));
-  PetscCall(PetscMalloc3(size, &budget->rate, budget->points, &budget->motion, budget->points, &budget->change));
+  PetscCall(PetscMalloc4(size, &budget->rate, (size_t)run->mesh->cellCount * budget->weightCount, &budget->weights,
+                         budget->points, &budget->motion, budget->points, &budget->change));
   /* The array is ours, so that the observer may read it while the operator holds the Vec. */
   PetscCall(VecCreateMPIWithArray(run->comm, FRVMS_VARIABLES, size, PETSC_DECIDE, budget->rate, &rate));
   PetscCall(FrvmsOperatorObserve(run->op, run->time, run->state, rate, &observer));
   if (run->scheme.smallModes > 0) PetscCall(AddModelShare(budget, run, rate));
   PetscCall(VecDestroy(&rate));
-  PetscCall(PetscFree3(budget->rate, budget->motion, budget->change));
+  PetscCall(PetscFree4(budget->rate, budget->weights, budget->motion, budget->change));
   PetscCall(FrvmsResamplerDestroy(&budget->resampler));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -136,6 +129,7 @@ PetscErrorCode FrvmsMeasureBudget(Frvms run, PetscReal means[FRVMS_BUDGET_SIZE])
                    .points = PetscPowInt(run->scheme.dealiasDegree + 1, 3)};
 
   PetscFunctionBeginUser;
+  if (run->scheme.smallModes > 0) budget.weightCount = run->mesh->axisAligned ? 1 : budget.points;
   PetscCall(Integrate(&budget, run));
   PetscCallMPI(MPI_Allreduce(budget.sums, means, FRVMS_BUDGET_SIZE, MPIU_REAL, MPI_SUM, run->comm));
   for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++) means[term] /= FrvmsOperatorGetFacts(run->op)->volume;
