@@ -74,10 +74,11 @@ def test_title_quotes_and_files_beside_the_options_file(tmp_path):
     mesh = write(tmp_path / "mon étude" / "maillage – fin.msh", "mesh")
     write(mesh.with_name("inner.yaml"), "sgs: {cs: 0.2}\nfr_degree: 5\n")
     options = read_options(write(mesh.with_name("a.opts"), (
-        'My 2nd study\n-fr_degree 2\n-options_file inner.yaml\n-SGS_cs 0.3 ! mine\n-note "a # b"\n'
+        'My 2nd study\n-fr_degree 2\n-options_file inner.yaml\n-SGS_cs 0.3 ! mine\n-note "-a # ""b"""\n'
         "-dm_plex_filename maillage – fin.msh\n-bc_Inlet wall\n")))
     assert {name: setting.value for name, setting in options.items()} == {
-        "fr_degree": "5", "sgs_cs": "0.3", "note": "a # b", "dm_plex_filename": str(mesh), "bc_Inlet": "wall"}
+        "fr_degree": "5", "sgs_cs": "0.3", "note": '-a # "b"', "dm_plex_filename": str(mesh),
+        "bc_Inlet": "wall"}
     assert options["fr_degree"].where.endswith("inner.yaml:2")
 
 
@@ -88,6 +89,7 @@ def test_title_quotes_and_files_beside_the_options_file(tmp_path):
     ("a.opts", "\n-dm_plex_box_faces 2 2 2\n", "a.opts:2: -dm_plex_box_faces has more than one value"),
     ("a.opts", "-fr_degree = 3\n", "a.opts:1: write an option and its value"),
     ("a.opts", '-note "open\n', "a.opts:1: the quote"),
+    ("a.opts", "-prefix_push ts_\n", "a.opts:1: a sweep cannot follow"),
     ("a.opts", "-options_file a.opts\n", "a.opts includes itself"),
     ("a.opts", "-options_file gone.opts\n", "a.opts:1: cannot read gone.opts"),
     ("a.opts", b"\x89HDF\r\n\x1a\n\0\0\0\1" + bytes(range(256)), "not a text file"),

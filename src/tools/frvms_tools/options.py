@@ -11,7 +11,7 @@ INCLUDES = ("options_file", "options_file_yaml")
 DIRECTIVES = ("vary", "stable_step")
 DEEPEST_INCLUDE = 16
 NAME = re.compile(r"[A-Za-z][^\s\"'=]*")
-WORD = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|(#.*)|([^\s#"'][^\s#]*)|(\S))""")
+WORD = re.compile(r"""("(?:[^"]|"")*"|'(?:[^']|'')*')|([#%!]|//(?!\w))|([^\s#"'][^\s#]*)|(\S)""")
 
 
 @dataclass(frozen=True)
@@ -75,13 +75,15 @@ def set_option(options: Options, name: str, value: str, where: str, folder: Path
     if not NAME.fullmatch(name):
         raise InputError(f"{where}: '{name}' is not the name of an option")
     name = name if name.lower().startswith("bc_") else name.lower()
-    whole = find_input(name, value, folder)
+    if name in ("prefix_push", "prefix_pop"):
+        raise InputError(f"{where}: a sweep cannot follow -{name}; write each option's name in full")
     if name in INCLUDES:
         if not value:
             raise InputError(f"{where}: -{name} needs a file")
-        options.update(read_options(whole or Path(value), where, chain, name.endswith("yaml")))
+        file, as_yaml = value.removesuffix(":yaml"), name.endswith("yaml") or value.endswith(":yaml")
+        options.update(read_options(find_input(name, file, folder) or Path(file), where, chain, as_yaml))
         return
-    parts = [value] if whole else [part.strip() for part in value.split(",")]
+    parts = [value] if find_input(name, value, folder) else [part.strip() for part in value.split(",")]
     found = tuple(filter(None, (find_input(name, part, folder) for part in parts)))
     if len(found) == len(parts):
         options[name] = Setting(",".join(map(str, found)), where, found)
@@ -89,24 +91,24 @@ def set_option(options: Options, name: str, value: str, where: str, folder: Path
         options[name] = Setting(clean_value(value), where)
 
 
+class Quoted(str):
+    """A word that is a value, whatever it looks like."""
+
+
 def is_option(word: str) -> bool:
-    return bool(re.match(r"--?[A-Za-z]", plain(word))) and plain(word).lower() not in ("-inf", "-nan")
+    return not isinstance(word, Quoted) and bool(re.match(r"(?i)(?!-(inf|nan)$)--?[a-z]", plain(word)))
 
 
 def split_words(line: str, where: str) -> list[str]:
-    """The words of a line, without its comment. Quotes keep spaces, and so do commas."""
+    """The words of a line, without its comment. Pasted dashes stay for now, since a file's name may have them."""
     line = re.sub(r"[^\x00-\x7f]", lambda match: match[0] if plain(match[0]) == "-" else plain(match[0]), line)
     words: list[str] = []
-    for double, single, comment, bare, stray in WORD.findall(line.strip()):
+    for quoted, comment, bare, stray in WORD.findall(line):
         if stray:
             raise InputError(f"{where}: the quote {stray} is not closed")
-        if comment or (words and bare in ("!", "%", "//")):
+        if comment:
             break
-        word = double or single or bare
-        if len(words) > 1 and (words[-1].endswith(",") or bare.startswith(",")) and not is_option(word):
-            words[-1] += word
-        else:
-            words.append(word)
+        words.append(bare or Quoted(quoted[1:-1].replace(2 * quoted[0], quoted[0])))
     return words
 
 
@@ -120,7 +122,8 @@ def set_words(options: Options, words: list[str], where: str, folder: Path, chai
         value = " ".join(values)
         if "=" in name or values[:1] == ["="]:
             raise InputError(f"{where}: write an option and its value as '-name value', without '='")
-        if len(values) > 1 and not find_input(plain(name).lstrip("-"), value, folder):
+        split = any(not (one.endswith(",") or other.startswith(",")) for one, other in zip(values, values[1:]))
+        if split and not find_input(plain(name).lstrip("-"), value, folder):
             raise InputError(f"{where}: {name} has more than one value: '{value[:60]}'. Separate the entries of "
                              "a list by commas, quote a value with spaces, and start a comment with #")
         set_option(options, name, value, where, folder, chain)
@@ -128,9 +131,7 @@ def set_words(options: Options, words: list[str], where: str, folder: Path, chai
 
 def is_title(line: str) -> bool:
     """Prose above the first option. What might be an option that has lost its dash is not."""
-    words = line.split("#")[0].split()
-    return not (any(map(is_option, words)) or re.fullmatch(r"[a-z]+(_\w+)+[:=]?\S*|(case|restart)[:=]?", words[0])
-                or re.fullmatch(r"-+", words[0]) and len(words) > 1 and "_" in words[1])
+    return not (any(map(is_option, line.split("#")[0].split())) or re.match(r"[a-z]\S*_|case|restart|-\s", line))
 
 
 def parse_plain(lines: list[str], path: Path, chain: tuple[Path, ...]) -> SweepFile:

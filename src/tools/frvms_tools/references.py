@@ -12,7 +12,7 @@ from .tables import Table, read_table
 from .text import to_number
 
 ABSCISSAE = ("time", "k", "y_plus")
-# Tried in order on a name in lower case without spaces and underscores. UNIT is a bracket with its contents, or nothing.
+# Tried in order on a name in lower case without spaces and underscores. UNIT is a unit in brackets, or nothing.
 SPELLINGS = {
     "time": r"(time|t|timet)(\*|/t\w*)?UNIT",
     "k": r"(k|kappa|κ|wavenumberk?)UNIT",
