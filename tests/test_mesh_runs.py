@@ -8,7 +8,9 @@ import meshes
 from test_mesh import PUBLIC
 
 COLUMNS = ["kinetic_energy", "dissipation", "eps_viscous", "eps_model", "enstrophy", "mass", "total_energy"]
-STREAM = ["-flow_type", "uniform", "-flow_mach", 0.5, "-fr_degree", 2, "-fr_dealias_degree", 3, "-ts_max_steps", 2]
+# The chain rule would keep a uniform stream whatever the metric terms; the Lagrange form needs a watertight mesh.
+STREAM = ["-flow_type", "uniform", "-flow_mach", 0.5, "-fr_degree", 2, "-fr_dealias_degree", 3, "-ts_max_steps", 2,
+          "-fr_inviscid_form", "lagrange"]
 VORTICES = ["-fr_degree", 3, "-fr_dealias_degree", 5, "-vms_small_modes", 2, "-flow_reynolds", 100, "-ts_dt", 2e-3,
             "-ts_max_steps", 4]
 
