@@ -93,7 +93,7 @@ static PetscErrorCode Run(PetscErrorCode (*registerExtensions)(void), FrvmsStatu
   PetscBool version;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscOptionsHasName(NULL, NULL, "-version", &version)); /* PETSc has answered, with the usage and its own */
+  PetscCall(PetscOptionsHasName(NULL, NULL, "-version", &version)); /* answered during the start */
   if (version) PetscFunctionReturn(PETSC_SUCCESS);
   if (registerExtensions) PetscCall(registerExtensions());
   PetscCall(FrvmsCreate(PETSC_COMM_WORLD, &run));

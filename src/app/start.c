@@ -82,7 +82,10 @@ static PetscErrorCode StartPetsc(int count)
 {
   const char *environment = getenv("PETSC_OPTIONS");
   char       *saved = environment ? FrvmsFormat("%s", environment) : NULL;
+  int         rank;
 
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  if (rank == 0 && FrvmsSettingListFind(&FrvmsOptions.settings, "-version")) (void)puts("frvms " FRVMS_VERSION);
   (void)unsetenv("PETSC_OPTIONS");
   const PetscErrorCode status = PetscInitialize(&count, &arguments, NULL, usage);
 

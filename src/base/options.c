@@ -19,28 +19,22 @@ PetscErrorCode FrvmsOptionsHeading(const char title[])
   return PetscStrncpy(FrvmsOptions.heading, title, sizeof(FrvmsOptions.heading));
 }
 
-/* Takes over the three strings. An option is listed once under each heading that reads it. */
-static void Declare(const char name[], const char help[], char *allowed, char *standard, char *used)
+/* Takes over the two strings. An option is listed once under each heading that reads it. */
+static void Declare(const char name[], const char help[], char *allowed, char *used)
 {
   for (size_t d = 0; d < FrvmsOptions.declarationCount; d++) {
     FrvmsDeclaration *earlier = &FrvmsOptions.declarations[d];
 
     if (!FrvmsSameWord(earlier->name, name) || strcmp(earlier->heading, FrvmsOptions.heading) != 0) continue;
     free(allowed);
-    free(standard);
     free(earlier->used);
     earlier->used = used;
     return;
   }
   FrvmsOptions.declarations =
       FrvmsResize(FrvmsOptions.declarations, (FrvmsOptions.declarationCount + 1) * sizeof(FrvmsDeclaration));
-  FrvmsOptions.declarations[FrvmsOptions.declarationCount++] =
-      (FrvmsDeclaration){FrvmsFormat("%s", name),
-                         FrvmsFormat("%s", FrvmsOptions.heading),
-                         FrvmsFormat("%s", help),
-                         allowed,
-                         standard,
-                         used};
+  FrvmsOptions.declarations[FrvmsOptions.declarationCount++] = (FrvmsDeclaration){
+      FrvmsFormat("%s", name), FrvmsFormat("%s", FrvmsOptions.heading), FrvmsFormat("%s", help), allowed, used};
 }
 
 static void DescribeBounds(const Rule *rule, char **text)
@@ -168,18 +162,14 @@ static PetscErrorCode Read(const Rule *rule, void *values, PetscInt *count, Pets
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsSettingGet(rule->name, &setting));
-  char      *allowed = Describe(rule), *standard = Spell(rule, values, *count);
+  char      *allowed = Describe(rule);
   const bool good = setting && Parse(rule, setting->value, values, count, &nearest);
   char      *used = Spell(rule, values, *count);
 
   if (setting && !good) PetscCall(Refuse(rule, setting->value, allowed, nearest));
-  if (good && setting->origin == FRVMS_SUGGESTED) {
-    free(standard);
-    standard = Spell(rule, values, *count);
-  }
   if (setting) PetscCall(Rewrite(setting, used));
   if (given) *given = good;
-  Declare(rule->name, rule->help, allowed, standard, used);
+  Declare(rule->name, rule->help, allowed, used);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -252,8 +242,6 @@ PetscErrorCode FrvmsOptionString(const char name[], const char help[], size_t si
   PetscFunctionBeginUser;
   PetscCall(FrvmsSettingGet(name, &setting));
   if (given) *given = setting ? PETSC_TRUE : PETSC_FALSE;
-  char *standard = value[0] ? FrvmsFormat("%s", value) : NULL;
-
   if (setting) {
     if (!setting->value[0]) PetscCall(FrvmsOptionRefuse(name, "the value is missing (%s)", help));
     input = FrvmsFindInput(name, setting->value, setting->folder);
@@ -264,7 +252,7 @@ PetscErrorCode FrvmsOptionString(const char name[], const char help[], size_t si
     free(text);
   }
   /* An input's whole path is recorded, so that a repeat or a restart finds it from any folder. */
-  Declare(name, help, FrvmsFormat("text"), standard,
+  Declare(name, help, FrvmsFormat("text"),
           input      ? FrvmsAbsolutePath(input)
           : value[0] ? FrvmsFormat("%s", value)
                      : NULL);
@@ -278,6 +266,6 @@ PetscErrorCode FrvmsOptionMention(const char name[], const char help[], const ch
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsSettingGet(name, &setting));
-  Declare(name, help, FrvmsFormat("%s", allowed), NULL, setting ? FrvmsFormat("%s", setting->value) : NULL);
+  Declare(name, help, FrvmsFormat("%s", allowed), setting ? FrvmsFormat("%s", setting->value) : NULL);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -130,7 +130,7 @@ PetscErrorCode FrvmsOptionsReset(void)
   }
   for (size_t d = 0; d < FrvmsOptions.declarationCount; d++) {
     const FrvmsDeclaration *old = &FrvmsOptions.declarations[d];
-    char *const             texts[] = {old->name, old->heading, old->help, old->allowed, old->standard, old->used};
+    char *const             texts[] = {old->name, old->heading, old->help, old->allowed, old->used};
 
     for (size_t t = 0; t < sizeof(texts) / sizeof(*texts); t++) free(texts[t]);
   }

@@ -25,8 +25,8 @@ void          FrvmsSettingListClear(FrvmsSettingList *list);
 
 typedef struct {
   char *name, *heading, *help;
-  char *allowed;         /* "an integer from 1 to 11" */
-  char *standard, *used; /* the default and the value in force; NULL for unset */
+  char *allowed; /* "an integer from 1 to 11" */
+  char *used;    /* the value in force; NULL for unset */
 } FrvmsDeclaration;
 
 typedef struct {
