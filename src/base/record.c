@@ -41,6 +41,22 @@ static void AppendDeclared(char **text)
   }
 }
 
+/* Without marking the option as read, which would hide it from PETSc's -options_left. */
+static PetscErrorCode IsSet(const char name[], PetscBool *isSet)
+{
+  PetscInt count;
+  char   **names, **values;
+
+  PetscFunctionBeginUser;
+  *isSet = PETSC_FALSE;
+  PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
+  for (PetscInt n = 0; n < count; n++)
+    if (FrvmsSameWord(names[n], name + 1)) *isSet = PETSC_TRUE;
+  PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
+  if (!*isSet) PetscCall(PetscOptionsHasName(NULL, NULL, name, isSet));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsOptionsInForce(char **text)
 {
   const char *heading = "\n# Read by PETSc\n";
@@ -54,7 +70,7 @@ PetscErrorCode FrvmsOptionsInForce(char **text)
     const FrvmsSetting *setting = &FrvmsOptions.settings.items[s];
 
     if (FrvmsDeclarationFind(setting->name)) continue;
-    PetscCall(PetscOptionsHasName(NULL, NULL, setting->name, &isSet));
+    PetscCall(IsSet(setting->name, &isSet));
     if (!isSet) continue;
     FrvmsAppend(text, "%s", heading);
     AppendOption(text, setting->name, setting->value, setting->origin > FRVMS_SUGGESTED);
