@@ -1,0 +1,107 @@
+"""The benchmark's driver, on tiny cases. No test depends on how long anything takes."""
+import shlex
+import sys
+
+import pytest
+from conftest import BUILD, MPIEXEC, ROOT, SOLVER, execute
+
+sys.path.insert(0, str(ROOT))
+from bench import cases, measure, report, scaling  # noqa: E402
+
+
+def rows(text, title):
+    """The table under a heading, as dictionaries by their first column."""
+    part = text.split(f"## {title}")[1].split("## ")[0]
+    header, _, *body = [[cell.strip() for cell in line.strip("|").split("|")]
+                        for line in part.splitlines() if line.startswith("|")]
+    return {row[0]: dict(zip(header, row)) for row in body}
+
+
+def bench(*arguments, expect=0):
+    done = execute([sys.executable, "-m", "bench", "--solver", SOLVER, "--mpiexec", shlex.join(MPIEXEC), "--cells", "2",
+                    "--steps", "1", "--turns", "1", *arguments], ROOT, expect, timeout=600)
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def test_the_model_against_a_case_worked_by_hand():
+    model = scaling.Model(degree=1, node_seconds=1e-6, stages_per_step=4, latency=1e-6, bandwidth=1e8)
+    assert model.halo_bytes(3) == 54 * 45 * 8
+    # 216 us of work, of which 8 us hide part of a halo of 6 + 194.4 us; a quarter of a reduction of 12 us.
+    assert model.efficiency(3, 64) == pytest.approx(216 / (216 + 192.4 + 3))
+    # The interior of 20^3 cells hides the whole halo.
+    assert model.efficiency(20, 64) == pytest.approx(64000 / 64003)
+
+
+def test_targets_take_the_best_turn_and_the_right_direction():
+    def turns(*times):
+        return [measure.Result(time, nodes=10, setup_seconds=1, bytes_per_node=301) for time in times]
+
+    text = report.targets({"box": turns(90, 70), "yardstick-box": turns(100, 150), "curved": turns(140),
+                           "two-ranks": turns(100), "two-runs": turns(80), "split": turns(50),
+                           "flexi-split": turns(250)})
+    table = rows(text, "Targets")
+    found = {(target.case, target.base): (table[target.label]["measured"], table[target.label]["result"])
+             for target in cases.TARGETS if target.label in table}
+    assert found["box", "yardstick-box"] == ("0.70", "met")
+    assert found["curved", "yardstick-box"] == ("1.40", "missed")
+    assert found["two-runs", "two-ranks"] == ("0.80", "missed")
+    assert found["flexi-split", "split"] == ("5.00", "met")
+    assert found["box", ""] == ("301", "missed")
+    assert found["curved", ""] == ("301", "met")
+    assert found["box", "implicit"] == ("-", "needs implicit")
+
+
+def test_share_of_the_peak_follows_width_and_precision():
+    peaks = {"sse2": {"double": 10, "mixed": 20}, "avx2": {"double": 40, "mixed": 80}}
+    chosen = [cases.Case("widest", "", (2, 2, 2)), cases.Case("narrow", "", (2, 2, 2), width="sse2"),
+              cases.Case("mixed", "", (2, 2, 2), precision="mixed")]
+    results = {case.name: [measure.Result(250, flops=2000)] for case in chosen}
+    assert [row["of peak"] for row in rows(report.timings(chosen, results, peaks), "Time").values()] == [
+        "20%", "80%", "10%"]
+
+
+def test_every_target_is_measured_beside_other_programs(tmp_path):
+    source = tmp_path / "a reference.c"
+    source.write_text('#include <stdio.h>\nint main(int count, char **words) '
+                      '{ printf("%d%02d%d.%s ns per node and stage\\n", P, DP, SMALL, words[1]); }\n')
+    peer = shlex.join(["echo", "$HOME; 1.5e3 ns per node and stage"])
+    text = bench("--rows", "targets", "--yardstick", source, "--peer", f"flexi-split={peer}").stdout
+    timed, others = rows(text, "Time"), rows(text, "Other programs")
+    assert {name: row["ns"] for name, row in others.items()} == {
+        "yardstick-box": "6082.2", "yardstick-plain": "6060.2", "yardstick-low": "3051.2", "yardstick-high": "8123.2",
+        "flexi-split": "1500.0"}
+    assert float(others["flexi-split"]["time / frvms's"]) == pytest.approx(1500 / float(timed["split"]["ns"]),
+                                                                           rel=0.01, abs=0.01)
+    assert [timed[name]["cells"] for name in ("box", "two-runs", "large")] == ["2x2x2", "2x2x1", "4x4x5"]
+    assert float(timed["plain"]["flops"]) < float(timed["implicit"]["flops"]) < float(timed["box"]["flops"])
+    assert len(rows(text, "Targets")) == len(cases.TARGETS) and "needs" not in text
+    assert rows(text, "Scaling: a model")["12^3"]["sent, kB"] == "3732"
+
+
+def test_the_solver_accepts_every_other_row():
+    text = bench("--rows", "degrees", "dealiasing", "models", "cells", "widths").stdout
+    widths = list(rows(text, "Multiply-add peak"))
+    assert widths and set(widths) <= set((BUILD / "simd").read_text().split())
+    assert list(rows(text, "Time")) == [case.name for case in cases.survey_cases(2, widths)]
+
+
+def test_a_failing_program_loses_only_its_own_row():
+    done = bench("--rows", "box", "two-ranks", "--mpiexec", "false", "--peer", "flexi=echo no figure", expect=1)
+    assert list(rows(done.stdout, "Time")) == ["box"]
+    assert "These rows failed: flexi, two-ranks." in done.stdout
+    assert "no figure" in done.stderr and "ended with status 1" in done.stderr
+
+
+@pytest.mark.parametrize("arguments, message", [
+    (["--rows", "bocks"], "there is no row 'bocks'; choose from targets"),
+    (["--cells", "3"], "--cells must be even"),
+    (["--turns", "0"], "--turns must be finite and above zero"),
+    (["--solver", "absent"], "there is no solver absent"),
+    (["--yardstick", "absent.c"], "there is no file absent.c"),
+    (["--peer", "other=true"], "NAME one of flexi"),
+    (["--rows", "box", "--peer", "pyfr=true"], "--peer pyfr needs the row plain"),
+])
+def test_bad_arguments_are_refused_before_any_run(arguments, message):
+    done = bench(*arguments, expect=2)
+    assert message in done.stderr and "turn 1" not in done.stderr
