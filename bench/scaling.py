@@ -24,7 +24,7 @@ class Model:
         return 6 * self.latency + self.halo_bytes(side) / self.bandwidth
 
     def efficiency(self, side: int, ranks: int) -> float:
-        """Only the cells that touch no other rank can be worked on while the halo travels."""
-        waiting = max(0, self.halo_seconds(side) - self.compute_seconds(max(0, side - 2)))
+        """Each vector lane takes an eighth of the cube, and a batch waits for the halo if any of its lanes must."""
+        waiting = max(0, self.halo_seconds(side) - self.compute_seconds(max(0, side - 4)))
         reduction = 2 * self.latency * ceil(log2(ranks)) / self.stages_per_step
         return self.compute_seconds(side) / (self.compute_seconds(side) + waiting + reduction)

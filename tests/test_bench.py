@@ -1,4 +1,5 @@
 """The benchmark's driver, on tiny cases. No test depends on how long anything takes."""
+import json
 import shlex
 import sys
 
@@ -26,9 +27,9 @@ def bench(*arguments, expect=0):
 
 def test_the_model_against_a_case_worked_by_hand():
     model = scaling.Model(degree=1, node_seconds=1e-6, stages_per_step=4, latency=1e-6, bandwidth=1e8)
-    assert model.halo_bytes(3) == 54 * 45 * 8
-    # 216 us of work, of which 8 us hide part of a halo of 6 + 194.4 us; a quarter of a reduction of 12 us.
-    assert model.efficiency(3, 64) == pytest.approx(216 / (216 + 192.4 + 3))
+    assert model.halo_bytes(5) == 150 * 45 * 8
+    # 1000 us of work, of which 8 us hide part of a halo of 6 + 540 us; a quarter of a reduction of 12 us.
+    assert model.efficiency(5, 64) == pytest.approx(1000 / (1000 + 538 + 3))
     # The interior of 20^3 cells hides the whole halo.
     assert model.efficiency(20, 64) == pytest.approx(64000 / 64003)
 
@@ -105,3 +106,14 @@ def test_a_failing_program_loses_only_its_own_row():
 def test_bad_arguments_are_refused_before_any_run(arguments, message):
     done = bench(*arguments, expect=2)
     assert message in done.stderr and "turn 1" not in done.stderr
+
+
+def test_the_manuals_slurm_job_starts_and_then_continues(tmp_path):
+    script = (ROOT / "docs/scaling.md").read_text().split("```sh\n")[-1].split("```")[0]
+    small = script.replace("64,64,64", "2,2,2 -fr_degree 2")
+    assert small != script
+    for steps in (1, 3):
+        srun = f'srun() {{ shift 2; {shlex.quote(str(SOLVER))} "$@" -ts_max_steps {steps}; echo "$@"; }}\n'
+        done = execute(["bash", "-ec", srun + small], tmp_path)
+        assert done.stdout.splitlines()[-1].startswith("-restart") == (steps == 3)
+        assert json.loads((tmp_path / "tgv448/summary.json").read_text())["steps"] == steps
