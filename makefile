@@ -138,7 +138,8 @@ test-sanitized:
 	FRVMS_BUILD=$(BUILD)/sanitized FRVMS_SANITIZE="$(SANITIZE)" ASAN_OPTIONS=detect_leaks=0:exitcode=70 \
 	  UBSAN_OPTIONS=print_stacktrace=1:exitcode=70 $(PYTEST)
 
-bench: all
+bench:
+	$(MAKE) all SIMD="$(or $(SIMD),all)"
 	$(PYTHON) -m bench --solver $(BUILD)/bin/frvms $(BENCH_FLAGS)
 
 reference: all
