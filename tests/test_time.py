@@ -7,7 +7,8 @@ import pytest
 
 from conftest import solver_in
 
-SMALL = ("-tgv_octant", "-dm_plex_box_faces", "2,2,2", "-fr_degree", 3)
+PERIODIC = ("-dm_plex_box_faces", "2,2,2", "-fr_degree", 3)
+SMALL = ("-tgv_octant", *PERIODIC)
 NO_ROWS = ("-history_interval", 1e6)
 SCHEMES = ("ssprk3", "central5", "central8", "central13", "blended7", "blended12", "upwind6", "upwind11")
 
@@ -79,7 +80,8 @@ def test_third_order_in_time(frvms, reference, scheme):
     "-ts_type rk -ts_rk_type 4",
 ])
 def test_automatic_step_is_stable_and_over_70_percent_of_the_limit(frvms, options):
-    common = (*SMALL, *NO_ROWS, *options.split(), "-ts_max_time", 1e6, "-ts_max_steps")
+    """On a periodic box: so few cells between mirrors would lack the mode that sets the limit."""
+    common = (*PERIODIC, *NO_ROWS, *options.split(), "-ts_max_time", 1e6, "-ts_max_steps")
     steps = 80 if "optimized" in options else 300
     stable = frvms(*common, steps, "-output_dir", "stable").history
     assert stable["kinetic_energy"][-1] < stable["kinetic_energy"][0] and stable["dt"][-1] > 0.9 * stable["dt"][0]

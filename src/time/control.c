@@ -5,16 +5,9 @@
 /* A step may be this much longer than asked for, rather than leave a sliver. */
 static const PetscReal stretch = 1e-6;
 
-PetscErrorCode FrvmsControlIsByError(FrvmsStepper stepper, PetscBool *byError)
+PetscBool FrvmsControlIsByError(FrvmsStepper stepper)
 {
-  TSAdapt   adapt;
-  PetscBool none;
-
-  PetscFunctionBeginUser;
-  PetscCall(TSGetAdapt(stepper->state.ts, &adapt));
-  PetscCall(PetscObjectTypeCompare((PetscObject)adapt, TSADAPTNONE, &none));
-  *byError = (PetscBool)(((PetscObject)adapt)->type_name && !none);
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return (PetscBool)(strcmp(((PetscObject)stepper->state.ts->adapt)->type_name, TSADAPTNONE) != 0);
 }
 
 /* Keeps ten bits, so that round-off, which differs between rank counts and vector widths, leaves the step alone. */
@@ -135,11 +128,10 @@ PetscErrorCode FrvmsControlPlan(FrvmsStepper stepper, FrvmsStepPlan *plan)
   FrvmsStepperState *state = &stepper->state;
   const PetscReal    time = state->ts->ptime;
   PetscReal          landing = PETSC_MAX_REAL;
-  PetscBool          byError;
+  const PetscBool    byError = FrvmsControlIsByError(stepper);
 
   PetscFunctionBeginUser;
   FollowTS(stepper);
-  PetscCall(FrvmsControlIsByError(stepper, &byError));
   if (stepper->hooks.nextLanding) PetscCall(stepper->hooks.nextLanding(stepper->hooks.context, time, &landing));
   if (time < state->endTime && (landing > state->endTime || SameTime(landing, state->endTime)))
     landing = state->endTime;

@@ -68,7 +68,6 @@ static PetscErrorCode Create(TS ts)
 {
   ts->ops->setup = SetUp; /* which supplies the step */
   ts->ops->view = View;
-  ts->default_adapt_type = TSADAPTNONE;
   return PETSC_SUCCESS;
 }
 

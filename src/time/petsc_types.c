@@ -1,6 +1,17 @@
 /* What PETSc's own TS types need in order to work with no further option. */
 #include "time/private.h"
 
+/* Many types would otherwise control their step by its error, unasked. */
+static PetscErrorCode KeepStep(TS ts)
+{
+  TSAdapt adapt;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetAdapt(ts, &adapt));
+  PetscCall(TSAdaptSetType(adapt, TSADAPTNONE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsPetscTypeSetDefaults(FrvmsStepper stepper)
 {
   TS        ts = stepper->state.ts;
@@ -11,7 +22,7 @@ PetscErrorCode FrvmsPetscTypeSetDefaults(FrvmsStepper stepper)
   PC        pc;
 
   PetscFunctionBeginUser;
-  ts->default_adapt_type = TSADAPTNONE;
+  PetscCall(KeepStep(ts));
   /* It would treat a lone right-hand side explicitly. */
   PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSARKIMEX, &additive));
   if (additive) PetscCall(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
@@ -58,7 +69,7 @@ static PetscErrorCode CopyScheme(TS ts, TS copy)
     PetscCall(TSSSPGetNumStages(ts, &stages));
     PetscCall(TSSSPSetNumStages(copy, stages));
   }
-  copy->default_adapt_type = TSADAPTNONE;
+  PetscCall(KeepStep(copy));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

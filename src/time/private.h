@@ -70,8 +70,8 @@ PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, const FrvmsHealth *health
 PetscErrorCode FrvmsVerdictReportFault(FrvmsStepper stepper, const FrvmsHealth *health, PetscReal time);
 
 /* control.c: the size of a step */
-PetscErrorCode FrvmsControlIsByError(FrvmsStepper stepper, PetscBool *byError);
-void           FrvmsControlFindStableStep(FrvmsStepper stepper, const FrvmsVerdict *verdict);
+PetscBool FrvmsControlIsByError(FrvmsStepper stepper);
+void      FrvmsControlFindStableStep(FrvmsStepper stepper, const FrvmsVerdict *verdict);
 /* Plans the next step, and makes it the TS's. */
 PetscErrorCode FrvmsControlPlan(FrvmsStepper stepper, FrvmsStepPlan *plan);
 /* Judges a step of lowstorage by its error estimate, and sets the size of the next try. */

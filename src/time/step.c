@@ -56,12 +56,12 @@ static void GiveUp(FrvmsStepper stepper, PetscReal time, const char reason[])
 
 static PetscErrorCode StepLowStorage(FrvmsStepper stepper, FrvmsStepPlan *plan, FrvmsVerdict *verdict)
 {
-  TS          ts = stepper->state.ts;
-  PetscBool   byError, accept = PETSC_TRUE;
-  FrvmsHealth health;
+  TS              ts = stepper->state.ts;
+  const PetscBool byError = FrvmsControlIsByError(stepper);
+  PetscBool       accept = PETSC_TRUE;
+  FrvmsHealth     health;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsControlIsByError(stepper, &byError));
   for (PetscInt rejections = 0;; rejections++) {
     PetscCall(FrvmsControlPlan(stepper, plan));
     PetscCall(FrvmsLowStorageTry(stepper, plan, byError, &health));
@@ -80,11 +80,10 @@ static PetscErrorCode StepPetscType(FrvmsStepper stepper, FrvmsStepPlan *plan, F
 {
   TS              ts = stepper->state.ts;
   const PetscReal start = ts->ptime;
-  PetscBool       byError;
+  const PetscBool byError = FrvmsControlIsByError(stepper);
   FrvmsHealth     health;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsControlIsByError(stepper, &byError));
   PetscCall(FrvmsControlPlan(stepper, plan));
   if (!stepper->previous) PetscCall(VecDuplicate(ts->vec_sol, &stepper->previous));
   PetscCall(VecCopy(ts->vec_sol, stepper->previous));

@@ -189,10 +189,9 @@ FrvmsStepperState *FrvmsStepperGetState(FrvmsStepper stepper)
 PetscErrorCode FrvmsStepperView(FrvmsStepper stepper, PetscViewer viewer)
 {
   const FrvmsStepperState *state = &stepper->state;
-  PetscBool                byError;
+  const PetscBool          byError = FrvmsControlIsByError(stepper);
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsControlIsByError(stepper, &byError));
   const char *name = stepper->petscStep ? ((PetscObject)state->ts)->type_name : stepper->best->scheme->name;
   const char *control = byError ? "error-controlled" : state->fixedStep > 0 ? "fixed" : "automatic";
 
