@@ -21,7 +21,7 @@ FRVMS_EXTERN PetscErrorCode FrvmsSolve(Frvms simulation);
 FRVMS_EXTERN PetscErrorCode FrvmsView(Frvms simulation, PetscViewer viewer);
 FRVMS_EXTERN PetscErrorCode FrvmsDestroy(Frvms *simulation);
 
-/* All of these are borrowed references. The state holds [cell][z node][y node][x node][variable]. */
+/* All of these are borrowed references. The state holds [cell][z node][y node][x node][variable], in blocks of 5. */
 FRVMS_EXTERN PetscErrorCode FrvmsGetDM(Frvms simulation, DM *dm);
 FRVMS_EXTERN PetscErrorCode FrvmsGetState(Frvms simulation, Vec *state);
 FRVMS_EXTERN PetscErrorCode FrvmsGetTS(Frvms simulation, TS *ts);

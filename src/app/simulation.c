@@ -139,6 +139,7 @@ static PetscErrorCode BuildOperator(Frvms run)
   PetscCall(FrvmsOperatorCreate(run->mesh, &run->scheme, &run->gas, &run->op));
   if (application->checkOnly) PetscCall(FrvmsViewMeshCheck(run));
   PetscCall(DMCreateGlobalVector(run->mesh->dm, &run->state));
+  PetscCall(VecSetBlockSize(run->state, FRVMS_VARIABLES)); /* the DM's block is a whole cell */
   PetscCall(PetscObjectSetName((PetscObject)run->state, "state"));
   if (run->flow.setUp) PetscCall(run->flow.setUp(run->flow.context, run));
   PetscCall(FrvmsBoundariesSetUp(run));
