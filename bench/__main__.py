@@ -11,7 +11,7 @@ from pathlib import Path
 
 from . import report
 from .cases import PEERS, Case, select, survey_cases, target_cases, yardstick_of
-from .measure import Failure, Result, Solver, measure_peaks, time_other, yardstick_command
+from .measure import Failure, Result, Solver, core_share, measure_peaks, time_other, yardstick_command
 from .scaling import Model
 
 
@@ -96,9 +96,12 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> int:
     solver.start_up(1)  # shows at once why a solver does not run at all
     peaks = {width: peak for width, peak in measure_peaks(scratch).items() if solver.has_width(width)}
     cases = select(target_cases(arguments.cells) + survey_cases(arguments.cells, list(peaks)), arguments.rows)
-    results, failed = take_turns(plan(solver, cases, arguments, scratch))
-    print(report.machine(peaks), report.timings(cases, results, peaks), report.comparisons(cases, results),
-          report.targets(results), sep="", end="")
+    jobs = plan(solver, cases, arguments, scratch)
+    share_before = core_share()
+    results, failed = take_turns(jobs)
+    print(report.crowding(min(share_before, core_share())), report.machine(peaks),
+          report.timings(cases, results, peaks), report.comparisons(cases, results), report.targets(results),
+          sep="", end="")
     for case in (case for case in cases if case.name == "box" and case.name in results):
         box = report.best(results[case.name])
         print(report.scaling(Model(case.degree, 1e-9 * box.nanoseconds, box.stages_per_step, 1e-6 * arguments.latency,

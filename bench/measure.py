@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import tempfile
+import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import mean
@@ -64,6 +65,14 @@ def measure_peaks(scratch: Path) -> dict[str, dict[str, float]]:
     program = compile_program(Path(__file__).with_name("peak.c"), scratch / "peak", ["-O2", "-ffp-contract=fast"])
     lines = [line.split() for line in output_of([program]).splitlines()]
     return {width: {"double": float(double), "mixed": float(single)} for width, double, single in lines}
+
+
+def core_share() -> float:
+    """How much of a core a busy process gets just now."""
+    start, used = time.perf_counter(), time.process_time()
+    while (elapsed := time.perf_counter() - start) < 0.2:
+        pass
+    return (time.process_time() - used) / elapsed
 
 
 def yardstick_command(source: Path, case: Case, steps: int, scratch: Path) -> list[str]:

@@ -26,6 +26,12 @@ def section(title: str, text: str, header: list[str], rows: list[list[str]]) -> 
     return "\n".join([f"## {title}\n", *([text + "\n"] if text else []), *lines, "", ""]) if rows else ""
 
 
+def crowding(share: float) -> str:
+    """The solver reports wall time, where other programs may report processor time."""
+    warning = f"**The machine was busy: a process got {share:.0%} of a core. Trust no time or ratio below.**\n\n"
+    return warning if share < 0.9 else ""
+
+
 def machine(peaks: Peaks) -> str:
     information = Path("/proc/cpuinfo")
     name = re.search(r"^model name\s*: (.*)", information.read_text() if information.exists() else "", re.MULTILINE)

@@ -53,6 +53,10 @@ def test_targets_take_the_best_turn_and_the_right_direction():
     assert found["box", "implicit"] == ("-", "needs implicit")
 
 
+def test_a_busy_machine_is_owned_up_to():
+    assert "got 40% of a core" in report.crowding(0.4) and report.crowding(0.99) == ""
+
+
 def test_share_of_the_peak_follows_width_and_precision():
     peaks = {"sse2": {"double": 10, "mixed": 20}, "avx2": {"double": 40, "mixed": 80}}
     chosen = [cases.Case("widest", "", (2, 2, 2)), cases.Case("narrow", "", (2, 2, 2), width="sse2"),
