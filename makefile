@@ -48,9 +48,9 @@ $(if $(filter-out $(EVERY_SIMD),$(KERNELS)),$(error SIMD takes all, or some of: 
 SIMD_FLAGS_avx2 := -mavx2 -mfma
 SIMD_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl
 KERNEL_FLAGS := -fno-math-errno -ffp-contract=fast -Wno-psabi
-# The unrolled contractions gain nothing from more optimisation, and would take three times as long to compile.
+# The unrolled contractions gain nothing from these passes, which would only slow the build.
 IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
-CONTRACT_FLAGS := -O1 -g0 $(if $(IS_CLANG),,-fexpensive-optimizations -fno-ivopts -fno-tree-pta -fno-tree-dominator-opts)
+CONTRACT_FLAGS := -g0 $(if $(IS_CLANG),,-fno-ivopts -fno-tree-pta -fno-tree-dominator-opts -fno-tree-vrp -fno-tree-pre -fno-gcse -fno-tree-vectorize)
 PRECISIONS := double mixed
 
 KERNEL_SOURCES := $(wildcard src/kernel/*.c src/kernel/*/*.c)

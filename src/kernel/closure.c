@@ -39,12 +39,12 @@ static void CallUserModel(FrvmsEddyViscosityFunction function, int count, Strip 
     const Gradients *point = (const Gradients *)At(gradients, n);
 
     UNROLL (i, 3)
-      UNROLL (d, 3) components[3 * i + d][n] = WIDEN(point->of[d][i]);
-    lengths[n] = WIDEN(lengthSquared);
+      UNROLL (d, 3) components[3 * i + d][n] = Widen(point->of[d][i]);
+    lengths[n] = Widen(lengthSquared);
   }
   UNROLL (c, 9) rows[c] = (const PetscReal *)components[c];
   function(count * LANES, rows, (const PetscReal *)lengths, (PetscReal *)result);
-  for (int n = 0; n < count; n++) viscosity[n] = NARROW(result[n]);
+  for (int n = 0; n < count; n++) viscosity[n] = Narrow(&result[n], 0);
 }
 
 static void Evaluate(const Kernel *kernel, int count, Strip gradients, Vector lengthSquared, Vector viscosity[])

@@ -27,6 +27,7 @@ INLINE void OverRun(const Kernel *kernel, const Run run, Strip modelled, const V
     const Vector     velocity[3] = {point->velocity[0], point->velocity[1], point->velocity[2]};
     const Vector     viscosity = point->viscosity, eddy = model ? point->density * eddyViscosity[n] : Splat(0);
 
+    FetchAhead(run.fetch, n, 1);
     UNROLL (d, 3) {
       const Vector area = curved ? Splat(1) : run.cell->area[d];
       Vector       across[DIFFUSED], flux[DIFFUSED], modelFlux[DIFFUSED];

@@ -101,6 +101,7 @@ INLINE void OverRun(const Kernel *kernel, const Run run, const RunView view, con
     for (int i = 0; i < size; i++) {
       const Correction correction = CorrectionAt(&run, kernel->gradientLift, size, fields, i, run.line + line);
 
+      FetchAhead(run.fetch, line * size + i, 0);
       AtPoint(&gas, &run, &view, &correction, line * size + i, curved, chain);
     }
   }

@@ -44,7 +44,7 @@ static double ErrorSquared(const Kernel *kernel, PetscInt batch, int first, int 
   Vector      sum = Splat(0);
 
   for (int n = first * VARIABLES; n < (first + count) * VARIABLES; n++) {
-    const Vector scaled = NARROW(e[n]) / (absolute + relative * Absolute(NARROW(u[n])));
+    const Vector scaled = Narrow(&e[n], 0) / (absolute + relative * Absolute(Narrow(&u[n], 0)));
 
     sum += scaled * scaled;
   }

@@ -102,6 +102,7 @@ static void CutWorkSpace(Kernel *kernel, Arena *arena)
   const FrvmsLayout *layout = &kernel->op->layout;
   const int          nodes = kernel->nodes, points = kernel->points, run = kernel->runLines * points;
   const int          splitsFields = kernel->fields > VARIABLES;
+  Arena              faces = *arena; /* faces and volumes take turns, so they share their space and the cache */
   Vector            *runPoints = Cut(arena, (size_t)run * VECTORS(RunPoint));
 
   kernel->state = CutStack(kernel, arena, nodes, VARIABLES);
@@ -113,11 +114,12 @@ static void CutWorkSpace(Kernel *kernel, Arena *arena)
   if (splitsFields) {
     kernel->largeState = CutStack(kernel, arena, nodes, DIFFUSED);
     kernel->largeState.run = CutStrip(arena, run, 3, DIFFUSED);
-    kernel->largeScales = Cut(arena, (size_t)layout->batchCount * Cube(nodes) * DIFFUSED);
   }
-  kernel->faceWork = Cut(arena, (size_t)(points * points + run) * FACE_WORK_FIELDS);
-  for (int n = 0; n < 3; n++) kernel->traces[n] = Cut(arena, FrvmsSchemeTraceSize(&kernel->op->scheme));
-  for (int n = 0; n < 2; n++) kernel->sideWork[n] = Cut(arena, kernel->slot.size);
+  for (int n = 0; n < 3; n++) kernel->traces[n] = Cut(&faces, FrvmsSchemeTraceSize(&kernel->op->scheme));
+  for (int n = 0; n < 2; n++) kernel->sideWork[n] = Cut(&faces, kernel->slot.size);
+  kernel->faceWork = Cut(&faces, (size_t)(points * points + run) * FACE_WORK_FIELDS);
+  arena->used = PetscMax(arena->used, faces.used);
+  if (splitsFields) kernel->largeScales = Cut(arena, (size_t)layout->batchCount * Cube(nodes) * DIFFUSED);
   kernel->slots = Cut(arena, (size_t)layout->slotCount * kernel->slot.size);
   kernel->lengthSquared = Cut(arena, layout->batchCount);
   kernel->cellWork = Cut(arena, PetscMax(Cube(points) * CELL_WORK_FIELDS, Cube(nodes) * NODE_WORK_FIELDS));

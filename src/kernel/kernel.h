@@ -97,7 +97,7 @@ INLINE State StateAt(const Kernel *kernel, const Gas *gas, const Wide *values)
 {
   Vector q[VARIABLES];
 
-  UNROLL (v, VARIABLES) q[v] = NARROW(values[v] - kernel->op->reference[v]);
+  UNROLL (v, VARIABLES) q[v] = Narrow(&values[v], kernel->op->reference[v]);
   return StateOf(gas, q);
 }
 

@@ -4,17 +4,20 @@
 static void AddBodyForce(const PetscReal force[3], int count, const Wide *state, Strip rate)
 {
   for (int n = 0; n < count; n++, state += VARIABLES) {
-    const Wide work = force[0] * state[MOMENTUM] + force[1] * state[MOMENTUM + 1] + force[2] * state[MOMENTUM + 2];
+    Vector work = Splat(0);
 
-    UNROLL (i, 3) At(rate, n)[MOMENTUM + i] += (Real)force[i];
-    At(rate, n)[ENERGY] += NARROW(work) / NARROW(state[DENSITY]);
+    UNROLL (i, 3) {
+      At(rate, n)[MOMENTUM + i] += (Real)force[i];
+      work += (Real)force[i] * Narrow(&state[MOMENTUM + i], 0);
+    }
+    At(rate, n)[ENERGY] += work / Narrow(&state[DENSITY], 0);
   }
 }
 
 static void AddSponge(const PetscReal rest[], const Vector *sponge, int count, const Wide *state, Strip rate)
 {
   for (int n = 0; n < count; n++, state += VARIABLES, sponge += FRVMS_SPONGE_FIELDS)
-    UNROLL (v, VARIABLES) At(rate, n)[v] += sponge[0] * (sponge[1 + v] - NARROW(state[v] - rest[v]));
+    UNROLL (v, VARIABLES) At(rate, n)[v] += sponge[0] * (sponge[1 + v] - Narrow(&state[v], rest[v]));
 }
 
 /* Source functions take one cell at a time, in plain arrays. */
@@ -25,7 +28,7 @@ static void CallSources(const Kernel *kernel, PetscInt cell, int lane, int first
   const PetscReal *positions = op->positions + 3 * ((size_t)cell * op->nodesPerCell + first);
   PetscReal        values[MAX_NODES * MAX_NODES * VARIABLES], added[MAX_NODES * MAX_NODES * VARIABLES];
 
-  for (int n = 0; n < count * VARIABLES; n++) values[n] = state[n][lane];
+  for (int n = 0; n < count * VARIABLES; n++) values[n] = state[n].lanes[lane];
   memset(added, 0, sizeof(PetscReal) * count * VARIABLES);
   for (PetscInt s = 0; s < op->sourceCount; s++)
     op->sources[s].add(op->sources[s].context, kernel->job->time, count, positions, values, added);

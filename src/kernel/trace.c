@@ -27,12 +27,13 @@ static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip tr
       Wide        slope[VARIABLES];
 
       UNROLL (v, VARIABLES) {
-        out[v] = NARROW(in[v] - rest[v]);
-        slope[v] = row[last] * in[v];
+        out[v] = Narrow(&in[v], rest[v]);
+        UNROLL (p, PARTS) slope[v].parts[p] = row[last] * in[v].parts[p];
       }
       for (int n = 1; n < size; n++)
-        UNROLL (v, VARIABLES) slope[v] += row[last - n] * in[n * inward * VARIABLES + v];
-      UNROLL (v, VARIABLES) out[fields + v] = scale * NARROW(slope[v]);
+        UNROLL (v, VARIABLES)
+          UNROLL (p, PARTS) slope[v].parts[p] += row[last - n] * in[n * inward * VARIABLES + v].parts[p];
+      UNROLL (v, VARIABLES) out[fields + v] = scale * Narrow(&slope[v], 0);
       out[2 * fields] = scale;
       for (int i = 0; i < fields - VARIABLES; i++) {
         const Vector *large = kernel->largeScales + ((size_t)batch * Cube(size) + node) * DIFFUSED + i;

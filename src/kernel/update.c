@@ -41,7 +41,7 @@ static void FinishLargeModes(Kernel *kernel, PetscInt batch)
 static void FinishRate(Kernel *kernel, PetscInt batch, int plane, Strip rate, int filter)
 {
   const int   area = kernel->nodes * kernel->nodes;
-  const Strip large = {kernel->faceWork, DIFFUSED};
+  const Strip large = {kernel->state.plane.data, DIFFUSED};
 
   Lift(kernel, batch, &kernel->solution, kernel->slot.flux, VARIABLES, plane, rate);
   if (filter) {
@@ -61,21 +61,25 @@ static void AdvancePlane(Kernel *kernel, PetscInt batch, int plane, Strip rate)
 {
   const FrvmsStage stage = *kernel->job->stage;
   const int        area = kernel->nodes * kernel->nodes, start = plane * area * VARIABLES;
-  const int        keepsV = stage.v[0] == 1 && stage.v[1] == 0 && stage.v[2] == 0;
+  const int        readsV = stage.v[0] != 0, keepsV = stage.v[0] == 1 && stage.v[1] == 0 && stage.v[2] == 0;
   const Mask       active = CellMetricOf(kernel, batch)->active > 0;
-  Wide            *u = Register(kernel, 0, batch) + start, *v = Register(kernel, 1, batch) + start;
-  Wide            *e = stage.estimate ? Register(kernel, 2, batch) + start : NULL;
+  Part            *u = (Part *)(Register(kernel, 0, batch) + start), *v = (Part *)(Register(kernel, 1, batch) + start);
+  Part            *e = stage.estimate ? (Part *)(Register(kernel, 2, batch) + start) : NULL;
 
   for (int n = 0; n < area; n++) {
     UNROLL (variable, VARIABLES) {
-      const int  at = n * VARIABLES + variable;
-      const Wide change = WIDEN(Select(active, At(rate, n)[variable], Splat(0))), old = u[at];
-      Wide       second = stage.v[1] * old + stage.v[2] * change;
+      const Wide changes = Widen(Select(active, At(rate, n)[variable], Splat(0)));
 
-      if (stage.v[0] != 0) second += stage.v[0] * v[at];
-      if (!keepsV) v[at] = second;
-      u[at] = stage.u[0] * old + stage.u[1] * second + stage.u[2] * change;
-      if (e) e[at] = stage.e[0] != 0 ? stage.e[0] * e[at] + stage.e[1] * change : stage.e[1] * change;
+      UNROLL (p, PARTS) {
+        const int  at = (n * VARIABLES + variable) * PARTS + p;
+        const Part change = changes.parts[p], old = u[at];
+        Part       second = stage.v[1] * old + stage.v[2] * change;
+
+        if (readsV) second += stage.v[0] * v[at];
+        if (!keepsV) v[at] = second;
+        u[at] = stage.u[0] * old + stage.u[1] * second + stage.u[2] * change;
+        if (e) e[at] = stage.e[0] != 0 ? stage.e[0] * e[at] + stage.e[1] * change : stage.e[1] * change;
+      }
     }
   }
 }
@@ -94,7 +98,7 @@ void KernelUpdate(Kernel *kernel, PetscInt batch)
     if (job->stage) AdvancePlane(kernel, batch, plane, rate);
     if (job->health) InspectPlane(kernel, batch, plane);
     for (int n = 0; job->rate && n < area; n++)
-      UNROLL (v, VARIABLES) result[(plane * area + n) * VARIABLES + v] = WIDEN(At(rate, n)[v]);
+      UNROLL (v, VARIABLES) result[(plane * area + n) * VARIABLES + v] = Widen(At(rate, n)[v]);
   }
   if (job->rate) FrvmsBatchToState(kernel->op, batch, (const double *)result, job->rate);
   if (job->observer && job->observer->cell) ShowCells(kernel, batch);

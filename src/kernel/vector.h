@@ -32,13 +32,18 @@ typedef int64_t Integer;
 enum { LANES = VECTOR_BYTES / sizeof(Real) };
 typedef Real    Vector __attribute__((vector_size(VECTOR_BYTES)));
 typedef Integer Mask __attribute__((vector_size(VECTOR_BYTES)));
-typedef double  Wide __attribute__((vector_size(LANES * sizeof(double)))); /* the state is double in either precision */
+/* The state is double in either precision. Its lanes then fill one register or two. */
+enum { PARTS = sizeof(double) / sizeof(Real) };
+typedef double Part __attribute__((vector_size(VECTOR_BYTES)));
+typedef double Doubles __attribute__((vector_size(LANES * sizeof(double))));
+typedef union {
+  Part    parts[PARTS];
+  Doubles lanes;
+} Wide;
 
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLL(index, count) _Pragma("GCC unroll 18") for (int index = 0; index < (count); index++)
 #define VECTORS(type) ((int)(sizeof(type) / sizeof(Vector)))
-#define NARROW(wide) __builtin_convertvector(wide, Vector)
-#define WIDEN(vector) __builtin_convertvector(vector, Wide)
 #define HALF ((Real)0.5)
 
 /* Evenly spaced runs of vectors: point n starts at data + n * step. */
@@ -55,6 +60,20 @@ INLINE Vector *At(Strip strip, int point)
 INLINE Vector Splat(Real value)
 {
   return value - (Vector){0};
+}
+
+/* x - offset, in the kernels' precision. */
+INLINE Vector Narrow(const Wide *x, double offset)
+{
+  Wide difference;
+
+  UNROLL (p, PARTS) difference.parts[p] = x->parts[p] - offset;
+  return __builtin_convertvector(difference.lanes, Vector);
+}
+
+INLINE Wide Widen(Vector x)
+{
+  return (Wide){.lanes = __builtin_convertvector(x, Doubles)};
 }
 
 INLINE Vector Select(Mask condition, Vector chosen, Vector otherwise)
@@ -104,22 +123,36 @@ INLINE Vector Larger(Vector a, Vector b)
   return larger;
 }
 
-/* The root instruction is slow at this width. One third-order step takes the 14-bit estimate past single precision,
-   and a Newton step more past double. */
-INLINE Vector InverseRoot(Vector x)
+/* The root instruction is slow at this width. Each of Goldschmidt's steps doubles the 14 bits of an estimate. */
+INLINE void RootAndHalfInverse(Vector x, Vector *root, Vector *halfInverse)
 {
-  Vector y, error;
+  Vector estimate;
 
-  __asm__("vrsqrt14" PACKED " %1, %0" : "=v"(y) : "v"(x));
-  error = 1 - x * y * y;
+  __asm__("vrsqrt14" PACKED " %1, %0" : "=v"(estimate) : "v"(x + REAL_TINY));
+  *root = x * estimate;
+  *halfInverse = HALF * estimate;
+  UNROLL (step, sizeof(Real) == sizeof(float) ? 1 : 2) {
+    const Vector error = HALF - *root * *halfInverse;
 
-  y += y * error * (HALF + (Real)0.375 * error);
-  return sizeof(Real) == sizeof(float) ? y : y + HALF * y * (1 - x * y * y);
+    *root += *root * error;
+    *halfInverse += *halfInverse * error;
+  }
 }
 
 INLINE Vector Root(Vector x)
 {
-  return x * InverseRoot(x + REAL_TINY);
+  Vector root, halfInverse;
+
+  RootAndHalfInverse(x, &root, &halfInverse);
+  return root;
+}
+
+INLINE Vector InverseRoot(Vector x)
+{
+  Vector root, halfInverse;
+
+  RootAndHalfInverse(x, &root, &halfInverse);
+  return 2 * halfInverse;
 }
 #else
 INLINE Vector Larger(Vector a, Vector b)

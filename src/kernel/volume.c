@@ -11,15 +11,16 @@ typedef struct {
 
 static void LoadState(Kernel *kernel, PetscInt batch)
 {
-  const Wide   *state = Register(kernel, 0, batch);
-  const int     area = kernel->nodes * kernel->nodes;
-  const double *rest = kernel->op->reference;
+  const Wide *state = Register(kernel, 0, batch);
+  const int   area = kernel->nodes * kernel->nodes;
+  double      rest[VARIABLES];
 
+  UNROLL (v, VARIABLES) rest[v] = kernel->op->reference[v];
   for (int plane = 0; plane < kernel->nodes; plane++) {
     const Strip out = PlaneOf(&kernel->state, plane);
 
     for (int n = 0; n < area; n++, state += VARIABLES)
-      UNROLL (v, VARIABLES) At(out, n)[v] = NARROW(state[v] - rest[v]);
+      UNROLL (v, VARIABLES) At(out, n)[v] = Narrow(&state[v], rest[v]);
   }
   ExpandVolume(kernel, &kernel->state, VARIABLES);
 }
@@ -40,6 +41,7 @@ static Strip FindEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run,
   const int   count = run->lines * kernel->points;
   const Strip resolved = {run->points->diffusion.gradients.of[0], VECTORS(RunPoint)};
   Strip       modelled;
+  Vector      largest = plan->largestEddy;
 
   if (kernel->fields > VARIABLES) {
     const RunView view = ExpandRun(kernel, &kernel->largeState, DIFFUSED, run->plane, run->line, run->lines);
@@ -47,7 +49,8 @@ static Strip FindEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run,
     FindLargeGradients(kernel, run, &view, large);
   }
   modelled = CloseModel(kernel, count, resolved, large, plan->lengthSquared, viscosity);
-  for (int n = 0; n < count; n++) plan->largestEddy = Larger(plan->largestEddy, viscosity[n]);
+  for (int n = 0; n < count; n++) largest = Larger(largest, viscosity[n]);
+  plan->largestEddy = largest;
   return modelled;
 }
 
@@ -111,6 +114,7 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
   const int          size = kernel->points, splitsFields = HasModel(kernel) && kernel->fields > VARIABLES;
   const PointMetric *metrics = PointMetricsOf(kernel, batch);
   Run                run = {.cell = CellMetricOf(kernel, batch)};
+  FetchQueue         queue = QueueAhead(kernel, batch);
   Plan               plan;
 
   run.points = (RunPoint *)(kernel->state.run.data - VECTORS(Diffusion));
@@ -124,6 +128,7 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
     for (run.line = 0; run.line < size; run.line += run.lines) {
       run.lines = PetscMin(kernel->runLines, size - run.line);
       run.metrics = metrics ? metrics + (run.plane * size + run.line) * size : NULL;
+      run.fetch = NextFetch(kernel, &queue, run.lines * size);
       WorkRun(kernel, &plan, &run);
     }
     ReducePlane(&plan.total, run.plane);

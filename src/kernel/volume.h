@@ -1,5 +1,6 @@
 /* What the parts of the volume kernel share. */
 #pragma once
+#include "kernel/fetch.h"
 #include "kernel/stack.h"
 
 /* A run of whole lines of points in one plane of a batch. */
@@ -9,6 +10,7 @@ typedef struct {
   const Vector      *jumps[6]; /* of the cell's faces */
   int                plane, line, lines;
   RunPoint          *points;
+  Fetch              fetch;
 } Run;
 
 /* J grad xi_d at point n of a run. */

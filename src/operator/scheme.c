@@ -118,14 +118,16 @@ PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme)
 PetscErrorCode FrvmsSchemeView(const FrvmsScheme *scheme, PetscViewer viewer)
 {
   const PetscBool split = (PetscBool)(scheme->form == FRVMS_FORM_SPLIT);
+  char            alpha[32];
 
   PetscFunctionBeginUser;
+  (void)snprintf(alpha, sizeof(alpha), "%g", scheme->alpha); /* PETSc's own format writes "1." */
   PetscCall(PetscViewerASCIIPrintf(viewer,
                                    "scheme   degree %" PetscInt_FMT ", fluxes at degree %" PetscInt_FMT
-                                   ", %s correction, %s%s%s form, %s with alpha %g\n",
+                                   ", %s correction, %s%s%s form, %s with alpha %s\n",
                                    scheme->degree, scheme->dealiasDegree, corrections[scheme->correction.type],
                                    split ? scheme->splitFlux : "", split ? " " : "", forms[scheme->form],
-                                   scheme->riemann, scheme->alpha));
+                                   scheme->riemann, alpha));
   if (scheme->smallModes == 0) PetscCall(PetscViewerASCIIPrintf(viewer, "model    none (implicit LES)\n"));
   else
     PetscCall(PetscViewerASCIIPrintf(

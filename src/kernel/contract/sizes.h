@@ -13,33 +13,49 @@ INLINE Vector *Step(const Vector *pointer, long stride)
   return (Vector *)pointer;
 }
 
+/* Keeps a loaded value in a register; the compiler would load it once for each use. */
+INLINE Vector Load(const Vector *pointer)
+{
+  Vector value = *pointer;
+
+#ifdef __x86_64__
+  __asm__("" : "+v"(value));
+#endif
+  return value;
+}
+
+/* All rows advance together, column by column, so that their sums hide each other's latency. */
 INLINE void ContractLine(const Contraction *matrix, const Vector *in, long inStride, Vector *out, long outStride,
                          const int rows, const int columns, const ContractKind kind)
 {
   const int     derivative = kind == CONTRACT_SLOPE || kind == CONTRACT_DIVERGENCE;
   const Vector *farIn = Step(in, (columns - 1) * inStride);
   Vector       *farOut = Step(out, (rows - 1) * outStride);
-  const Vector  first = *in, last = *farIn;
-  Vector        sum[HALF_POINTS], difference[HALF_POINTS];
+  Vector        even[HALF_POINTS], odd[HALF_POINTS], first, last, centre;
 
   UNROLL (j, columns / 2) {
-    sum[j] = *in + *farIn;
-    difference[j] = *in - *farIn;
+    const Vector near = Load(in), far = Load(farIn), sum = near + far, difference = near - far;
+
+    if (j == 0) first = near, last = far;
+    UNROLL (i, (rows + 1) / 2) {
+      even[i] = j ? even[i] + matrix->even[i][j] * sum : matrix->even[i][j] * sum;
+      odd[i] = j ? odd[i] + matrix->odd[i][j] * difference : matrix->odd[i][j] * difference;
+    }
     in = Step(in, inStride);
     farIn = Step(farIn, -inStride);
   }
-  if (columns % 2) sum[columns / 2] = *in;
+  if (columns % 2) {
+    centre = Load(in);
+    UNROLL (i, (rows + 1) / 2) even[i] += matrix->even[i][columns / 2] * centre;
+  }
   UNROLL (i, (rows + 1) / 2) {
     const int middle = 2 * i + 1 == rows;
-    Vector    even = matrix->even[i][0] * sum[0], odd = matrix->odd[i][0] * difference[0], near, far;
+    Vector    near = !middle ? even[i] + odd[i] : derivative ? odd[i] : even[i];
+    Vector    far = derivative ? odd[i] - even[i] : even[i] - odd[i];
 
-    UNROLL (j, (columns - 1) / 2) even += matrix->even[i][j + 1] * sum[j + 1];
-    UNROLL (j, columns / 2 - 1) odd += matrix->odd[i][j + 1] * difference[j + 1];
-    near = !middle ? even + odd : derivative ? odd : even;
-    far = derivative ? odd - even : even - odd;
     if (kind == CONTRACT_INTERPOLATE) { /* GLL sets share their ends, and odd ones their middle */
       if (i == 0) near = first, far = last;
-      if (middle && columns % 2) near = sum[columns / 2];
+      if (middle && columns % 2) near = centre;
     }
     *out = kind == CONTRACT_DIVERGENCE ? *out + near : near;
     if (!middle) *farOut = kind == CONTRACT_DIVERGENCE ? *farOut + far : far;

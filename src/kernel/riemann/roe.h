@@ -9,10 +9,9 @@ typedef struct {
 INLINE RoeAverage RoeAverageOf(const Gas *gas, const RiemannProblem *problem)
 {
   const State *left = &problem->left, *right = &problem->right;
-  const Vector ratio = Root(right->density * left->inverseDensity), leftShare = 1 / (1 + ratio),
-               rightShare = ratio * leftShare;
-  RoeAverage average = {.density = ratio * left->density};
-  Vector     soundSquared;
+  RoeAverage   average = {.density = Root(left->density * right->density)};
+  const Vector leftShare = left->density / (left->density + average.density), rightShare = 1 - leftShare;
+  Vector       soundSquared;
 
   UNROLL (i, 3) average.velocity[i] = leftShare * left->velocity[i] + rightShare * right->velocity[i];
   average.across = Dot(average.velocity, problem->normal);

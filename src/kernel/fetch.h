@@ -1,0 +1,54 @@
+/* Fetching ahead. The pointwise passes leave the memory system idle, so they hide the wait for what is read next. */
+#pragma once
+#include "kernel/kernel.h"
+
+enum { CACHE_LINE = 64, FETCHING_PASSES = 2, FETCHED_BLOCKS = 4 };
+
+/* Batches of a register, to be fetched in turn during one volume. */
+typedef struct {
+  const Wide *blocks[FETCHED_BLOCKS];
+  int         count, current;
+  size_t      done;
+} FetchQueue;
+
+/* The share of one run of points: each pass fetches `lines` cache lines at each point. */
+typedef struct {
+  const char *start;
+  int         lines;
+} Fetch;
+
+/* What this batch's update reads, and the neighbours that the next batch's faces read. */
+INLINE FetchQueue QueueAhead(const Kernel *kernel, PetscInt batch)
+{
+  const FrvmsLayout *layout = &kernel->op->layout;
+  const PetscInt     end = layout->batches[PetscMin(batch + 1, layout->batchCount - 1)].faceBatchEnd;
+  FetchQueue         queue = {0};
+
+  if (kernel->job->stage) queue.blocks[queue.count++] = Register(kernel, 1, batch);
+  for (PetscInt n = layout->batches[batch].faceBatchEnd; n < end && queue.count < FETCHED_BLOCKS; n++) {
+    const PetscInt neighbor = layout->pieces[layout->faceBatches[n].pieces[2] - 1].batch;
+
+    if (neighbor != batch + 1) queue.blocks[queue.count++] = Register(kernel, 0, neighbor);
+  }
+  return queue;
+}
+
+INLINE Fetch NextFetch(const Kernel *kernel, FetchQueue *queue, int points)
+{
+  const unsigned size = sizeof(Wide) * Cube(kernel->nodes) * VARIABLES, perLine = FETCHING_PASSES * CACHE_LINE;
+  Fetch          fetch = {0};
+
+  if (queue->current == queue->count) return fetch;
+  fetch.start = (const char *)queue->blocks[queue->current] + queue->done;
+  fetch.lines = (int)(queue->count * size / (perLine * Cube(kernel->points))) + 1;
+  queue->done += (size_t)perLine * fetch.lines * points;
+  if (queue->done >= size) queue->current++, queue->done = 0;
+  return fetch;
+}
+
+INLINE void FetchAhead(Fetch fetch, int point, int pass)
+{
+  const long first = (long)(FETCHING_PASSES * point + pass) * fetch.lines;
+
+  for (long line = first; line < first + fetch.lines; line++) __builtin_prefetch(fetch.start + line * CACHE_LINE, 0, 2);
+}
