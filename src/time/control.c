@@ -27,7 +27,7 @@ static PetscReal Work(const FrvmsCandidate *candidate, PetscReal steps)
 void FrvmsControlFindStableStep(FrvmsStepper stepper, const FrvmsVerdict *verdict)
 {
   /* The eddy viscosity is the largest of any point, but a mode feels a mean over its cell. */
-  const PetscReal margin = 0.95, eddyShare = 0.6;
+  const PetscReal margin = 0.95, eddyShare = 0.8;
   const PetscReal diffusion = verdict->diffusionRate + eddyShare * verdict->eddyRate;
 
   stepper->state.memory.eddyRate = verdict->eddyRate;

@@ -5,7 +5,8 @@ void zgeev_(const char *, const char *, const PetscBLASInt *, double complex *, 
             double complex *, const PetscBLASInt *, double complex *, const PetscBLASInt *, double complex *,
             const PetscBLASInt *, double *, PetscBLASInt *, size_t, size_t);
 
-/* Diffusion's share of the spectral radius, in each column of the tables. */
+/* sum(c_d) / |c_d| in each row of the tables, and diffusion's share of the spectral radius in each column. */
+static const PetscReal spreads[FRVMS_DIRECTIONS] = {1, 1.3, 1.7320508075688772};
 static const PetscReal mixtures[FRVMS_MIXTURES] = {0, 0.08, 0.2, 0.4, 0.65, 1};
 
 enum { MAX_NODES = FRVMS_MAX_DEGREE + 1, MAX_ROWS = FRVMS_WAVE_FIELDS * MAX_NODES };
@@ -82,7 +83,7 @@ static PetscErrorCode FindEigenvalues(const Wave waves[], System system, FrvmsEi
 
 /* Pressure, velocity and density in a gas at rest, scaled to be equal in a sound wave. Across a cell's diagonal the
    faces of all three directions damp the pressure, but Roe's solver damps each velocity component on its own faces
-   only. `spread` is sum(c_d) / |c_d|. */
+   only. */
 static System Sound(const FrvmsScheme *scheme, PetscReal spread, PetscReal speed, PetscReal diffusivity)
 {
   const PetscReal gamma = 1.4; /* the limit hardly depends on it */
@@ -126,11 +127,11 @@ PetscErrorCode FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *e
   }
   spectra->diffusionWeight = radii[2] / radii[0];
   spectra->openFaces = (1 - scheme->acousticUpwinding) * radii[1] / radii[2];
-  for (int diagonal = 0; diagonal < 2; diagonal++)
+  for (int row = 0; row < FRVMS_DIRECTIONS; row++)
     for (int m = 0; m < FRVMS_MIXTURES; m++)
-      PetscCall(FindEigenvalues(
-          waves, Sound(scheme, diagonal ? sqrt(3) : 1, 1 - mixtures[m], mixtures[m] / spectra->diffusionWeight),
-          &spectra->values[diagonal][m]));
+      PetscCall(FindEigenvalues(waves,
+                                Sound(scheme, spreads[row], 1 - mixtures[m], mixtures[m] / spectra->diffusionWeight),
+                                &spectra->values[row][m]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,27 +165,32 @@ FrvmsStabilityLimit FrvmsStabilityLimitOf(const FrvmsSpectra *spectra, const Frv
 {
   FrvmsStabilityLimit limit = {.diffusionWeight = spectra->diffusionWeight};
 
-  for (int diagonal = 0; diagonal < 2; diagonal++)
-    for (int m = 0; m < FRVMS_MIXTURES; m++)
-      limit.rates[diagonal][m] = LimitingRate(&spectra->values[diagonal][m], amplification);
+  for (int row = 0; row < FRVMS_DIRECTIONS; row++) {
+    PetscReal *rates = limit.rates[row];
+
+    for (int m = 0; m < FRVMS_MIXTURES; m++) rates[m] = LimitingRate(&spectra->values[row][m], amplification);
+    /* Diffusion can move a wave into the stability region, but a run knows only an upper bound of it. */
+    for (int m = 1; m < FRVMS_MIXTURES; m++)
+      rates[m] = fmax(rates[m], rates[m - 1] * (1 - mixtures[m]) / (1 - mixtures[m - 1]));
+  }
   return limit;
 }
 
-static PetscReal Blend(PetscReal from, PetscReal to, PetscReal share)
+static PetscReal Interpolate(int count, const PetscReal places[], const PetscReal values[], PetscReal place)
 {
-  return from + share * (to - from);
+  int n = 1;
+
+  while (n < count - 1 && place > places[n]) n++;
+  return values[n - 1] + (values[n] - values[n - 1]) * (place - places[n - 1]) / (places[n] - places[n - 1]);
 }
 
 PetscReal FrvmsLargestStableStep(const FrvmsStabilityLimit *limit, PetscReal wave, PetscReal upwind,
                                  PetscReal diffusion)
 {
-  const PetscReal total = wave + limit->diffusionWeight * diffusion, mixture = 1 - wave / total;
-  const PetscReal diagonal = PetscClipInterval((upwind / wave - 1) / (sqrt(3) - 1), 0, 1);
-  int             m = 0;
+  const PetscReal total = wave + limit->diffusionWeight * diffusion;
+  PetscReal       rates[FRVMS_DIRECTIONS];
 
-  while (m < FRVMS_MIXTURES - 2 && mixture > mixtures[m + 1]) m++;
-  const PetscReal lower = Blend(limit->rates[0][m], limit->rates[1][m], diagonal);
-  const PetscReal upper = Blend(limit->rates[0][m + 1], limit->rates[1][m + 1], diagonal);
-
-  return 1 / (total * Blend(lower, upper, (mixture - mixtures[m]) / (mixtures[m + 1] - mixtures[m])));
+  for (int row = 0; row < FRVMS_DIRECTIONS; row++)
+    rates[row] = Interpolate(FRVMS_MIXTURES, mixtures, limit->rates[row], 1 - wave / total);
+  return 1 / (total * Interpolate(FRVMS_DIRECTIONS, spreads, rates, upwind / wave));
 }

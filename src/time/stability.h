@@ -1,12 +1,12 @@
 /* The largest stable step, from the Bloch waves of the spatial scheme on a line of equal cells.
 
-   The tables have a row for sound along a cell's axis and one along its diagonal, and a column for each of a few
-   mixtures of sound and diffusion. */
+   The tables have a row for each of a few directions of sound, from a cell's axis to its diagonal, and a column for
+   each of a few mixtures of sound and diffusion. */
 #pragma once
 #include "time/schemes.h"
 #include <complex.h>
 
-enum { FRVMS_BLOCH_ANGLES = 7, FRVMS_WAVE_FIELDS = 3, FRVMS_MIXTURES = 6 };
+enum { FRVMS_BLOCH_ANGLES = 7, FRVMS_WAVE_FIELDS = 3, FRVMS_DIRECTIONS = 3, FRVMS_MIXTURES = 6 };
 
 typedef struct {
   PetscInt       count;
@@ -16,11 +16,11 @@ typedef struct {
 typedef struct {
   PetscReal        diffusionWeight; /* the wave rate with the spectral radius of a unit diffusion rate */
   PetscReal        openFaces;       /* see FrvmsRateModel */
-  FrvmsEigenvalues values[2][FRVMS_MIXTURES];
+  FrvmsEigenvalues values[FRVMS_DIRECTIONS][FRVMS_MIXTURES];
 } FrvmsSpectra;
 
 typedef struct {
-  PetscReal diffusionWeight, rates[2][FRVMS_MIXTURES];
+  PetscReal diffusionWeight, rates[FRVMS_DIRECTIONS][FRVMS_MIXTURES];
 } FrvmsStabilityLimit;
 
 PetscErrorCode      FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *element, FrvmsSpectra *spectra);
