@@ -34,8 +34,8 @@ def live_run(folder, ranks=1):
 
 
 def test_outputs_land_on_their_times_and_nothing_leaks(frvms):
-    result = frvms(*TINY, "-ts_max_time", 0.7, "-history_interval", 0.1, "-spectrum_times", "0.3,0,0.123", "-malloc_dump",
-                   "-snapshot_interval", 0.35, ranks=2)
+    result = frvms(*TINY, "-ts_max_time", 0.7, "-history_interval", 0.1, "-spectrum_times", "0.3,0,0.123",
+                   "-malloc_dump", "-snapshot_interval", 0.35, ranks=2)
     numpy.testing.assert_allclose(result.history["time"], 0.1 * numpy.arange(8), rtol=3e-16)
     assert result.history["time"][-1] == 0.7 and result.history["dt"].min() > 1e-4
     assert [float(path.stem[9:]) for path in sorted(result.folder.glob("spectrum_*"))] == [0, 0.123, 0.3]
@@ -128,7 +128,8 @@ def test_a_terminal_gets_one_line_that_is_rewritten(tmp_path):
     screen, terminal = pty.openpty()
     subprocess.run(command_line(SOLVER, *SHORT), cwd=tmp_path, stdout=terminal, check=True, timeout=60,
                    env={**os.environ, "TERM": "xterm"})
-    assert re.search(r"\rtime \S+ +step 2 +energy 0\.\d+ .* ns/node/stage .* left\033\[K", os.read(screen, 9999).decode())
+    shown = os.read(screen, 9999).decode()
+    assert re.search(r"\rtime \S+ +step 2 +energy 0\.\d+ .* ns/node/stage .* left\033\[K", shown)
     os.close(screen)
     os.close(terminal)
 
