@@ -49,8 +49,12 @@ def solver_command(context: Context, case: Case, folder: Path) -> list[str]:
     options = {name: setting.value for name, setting in case.options.items()}
     options["output_dir"] = os.path.abspath(folder)
     if study.identity_in(folder) == case.identity and study.has_output(folder):
-        # With no checkpoint, only a beginning is there, which this run computes again.
-        options.update({"restart": options["output_dir"]} if study.has_checkpoint(folder) else {"output_overwrite": ""})
+        if study.has_checkpoint(folder):
+            # The checkpoint would bring back an earlier attempt's limit.
+            options = {"wall_time_limit": "0", **options, "restart": options["output_dir"]}
+        else:
+            # Only a beginning is there, which this run computes again.
+            options["output_overwrite"] = ""
     return context.solver + [word for name, value in options.items() for word in (f"-{name}", value) if word]
 
 

@@ -15,7 +15,7 @@ MOST_CASES = 10000
 LONGEST_NAME = 200
 RESERVED_NAMES = ("superseded", "figures", "report.html", "results.csv", "errors.csv", "sweep.slurm")
 # These decide where a run is kept and when it pauses, not what it computes.
-NEUTRAL_OPTIONS = ("output_dir", "output_overwrite", "wall_time_limit", "progress_interval")
+NEUTRAL_OPTIONS = ("output_dir", "output_overwrite", "wall_time_limit")
 TRUTH = {**dict.fromkeys(("", "true", "yes", "on"), "true"), **dict.fromkeys(("false", "no", "off"), "false")}
 
 Identity = dict[str, str]
