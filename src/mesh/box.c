@@ -129,7 +129,7 @@ static void PlaceNodes(const BoxOptions *options, PetscInt size, const PetscReal
                        PetscReal nodes[])
 {
   static const PetscReal phases[3] = {0.4, 0.7, 1.0};
-  FrvmsLine              unit[3], arch[3] = {{0}}, wave[3] = {{0}};
+  FrvmsLine              unit[3] = {{0}}, arch[3] = {{0}}, wave[3] = {{0}};
 
   for (int d = 0; d < 3; d++) {
     const PetscReal lower = Edge(options, d, index[d]), upper = Edge(options, d, index[d] + 1);

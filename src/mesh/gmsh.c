@@ -168,7 +168,8 @@ static PetscErrorCode ReadNodes(Reader *reader)
     ReadPosition(in, &file->nodes[file->nodeCount - 1]);
   }
   CheckTotal(in, total, file->nodeCount);
-  if (file->nodes) qsort(file->nodes, file->nodeCount, sizeof(*file->nodes), FrvmsCompareTags);
+  if (!file->nodes) PetscFunctionReturn(PETSC_SUCCESS);
+  qsort(file->nodes, file->nodeCount, sizeof(*file->nodes), FrvmsCompareTags);
   for (PetscInt n = 1; n < file->nodeCount; n++)
     if (file->nodes[n].tag == file->nodes[n - 1].tag)
       FrvmsFileRefuse(file, "lists node %" PetscInt64_FMT " twice", file->nodes[n].tag);
@@ -233,7 +234,7 @@ static PetscErrorCode ReadElement(Reader *reader, PetscInt64 type, PetscInt64 su
     if (nodes[n] < 0)
       FrvmsScanRefuse(in, "has an element on node %" PetscInt64_FMT ", which $Nodes does not list", tag);
   }
-  if (!FrvmsScanning(in)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!FrvmsScanning(in) || !file->nodes) PetscFunctionReturn(PETSC_SUCCESS);
   if (shape.role == FRVMS_SHAPE_REFUSED) {
     const PetscReal *x = file->nodes[nodes[0]].position;
 

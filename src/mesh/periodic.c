@@ -71,24 +71,25 @@ static const PetscReal *PairNode(const FrvmsFile *file, const FrvmsFileLink *lin
   return file->nodes[link->pairs[pair][side]].position;
 }
 
-/* The motion of a wide triangle of pairs: the first, the farthest from it, and the one that adds most area. */
+/* The motion of a wide triangle of pairs: the first, the farthest from it, and the longest detour between those. */
 static FrvmsMotion FitMotion(const FrvmsFile *file, const FrvmsFileLink *link)
 {
-  const PetscReal *from[3], *to[3];
+  const PetscReal *from[3] = {PairNode(file, link, 0, 1)}, *to[3] = {PairNode(file, link, 0, 0)};
 
-  for (int vertex = 0; vertex < 3; vertex++) {
-    PetscReal best = -1;
+  for (int vertex = 1; vertex < 3; vertex++) {
+    PetscReal longest = 0;
+    PetscInt  best = 0;
 
-    for (PetscInt pair = 0; pair < (vertex ? link->pairCount : 1); pair++) {
+    for (PetscInt pair = 0; pair < link->pairCount; pair++) {
       const PetscReal *x = PairNode(file, link, pair, 1);
-      PetscReal        score = vertex ? FrvmsDistance(x, from[0]) : 0;
+      const PetscReal  detour = FrvmsDistance(from[0], x) + FrvmsDistance(x, from[vertex - 1]);
 
-      if (vertex == 2) score += FrvmsDistance(x, from[1]); /* a detour, which only points off the line make */
-      if (score <= best) continue;
-      best = score;
-      from[vertex] = x;
-      to[vertex] = PairNode(file, link, pair, 0);
+      if (detour <= longest) continue;
+      longest = detour;
+      best = pair;
     }
+    from[vertex] = PairNode(file, link, best, 1);
+    to[vertex] = PairNode(file, link, best, 0);
   }
   return FrvmsMotionBetween(from, to);
 }
@@ -251,7 +252,7 @@ static PetscErrorCode JoinTwoBoundaries(FrvmsFile *file, char *const names[2])
     FrvmsFileRefuse(file,
                     "has unmatched periodic boundaries: '%s' has %" PetscInt_FMT " faces and '%s' has %" PetscInt_FMT,
                     names[0], sides[0].count, names[1], sides[1].count);
-  if (!file->fault[0]) {
+  if (!file->fault[0] && sides[1].count > 0) {
     const PetscReal tolerance = ShiftTolerance(file, sides[1].faces[0].index);
 
     for (int d = 0; d < 3; d++) translation.shift[d] = means[1][d] - means[0][d];

@@ -75,7 +75,7 @@ static PetscErrorCode PrintPlex(FILE *out, const FrvmsMesh *mesh)
 /* For each point of -locate: whether it was found, the cell's number or -1, and the reference coordinates. */
 static PetscErrorCode PrintLocations(FILE *out, const FrvmsMesh *mesh)
 {
-  PetscReal points[3 * 200], results[5 * 200];
+  PetscReal points[3 * 200], results[5 * 200] = {0};
   PetscInt  count = 3 * 200;
 
   PetscFunctionBeginUser;
