@@ -7,9 +7,21 @@ import numpy
 from paraview import catalyst, servermanager, simple
 from paraview.detail.catalyst_export import save_catalyst_state
 from vtkmodules.util.numpy_support import numpy_to_vtk, vtk_to_numpy
-from vtkmodules.vtkCommonCore import vtkPoints
+from vtkmodules.vtkCommonCore import reference, vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkPolyData
 from vtkmodules.vtkFiltersCore import vtkProbeFilter
+
+
+def inside_each_cell(grid):
+    """The position and the velocity that VTK's own shape functions give at one place between each cell's nodes."""
+    velocity, rows = vtk_to_numpy(grid.GetPointData().GetArray("velocity")), []
+    for number in range(min(grid.GetNumberOfCells(), 12)):
+        cell = grid.GetCell(number)
+        nodes = [cell.GetPointId(n) for n in range(cell.GetNumberOfPoints())]
+        position, weights = [0.0] * 3, [0.0] * len(nodes)
+        cell.EvaluateLocation(reference(0), [0.07, 0.62, 0.95], position, weights)
+        rows.append([*position, *(weights @ velocity[nodes].astype(float))])
+    return rows
 
 
 def probe(path):
@@ -23,7 +35,7 @@ def probe(path):
     sampler.Update()
     arrays = sampler.GetOutput().GetPointData()
     return {"times": numpy.atleast_1d(reader.TimestepValues).tolist(), "cells": grid.GetNumberOfCells(),
-            "type": grid.GetCellType(0),
+            "type": grid.GetCellType(0), "inside": inside_each_cell(grid),
             **{arrays.GetArrayName(a): vtk_to_numpy(arrays.GetArray(a)).tolist()
                for a in range(arrays.GetNumberOfArrays())}}
 

@@ -17,7 +17,7 @@ from conftest import ROOT, SOLVER, command_line, execute, read_columns, solver_i
 
 SMALL = "-dm_plex_box_faces 3,2,2 -fr_degree 3 -vms_small_modes 2".split()
 OUTPUTS = ("-history_interval 0.02 -spectrum_times 0.02,0.06,0.1 -snapshot_interval 0.04 -checkpoint_interval 0.04 "
-           "-probe_points 1,2,3 -probe_interval 0.02 -statistics_start 0.01").split()
+           "-probe_points 1,2,3 -probe_interval 0.02 -statistics_start 0.01 -statistics_every 2").split()
 CASE = [*SMALL, *OUTPUTS, "-ts_max_time", 0.1]
 
 
@@ -91,6 +91,7 @@ def test_the_format_is_as_documented(unbroken):
         assert (file.attrs["time"], file.attrs["degree"], file.attrs["cells"]) == (0.1, 3, 12)
         assert b"-vms_small_modes 2" in file.attrs["options"]
         assert file["state"].shape == (12 * 4 ** 3, 5) and file["kept/mean_velocity"].shape == (12 * 4 ** 3, 3)
+        assert file["kept/mean_velocity"][:].max() > 0.5
         assert file.attrs["checksum"] == documented_checksum(file)
 
 
@@ -190,8 +191,7 @@ def test_the_mesh_file_is_found_from_elsewhere_and_after_a_move(tmp_path):
     assert_same(last(solver_in(elsewhere)("-restart", "../moved/run", "-ts_max_steps", 3).folder), whole, 1e-11)
 
 
-def test_another_mesh_is_refused_by_name(frvms, run, unbroken, tmp_path):
-    meshes.box(cells=(3, 2, 2), upper=3 * (2 * np.pi,)).write(tmp_path / "other.msh")
+def test_another_mesh_is_refused_by_name(frvms, run, unbroken):
     with h5py.File(checkpoints(run)[0]) as file:
         name = file.attrs["mesh_name"].decode()
     message = frvms("-restart", "run", "-dm_plex_box_faces", "2,3,2", expect=2, ranks=2).stderr
@@ -387,4 +387,4 @@ def test_a_checkpoint_of_format_version_1_opens_whole(frvms):
     result = frvms("-restart", stored, "-output_dir", "run")
     assert_same(last(result.folder), contents(stored))
     assert "mean_velocity" in contents(stored) and "channel_force" in contents(stored)
-    assert frvms("-restart", "run", "-ts_max_time", 0.06).summary["steps"] > contents(stored)["step"]
+    assert frvms("-restart", "run", "-ts_max_time", 0.1).summary["steps"] > contents(stored)["step"]

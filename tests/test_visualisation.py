@@ -56,7 +56,7 @@ def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("snapshots")
     frvms = solver_in(folder)
     frvms(*OCTANT, "-snapshot_interval", 0.002, "-snapshot_times", "1e-7,0.003", "-ts_max_time", 0.004,
-          "-statistics_start", 0, "-output_dir", "lagrange", ranks=3)
+          "-statistics_start", 0, "-statistics_every", 1, "-output_dir", "lagrange", ranks=3)
     start = ["-snapshot_times", 0, "-ts_max_steps", 0]
     frvms(*OCTANT, *start, "-snapshot_cells", "linear", "-snapshot_degree", 12, "-snapshot_precision", "single",
           "-snapshot_fields", "q_criterion,velocity", "-output_dir", "linear")
@@ -109,7 +109,7 @@ def test_a_snapshot_afterwards_leaves_the_run_alone(study, frvms):
 
 
 def test_petsc_viewers_show_the_mesh_and_the_state(frvms, tmp_path):
-    result = frvms(*TINY, "-ts_max_steps", 1, "-dm_view", "-ts_view_solution", "hdf5:state.h5", ranks=2)
+    result = frvms(*TINY, "-ts_max_steps", 1, "-dm_view", "-state_view", "hdf5:state.h5", ranks=2)
     assert "3-cells" in result.stdout
     arrays = []
     with h5py.File(tmp_path / "state.h5") as viewed, h5py.File(next(result.folder.glob("checkpoint*"))) as checkpoint:
@@ -121,11 +121,18 @@ def test_petsc_viewers_show_the_mesh_and_the_state(frvms, tmp_path):
 @pytest.mark.parametrize("name, cells, kind, tolerance, fields", [
     ("lagrange", 12, 72, 1e-4, FIELDS[:-1]),
     ("linear", 12 * 12 ** 3, 12, 2e-2, ["velocity", "q_criterion"]),
-    ("curved", 12, 72, 1e-3, FIELDS[:-1]),
     ("empty_rank", 1, 72, 1e-3, FIELDS[:-1])])
 def test_paraview_finds_the_exact_field_between_the_nodes(study, probed, name, cells, kind, tolerance, fields):
     assert (probed[name]["cells"], probed[name]["type"]) == (cells, kind)
     assert_exact(probed[name], np.load(study / "points.npy"), tolerance, fields)
+
+
+@needs_paraview
+def test_paraview_follows_curved_cells(study, probed):
+    """Its probe searches through straight sub-cells, so here the cells are evaluated in their own coordinates."""
+    inside = np.array(probed["curved"]["inside"])
+    assert len(inside) == 12
+    assert_exact({"velocity": inside[:, 3:]}, inside[:, :3], 1e-5, ["velocity"])
 
 
 @needs_paraview
@@ -138,7 +145,7 @@ def test_a_script_that_paraview_exported(study, probed):
     with_display(study, *TINY, "-catalyst_script", "exported.py", "-catalyst_steps", 2, "-catalyst_cells", "lagrange",
                  "-ts_max_steps", 3, "-output_dir", "exported")
     extracts = study / "exported" / "datasets"
-    assert [path.stem[-6:] for path in sorted(extracts.glob("surface*vtp"))] == ["000000", "000002", "000003"]
+    assert [path.stem[-6:] for path in sorted(extracts.glob("*.pvtp"))] == ["000000", "000002", "000003"]
     assert coloured_share(sorted(extracts.glob("*.png"))[-1]) > 0.05
 
 
