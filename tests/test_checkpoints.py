@@ -142,6 +142,8 @@ def test_a_finished_run_gains_nothing_and_goes_on_when_told(frvms, run, unbroken
     np.testing.assert_allclose(longer["time"], np.arange(7) * 0.02, atol=1e-15)
     assert longer["eps_viscous"][-1] == pytest.approx(100 * longer["eps_viscous"][-2], rel=0.05)
     assert list(np.isnan(longer["kinetic_energy_k2"])) == 6 * [True] + [False]
+    changed = frvms("-restart", "run", "-ts_max_time", 0.14, "-history_cutoffs", 3).history
+    assert list(np.isnan(changed["kinetic_energy_k2"])) == 6 * [True] + [False, True]
 
 
 def test_stored_options_beat_the_stored_case(frvms):

@@ -1,6 +1,7 @@
 /* From the first output to the last. */
 #include "app/application.h"
 #include "io/files.h"
+#include <petscdm.h>
 #include <unistd.h>
 
 static PetscBool IsAtEnd(Frvms run)
@@ -113,6 +114,7 @@ PetscErrorCode FrvmsSolve(Frvms run)
   FrvmsSignalsRelease();
   FrvmsFolderRelease(run);
   PetscCall(status);
+  PetscCall(DMSetOutputSequenceNumber(run->mesh->dm, 0, run->time)); /* or HDF5 gets an empty slot for every step */
   PetscCall(VecViewFromOptions(run->state, NULL, "-state_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

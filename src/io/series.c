@@ -128,8 +128,9 @@ static PetscErrorCode Begin(Frvms run, const char file[], const char *const colu
   FILE *stream = FrvmsDraftOpen(&series->file, fault);
 
   if (stream) {
-    for (PetscInt c = 0; c < series->count + series->retiredCount; c++)
-      WriteName(stream, c, c < series->count ? columns[c] : earlier.names[earlier.sources[c]]);
+    for (PetscInt c = 0; c < series->count; c++) WriteName(stream, c, columns[c]);
+    for (PetscInt c = series->count; earlier.count && c < series->count + series->retiredCount; c++)
+      WriteName(stream, c, earlier.names[earlier.sources[c]]);
     (void)fputc('\n', stream);
     CopyEarlierRows(&earlier, run->time, series, stream);
   }
