@@ -83,7 +83,7 @@ def test_typed_forms_of_options(options, old, new):
 
 
 @pytest.mark.parametrize("text", [
-    "0.5,-1e-3,3\n1.5,,4\n", "0.5, -1e-3, 3,\n1.5, -, 4,\n,,,\n", "x;y;z\n0.5;-1e-3;3\n1.5;;4\n",
+    "0.5,-1e-3,3\n1.5,,4\n", "0.5, -1e-3, 3,\n1.5, -, 4,\n,,,\n", "x;y;z\n-;-;-\n０．５;-1e-3;3\n1.5;;4\n",
     '"k","a","b"\n"0.5","-1e-3","3"\n"1.5","","4"\n', "Table 3\nk t=42 t=98\n--- --- ---\n.5 -0.1-002 +3.\n1.5 - 4"])
 def test_typed_forms_of_tables(table, text):
     assert table(text) == [[0.5, -1e-3, 3], [1.5, None, 4]]
@@ -91,7 +91,8 @@ def test_typed_forms_of_tables(table, text):
 
 @pytest.mark.parametrize("text, words", [
     ("1 2 3\n0,5 1,5 2,5\n", ":2: '5 1' is not a number. Write a decimal point"), ("0,5;1,5;2,5\n", ":1: '0,5'"),
-    ("0.5x 1 2\n1 2 3\n", ":1: '0.5x'"), ("O.5 1 2\n1 2 3\n", ":1: 'O.5'"), ("nan 1 2\n1 2 3\n", ":1: 'nan'"),
+    ("0.5x 1 2\n1 2 3\n", ":1: '0.5x'"), ("O.5 1 2\n1 2 3\n", ":1: the first entry"),
+    ("x,y,z\nn/a,1,2\n1,2,3\n", ":2: the first entry"), ("1,2,3\n#DIV/0!,1,2\n", ":2: '#DIV/0!'"),
     ("1 2 1e999\n", ":1: '1e999'"), ("1 2 3\n1 2\n", ":2: this row has 2"), ("1 2\n1 2 3\n", ":2: this row has 3"),
     ("1 2 3\nend\n", ":2: 'end'"), ("z y x\n1 2 3\n", ":1: the columns must be in the order"),
     ("# nothing\n", "no rows"), ("1 " * 300, "more than 256 columns"), ("1 2\0\1", "not a text file")])

@@ -20,10 +20,20 @@ static char *Unquote(char field[])
   return FrvmsTrim(field + 1);
 }
 
+/* A spreadsheet's error values start as comments do. */
+static bool IsErrorValue(const char text[])
+{
+  static const char *const errors[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?"};
+
+  for (size_t e = 0; e < sizeof(errors) / sizeof(*errors); e++)
+    if (strncmp(text, errors[e], strlen(errors[e])) == 0) return true;
+  return false;
+}
+
 /* One kind of separator holds for a line, so a decimal comma beside any other kind leaves a field that is no number. */
 static void Split(char line[], Row *row)
 {
-  for (char *letter = line; *letter; letter++)
+  for (char *letter = line; *letter && !IsErrorValue(letter); letter++)
     if (FrvmsIsComment(letter)) memset(letter, 0, strlen(letter));
   const char *separators = strchr(line, ';') ? ";" : strchr(line, ',') ? "," : " \t";
 
@@ -37,20 +47,22 @@ static void Split(char line[], Row *row)
   }
 }
 
-static bool StartsLikeNumber(const char field[])
+static int CountNumberLike(const Row *row)
 {
-  return isdigit((unsigned char)field[strspn(field, "+-.")]) || strcmp(field, "-") == 0 ||
-         FrvmsIsAmong(field + strspn(field, "+-"), (const char *[]){"nan", "inf", "infinity", NULL});
+  int count = 0;
+
+  for (int f = 0; f < row->filled; f++)
+    count += isdigit((unsigned char)row->fields[f][strspn(row->fields[f], "+-.")]) != 0;
+  return count;
 }
 
-/* A first row with a typing error must not pass for a title. */
 static bool IsTitle(const Row *row)
 {
-  int numbers = 0;
+  const char *first = row->fields[0];
+  int         words = 0;
 
-  for (int f = 0; f < row->filled; f++) numbers += StartsLikeNumber(row->fields[f]);
-  return 2 * numbers < row->filled ||
-         (row->fields[0][0] && !StartsLikeNumber(row->fields[0]) && !strpbrk(row->fields[0], "0123456789"));
+  for (int f = 0; f < row->filled; f++) words += row->fields[f][0] && strcmp(row->fields[f], "-") != 0;
+  return !words || 2 * CountNumberLike(row) < words || (!strchr("+-.0123456789", first[0]));
 }
 
 static bool IsRule(const Row *row)
@@ -93,14 +105,25 @@ static char *Pass(const char text[], FrvmsTable *table, PetscInt *line)
 {
   char     *copy = FrvmsMakePlain(FrvmsFormat("%s", text)), *rest = copy, *fault = NULL;
   PetscReal values[MOST_COLUMNS];
-  PetscInt  firstCount = 0;
+  PetscInt  firstCount = 0, doubtful = 0, doubtfulLine = 0;
   Row       row;
 
   for (table->rows = *line = 0; rest && !fault;) {
     ++*line;
     Split(strsep(&rest, "\n"), &row);
     if (!table->rows && NamesAxesOutOfOrder(&row)) fault = FrvmsFormat("the columns must be in the order x, y, z");
-    if (IsRule(&row) || (!table->rows && IsTitle(&row))) continue;
+    if (IsRule(&row)) continue;
+    if (!table->rows && IsTitle(&row)) {
+      doubtful = row.filled > 1 && CountNumberLike(&row) >= row.filled - 1 ? row.filled : 0;
+      doubtfulLine = *line;
+      continue;
+    }
+    /* A first row with a typing error must not pass for a title. */
+    if (!table->rows && doubtful == row.filled) {
+      *line = doubtfulLine;
+      fault = FrvmsFormat("the first entry is not a number. If this row is a title, start it with #");
+      break;
+    }
     for (int f = 0; f < MOST_COLUMNS && f < row.count; f++) values[f] = NAN;
     fault = ParseRow(&row, values);
     if (!table->rows) firstCount = row.count;

@@ -58,7 +58,8 @@ const char *FrvmsPlainForm(const char text[], size_t *length)
                {0x200b, 0x200f, ""},  {0x2010, 0x2015, "-"},  {0x2018, 0x2019, "'"},  {0x201c, 0x201e, "\""},
                {0x202f, 0x202f, " "}, {0x205f, 0x205f, " "},  {0x2060, 0x2060, ""},   {0x2212, 0x2212, "-"},
                {0x3000, 0x3000, " "}, {0xfb00, 0xfb00, "ff"}, {0xfb01, 0xfb01, "fi"}, {0xfb02, 0xfb02, "fl"},
-               {0xfe63, 0xfe63, "-"}, {0xfeff, 0xfeff, ""},   {0xff0d, 0xff0d, "-"}};
+               {0xfe63, 0xfe63, "-"}, {0xfeff, 0xfeff, ""}};
+  static const char    fullWidth[][2] = {"+", ",", "-", ".", "/", "0", "1", "2", "3", "4", "5", "6", "7", "8", "9"};
   const unsigned char *byte = (const unsigned char *)text;
   unsigned             code = byte[0] < 0x80 ? byte[0] : 0;
 
@@ -70,6 +71,7 @@ const char *FrvmsPlainForm(const char text[], size_t *length)
     *length = 3;
     code = (byte[0] & 0x0fU) << 12 | (byte[1] & 0x3fU) << 6 | (byte[2] & 0x3fU);
   }
+  if (code >= 0xff0b && code <= 0xff19) return fullWidth[code - 0xff0b];
   for (size_t f = 0; f < sizeof(forms) / sizeof(*forms) && code >= forms[f].first; f++)
     if (code <= forms[f].last) return forms[f].plain;
   return NULL;
