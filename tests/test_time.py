@@ -34,7 +34,7 @@ def reference(tmp_path_factory):
 
 
 def butcher_tableau(stages):
-    """The stages' effect on the weights of the right-hand sides, and on the weight of the first state, which is last."""
+    """The stages' effect on the weights of the right-hand sides, and on that of the first state, which is last."""
     unit = numpy.eye(len(stages) + 1)
     u, v, e, rows = unit[-1], numpy.full(len(unit), 7.0), numpy.full(len(unit), 7.0), []
     for rate, (_, *k) in zip(unit, stages):
@@ -92,8 +92,9 @@ def test_automatic_step_is_stable_and_over_70_percent_of_the_limit(frvms, option
 def test_automatic_step_allows_for_open_boundaries(frvms):
     """They upwind fully, whatever alpha is."""
     result = frvms("-flow_type", "uniform", "-dm_plex_box_faces", "2,2,2", "-dm_plex_box_bd", "none,none,none",
-                   "-bc_default", "farfield", "-bc_default_velocity", "1.01,0,0", "-fr_degree", 3, "-riemann_alpha", 0.05,
-                   "-ts_lowstorage_type", "optimized", "-ts_max_steps", 100, "-ts_max_time", 1e6, *NO_ROWS)
+                   "-bc_default", "farfield", "-bc_default_velocity", "1.01,0,0", "-fr_degree", 3, *NO_ROWS,
+                   "-riemann_alpha", 0.05, "-ts_lowstorage_type", "optimized", "-ts_max_steps", 100,
+                   "-ts_max_time", 1e6)
     assert result.history["kinetic_energy"][-1] == pytest.approx(0.51, abs=0.02)
 
 
@@ -183,10 +184,12 @@ def test_a_step_that_cannot_be_made_stops_the_run(frvms, reference, options, mes
     assert message in result.stdout + result.stderr and distance(result, reference[0]) == 0
 
 
-@pytest.mark.parametrize("kind, ranks, share", [("ssp", 1, 0.01), ("beuler", 1, 0.2), ("cn", 2, 0.01), ("bdf", 1, 0.02),
-                                                ("arkimex", 1, 0.002)])
+@pytest.mark.parametrize("kind, ranks, share", [
+    ("ssp", 1, 0.01), ("beuler", 1, 0.2), ("cn", 2, 0.01), ("bdf", 1, 0.02), ("arkimex", 1, 0.002), ("rosw", 1, 0.002),
+    ("bdf -precision mixed", 1, 0.02)])
 def test_petsc_types_agree_with_the_explicit_result(frvms, reference, kind, ranks, share):
-    result = frvms(*SMALL, "-ts_type", kind, "-ts_max_time", 0.1, "-ts_step_safety", 0.25, "-ts_view", ranks=ranks)
+    result = frvms(*SMALL, "-ts_type", *kind.split(), "-ts_max_time", 0.1, "-ts_step_safety", 0.25, "-ts_view",
+                   ranks=ranks)
     assert result.history["time"].tolist() == [0, 0.05, 0.1]
     assert distance(result, reference[1]) < share * abs(reference[1] - reference[0]).max()
     assert kind == "ssp" or int(re.search(r" linear solver iterations=(\d+)", result.stdout)[1]) > 0

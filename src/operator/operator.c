@@ -1,5 +1,6 @@
 /* The operator's life cycle, and what can be attached to it. */
 #include "operator/private.h"
+#include <float.h>
 #include <petscdmplex.h>
 
 /* All of a cell's values belong to the cell itself: nothing is shared with a neighbour. */
@@ -42,6 +43,7 @@ PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *sch
   op->gas = *gas;
   op->nodesPerCell = PetscPowInt(scheme->degree + 1, 3);
   op->facts.flopsPerNode = FrvmsSchemeFlopsPerNode(scheme, (PetscBool)!mesh->axisAligned);
+  op->facts.roundOff = scheme->kernels->realSize == sizeof(float) ? FLT_EPSILON : DBL_EPSILON;
   FrvmsGasToConservative(gas, &rest, op->reference);
   FrvmsElementBuild(scheme->degree, scheme->dealiasDegree, scheme->smallModes, &scheme->correction, &op->facts.element);
   PetscCall(FrvmsEvaluationRegisterEvents());

@@ -22,6 +22,7 @@ typedef struct {
   PetscReal    volume, smallestJacobian; /* of the whole mesh */
   PetscInt64   evaluations;              /* of the right-hand side, by any call so far */
   PetscReal    flopsPerNode;             /* an estimate, for one evaluation */
+  PetscReal    roundOff;                 /* of the precision in which fluxes are evaluated */
 } FrvmsOperatorFacts;
 
 /* The mesh must outlive the operator. This gives the mesh's DM the section of a state. */

@@ -74,10 +74,20 @@ PetscErrorCode FrvmsJacobianUpdate(TS ts, PetscReal time, Vec state, Mat jacobia
   PetscCall(FrvmsOperatorApply(point->op, time, FRVMS_ALL_TERMS, state, point->rate));
   /* Round-off goes with the large mean energy; the fluxes bend on the scale of density and momentum, which is 1. */
   PetscCall(VecNorm(state, NORM_INFINITY, &largest));
-  point->displacement = sqrt(PETSC_MACHINE_EPSILON * (1 + largest));
+  point->displacement = sqrt(FrvmsOperatorGetFacts(point->op)->roundOff * (1 + largest));
   /* Assembly clears the shift and the scale that the TS gave the Mat. */
   PetscCall(MatAssemblyBegin(jacobian, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(jacobian, MAT_FINAL_ASSEMBLY));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsJacobianUpdateShifted(TS ts, PetscReal time, Vec state, Vec rate, PetscReal shift, Mat jacobian,
+                                          Mat preconditioner, void *context)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsJacobianUpdate(ts, time, state, jacobian, preconditioner, context));
+  PetscCall(MatScale(preconditioner, -1));
+  PetscCall(MatShift(preconditioner, shift));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

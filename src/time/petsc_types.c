@@ -12,28 +12,40 @@ static PetscErrorCode KeepStep(TS ts)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsPetscTypeSetDefaults(FrvmsStepper stepper)
+static PetscErrorCode SetSolverDefaults(FrvmsStepper stepper)
 {
-  TS        ts = stepper->state.ts;
-  PetscBool additive;
-  Mat       jacobian;
-  SNES      snes;
-  KSP       ksp;
-  PC        pc;
+  SNES snes;
+  KSP  ksp;
+  PC   pc;
 
   PetscFunctionBeginUser;
-  PetscCall(KeepStep(ts));
-  /* It would treat a lone right-hand side explicitly. */
-  PetscCall(PetscObjectTypeCompare((PetscObject)ts, TSARKIMEX, &additive));
-  if (additive) PetscCall(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
-  /* The Mat takes no memory until it is used. */
-  PetscCall(FrvmsJacobianCreate(stepper, &jacobian));
-  PetscCall(TSSetRHSJacobian(ts, jacobian, jacobian, FrvmsJacobianUpdate, NULL));
-  PetscCall(MatDestroy(&jacobian));
-  PetscCall(TSGetSNES(ts, &snes));
+  PetscCall(TSGetSNES(stepper->state.ts, &snes));
   PetscCall(SNESGetKSP(snes, &ksp));
   PetscCall(KSPGetPC(ksp, &pc));
   PetscCall(PCSetType(pc, PCNONE));
+  if (FrvmsOperatorGetFacts(stepper->op)->roundOff == PETSC_MACHINE_EPSILON) PetscFunctionReturn(PETSC_SUCCESS);
+  /* In mixed precision, noise in the residual would keep Newton's method from PETSc's tolerances. */
+  PetscCall(SNESSetTolerances(snes, PETSC_DEFAULT, 1e-4, 1e-7, PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscCall(KSPSetTolerances(ksp, 1e-3, PETSC_DEFAULT, PETSC_DEFAULT, PETSC_DEFAULT));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsPetscTypeSetDefaults(FrvmsStepper stepper)
+{
+  TS          ts = stepper->state.ts;
+  const char *type = ((PetscObject)ts)->type_name;
+  Mat         jacobian;
+
+  PetscFunctionBeginUser;
+  PetscCall(KeepStep(ts));
+  /* The Mat takes no memory until it is used. */
+  PetscCall(FrvmsJacobianCreate(stepper, &jacobian));
+  /* Left to themselves, arkimex and rosw treat a right-hand side explicitly. */
+  if (strcmp(type, TSARKIMEX) == 0) PetscCall(TSARKIMEXSetFullyImplicit(ts, PETSC_TRUE));
+  if (strcmp(type, TSROSW) == 0) PetscCall(TSSetIJacobian(ts, jacobian, jacobian, FrvmsJacobianUpdateShifted, NULL));
+  else PetscCall(TSSetRHSJacobian(ts, jacobian, jacobian, FrvmsJacobianUpdate, NULL));
+  PetscCall(MatDestroy(&jacobian));
+  PetscCall(SetSolverDefaults(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

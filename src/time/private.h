@@ -88,6 +88,8 @@ PetscErrorCode FrvmsLowStorageTry(FrvmsStepper stepper, const FrvmsStepPlan *pla
 PetscErrorCode FrvmsPetscTypeSetDefaults(FrvmsStepper stepper);
 PetscErrorCode FrvmsPetscTypeAmplification(TS ts, FrvmsAmplification *amplification);
 
-/* jacobian.c: the TS's Jacobian function, for a Mat of FrvmsJacobianCreate */
+/* jacobian.c: the TS's Jacobian functions, for a Mat of FrvmsJacobianCreate */
 PetscErrorCode FrvmsJacobianCreate(FrvmsStepper stepper, Mat *jacobian);
 PetscErrorCode FrvmsJacobianUpdate(TS ts, PetscReal time, Vec state, Mat jacobian, Mat preconditioner, void *context);
+PetscErrorCode FrvmsJacobianUpdateShifted(TS ts, PetscReal time, Vec state, Vec rate, PetscReal shift, Mat jacobian,
+                                          Mat preconditioner, void *context);
