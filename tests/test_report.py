@@ -128,6 +128,15 @@ def test_both_halves_of_a_channel_are_averaged(tmp_path):
     assert [chart.name for chart in figures.wall_profiles([read_run(run)], [])] == ["u_plus", "uv_plus"]
 
 
+def test_the_solvers_own_profiles_and_forces_are_drawn(frvms):
+    run = read_run(frvms("-flow_type", "channel", "-dm_plex_box_faces", "1,4,1", "-fr_degree", 3, "-ts_max_steps", 3,
+                         "-statistics_start", 0, "-profile_axis", "y", "-forces_boundaries", "ymin").folder)
+    assert not run.faults and run.options["flow_type"] == "channel"
+    assert run.profiles["u_plus"].x[-1] == pytest.approx(run.outcome["reynolds_tau"])
+    assert len(list(figures.wall_profiles([run], []))) == 5
+    assert [list(chart.legend) for chart in figures.forces([run])] == [["$F_x$", "$F_y$", "$F_z$"]]
+
+
 def test_spectra_are_drawn_in_the_units_of_their_table(tmp_path):
     run = write_run(tmp_path / "run")
     (run / "options.used").write_text("-isotropic_length 2\n-isotropic_speed 3\n")

@@ -25,7 +25,7 @@ SETTINGS = {
     "font.size": 10, "mathtext.fontset": "dejavusans", "axes.grid": True, "grid.color": "#e6e6e6",
     "grid.linewidth": 0.6, "axes.axisbelow": True, "axes.linewidth": 0.8, "xtick.direction": "in",
     "ytick.direction": "in", "xtick.top": True, "ytick.right": True, "lines.linewidth": 1.4, "legend.fontsize": 8.5,
-    "legend.frameon": False, "axes.formatter.use_mathtext": True, "axes.formatter.limits": (-3, 5),
+    "legend.frameon": False, "axes.formatter.limits": (-3, 5),
     "axes.formatter.useoffset": False, "savefig.dpi": 200, "pdf.fonttype": 42, "svg.hashsalt": "frvms",
     "text.usetex": False, "axes.labelsize": 11.5}
 
@@ -49,6 +49,14 @@ def literal(text: str, width: int = 70) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
+def plain_ticks() -> Any:
+    """Tick labels as plain text, which draws much faster than mathematics, and only their factor as a power of ten."""
+    formatter = ticker.ScalarFormatter()
+    formatter.get_offset = lambda: (rf"$\times 10^{{{formatter.orderOfMagnitude}}}$"
+                                    if formatter.orderOfMagnitude else "")
+    return formatter
+
+
 @dataclass
 class Picture:
     name: str
@@ -64,6 +72,8 @@ class Chart:
         self.figure = Figure()
         self.axes = self.figure.add_subplot(xlabel=x_label, ylabel=y_label)
         self.axes.locator_params(steps=[1, 2, 5, 10], nbins=8)
+        self.axes.xaxis.set_major_formatter(plain_ticks())
+        self.axes.yaxis.set_major_formatter(plain_ticks())
         self.legend: dict[str, Any] = {}
 
     def add(self, curve: Curve, label: str, style: Style) -> None:

@@ -165,7 +165,8 @@ def forces(runs: list[Run]) -> Iterator[Chart]:
 
 
 def cost_against_error(runs: list[Run], scores: list[Score]) -> Iterator[Chart]:
-    ranked = [score for score in scores if score.quantity == "kinetic_energy" and score.error and score.run.core_hours]
+    ranked = [score for score in scores if score.quantity == "kinetic_energy" and score.error and score.run.core_hours
+              and any(run is score.run for run in runs)]
     ranked = [score for score in ranked if score.reference is ranked[0].reference]
     if len(ranked) > 1:
         caption = f"Cost, and the error of the kinetic energy against {ranked[0].reference.label}."

@@ -106,6 +106,8 @@ def write_report(args: argparse.Namespace, everything: list[Run], references: li
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     from . import figures, page
     runs = [run for run in everything if not is_search(run)]
+    # A run that is also a reference is drawn once.
+    runs = [run for run in runs if not any(run.source.samefile(one.source) for one in references)] or runs
     charts = {"Energy and dissipation": figures.time_series(runs, references),
               "Spectra": figures.spectra(runs, references), "Wall profiles": figures.wall_profiles(runs, references),
               "Forces": figures.forces(runs), "Cost and accuracy": figures.cost_against_error(runs, scores),
