@@ -134,7 +134,7 @@ SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 test-sanitized:
 	$(REQUIRE) install build tools test
 	$(MAKE) test-programs BUILD=$(BUILD)/sanitized SIMD="$(or $(SIMD),$(HOST_SIMD))" PARAVIEW_INCLUDE= \
-	  CFLAGS="-O1 -g1 $(SANITIZE)" LDFLAGS="$(SANITIZE)"
+	  CFLAGS="-O1 -g1 -Wno-maybe-uninitialized $(SANITIZE)" LDFLAGS="$(SANITIZE)"
 	FRVMS_BUILD=$(BUILD)/sanitized FRVMS_SANITIZE="$(SANITIZE)" ASAN_OPTIONS=detect_leaks=0:exitcode=70 \
 	  UBSAN_OPTIONS=print_stacktrace=1:exitcode=70 $(PYTEST)
 

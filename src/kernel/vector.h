@@ -42,7 +42,11 @@ typedef union {
 } Wide;
 
 #define INLINE static inline __attribute__((always_inline))
-#define UNROLL(index, count) _Pragma("GCC unroll 18") for (int index = 0; index < (count); index++)
+#ifdef __SANITIZE_ADDRESS__ /* a check on each unrolled access would take minutes to compile */
+  #define UNROLL(index, count) for (int index = 0; index < (count); index++)
+#else
+  #define UNROLL(index, count) _Pragma("GCC unroll 18") for (int index = 0; index < (count); index++)
+#endif
 #define VECTORS(type) ((int)(sizeof(type) / sizeof(Vector)))
 #define HALF ((Real)0.5)
 
