@@ -35,7 +35,7 @@ legend.ComponentTitle = ""
 legend.RangeLabelFormat = "%g"
 legend.TitleColor = legend.LabelColor = [0, 0, 0]
 legend.Visibility = 1
-clock = simple.AnnotateTimeFilter(Input=solution, Format="t = {time:.2f}")
+clock = simple.Text()
 simple.Show(clock, view, Color=[0, 0, 0], FontSize=24)
 
 view.CameraFocalPoint = [0, 0, 0]
@@ -49,3 +49,8 @@ picture.Writer.ImageResolution = PIXELS
 
 options = catalyst.Options()
 options.ExtractsOutputDirectory = "catalyst"
+
+
+def catalyst_execute(info: object) -> None:
+    """ParaView calls this before each picture."""
+    clock.Text = f"t = {view.ViewTime:.4g}"

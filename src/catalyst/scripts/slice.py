@@ -39,7 +39,8 @@ bar = simple.GetScalarBar(colours, view)
 bar.Title, bar.ComponentTitle, bar.RangeLabelFormat = FIELD, "", "%.3g"
 bar.TitleColor = bar.LabelColor = [0, 0, 0]
 bar.Visibility = 1
-simple.Show(simple.AnnotateTimeFilter(Input=solution, Format="t = {time:.2f}"), view, Color=[0, 0, 0], FontSize=24)
+clock = simple.Text()
+simple.Show(clock, view, Color=[0, 0, 0], FontSize=24)
 view.ResetCamera()
 
 picture = simple.CreateExtractor("PNG", view, registrationName="picture")
@@ -52,6 +53,7 @@ options.ExtractsOutputDirectory = "catalyst"
 
 def catalyst_execute(info: object) -> None:
     """Fits the colours to each picture's values."""
+    clock.Text = f"t = {view.ViewTime:.4g}"
     plane.UpdatePipeline(view.ViewTime)
     values = plane.PointData.GetArray(FIELD)
     colours.RescaleTransferFunction(*extent(*(values.GetRange(-1) if values else (1, 0))))
