@@ -134,14 +134,12 @@ def test_a_terminal_gets_one_line_that_is_rewritten(tmp_path):
     os.close(terminal)
 
 
-READY = [path for path in sorted((ROOT / "options").rglob("*.opts")) if path.parent.name != "paper"]
+READY = [path for path in sorted((ROOT / "options").rglob("*.opts"))
+         if path.parent.name != "paper" and path.stem not in ("channel", "cylinder", "isotropic")]
 
 
 @pytest.mark.parametrize("path", READY, ids=lambda path: path.stem)
 def test_every_ready_case_takes_a_step(frvms, tmp_path, path):
-    """The paper's cases have tests of their own."""
-    text, more = path.read_text(encoding="utf-8"), ["-dm_plex_box_faces", "2,2,2"]
-    if "-flow_type isotropic" in text:
-        (tmp_path / "spectrum.txt").write_text("0.1 100 100 100\n0.5 400 400 400\n20 1 1 1\n")
-        more += ["-isotropic_spectrum", "spectrum.txt"]
+    """The paper's cases and the validation cases have tests of their own."""
+    more = ["-dm_plex_box_faces", "2,2,2"]
     assert frvms("-options_file", path, *more, "-ts_max_steps", 1, "-output_dir", "run").summary["steps"] == 1
