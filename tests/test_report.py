@@ -130,7 +130,8 @@ def test_both_halves_of_a_channel_are_averaged(tmp_path):
 
 def test_the_solvers_own_profiles_and_forces_are_drawn(frvms):
     run = read_run(frvms("-flow_type", "channel", "-dm_plex_box_faces", "1,4,1", "-fr_degree", 3, "-ts_max_steps", 3,
-                         "-statistics_start", 0, "-profile_axis", "y", "-forces_boundaries", "ymin").folder)
+                         "-statistics_start", 0, "-statistics_every", 1, "-profile_axis", "y",
+                         "-forces_boundaries", "ymin").folder)
     assert not run.faults and run.options["flow_type"] == "channel"
     assert run.profiles["u_plus"].x[-1] == pytest.approx(run.outcome["reynolds_tau"])
     assert len(list(figures.wall_profiles([run], []))) == 5

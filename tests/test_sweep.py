@@ -141,6 +141,7 @@ def test_the_core_budget_the_launcher_and_no_pinning(sweep, tmp_path):
     runs = [json.loads(path.read_text()) for path in (tmp_path / "study").glob("*/summary.json")]
     assert max(sum(other["started"] <= run["started"] < other["ended"] for other in runs) for run in runs) == 2
     assert [(run["arguments"][:4], run["binding"]) for run in runs] == [(["--flag", "a b", "-n", "2"], "none")] * 4
+    assert len({run["session"] for run in runs}) == 4
 
 
 def test_a_crash_does_not_stop_the_others(sweep, tmp_path):
