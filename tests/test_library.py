@@ -94,6 +94,17 @@ def test_driving_the_ts_gives_the_solvers_states(prefix, frvms, tmp_path):
     assert acceleration == pytest.approx(numpy.linalg.norm(states[0] - 2 * states[1] + states[2]) / step**2, rel=1e-3)
 
 
+def test_one_simulation_leaves_nothing_to_the_next(program, frvms, tmp_path):
+    assert " bytes " not in program("embedding", "twice", *TINY, "-malloc_dump").stdout
+    assert (tmp_path / "tgv" / "history.csv").read_bytes() == (frvms(*TINY).folder / "history.csv").read_bytes()
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_failure_on_one_rank_ends_them_all(program, ranks):
+    result = program("embedding", "lone", *TINY, "-monitor_types", "lone", ranks=ranks, expect=1, timeout=90)
+    assert result.stderr.count("frvms: The monitor broke") == 1
+
+
 def test_the_first_tutorial(prefix, tmp_path):
     """Its own commands, on fewer cells and a hundredth of the time."""
     shutil.copytree(prefix / "share/frvms/tutorials/first_run", tmp_path, dirs_exist_ok=True)
