@@ -115,8 +115,8 @@ static void CutWorkSpace(Kernel *kernel, Arena *arena)
     kernel->largeState = CutStack(kernel, arena, nodes, DIFFUSED);
     kernel->largeState.run = CutStrip(arena, run, 3, DIFFUSED);
   }
-  for (int n = 0; n < 3; n++) kernel->traces[n] = Cut(&faces, FrvmsSchemeTraceSize(&kernel->op->scheme));
-  for (int n = 0; n < 2; n++) kernel->sideWork[n] = Cut(&faces, kernel->slot.size);
+  for (int n = 0; n < 2; n++) kernel->traces[n] = Cut(&faces, FrvmsSchemeTraceSize(&kernel->op->scheme));
+  for (int n = 0; n < 2; n++) kernel->sideWork[n] = Cut(&faces, kernel->slot.trace);
   kernel->faceWork = Cut(&faces, (size_t)(points * points + run) * FACE_WORK_FIELDS);
   arena->used = PetscMax(arena->used, faces.used);
   if (splitsFields) kernel->largeScales = Cut(arena, (size_t)layout->batchCount * Cube(nodes) * DIFFUSED);
@@ -148,7 +148,8 @@ static PetscErrorCode KernelCreate(FrvmsOperator op)
   SetPhysics(kernel, &op->scheme, &op->gas);
   kernel->slot.flux = PetscSqr(kernel->points) * kernel->fields;
   kernel->slot.model = kernel->slot.flux + PetscSqr(kernel->nodes) * VARIABLES;
-  kernel->slot.size = (kernel->slot.model + (kernel->filtered ? PetscSqr(kernel->large.size) * DIFFUSED : 0)) | 1;
+  kernel->slot.trace = kernel->slot.model + (kernel->filtered ? PetscSqr(kernel->large.size) * DIFFUSED : 0);
+  kernel->slot.size = (kernel->slot.trace + FrvmsSchemeTraceSize(&op->scheme)) | 1;
   CutWorkSpace(kernel, &arena);
   PetscCall(FrvmsAllocate(arena.used * sizeof(Vector), &kernel->memory));
   CutWorkSpace(kernel, &(Arena){.block = kernel->memory});

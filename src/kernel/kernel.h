@@ -35,6 +35,7 @@ typedef struct {
   int jump;  /* [point][field]: the state on the face less the cell's own */
   int flux;  /* [node][variable]: what enters the cell, times the area */
   int model; /* [node of the large modes][DIFFUSED]: the same, of the model flux alone */
+  int trace; /* the cell's own, kept where several face batches share it */
   int size;
 } SlotLayout;
 
@@ -76,7 +77,7 @@ typedef struct Kernel {
   SlotLayout slot;
 
   Stack           state, largeState, model; /* for the volume; `state` ends up holding the right-hand side */
-  Vector         *traces[3], *faceWork, *sideWork[2];
+  Vector         *traces[2], *faceWork, *sideWork[2];
   Vector         *cellWork; /* for whatever needs a whole cell at once */
   ObservedPoint  *observed;
   FrvmsCellPoint *observedCell;

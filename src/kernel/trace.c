@@ -95,16 +95,15 @@ INLINE void ShufflePoints(const Vector from[], Vector to[], int size, int width,
 void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector trace[])
 {
   const int size = kernel->nodes, width = 2 * kernel->fields + 1, end = size * size * width;
-  Vector   *work = kernel->traces[2];
-
   for (PetscInt n = firstPiece; n < endPiece; n++) {
     const FrvmsPiece *piece = &kernel->op->layout.pieces[n];
     const Mask        lanes = ShuffleMask(piece->cellLane);
+    Vector           *kept = Slot(kernel, piece->slot) + kernel->slot.trace;
 
-    FindTrace(kernel, piece->batch, piece->face, piece->whole ? trace : work);
+    if (piece->first) FindTrace(kernel, piece->batch, piece->face, piece->whole ? trace : kept);
     if (piece->whole) return;
-    ShufflePoints(work, trace, size, width, lanes, piece->orientation, 0);
-    trace[end] = Shuffle(work[end], trace[end], lanes);
+    ShufflePoints(kept, trace, size, width, lanes, piece->orientation, 0);
+    trace[end] = Shuffle(kept[end], trace[end], lanes);
   }
 }
 

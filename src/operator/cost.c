@@ -34,7 +34,8 @@ PetscReal FrvmsSchemeBytesPerCell(const FrvmsScheme *scheme, PetscBool curved)
   const PetscReal n = scheme->degree + 1, m = scheme->dealiasDegree + 1, real = scheme->kernels->realSize;
   const PetscReal fields = FrvmsSchemeFieldCount(scheme);
   /* The state, two registers and one Vec for output; then about one slot in waiting for each cell. */
-  PetscReal bytes = sizeof(double) * 4 * FRVMS_VARIABLES * n * n * n + real * (fields * m * m + 9 * n * n);
+  PetscReal bytes =
+      sizeof(double) * 4 * FRVMS_VARIABLES * n * n * n + real * (fields * m * m + (2 * fields + 10) * n * n);
 
   bytes += real * (fields - FRVMS_VARIABLES) * n * n * n;
   if (curved) bytes += real * (10 * m * m * m + 30 * m * m + 18 * n * n) + (real + sizeof(double)) * n * n * n;

@@ -139,6 +139,7 @@ static PetscErrorCode AddPieces(Planner *planner, const FrvmsFaceBatch *faces, P
       piece++;
     if (piece == pieces + count) {
       pieces[count++] = (FrvmsPiece){.batch = batch, .face = face, .orientation = orientation};
+      piece->first = (PetscBool)(planner->layout->batches[batch].slots[face] < 0);
       piece->slot = SlotOf(planner, batch, face);
       memset(piece->cellLane, -1, sizeof(piece->cellLane));
       memset(piece->faceLane, -1, sizeof(piece->faceLane));

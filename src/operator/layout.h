@@ -17,7 +17,8 @@ enum { FRVMS_FACE_REMOTE = -2, FRVMS_FACE_INTERIOR = -1 };
 typedef struct {
   PetscInt    batch, slot;
   int         face, orientation;
-  PetscBool   whole;                     /* every lane stays where it is, and no point moves */
+  PetscBool   whole; /* every lane stays where it is, and no point moves */
+  PetscBool   first; /* no earlier piece has this face of this batch, so its trace is still to be found */
   signed char cellLane[FRVMS_MAX_LANES]; /* for each lane of the face batch, or -1 */
   signed char faceLane[FRVMS_MAX_LANES]; /* for each lane of the cell batch, or -1 */
 } FrvmsPiece;
