@@ -50,7 +50,7 @@ SIMD_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl
 KERNEL_FLAGS := -fno-math-errno -ffp-contract=fast -Wno-psabi
 # The unrolled contractions gain nothing from these passes, which would only slow the build.
 IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
-CONTRACT_FLAGS := -g0 $(if $(IS_CLANG),,-fno-ivopts -fno-tree-pta -fno-tree-dominator-opts -fno-tree-vrp -fno-tree-pre -fno-gcse -fno-tree-vectorize)
+CONTRACT_FLAGS := -g0 $(if $(IS_CLANG),,-fno-ivopts -fno-tree-pta -fno-tree-dominator-opts -fno-tree-vrp -fno-tree-pre -fno-gcse -fno-tree-slsr -fno-tree-vectorize)
 PRECISIONS := double mixed
 
 KERNEL_SOURCES := $(wildcard src/kernel/*.c src/kernel/*/*.c)

@@ -11,9 +11,10 @@ void ContractionSet(Contraction *contraction, ContractKind kind, PetscInt rows, 
   for (PetscInt i = 0; 2 * i < rows; i++) {
     for (PetscInt j = 0; 2 * j < columns; j++) {
       const PetscReal near = matrix[i * columns + j], far = matrix[i * columns + columns - 1 - j];
+      Coefficient    *halves = contraction->halves[j * ((rows + 1) / 2) + i];
 
-      contraction->even[i][j] = (Real)(2 * j + 1 == columns ? near : 0.5 * (near + far));
-      contraction->odd[i][j] = (Real)(0.5 * (near - far));
+      halves[0] = (Coefficient){0} + (Real)(2 * j + 1 == columns ? near : 0.5 * (near + far));
+      halves[1] = (Coefficient){0} + (Real)(0.5 * (near - far));
     }
   }
 }

@@ -15,10 +15,17 @@ typedef struct {
   int inBlock, outBlock;
 } Lines;
 
+/* SSE2 and AVX2 would spend an instruction on spreading each coefficient over the lanes, so it is stored spread. */
+#if defined(__x86_64__) && !defined(__AVX512F__)
+typedef Vector Coefficient;
+#else
+typedef Real Coefficient;
+#endif
+
 typedef struct Contraction Contraction;
 typedef void ContractFunction(const Contraction *matrix, const Vector *in, Vector *out, const Lines *lines);
 struct Contraction {
-  Real              even[HALF_POINTS][HALF_POINTS], odd[HALF_POINTS][HALF_POINTS];
+  Coefficient       halves[HALF_POINTS * HALF_POINTS][2]; /* [column][row], packed: the even part and the odd */
   int               rows, columns;
   ContractFunction *apply;
 };

@@ -5,12 +5,32 @@
 typedef ContractFunction *const ContractTable[FRVMS_MAX_DEGREE + 2][FRVMS_MAX_POINTS + 1]; /* [smaller][larger] */
 extern ContractTable            interpolations, slopes, projections, divergences;
 
-/* Steps a pointer. Hiding the result keeps the compiler from tabulating every offset before each short loop. */
-INLINE Vector *Step(const Vector *pointer, long stride)
+/* The distances to the points of a line, in bytes. Each is an odd multiple of the stride times 1, 2, 4 or 8, which a
+   processor adds to an address for free, so four registers reach nine points. */
+typedef struct {
+  long odd[4]; /* the stride times 1, 3, 5 and 7 */
+} Offsets;
+enum { REACH = 9 };
+
+INLINE Offsets OffsetsOf(long stride)
 {
-  pointer += stride;
-  __asm__("" : "+r"(pointer));
-  return (Vector *)pointer;
+  stride *= (long)sizeof(Vector);
+  return (Offsets){{stride, 3 * stride, 5 * stride, 7 * stride}};
+}
+
+/* Keeps the compiler from tabulating every offset before each short loop. */
+INLINE void Hide(Offsets *offsets, const int count)
+{
+  UNROLL (n, 4)
+    if (2 * n + 1 < count) __asm__ volatile("" : "+r"(offsets->odd[n]));
+}
+
+INLINE Vector *PointOf(const Vector *line, const Offsets *offsets, int point)
+{
+  char *start = (char *)line;
+
+  if (point >= REACH) start += (REACH - 1) * offsets->odd[0], point -= REACH - 1;
+  return (Vector *)(point ? start + offsets->odd[point / (point & -point) / 2] * (point & -point) : start);
 }
 
 /* Keeps a loaded value in a register; the compiler would load it once for each use. */
@@ -25,59 +45,61 @@ INLINE Vector Load(const Vector *pointer)
 }
 
 /* All rows advance together, column by column, so that their sums hide each other's latency. */
-INLINE void ContractLine(const Contraction *matrix, const Vector *in, long inStride, Vector *out, long outStride,
-                         const int rows, const int columns, const ContractKind kind)
+INLINE void ContractLine(const Contraction *matrix, const Vector *in, const Offsets *from, Vector *out,
+                         const Offsets *to, const int rows, const int columns, const ContractKind kind)
 {
-  const int     derivative = kind == CONTRACT_SLOPE || kind == CONTRACT_DIVERGENCE;
-  const Vector *farIn = Step(in, (columns - 1) * inStride);
-  Vector       *farOut = Step(out, (rows - 1) * outStride);
-  Vector        even[HALF_POINTS], odd[HALF_POINTS], first, last, centre;
+  const int derivative = kind == CONTRACT_SLOPE || kind == CONTRACT_DIVERGENCE;
+  Vector    even[HALF_POINTS], odd[HALF_POINTS], first, last, centre;
 
   UNROLL (j, columns / 2) {
-    const Vector near = Load(in), far = Load(farIn), sum = near + far, difference = near - far;
+    const Vector near = Load(PointOf(in, from, j)), far = Load(PointOf(in, from, columns - 1 - j));
+    const Vector sum = near + far, difference = near - far;
 
     if (j == 0) first = near, last = far;
     UNROLL (i, (rows + 1) / 2) {
-      even[i] = j ? even[i] + matrix->even[i][j] * sum : matrix->even[i][j] * sum;
-      odd[i] = j ? odd[i] + matrix->odd[i][j] * difference : matrix->odd[i][j] * difference;
+      const Coefficient *halves = matrix->halves[j * ((rows + 1) / 2) + i];
+
+      even[i] = j ? even[i] + halves[0] * sum : halves[0] * sum;
+      odd[i] = j ? odd[i] + halves[1] * difference : halves[1] * difference;
     }
-    in = Step(in, inStride);
-    farIn = Step(farIn, -inStride);
   }
   if (columns % 2) {
-    centre = Load(in);
-    UNROLL (i, (rows + 1) / 2) even[i] += matrix->even[i][columns / 2] * centre;
+    centre = Load(PointOf(in, from, columns / 2));
+    UNROLL (i, (rows + 1) / 2) even[i] += matrix->halves[columns / 2 * ((rows + 1) / 2) + i][0] * centre;
   }
   UNROLL (i, (rows + 1) / 2) {
     const int middle = 2 * i + 1 == rows;
     Vector    near = !middle ? even[i] + odd[i] : derivative ? odd[i] : even[i];
     Vector    far = derivative ? odd[i] - even[i] : even[i] - odd[i];
+    Vector   *nearOut = PointOf(out, to, i), *farOut = PointOf(out, to, rows - 1 - i);
 
     if (kind == CONTRACT_INTERPOLATE) { /* GLL sets share their ends, and odd ones their middle */
       if (i == 0) near = first, far = last;
       if (middle && columns % 2) near = centre;
     }
-    *out = kind == CONTRACT_DIVERGENCE ? *out + near : near;
+    *nearOut = kind == CONTRACT_DIVERGENCE ? *nearOut + near : near;
     if (!middle) *farOut = kind == CONTRACT_DIVERGENCE ? *farOut + far : far;
-    out = Step(out, outStride);
-    farOut = Step(farOut, -outStride);
   }
 }
 
-INLINE void ContractLines(const Contraction *matrix, const Vector *in, Vector *out, const Lines lines,
+INLINE void ContractLines(const Contraction *matrix, const Vector *in, Vector *out, const Lines *lines,
                           const int smaller, const int larger, const ContractKind kind)
 {
   const int grows = kind == CONTRACT_INTERPOLATE || kind == CONTRACT_SLOPE;
-  int       column = 0;
+  const int rows = grows ? larger : smaller, columns = grows ? smaller : larger;
+  Offsets   from = OffsetsOf(lines->inStride), to = OffsetsOf(lines->outStride);
+  Vector   *end = out + lines->width;
 
   /* One flat loop: a nested one costs registers, and doubles the time to compile. */
-  for (int left = lines.blocks * lines.width; left > 0; left--) {
-    ContractLine(matrix, in++, lines.inStride, out++, lines.outStride, grows ? larger : smaller,
-                 grows ? smaller : larger, kind);
-    if (++column < lines.width) continue;
-    column = 0;
-    in += lines.inBlock - lines.width;
-    out += lines.outBlock - lines.width;
+  for (int blocks = lines->blocks;;) {
+    Hide(&from, columns);
+    Hide(&to, rows);
+    ContractLine(matrix, in++, &from, out++, &to, rows, columns, kind);
+    if (__builtin_expect(out != end, 1)) continue;
+    if (--blocks == 0) return;
+    in += lines->inBlock - lines->width;
+    end += lines->outBlock;
+    out = end - lines->width;
   }
 }
 
@@ -98,7 +120,7 @@ INLINE void ContractLines(const Contraction *matrix, const Vector *in, Vector *o
 /* The includer defines KIND. */
 #define SIZED_FUNCTION(smaller, larger) \
   static void Contract##smaller##x##larger(const Contraction *matrix, const Vector *in, Vector *out, const Lines *lines) \
-  { ContractLines(matrix, in, out, *lines, smaller, larger, KIND); }
+  { ContractLines(matrix, in, out, lines, smaller, larger, KIND); }
 #define SIZED_ENTRY(smaller, larger) [smaller][larger] = Contract##smaller##x##larger,
 #define DEFINE_CONTRACTIONS(table) EACH_SIZE_PAIR(SIZED_FUNCTION) ContractTable table = {EACH_SIZE_PAIR(SIZED_ENTRY)}
 /* clang-format on */
