@@ -60,6 +60,7 @@ def test_order_conditions(program):
             assert a.tolist() == [[0, 0, 0], [1, 0, 0], [0.25, 0.25, 0]]
 
 
+@pytest.mark.plain
 @pytest.mark.parametrize("scheme", ["ssprk3", "central13", "upwind11"])
 def test_third_order_in_time(frvms, reference, scheme):
     coarse, fine = (distance(frvms(*SMALL, "-ts_lowstorage_type", scheme, "-ts_dt", step, "-ts_max_time", 0.1,
@@ -67,6 +68,7 @@ def test_third_order_in_time(frvms, reference, scheme):
     assert 2.8 < numpy.log2(coarse / fine) < 3.5
 
 
+@pytest.mark.plain
 @pytest.mark.parametrize("options", [
     "-riemann_alpha 1",
     "-riemann_alpha 0.05 -fr_degree 4",
@@ -84,7 +86,8 @@ def test_automatic_step_is_stable_and_over_70_percent_of_the_limit(frvms, option
     common = (*PERIODIC, *NO_ROWS, *options.split(), "-ts_max_time", 1e6, "-ts_max_steps")
     steps = 80 if "optimized" in options else 300
     stable = frvms(*common, steps, "-output_dir", "stable").history
-    assert stable["kinetic_energy"][-1] < stable["kinetic_energy"][0] and stable["dt"][-1] > 0.9 * stable["dt"][0]
+    shorter = frvms(*common, 10 * steps, "-ts_max_time", stable["time"][-1], "-ts_step_safety", 0.6).history
+    assert stable["kinetic_energy"][-1] == pytest.approx(shorter["kinetic_energy"][-1], rel=1e-3, abs=1e-9)
     longer = ("-ts_step_safety", 1 / 0.7) if "optimized" in options else ("-ts_dt", stable["dt"][0] / 0.7)
     frvms(*common, steps, *longer, "-output_dir", "unstable", expect=3)
 
@@ -98,12 +101,15 @@ def test_automatic_step_allows_for_open_boundaries(frvms):
     assert result.history["kinetic_energy"][-1] == pytest.approx(0.51, abs=0.02)
 
 
+@pytest.mark.plain
 @pytest.mark.parametrize("alpha, gain", [(0.05, 1.3), (1, 2)])
 def test_optimized_schemes_save_evaluations(frvms, alpha, gain):
-    plain, optimized = (frvms(*SMALL, "-riemann_alpha", alpha, "-ts_max_time", 2, "-history_interval", 0.5,
-                              "-ts_lowstorage_type", name, "-output_dir", name) for name in ("ssprk3", "optimized"))
+    """At the degree that they were made for."""
+    plain, optimized = (frvms(*SMALL, "-fr_degree", 6, "-riemann_alpha", alpha, "-ts_max_time", 1,
+                              "-history_interval", 0.5, "-ts_lowstorage_type", name, "-output_dir", name)
+                        for name in ("ssprk3", "optimized"))
     assert plain.summary["rhs_evaluations"] == 3 * plain.summary["steps"] > gain * optimized.summary["rhs_evaluations"]
-    assert optimized.history["time"].tolist() == [0, 0.5, 1, 1.5, 2]
+    assert optimized.history["time"].tolist() == [0, 0.5, 1]
     assert optimized.history["kinetic_energy"] == pytest.approx(plain.history["kinetic_energy"], rel=1e-4)
 
 

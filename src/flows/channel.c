@@ -159,7 +159,7 @@ static PetscErrorCode Start(void *context, Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The next force meets the drag that the last step revealed, and closes a part of the gap in the flow rate. */
+/* The next force meets the drag that the last step revealed, and closes half of the gap in the flow rate. */
 static PetscErrorCode HoldFlowRate(void *context, Frvms run)
 {
   Channel                 *channel = context;
@@ -168,7 +168,7 @@ static PetscErrorCode HoldFlowRate(void *context, Frvms run)
   const PetscReal          drag = channel->force - (flowRate - channel->flowRate) / step;
 
   PetscFunctionBeginUser;
-  channel->force = drag + 0.25 * (1 - flowRate) / PetscMax(step, stepper->nextStep);
+  channel->force = drag + 0.5 * (1 - flowRate) / PetscMax(step, stepper->nextStep);
   channel->flowRate = flowRate;
   PetscCall(ApplyForce(channel, run));
   PetscFunctionReturn(PETSC_SUCCESS);
