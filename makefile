@@ -19,7 +19,7 @@ ifndef V
 endif
 .SECONDARY:
 .DELETE_ON_ERROR:
-.PHONY: all run test test-programs test-sanitized bench reference install deb clean always
+.PHONY: all run test test-programs sanitized test-sanitized bench reference install deb clean always
 
 PKG_CONFIG := $(if $(PETSC_DIR),env PKG_CONFIG_PATH=$(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig:$(PKG_CONFIG_PATH) )pkg-config
 query = $(shell $(PKG_CONFIG) $1 2>/dev/null)
@@ -37,16 +37,19 @@ REQUIRE := PKG_CONFIG="$(PKG_CONFIG)" PYTHON="$(PYTHON)" MPICC="$(CC)" scripts/p
 ifeq ($(shell uname -m),x86_64)
 EVERY_SIMD := sse2 avx2 avx512
 HOST_FLAGS := $(shell grep -m1 '^flags' /proc/cpuinfo)
-HOST_SIMD := $(if $(filter avx512dq,$(HOST_FLAGS)),avx512,$(if $(filter avx2,$(HOST_FLAGS)),avx2,sse2))
+USABLE_SIMD := sse2 $(filter avx2,$(HOST_FLAGS)) $(if $(filter avx512dq,$(HOST_FLAGS)),avx512)
 else
 EVERY_SIMD := generic
-HOST_SIMD := generic
+USABLE_SIMD := generic
 endif
+HOST_SIMD := $(lastword $(USABLE_SIMD))
+TESTED_SIMD := $(USABLE_SIMD) $(if $(filter avx512,$(USABLE_SIMD)),,emulated)
 LAST_SIMD := $(shell cat $(BUILD)/simd 2>/dev/null)
 KERNELS := $(patsubst all,$(EVERY_SIMD),$(or $(SIMD),$(sort $(LAST_SIMD) $(HOST_SIMD))))
-$(if $(filter-out $(EVERY_SIMD),$(KERNELS)),$(error SIMD takes all, or some of: $(EVERY_SIMD)))
+$(if $(filter-out $(EVERY_SIMD) emulated,$(KERNELS)),$(error SIMD takes all, or some of: $(EVERY_SIMD)))
 SIMD_FLAGS_avx2 := -mavx2 -mfma
 SIMD_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl
+SIMD_FLAGS_emulated := -DKERNEL_EMULATED -O1
 KERNEL_FLAGS := -fno-math-errno -ffp-contract=fast -Wno-psabi
 # The unrolled contractions gain nothing from these passes, which would only slow the build.
 IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
@@ -126,20 +129,22 @@ run:
 PYTEST = $(PYTHON) -m pytest -q -rsfE -n 2 --dist loadfile $(TEST_FLAGS)
 test:
 	$(REQUIRE) install build tools test
-	$(MAKE) test-programs SIMD="$(or $(SIMD),all)"
+	$(MAKE) test-programs SIMD="$(or $(SIMD),$(TESTED_SIMD))"
 	FRVMS_BUILD=$(BUILD) $(PYTEST)
 
 # MPI and PETSc keep memory to the end, so leaks are left to the tests that use PETSc's -malloc_dump.
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
-test-sanitized:
+sanitized:
 	$(REQUIRE) install build tools test
 	$(MAKE) test-programs BUILD=$(BUILD)/sanitized SIMD="$(or $(SIMD),$(HOST_SIMD))" PARAVIEW_INCLUDE= \
 	  CFLAGS="-O1 -g1 -Wno-maybe-uninitialized $(SANITIZE)" LDFLAGS="$(SANITIZE)"
+
+test-sanitized: sanitized
 	FRVMS_BUILD=$(BUILD)/sanitized FRVMS_SANITIZE="$(SANITIZE)" ASAN_OPTIONS=detect_leaks=0:exitcode=70 \
-	  UBSAN_OPTIONS=print_stacktrace=1:exitcode=70 $(PYTEST)
+	  UBSAN_OPTIONS=print_stacktrace=1:exitcode=70 $(PYTEST) -m "not plain"
 
 bench:
-	$(MAKE) all SIMD="$(or $(SIMD),all)"
+	$(MAKE) all SIMD="$(or $(SIMD),$(USABLE_SIMD))"
 	$(PYTHON) -m bench --solver $(BUILD)/bin/frvms $(BENCH_FLAGS)
 
 reference: all

@@ -98,9 +98,9 @@ class Solver:
         launcher = [*self.launcher, "-n", str(case.ranks)] if case.ranks > 1 else []
         command = [*launcher, str(self.program), *case.arguments(), "-ts_max_steps", str(steps),
                    "-output_dir", str(folder)]
-        # Open MPI jobs that start together would race for one session folder.
-        session = tempfile.mkdtemp(dir=folder.parent)
-        environment = {**DEFAULT_ENVIRONMENT, **os.environ, "OMPI_MCA_orte_tmpdir_base": session}
+        # Open MPI jobs that start together would race for one scratch folder.
+        scratch = tempfile.mkdtemp(dir=folder.parent)
+        environment = {**DEFAULT_ENVIRONMENT, **os.environ, "OMPI_MCA_orte_tmpdir_base": scratch}
         with open(folder.with_suffix(".log"), "wb") as log:
             try:
                 return command, subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log,

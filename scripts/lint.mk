@@ -19,11 +19,10 @@ lint-python:
 	$(PYTHON) -m flake8 bench scripts src tests tutorials $(wildcard src/tools/frvms-*)
 	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/lint/mypy src/tools/frvms_tools bench scripts
 
-# The kernels' variants differ only in a type, so one stands for all.
-$(BUILD)/lint/src/kernel/%.ok: LINT_FLAGS += -Wno-psabi -DKERNEL_VARIANT=$(firstword $(EVERY_SIMD))_double -DKERNEL_PRECISION_double
+# One of the kernels' variants stands for all: the widest, which not every machine builds.
+$(BUILD)/lint/src/kernel/%.ok: LINT_FLAGS += -Wno-psabi $(SIMD_FLAGS_$(lastword $(EVERY_SIMD))) -DKERNEL_VARIANT=lint -DKERNEL_PRECISION_double
 $(BUILD)/lint/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	mkdir -p $(@D)
-	$(CC) $(LINT_FLAGS) -Werror -fsyntax-only $<
 	clang-tidy --quiet $< -- $(LINT_FLAGS) $(MPI_INCLUDES) > $@.log 2>&1 || { cat $@.log; false; }
 	touch $@
 

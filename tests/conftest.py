@@ -62,7 +62,7 @@ def command_line(executable, *args, ranks=1):
 def execute(command, cwd, expect=0, timeout=240, env=None, folder=None):
     """Runs a command to its end. `expect` is its exit status, or None for any."""
     with tempfile.TemporaryDirectory(prefix="frvms-") as scratch:
-        # Open MPI jobs that start together race for one session folder.
+        # Open MPI jobs that start together race for one scratch folder.
         environment = {**os.environ, "OMPI_MCA_orte_tmpdir_base": scratch, **(env or {})}
         with subprocess.Popen(command, cwd=cwd, env=environment, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                               stderr=subprocess.PIPE, encoding="utf-8", errors="replace",
@@ -113,7 +113,7 @@ def program(tmp_path):
     return run
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def shared():
     folder = Path(os.environ.get("FRVMS_SHARED", ROOT.parent / "shared"))
     if not (folder / "data").is_dir():

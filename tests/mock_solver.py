@@ -22,6 +22,6 @@ diverged = step > float(options.get("-limit", "inf"))
 with open("summary.json", "w") as summary:
     json.dump({"status": "diverged" if diverged else "finished", "steps": steps, "time": steps * step,
                "started": started, "ended": time.time(), "arguments": sys.argv[1:],
-               "session": os.environ.get("OMPI_MCA_orte_tmpdir_base"),
+               "scratch": os.environ.get("OMPI_MCA_orte_tmpdir_base"),
                "binding": os.environ.get("OMPI_MCA_hwloc_base_binding_policy")}, summary)
 sys.exit(3 if diverged else 0)

@@ -9,6 +9,8 @@ from conftest import BUILD, MPIEXEC, ROOT, SOLVER, execute
 sys.path.insert(0, str(ROOT))
 from bench import cases, measure, report, scaling  # noqa: E402
 
+pytestmark = pytest.mark.plain
+
 
 def rows(text, title):
     """The table under a heading, as dictionaries by their first column."""

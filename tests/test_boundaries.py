@@ -12,6 +12,7 @@ DUCT = ("-flow_type uniform -flow_mach 0.2 -flow_reynolds 1e9 -vms_small_modes 0
 SOUND, PRESSURE = 5, 25 / 1.4  # in the duct
 
 
+@pytest.mark.plain
 @pytest.mark.parametrize("variant", ["-couette_temperature 1.3", "-couette_adiabatic -flow_viscosity_law sutherland"])
 def test_couette_flow_converges_to_its_exact_solution(frvms, variant):
     """The runs last one diffusion time, so a wrong wall would have changed the whole profile."""
@@ -30,6 +31,7 @@ def test_couette_temperature_is_the_textbooks(frvms):
     assert probed(result)[0, 5] * 1.4 * 2**2 == pytest.approx(1 + 0.71 * 0.4 * 2**2 / 8, rel=1e-6)
 
 
+@pytest.mark.plain
 def test_rotating_wall_gives_couettes_torque(frvms, tmp_path):
     meshes.sector(cells=(2, 1, 1), angle=0.5, height=4, order=4).write(tmp_path / "gap.msh")
     result = frvms(*"-flow_type uniform -flow_velocity 0,0,0 -dm_plex_filename gap.msh -flow_reynolds 5 -flow_mach 0.3 "

@@ -19,6 +19,7 @@ def test_manufactured_source_matches_its_solution(frvms, law):
     assert summary["error_pressure"] / summary["time"] < 1e-3
 
 
+@pytest.mark.plain
 def test_vortex_crosses_the_periodic_seam(frvms):
     summary = frvms(*"-flow_type vortex -vortex_center 7.5,-7.7 -flow_velocity 1,-0.5,0 -dm_plex_box_faces 8,8,1 "
                     "-fr_degree 7 -fr_dealias_degree 7 -ts_max_time 1 -history_interval 1".split()).summary

@@ -105,6 +105,7 @@ def test_a_failure_on_one_rank_ends_them_all(program, ranks):
     assert result.stderr.count("frvms: The monitor broke") == 1
 
 
+@pytest.mark.plain
 def test_the_first_tutorial(prefix, tmp_path):
     """Its own commands, on fewer cells and a hundredth of the time."""
     shutil.copytree(prefix / "share/frvms/tutorials/first_run", tmp_path, dirs_exist_ok=True)
@@ -118,6 +119,7 @@ def test_the_first_tutorial(prefix, tmp_path):
     assert '"time": 0.2,' in (tmp_path / "vms" / "summary.json").read_text()
 
 
+@pytest.mark.plain
 def test_the_demonstration_ends_with_the_peak_beside_the_dns(tmp_path):
     (tmp_path / "output-demo").mkdir()
     (tmp_path / "output-demo" / "history.csv").write_text("of the last demonstration")

@@ -25,6 +25,7 @@ def assert_same_history(run, other):
         assert run.history[column] == pytest.approx(other.history[column], rel=1e-12, abs=1e-13), column
 
 
+@pytest.mark.plain
 @pytest.mark.parametrize("name", PUBLIC)
 def test_public_meshes_keep_a_uniform_stream(frvms, shared, name):
     cells, volume, *_ = PUBLIC[name]

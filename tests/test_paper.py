@@ -8,6 +8,8 @@ from tools import SWEEP, results, run_tool
 from frvms_tools.options import Section, read_options
 from frvms_tools.plan import read_cases
 
+pytestmark = pytest.mark.plain
+
 PAPER = ROOT / "options" / "paper"
 STUDIES = sorted(PAPER.glob("*.sweep"))
 CASES = sorted(PAPER.glob("P*.opts"))

@@ -16,6 +16,8 @@ from frvms_tools.references import Request, read_reference
 from frvms_tools.runs import read_run
 from frvms_tools.scores import score_all
 
+pytestmark = pytest.mark.plain
+
 ALL_TIME = (-math.inf, math.inf)
 ODD_NAME = "_<b onclick=x>&$\\frac$"
 

@@ -15,6 +15,8 @@ import meshes
 from conftest import MPIEXEC, ROOT, execute, read_columns
 from tools import REPORT, SWEEP, read_rows, results, run_tool
 
+pytestmark = pytest.mark.plain
+
 MOCK = ("--solver", ROOT / "tests" / "mock_solver.py")
 BASE = "-dm_plex_box_faces 2,2,2\n-fr_degree 2\n-fr_dealias_degree 3\n-ts_dt 0.005\n-ts_max_steps 4\n"
 
@@ -141,7 +143,7 @@ def test_the_core_budget_the_launcher_and_no_pinning(sweep, tmp_path):
     runs = [json.loads(path.read_text()) for path in (tmp_path / "study").glob("*/summary.json")]
     assert max(sum(other["started"] <= run["started"] < other["ended"] for other in runs) for run in runs) == 2
     assert [(run["arguments"][:4], run["binding"]) for run in runs] == [(["--flag", "a b", "-n", "2"], "none")] * 4
-    assert len({run["session"] for run in runs}) == 4
+    assert len({run["scratch"] for run in runs}) == 4
 
 
 def test_a_crash_does_not_stop_the_others(sweep, tmp_path):

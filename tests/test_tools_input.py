@@ -12,6 +12,8 @@ from frvms_tools.plan import read_cases
 from frvms_tools.references import Request, read_reference
 from frvms_tools.tables import read_table
 
+pytestmark = pytest.mark.plain
+
 OPTIONS = "# Café\n-fr_degree 3\n-ts_dt 1e-3\n-flow_velocity 1,-2,0.5\n-tgv_octant\n"
 SWEEP = OPTIONS + "vary riemann_alpha=0.1,1\n[one]\n-sgs_cs 0.1\n[two]\nvary dm_plex_box_faces=2,2,2;4,4,4\n"
 YAML = """# Café

@@ -51,6 +51,7 @@ def test_channel_score_of_the_reference_itself(tmp_path, shared):
     assert "(+9.8%), Re_tau 1.0; mean velocity +0.0% to +0.0%" in score(tmp_path, "channel", tmp_path, *files)
 
 
+@pytest.mark.plain
 def test_isotropic_case_starts_from_its_table(frvms, tmp_path):
     (tmp_path / "table.txt").write_text("made up\nk E E E\n0.1 100 50 - \n4 100 50 25\n8 1 1 1\n")
     result = frvms("-options_file", ROOT / "options" / "isotropic.opts", "-isotropic_spectrum", "table.txt",

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdint.h>
 
-#if defined(__AVX512F__)
+#if defined(__AVX512F__) || defined(KERNEL_EMULATED)
   #define VECTOR_BYTES 64
 #elif defined(__AVX2__)
   #define VECTOR_BYTES 32
@@ -42,7 +42,7 @@ typedef union {
 } Wide;
 
 #define INLINE static inline __attribute__((always_inline))
-#ifdef __SANITIZE_ADDRESS__ /* a check on each unrolled access would take minutes to compile */
+#if defined(__SANITIZE_ADDRESS__) || defined(KERNEL_EMULATED) /* for tests only, and minutes to compile if unrolled */
   #define UNROLL(index, count) for (int index = 0; index < (count); index++)
 #else
   #define UNROLL(index, count) _Pragma("GCC unroll 18") for (int index = 0; index < (count); index++)

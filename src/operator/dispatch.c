@@ -2,13 +2,15 @@
 #include "operator/private.h"
 #include <frvms/options.h>
 
-/* Widest first. The tables are weak symbols, since a build may leave some out. */
+/* Fastest first. The tables are weak symbols, since a build may leave some out. `emulated` has the lanes of AVX-512 in
+   plain instructions, so that any machine can test that width. */
 #ifdef __x86_64__
   #define HAS(feature) __builtin_cpu_supports(feature)
   #define INSTRUCTION_SETS(X)                                                                                          \
-    X(avx512, HAS("avx512f") && HAS("avx512dq") && HAS("avx512vl")) X(avx2, HAS("avx2") && HAS("fma")) X(sse2, 1)
+    X(avx512, HAS("avx512f") && HAS("avx512dq") && HAS("avx512vl"))                                                    \
+    X(avx2, HAS("avx2") && HAS("fma")) X(sse2, 1) X(emulated, 1)
 #else
-  #define INSTRUCTION_SETS(X) X(generic, 1)
+  #define INSTRUCTION_SETS(X) X(generic, 1) X(emulated, 1)
 #endif
 
 #define DECLARE(name, usable)                                                                                          \

@@ -38,7 +38,7 @@ INLINE Vector Load(const Vector *pointer)
 {
   Vector value = *pointer;
 
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(KERNEL_EMULATED)
   __asm__("" : "+v"(value));
 #endif
   return value;

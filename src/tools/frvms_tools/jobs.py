@@ -21,8 +21,8 @@ from .plan import Case
 UNPINNED = {"OMPI_MCA_hwloc_base_binding_policy": "none", "PRTE_MCA_hwloc_default_binding_policy": "none",
             "HYDRA_BINDING": "none", "I_MPI_PIN": "off", "MV2_ENABLE_AFFINITY": "0"}
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-# Open MPI jobs that start together race for one session folder, so each gets its own.
-SESSION_BASE = "OMPI_MCA_orte_tmpdir_base"
+# Open MPI jobs that start together race for one scratch folder, so each gets its own.
+SCRATCH_BASE = "OMPI_MCA_orte_tmpdir_base"
 # MPI launchers pass this signal on and wait. On SIGTERM they kill the ranks before the checkpoint is written.
 STOP_SIGNAL = signal.SIGUSR1
 PR_SET_PDEATHSIG = 1
@@ -109,10 +109,10 @@ def check_case(context: Context, case: Case) -> Result:
 
 def supervise(context: Context, command: list[str], folder: Path, log: BinaryIO) -> Generator[str, None, int]:
     """Runs the solver to its end. It works in the case's folder, so that stray files such as PETSc's logs do not mix,
-    and in a session of its own, so that Ctrl-C reaches it only as a request to stop."""
-    base = os.environ.get(SESSION_BASE, "")
+    and detached from the terminal, so that Ctrl-C reaches it only as a request to stop."""
+    base = os.environ.get(SCRATCH_BASE, "")
     with tempfile.TemporaryDirectory(prefix="frvms-", dir=base if os.path.isdir(base) else None) as scratch:
-        environment = {**ONE_THREAD, **os.environ, **UNPINNED, SESSION_BASE: scratch}
+        environment = {**ONE_THREAD, **os.environ, **UNPINNED, SCRATCH_BASE: scratch}
         process = subprocess.Popen(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log,
                                    stderr=log, start_new_session=True, preexec_fn=stop_with_parent)
         answered = 0
