@@ -19,4 +19,4 @@
   X("wale", eddyWale, 0.325)                                                                                           \
   X("vreman", eddyVreman, 0.158)                                                                                       \
   X("sigma", eddySigma, 0.8)                                                                                           \
-  X("dynamic", eddyDynamic, 0.3)
+  X("dynamic", eddyDynamic, 0.2)

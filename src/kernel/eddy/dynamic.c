@@ -1,4 +1,5 @@
-/* Smagorinsky's model with a constant for each cell, from the Germano identity.
+/* Smagorinsky's model with a constant for each cell, from the Germano identity, contracted with the strain
+   and summed over the cell: the model then passes on as much energy as the small modes take from the large ones.
 
    The test filter keeps the large modes. At the test level the model is scaled like the real one: its width grows,
    and it acts on the same share of the modes that are left. The real model has no part in the large modes, unless
@@ -8,6 +9,9 @@
 enum { SYMMETRIC = 6 };
 static const int rowOf[SYMMETRIC] = {0, 1, 2, 0, 0, 1}, columnOf[SYMMETRIC] = {0, 1, 2, 1, 2, 2};
 typedef Vector   Tensor[SYMMETRIC];
+
+/* In a smooth field both sides of the identity are round-off. This share of the unfiltered model keeps their ratio 0. */
+#define LEAST_SHARE ((Real)1e-4)
 
 typedef struct {
   Contraction coarsen, refine;
@@ -83,10 +87,8 @@ static Vector FindConstant(Kernel *kernel, PetscInt batch)
   Vector *velocity = kernel->cellWork, *filtered = velocity + 3 * count;
   Tensor *leonard = (Tensor *)(filtered + 3 * count), *model = leonard + count, *other = model + count,
          *strain = other + count;
-  Vector    *work = strain[count];
+  Vector    *work = strain[count], least;
   Filter     test, band;
-  static int variant = -1;
-  if (variant < 0) variant = getenv("DYN") ? atoi(getenv("DYN")) : 0;
 
   SetModalFilter(kernel, testModes, &test.coarsen, &test.refine);
   SetModalFilter(kernel, PetscMin(testLarge, testModes - 1), &band.coarsen, &band.refine);
@@ -104,6 +106,7 @@ static Vector FindConstant(Kernel *kernel, PetscInt batch)
   FindStress(kernel, batch, filtered, model, strain, work);
   for (int n = 0; n < count; n++)
     UNROLL (c, SYMMETRIC) model[n][c] *= widening;
+  least = LEAST_SHARE * InnerProduct(kernel, batch, model, strain);
   if (large == 0) {
     FindStress(kernel, batch, velocity, other, NULL, work);
     for (int n = 0; n < count; n++)
@@ -115,19 +118,11 @@ static Vector FindConstant(Kernel *kernel, PetscInt batch)
     for (int n = 0; n < count; n++)
       UNROLL (c, SYMMETRIC) model[n][c] -= other[n][c];
   }
-  Tensor *with = variant == 0 ? model : strain;
-  Vector  top = -InnerProduct(kernel, batch, leonard, with), bottom = InnerProduct(kernel, batch, model, with);
-  if (variant == 2) {
-    Apply(&band, strain[0], other[0], SYMMETRIC, work);
-    top += InnerProduct(kernel, batch, leonard, other);
-  }
-  if (variant == 3) {
-    Apply(&test, leonard[0], leonard[0], SYMMETRIC, work);
-    top = Root(InnerProduct(kernel, batch, leonard, leonard));
-    bottom = Root(InnerProduct(kernel, batch, model, model));
-  }
-  return Smaller(Larger(top, Splat(0)) /
-                     (CellMetricOf(kernel, batch)->widthSquared * Larger(bottom, Splat(REAL_TINY)) + REAL_TINY),
+  /* The strain lies within the test filter's modes, so the Leonard stress needs no filter of its own. */
+  return Smaller(Larger(-InnerProduct(kernel, batch, leonard, strain), Splat(0)) /
+                     (CellMetricOf(kernel, batch)->widthSquared *
+                          Larger(InnerProduct(kernel, batch, model, strain), least) +
+                      REAL_TINY),
                  Splat(bound));
 }
 
