@@ -49,10 +49,10 @@ INLINE void AddChainTerm(ChainRule *sum, const Gas *gas, const State *state, con
 {
   const Vector across = curved ? Dot(state->velocity, area) : area[d] * state->velocity[d];
   const Vector mass = curved ? Dot(slope + MOMENTUM, area) : area[d] * slope[MOMENTUM + d];
-  Vector       pressure = slope[ENERGY] + state->kinetic * slope[DENSITY];
+  const Vector pressure =
+      gas->gammaLessOne * ((slope[ENERGY] + state->kinetic * slope[DENSITY] - state->velocity[0] * slope[MOMENTUM]) -
+                           (state->velocity[1] * slope[MOMENTUM + 1] + state->velocity[2] * slope[MOMENTUM + 2]));
 
-  UNROLL (i, 3) pressure -= state->velocity[i] * slope[MOMENTUM + i];
-  pressure *= gas->gammaLessOne;
   sum->expansion += mass - across * slope[DENSITY];
   sum->residual[DENSITY] -= mass;
   UNROLL (i, 3) {
@@ -62,47 +62,53 @@ INLINE void AddChainTerm(ChainRule *sum, const Gas *gas, const State *state, con
   sum->residual[ENERGY] -= across * (slope[ENERGY] + pressure);
 }
 
-INLINE void AtPoint(const Gas *gas, const Run *run, const RunView *view, const Correction *correction, int n,
-                    const int curved, const int chain)
+INLINE void AtPoint(const Gas *gas, const Run *run, const RunView *view, const Correction *correction,
+                    const State *state, int n, const int curved, const int chain)
 {
-  Vector     *value = At(view->value, n);
-  const State state = StateOf(gas, value);
-  Diffusion  *out = &run->points[n].diffusion;
-  ChainRule   sum = {0};
-  Gradients   gradients;
+  Vector    *value = At(view->value, n);
+  Diffusion *out = &run->points[n].diffusion;
+  ChainRule  sum = {0};
+  Gradients  gradients;
 
   UNROLL (d, 3) {
     Vector slope[VARIABLES], area[3];
 
     UNROLL (v, VARIABLES) slope[v] = At(view->along[d], n)[v];
     UNROLL (i, 3) area[i] = curved ? run->metrics[n].contravariant[d][i] : run->cell->area[d];
-    if (chain) AddChainTerm(&sum, gas, &state, slope, area, d, curved);
+    if (chain) AddChainTerm(&sum, gas, state, slope, area, d, curved);
     UNROLL (v, VARIABLES) slope[v] = Corrected(correction, d, v, slope[v]);
-    PrimitiveSlope(gas, &state, slope, curved ? run->metrics[n].inverseJacobian : run->cell->scale[d], gradients.of[d]);
+    PrimitiveSlope(gas, state, slope, curved ? run->metrics[n].inverseJacobian : run->cell->scale[d], gradients.of[d]);
   }
   if (curved) gradients = Transform(&run->metrics[n], &gradients);
   UNROLL (d, 3)
     UNROLL (i, DIFFUSED) out->gradients.of[d][i] = gradients.of[d][i];
-  UNROLL (i, 3) out->velocity[i] = state.velocity[i];
-  out->density = state.density;
-  out->viscosity = Viscosity(gas, &state);
+  UNROLL (i, 3) out->velocity[i] = state->velocity[i];
   if (!chain) return;
   value[DENSITY] = sum.residual[DENSITY];
-  UNROLL (i, 3) value[MOMENTUM + i] = sum.residual[MOMENTUM + i] - state.velocity[i] * sum.expansion;
-  value[ENERGY] = sum.residual[ENERGY] - Enthalpy(gas, &state) * state.inverseDensity * sum.expansion;
+  UNROLL (i, 3) value[MOMENTUM + i] = sum.residual[MOMENTUM + i] - state->velocity[i] * sum.expansion;
+  value[ENERGY] = sum.residual[ENERGY] - Enthalpy(gas, state) * state->inverseDensity * sum.expansion;
 }
 
 INLINE void OverRun(const Kernel *kernel, const Run run, const RunView view, const int curved, const int chain)
 {
   const Gas gas = GasOfJob(kernel);
   const int size = kernel->points, fields = kernel->fields;
+  State     states[MAX_RUN];
 
+  /* In a short loop of their own, the divisions of several points overlap. */
+  for (int n = 0; n < run.lines * size; n++) {
+    Diffusion *out = &run.points[n].diffusion;
+
+    states[n] = StateOf(&gas, At(view.value, n));
+    out->density = states[n].density;
+    out->viscosity = Viscosity(&gas, &states[n]);
+  }
   for (int line = 0; line < run.lines; line++) {
     for (int i = 0; i < size; i++) {
       const Correction correction = CorrectionAt(&run, kernel->gradientLift, size, fields, i, run.line + line);
 
       FetchAhead(run.fetch, line * size + i, 0);
-      AtPoint(&gas, &run, &view, &correction, line * size + i, curved, chain);
+      AtPoint(&gas, &run, &view, &correction, &states[line * size + i], line * size + i, curved, chain);
     }
   }
 }

@@ -83,14 +83,18 @@ INLINE void DifferenceLines(const Gas gas, const SplitLines lines, TwoPointFlux 
 INLINE void ReplaceMeanFlux(const Gas gas, const FaceStates states, TwoPointFlux *twoPointFlux)
 {
   for (int n = 0; n < states.count; n++) {
-    const RiemannProblem problem = RiemannProblemAt(&gas, &states, n);
-    const SplitPoint     left = SplitPointOf(&gas, &problem.left), right = SplitPointOf(&gas, &problem.right);
-    Vector              *out = At(states.out, n), flux[VARIABLES];
+    RiemannProblem problem;
+    Vector        *out = At(states.out, n), flux[VARIABLES], leftFlux[VARIABLES], rightFlux[VARIABLES];
 
+    FindSides(&gas, &states, n, &problem);
+    const SplitPoint left = SplitPointOf(&gas, &problem.left), right = SplitPointOf(&gas, &problem.right);
+
+    EulerFlux(&gas, &problem.left, problem.normal, leftFlux);
+    EulerFlux(&gas, &problem.right, problem.normal, rightFlux);
     twoPointFlux(&gas, &left, &right, problem.normal, flux);
     UNROLL (v, VARIABLES) {
       const Vector change =
-          states.metrics[n * states.metricStep].area * (flux[v] - HALF * (problem.leftFlux[v] + problem.rightFlux[v]));
+          states.metrics[n * states.metricStep].area * (flux[v] - HALF * (leftFlux[v] + rightFlux[v]));
 
       out[v] -= change;
       out[VARIABLES + v] += change;

@@ -20,12 +20,14 @@ typedef struct {
 INLINE void PrimitiveSlope(const Gas *gas, const State *state, const Vector slope[VARIABLES], Vector scale,
                            Vector out[DIFFUSED])
 {
-  const Vector factor = scale * state->inverseDensity;
+  const Vector *velocity = state->velocity, factor = scale * state->inverseDensity;
+  const Vector  fromDensity = 2 * state->kinetic - state->energy * state->inverseDensity;
 
-  UNROLL (i, 3) out[i] = (slope[MOMENTUM + i] - state->velocity[i] * slope[DENSITY]) * factor;
-  out[3] = (slope[ENERGY] - state->energy * state->inverseDensity * slope[DENSITY]) * factor;
-  UNROLL (i, 3) out[3] -= state->velocity[i] * out[i];
-  out[3] *= gas->gammaLessOne;
+  UNROLL (i, 3) out[i] = (slope[MOMENTUM + i] - velocity[i] * slope[DENSITY]) * factor;
+  /* Two short sums, because a long one would stall the pipeline. */
+  out[3] = gas->gammaLessOne * factor *
+           ((slope[ENERGY] + fromDensity * slope[DENSITY] - velocity[0] * slope[MOMENTUM]) -
+            (velocity[1] * slope[MOMENTUM + 1] + velocity[2] * slope[MOMENTUM + 2]));
 }
 
 /* Turns the velocity gradient into twice the deviator of the strain rate; the temperature gradient stays. */
@@ -59,6 +61,6 @@ INLINE void ViscousFlux(const Gas *gas, Vector viscosity, const Vector velocity[
                         Vector flux[DIFFUSED])
 {
   UNROLL (i, 3) flux[i] = viscosity * strain[i];
-  flux[3] = viscosity *
-            (gas->conduction * strain[3] + strain[0] * velocity[0] + strain[1] * velocity[1] + strain[2] * velocity[2]);
+  flux[3] = viscosity * ((gas->conduction * strain[3] + strain[0] * velocity[0]) +
+                         (strain[1] * velocity[1] + strain[2] * velocity[2]));
 }

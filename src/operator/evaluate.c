@@ -92,15 +92,22 @@ static PetscReal EddyRate(FrvmsOperator op)
   return PetscMax(4.0 / 3, op->gas.gamma / op->scheme.eddyPrandtl) * op->eddyDiffusion;
 }
 
-PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, const FrvmsRateModel *model,
-                                  FrvmsHealth *health)
+PetscErrorCode FrvmsOperatorReserveStages(FrvmsOperator op, PetscBool estimate)
 {
   const size_t bytes = sizeof(double) * op->layout.batchCount * op->nodesPerCell * FRVMS_VARIABLES * op->layout.lanes;
 
   PetscFunctionBeginUser;
   /* Other TS types never come here, and so never pay for these registers. */
   if (!op->registers[1]) PetscCall(FrvmsAllocate(bytes, &op->registers[1]));
-  if (stage->estimate && !op->registers[2]) PetscCall(FrvmsAllocate(bytes, &op->registers[2]));
+  if (estimate && !op->registers[2]) PetscCall(FrvmsAllocate(bytes, &op->registers[2]));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, const FrvmsRateModel *model,
+                                  FrvmsHealth *health)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOperatorReserveStages(op, stage->estimate));
   if (health) *health = (FrvmsHealth){0};
   op->loadedId = 0;
   PetscCall(Evaluate(

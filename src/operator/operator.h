@@ -107,7 +107,8 @@ typedef struct {
   PetscReal   faultValue, faultPosition[3];
 } FrvmsHealth;
 
-/* None of these three is collective. Loading is free if u still holds that state. */
+/* None of these is collective. Loading is free if u still holds that state. */
+PetscErrorCode FrvmsOperatorReserveStages(FrvmsOperator op, PetscBool estimate);
 PetscErrorCode FrvmsOperatorLoad(FrvmsOperator op, Vec state);
 PetscErrorCode FrvmsOperatorStore(FrvmsOperator op, Vec state);
 PetscErrorCode FrvmsOperatorInspect(FrvmsOperator op, const FrvmsRateModel *model, FrvmsHealth *health);

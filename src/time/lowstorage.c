@@ -61,6 +61,7 @@ static PetscErrorCode SetUp(TS ts)
   PetscFunctionBeginUser;
   PetscCall(FrvmsStepperOfTS(ts, &stepper));
   PetscCall(FrvmsStepperAttach(stepper));
+  PetscCall(FrvmsOperatorReserveStages(stepper->op, PETSC_FALSE));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -10,7 +10,8 @@ enum { SYMMETRIC = 6 };
 static const int rowOf[SYMMETRIC] = {0, 1, 2, 0, 0, 1}, columnOf[SYMMETRIC] = {0, 1, 2, 1, 2, 2};
 typedef Vector   Tensor[SYMMETRIC];
 
-/* In a smooth field both sides of the identity are round-off. This share of the unfiltered model keeps their ratio 0. */
+/* In a smooth field both sides of the identity are round-off. This share of the unfiltered model keeps their ratio 0.
+ */
 #define LEAST_SHARE ((Real)1e-4)
 
 typedef struct {
@@ -87,8 +88,8 @@ static Vector FindConstant(Kernel *kernel, PetscInt batch)
   Vector *velocity = kernel->cellWork, *filtered = velocity + 3 * count;
   Tensor *leonard = (Tensor *)(filtered + 3 * count), *model = leonard + count, *other = model + count,
          *strain = other + count;
-  Vector    *work = strain[count], least;
-  Filter     test, band;
+  Vector *work = strain[count], least;
+  Filter  test, band;
 
   SetModalFilter(kernel, testModes, &test.coarsen, &test.refine);
   SetModalFilter(kernel, PetscMin(testLarge, testModes - 1), &band.coarsen, &band.refine);
@@ -119,11 +120,11 @@ static Vector FindConstant(Kernel *kernel, PetscInt batch)
       UNROLL (c, SYMMETRIC) model[n][c] -= other[n][c];
   }
   /* The strain lies within the test filter's modes, so the Leonard stress needs no filter of its own. */
-  return Smaller(Larger(-InnerProduct(kernel, batch, leonard, strain), Splat(0)) /
-                     (CellMetricOf(kernel, batch)->widthSquared *
-                          Larger(InnerProduct(kernel, batch, model, strain), least) +
-                      REAL_TINY),
-                 Splat(bound));
+  return Smaller(
+      Larger(-InnerProduct(kernel, batch, leonard, strain), Splat(0)) /
+          (CellMetricOf(kernel, batch)->widthSquared * Larger(InnerProduct(kernel, batch, model, strain), least) +
+           REAL_TINY),
+      Splat(bound));
 }
 
 DEFINE_EDDY_VISCOSITY(eddyDynamic, StrainRate, FindConstant);

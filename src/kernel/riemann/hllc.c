@@ -1,5 +1,5 @@
 /* HLLC with Einfeldt's wave speeds. Its dissipation is the sum over its three waves of |speed| times the jump. */
-#include "kernel/riemann/roe.h"
+#include "kernel/riemann.h"
 
 /* The state between an outer wave and the contact, less the state outside that wave. */
 INLINE void StarChange(const Gas *gas, const State *state, const Vector normal[3], Vector wave, Vector contact,
@@ -16,7 +16,7 @@ INLINE void StarChange(const Gas *gas, const State *state, const Vector normal[3
 INLINE void Dissipate(const Gas *gas, const RiemannProblem *problem, Vector out[VARIABLES])
 {
   const State     *left = &problem->left, *right = &problem->right;
-  const RoeAverage average = RoeAverageOf(gas, problem);
+  const RoeAverage average = problem->average;
   const Vector leftAcross = Dot(left->velocity, problem->normal), rightAcross = Dot(right->velocity, problem->normal);
   const Vector slow = Smaller(leftAcross - SoundSpeed(gas, left), average.across - average.sound);
   const Vector fast = Larger(rightAcross + SoundSpeed(gas, right), average.across + average.sound);
@@ -29,7 +29,7 @@ INLINE void Dissipate(const Gas *gas, const RiemannProblem *problem, Vector out[
   StarChange(gas, right, problem->normal, fast, contact, rightChange);
   UNROLL (v, VARIABLES)
     out[v] = Absolute(slow) * leftChange[v] - Absolute(fast) * rightChange[v] +
-             Absolute(contact) * (problem->jump[v] + rightChange[v] - leftChange[v]);
+             Absolute(contact) * (2 * problem->halfJump[v] + rightChange[v] - leftChange[v]);
 }
 
 DEFINE_RIEMANN_SOLVER(RiemannHllc, Dissipate)

@@ -11,7 +11,7 @@ INLINE void Dissipate(const Gas *gas, const RiemannProblem *problem, Vector out[
   const Vector speed =
       Larger(FastestWave(gas, &problem->left, problem->normal), FastestWave(gas, &problem->right, problem->normal));
 
-  UNROLL (v, VARIABLES) out[v] = speed * problem->jump[v];
+  UNROLL (v, VARIABLES) out[v] = 2 * speed * problem->halfJump[v];
 }
 
 DEFINE_RIEMANN_SOLVER(RiemannLaxFriedrichs, Dissipate)

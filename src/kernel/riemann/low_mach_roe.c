@@ -4,10 +4,9 @@
 
 INLINE void Dissipate(const Gas *gas, const RiemannProblem *problem, Vector out[VARIABLES])
 {
-  const RoeAverage average = RoeAverageOf(gas, problem);
-  const Vector     mach = Root(2 * Larger(problem->left.kinetic, problem->right.kinetic)) * average.inverseSound;
+  const Vector mach = Root(2 * Larger(problem->left.kinetic, problem->right.kinetic)) * problem->average.inverseSound;
 
-  RoeDissipation(problem, &average, Smaller(mach, Splat(1)), out);
+  RoeDissipation(problem, Smaller(mach, Splat(1)), out);
 }
 
 DEFINE_RIEMANN_SOLVER(RiemannLowMachRoe, Dissipate)

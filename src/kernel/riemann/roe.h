@@ -1,28 +1,6 @@
-/* Roe's linearisation, shared by the solvers that build on it. */
+/* Roe's dissipation, shared by the solvers that build on it. */
 #pragma once
 #include "kernel/riemann.h"
-
-typedef struct {
-  Vector density, velocity[3], across, kinetic, enthalpy, sound, inverseSound;
-} RoeAverage;
-
-INLINE RoeAverage RoeAverageOf(const Gas *gas, const RiemannProblem *problem)
-{
-  const State *left = &problem->left, *right = &problem->right;
-  RoeAverage   average = {.density = Root(left->density * right->density)};
-  const Vector leftShare = left->density / (left->density + average.density), rightShare = 1 - leftShare;
-  Vector       soundSquared;
-
-  UNROLL (i, 3) average.velocity[i] = leftShare * left->velocity[i] + rightShare * right->velocity[i];
-  average.across = Dot(average.velocity, problem->normal);
-  average.kinetic = HALF * Dot(average.velocity, average.velocity);
-  average.enthalpy = leftShare * left->inverseDensity * Enthalpy(gas, left) +
-                     rightShare * right->inverseDensity * Enthalpy(gas, right);
-  soundSquared = gas->gammaLessOne * (average.enthalpy - average.kinetic);
-  average.inverseSound = InverseRoot(soundSquared);
-  average.sound = soundSquared * average.inverseSound;
-  return average;
-}
 
 /* Harten's fix: below a tenth of the sound speed the eigenvalue follows a parabola, and never reaches zero. */
 INLINE Vector AcousticSpeed(const RoeAverage *average, Vector eigenvalue)
@@ -34,10 +12,10 @@ INLINE Vector AcousticSpeed(const RoeAverage *average, Vector eigenvalue)
 }
 
 /* `normalShare` scales the jump of the normal velocity in the two acoustic waves. */
-INLINE void RoeDissipation(const RiemannProblem *problem, const RoeAverage *average, Vector normalShare,
-                           Vector out[VARIABLES])
+INLINE void RoeDissipation(const RiemannProblem *problem, Vector normalShare, Vector out[VARIABLES])
 {
-  const Vector pressureJump =
+  const RoeAverage *average = &problem->average;
+  const Vector      pressureJump =
       (problem->right.pressure - problem->left.pressure) * average->inverseSound * average->inverseSound;
   const Vector speed = Absolute(average->across), shear = speed * average->density;
   Vector       velocityJump[3];
@@ -48,7 +26,7 @@ INLINE void RoeDissipation(const RiemannProblem *problem, const RoeAverage *aver
   const Vector impedance = normalShare * average->density * normalJump * average->inverseSound;
   const Vector slow = HALF * AcousticSpeed(average, average->across - average->sound) * (pressureJump - impedance);
   const Vector fast = HALF * AcousticSpeed(average, average->across + average->sound) * (pressureJump + impedance);
-  const Vector entropy = speed * (problem->jump[DENSITY] - pressureJump);
+  const Vector entropy = speed * (2 * problem->halfJump[DENSITY] - pressureJump);
   const Vector push = (fast - slow) * average->sound - shear * normalJump;
 
   out[DENSITY] = slow + fast + entropy;
