@@ -8,6 +8,7 @@ CHANNEL = "-flow_type channel -dm_plex_box_faces 2,3,2 -fr_degree 3 -statistics_
           "-profile_axis y -ts_dt 0.002"
 
 
+@pytest.mark.plain
 def test_budget_matches_independent_implementations(frvms):
     history = frvms(*"-dm_plex_box_faces 4,4,4 -fr_degree 6 -fr_dealias_degree 8 -vms_small_modes 2 -riemann_alpha 0.5 "
                     "-ts_dt 2e-3 -ts_max_steps 20".split()).history

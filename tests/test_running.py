@@ -44,14 +44,16 @@ def test_outputs_land_on_their_times_and_nothing_leaks(frvms):
     assert "\r" not in result.stdout and "\033" not in result.stdout
 
 
-def test_the_summary_counts_on_across_a_restart(frvms):
+def test_the_summary_counts_on_across_a_restart(frvms, tmp_path):
     first = frvms(*SHORT).summary
     assert [first[key] for key in ("status", "steps", "cells", "nodes", "ranks", "rhs_evaluations")] == [
         "finished", 2, 8, 216, 1, 6]
     assert first["volume"] == pytest.approx((2 * numpy.pi) ** 3)
     assert 0 < first["ns_per_node_stage"] * 216 * 6 < 1e9 * first["wall_seconds"]
+    with h5py.File(next((tmp_path / "output").glob("checkpoint*.h5"))) as file:
+        stored_seconds = file["kept"].attrs["cost_wall_seconds"]
     second = frvms("-restart", "output", "-ts_max_steps", 3)
-    assert second.summary["rhs_evaluations"] == 9 and second.summary["wall_seconds"] > first["wall_seconds"]
+    assert second.summary["rhs_evaluations"] == 9 and second.summary["wall_seconds"] > stored_seconds > 0
     assert list(second.history["step"]) == [0, 2, 3]
 
 

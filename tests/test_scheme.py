@@ -7,6 +7,7 @@ PINNED = ["-fr_degree", 6, "-fr_dealias_degree", 8, "-vms_small_modes", 2, "-rie
           "-ts_max_steps", 20]
 
 
+@pytest.mark.plain
 @pytest.mark.parametrize("ranks, mesh", [(1, "4,4,4"), (2, "4,4,4"), (3, "4,4,4"), (1, "2,2,2"), (16, "2,2,2")])
 def test_values_that_two_other_implementations_agree_on(frvms, ranks, mesh):
     """On any number of ranks, also more than there are cells, and in the octant as in the box."""

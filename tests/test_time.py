@@ -92,6 +92,7 @@ def test_automatic_step_is_stable_and_over_70_percent_of_the_limit(frvms, option
     frvms(*common, steps, *longer, "-output_dir", "unstable", expect=3)
 
 
+@pytest.mark.plain
 def test_automatic_step_allows_for_open_boundaries(frvms):
     """They upwind fully, whatever alpha is."""
     result = frvms("-flow_type", "uniform", "-dm_plex_box_faces", "2,2,2", "-dm_plex_box_bd", "none,none,none",
@@ -125,6 +126,7 @@ def test_fixed_step_is_shortened_only_to_land(frvms, kind):
     assert result.history["time"].tolist() == [0, 0.01, 0.02, 0.0235]
 
 
+@pytest.mark.plain
 def test_round_off_leaves_no_sliver(frvms):
     history = frvms(*SMALL, "-fr_degree", 1, "-ts_dt", 0.001, "-history_interval", 0.3, "-ts_max_time", 2.1).history
     assert history["step"].tolist() == list(range(0, 2101, 300))

@@ -150,14 +150,15 @@ static PetscBool IsStable(const FrvmsEigenvalues *values, const FrvmsAmplificati
   return PETSC_TRUE;
 }
 
-/* The reciprocal of the largest step up to which all are stable. Come from below: a stability region may have islands.
- */
+/* The reciprocal of the largest step up to which all are stable. It comes from below, as a region may have islands. */
 static PetscReal LimitingRate(const FrvmsEigenvalues *values, const FrvmsAmplification *amplification)
 {
-  PetscReal stable = 0;
+  PetscReal stable = 0, stride = 0.25 / Radius(values);
 
-  for (PetscReal stride = 0.25 / Radius(values); stride > 1e-3 * stable; stride /= 2)
-    while (IsStable(values, amplification, stable + stride)) stable += stride;
+  while (stride > 1e-3 * stable) {
+    if (IsStable(values, amplification, stable + stride)) stable += stride;
+    else stride /= 2;
+  }
   return 1 / stable;
 }
 
