@@ -44,3 +44,18 @@ def test_the_dynamic_constant_is_galilean_and_one_for_each_cell(evaluate, small_
     assert still.min() >= 0 and np.ptp(still, axis=0).min() > 0.1 * still.max()
     assert np.ptp(still, axis=1).max() < 1e-12 * still.max()
     assert np.abs(constants(stream=(2, -1, 3), ranks=2) - still).max() < 1e-10 * still.max()
+
+
+def test_the_eddy_viscosity_vanishes_on_walls_and_nowhere_else(evaluate):
+    viscosity = evaluate(noise=(0, 1, 0), dm_plex_box_faces=(2, 3, 1), dm_plex_box_bd=("none", "none", "periodic"),
+                         bc_default="symmetry", bc_ymin="wall", bc_xmax="wall", fr_degree=3, ranks=2).eddy_viscosity
+    on_wall = np.zeros(viscosity.shape, bool)
+    on_wall[:2, :, 0, :] = on_wall[1::2, :, :, -1] = True
+    assert np.array_equal(viscosity == 0, on_wall)
+
+
+@pytest.mark.parametrize("small_modes", [2, 4])
+def test_smagorinsky_is_stable_where_the_flow_slips_along_a_wall(frvms, small_modes):
+    history = frvms(*"-flow_type channel -dm_plex_box_faces 2,3,2 -fr_degree 3 -sgs_cs 0.2 -ts_max_steps 100".split(),
+                    "-vms_small_modes", small_modes).history
+    assert history["kinetic_energy"] == pytest.approx(history["kinetic_energy"][0], rel=0.05)

@@ -1,5 +1,10 @@
 /* A boundary face is an interior one whose far side is made up. */
-#include "kernel/kernel.h"
+#include "kernel/volume.h"
+
+static int IsWall(FrvmsBoundaryKind kind)
+{
+  return kind != FRVMS_BOUNDARY_MIRROR && kind != FRVMS_BOUNDARY_OPEN;
+}
 
 INLINE void Reflect(const Vector normal[3], Vector vector[3])
 {
@@ -54,8 +59,37 @@ void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector ins
     }
   }
   /* The eddy viscosity vanishes on a wall. */
-  outside[count * width] =
-      kind == FRVMS_BOUNDARY_MIRROR || kind == FRVMS_BOUNDARY_OPEN ? inside[count * width] : -inside[count * width];
+  outside[count * width] = IsWall(kind) ? -inside[count * width] : inside[count * width];
+}
+
+Walls WallsOf(const Kernel *kernel, PetscInt batch)
+{
+  FrvmsOperator op = kernel->op;
+  Walls         walls = {0};
+
+  for (int lane = 0; op->mesh->boundaryCount > 0 && lane < LANES; lane++) {
+    const FrvmsNeighbor *across = op->mesh->neighbors[FrvmsLaneCell(&op->layout.batches[batch], lane)];
+
+    for (int face = 0; face < 6; face++)
+      if (across[face].boundary >= 0 && IsWall(op->boundaries[across[face].boundary].kind))
+        walls.any = walls.faces[face][lane] = -1;
+  }
+  return walls;
+}
+
+/* The volume must agree with the face. A model flux at the wall's points that the wall does not take up would feed
+   the slip there, without bound. */
+void ClearOnWalls(const Kernel *kernel, const Walls *walls, const Run *run, Vector eddyViscosity[])
+{
+  const int size = kernel->points;
+
+  for (int n = 0; n < run->lines * size; n++) {
+    const int along[3] = {n % size, run->line + n / size, run->plane};
+
+    UNROLL (face, 6)
+      if (along[face / 2] == face % 2 * (size - 1))
+        eddyViscosity[n] = Select(walls->faces[face], Splat(0), eddyViscosity[n]);
+  }
 }
 
 /* Makes the right state the left one's mirror image at each point, so that no mass or energy crosses the face. */

@@ -7,6 +7,7 @@ typedef struct {
   int           chain, lagrange, fix;
   const Vector *splitResidual;
   Vector        lengthSquared, largestEddy, outflow[VARIABLES];
+  Walls         walls;
 } Plan;
 
 static void LoadState(Kernel *kernel, PetscInt batch)
@@ -49,6 +50,7 @@ static Strip FindEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run,
     FindLargeGradients(kernel, run, &view, large);
   }
   modelled = CloseModel(kernel, count, resolved, large, plan->lengthSquared, viscosity);
+  if (plan->walls.any) ClearOnWalls(kernel, &plan->walls, run, viscosity);
   for (int n = 0; n < count; n++) largest = Larger(largest, viscosity[n]);
   plan->largestEddy = largest;
   return modelled;
@@ -104,6 +106,7 @@ static Plan MakePlan(Kernel *kernel, PetscInt batch)
   if (inviscid && scheme->form == FRVMS_FORM_SPLIT) plan.splitResidual = FindSplitResidual(kernel, batch);
   plan.total = (Reduction){&kernel->state, &kernel->solution, plan.lagrange ? VARIABLES : DIFFUSED, VARIABLES,
                            inviscid && !plan.lagrange};
+  if (HasModel(kernel)) plan.walls = WallsOf(kernel, batch);
   if (HasModel(kernel) && kernel->filtered)
     plan.model = (Reduction){&kernel->model, &kernel->large, DIFFUSED, DIFFUSED, 0};
   return plan;

@@ -30,6 +30,14 @@ void AddEulerFluxes(const Kernel *kernel, const Run *run, const RunView *out);
 /* The split form's residual at every point, from the expanded volume. It lies in the kernel's cellWork. */
 const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch);
 
+/* boundary.c: the lanes of a batch in which each face is a wall, and the eddy viscosity's zero on them. */
+typedef struct {
+  Mask faces[6];
+  int  any;
+} Walls;
+Walls WallsOf(const Kernel *kernel, PetscInt batch);
+void  ClearOnWalls(const Kernel *kernel, const Walls *walls, const Run *run, Vector eddyViscosity[]);
+
 /* conservation.c: Gao and Wang's fix. The first adds to `outflow` what the run's own flux carries out of the cell;
    the second shifts the reduced residual by a constant, so that its integral is minus that. */
 void AddOutflow(const Kernel *kernel, const Run *run, Strip state, Vector outflow[VARIABLES]);
