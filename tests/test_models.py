@@ -48,9 +48,9 @@ def test_the_dynamic_constant_is_galilean_and_one_for_each_cell(evaluate, small_
 
 def test_the_eddy_viscosity_vanishes_on_walls_and_nowhere_else(evaluate):
     viscosity = evaluate(noise=(0, 1, 0), dm_plex_box_faces=(2, 3, 1), dm_plex_box_bd=("none", "none", "periodic"),
-                         bc_default="symmetry", bc_ymin="wall", bc_xmax="wall", fr_degree=3, ranks=2).eddy_viscosity
+                         boundaries="wall", fr_degree=3, ranks=2).eddy_viscosity
     on_wall = np.zeros(viscosity.shape, bool)
-    on_wall[:2, :, 0, :] = on_wall[1::2, :, :, -1] = True
+    on_wall[:2, :, 0] = on_wall[4:, :, -1] = on_wall[::2, :, :, 0] = on_wall[1::2, :, :, -1] = True
     assert np.array_equal(viscosity == 0, on_wall)
 
 
