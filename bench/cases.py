@@ -92,7 +92,7 @@ def target_cases(side: int) -> list[Case]:
         replace(box, name="high", degree=8, dealias=12, small_modes=3, step_factor=0.5, yardstick=True),
         replace(parallel, name="two-ranks", ranks=2),
         replace(parallel, name="two-runs", cells=(side, side, side // 2), copies=2),
-        replace(box, name="large", cells=(2 * side, 2 * side, 5 * side // 2), step_factor=0.5, most_turns=1),
+        replace(box, name="large", cells=(2 * side, 2 * side, 5 * side // 2), step_factor=0.5),
     ]
 
 

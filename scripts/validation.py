@@ -45,10 +45,12 @@ def channel(figure: Figure, run: Path, means_path: Path, stresses_path: Path) ->
     means, stresses = np.loadtxt(means_path), np.loadtxt(stresses_path)
     folded = {name: ((values + values[::-1]) / 2)[1:(len(values) + 1) // 2] for name, values in profile.items()}
     plus, bulk = folded["y_plus"], np.sum(np.diff(means[:, 0]) * (means[1:, 2] + means[:-1, 2]) / 2)
-    error = folded["u_plus"] / np.interp(plus, means[:, 1], means[:, 2]) - 1
+    exact = np.interp(plus, means[:, 1], means[:, 2])
+    error, spacing = folded["u_plus"] / exact - 1, np.gradient(plus)
+    overall = np.sqrt(np.sum(spacing * (error * exact)**2) / np.sum(spacing * exact**2))
     print(f"friction velocity {summary['friction_velocity']:.5f} ({summary['friction_velocity'] * bulk - 1:+.1%}), "
           f"Re_tau {summary['reynolds_tau']:.1f}; mean velocity {error.min():+.1%} to {error.max():+.1%}, "
-          f"{error[-1]:+.1%} at the centre; averaged over {summary['statistics_duration']:.0f}")
+          f"{overall:.1%} in the L2 norm; averaged over {summary['statistics_duration']:.0f}")
     left = figure.add_subplot(121, xlabel="$y^+$", ylabel="$u^+$", xscale="log", xlim=(1, 200))
     left.plot(means[1:, 1], means[1:, 2], "k", linewidth=1, label="Moser, Kim and Mansour")
     left.plot(plus, folded["u_plus"], "o", markersize=4, label="frvms")
@@ -75,7 +77,7 @@ def isotropic(figure: Figure, run: Path, table_path: Path) -> None:
         print(f"tU/M = {station}: " + ", ".join(f"shells {a}-{b} {error:+.1%}" for a, b, error in bands))
         axes.plot(k, energy, f"C{column - 1}", label=f"tU/M = {station}")
         axes.plot(*measured, f"C{column - 1}o", markersize=4)
-    axes.legend(title="points: Comte-Bellot and Corrsin", loc="lower left")
+    axes.legend(title="points: Comte-Bellot and Corrsin", loc="lower center")
 
 
 def main(arguments: list[str]) -> None:
