@@ -36,7 +36,7 @@ def test_strouhal_number_of_a_known_signal(tmp_path):
 
 def test_channel_case(frvms):
     """The start is the law of the wall, so it has about the friction of the developed flow."""
-    result = frvms("-options_file", ROOT / "options" / "channel.opts", "-dm_plex_box_faces", "2,6,2",
+    result = frvms("-options_file", ROOT / "options" / "channel.opts", "-dm_plex_box_faces", "3,8,3",
                    *"-ts_max_steps 4 -statistics_start 0 -statistics_every 2".split())
     assert result.summary["reynolds_tau"] == pytest.approx(178, rel=0.05)
     assert result.history["momentum_x"] == pytest.approx(1, abs=5e-3)

@@ -25,6 +25,7 @@ static PetscErrorCode DescribeState(FrvmsOperator op)
   PetscCall(PetscSectionSetUp(section));
   PetscCall(DMSetLocalSection(op->mesh->dm, section));
   PetscCall(PetscSectionDestroy(&section));
+  PetscCall(DMCreateDS(op->mesh->dm)); /* the HDF5 viewer of PETSc 3.22 asks for it */
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

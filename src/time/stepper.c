@@ -66,12 +66,15 @@ static PetscErrorCode RightHandSide(TS ts, PetscReal time, Vec state, Vec rate, 
 
 static PetscErrorCode ReadType(TS ts)
 {
-  const char **names;
+  const char **listed, **names;
   int          count;
   PetscInt     choice = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscFunctionListGet(TSList, &names, &count));
+  PetscCall(PetscFunctionListGet(TSList, &listed, &count));
+  PetscCall(PetscCalloc1(count + 1, &names)); /* not every PETSc ends its list with NULL */
+  for (int n = 0; n < count; n++) names[n] = listed[n];
+  PetscCall(PetscFree(listed));
   while (strcmp(names[choice], FRVMS_TS_LOWSTORAGE) != 0) choice++;
   const PetscErrorCode error =
       FrvmsOptionChoice("-ts_type", "Time integrator: the fused explicit one, or one of PETSc's", names, &choice, NULL);
