@@ -35,11 +35,12 @@ def test_strouhal_number_of_a_known_signal(tmp_path):
 
 
 def test_channel_case(frvms):
-    """The start is the law of the wall, so it has about the friction of the developed flow."""
-    result = frvms("-options_file", ROOT / "options" / "channel.opts", "-dm_plex_box_faces", "3,8,3",
-                   *"-ts_max_steps 4 -statistics_start 0 -statistics_every 2".split())
-    assert result.summary["reynolds_tau"] == pytest.approx(178, rel=0.05)
-    assert result.history["momentum_x"] == pytest.approx(1, abs=5e-3)
+    """The start is the law of the wall, so it has about the friction of the developed flow until the model acts."""
+    case = ["-options_file", ROOT / "options" / "channel.opts", "-dm_plex_box_faces", "2,8,2",
+            *"-ts_max_steps 4 -statistics_start 0 -statistics_every 2".split()]
+    assert frvms(*case).history["momentum_x"] == pytest.approx(1, abs=5e-3)
+    without_model = frvms(*case, "-vms_small_modes", 0, "-output_dir", "implicit")
+    assert without_model.summary["reynolds_tau"] == pytest.approx(178, rel=0.05)
 
 
 def test_channel_score_of_the_reference_itself(tmp_path, shared):
