@@ -10,8 +10,7 @@ enum { SYMMETRIC = 6 };
 static const int rowOf[SYMMETRIC] = {0, 1, 2, 0, 0, 1}, columnOf[SYMMETRIC] = {0, 1, 2, 1, 2, 2};
 typedef Vector   Tensor[SYMMETRIC];
 
-/* In a smooth field both sides of the identity are round-off. This share of the unfiltered model keeps their ratio 0.
- */
+/* In a smooth field both sides of the identity are round-off. This floor keeps their ratio near zero. */
 #define LEAST_SHARE ((Real)1e-4)
 
 typedef struct {
@@ -120,11 +119,10 @@ static Vector FindConstant(Kernel *kernel, PetscInt batch)
       UNROLL (c, SYMMETRIC) model[n][c] -= other[n][c];
   }
   /* The strain lies within the test filter's modes, so the Leonard stress needs no filter of its own. */
-  return Smaller(
-      Larger(-InnerProduct(kernel, batch, leonard, strain), Splat(0)) /
-          (CellMetricOf(kernel, batch)->widthSquared * Larger(InnerProduct(kernel, batch, model, strain), least) +
-           REAL_TINY),
-      Splat(bound));
+  const Vector transfer = Larger(-InnerProduct(kernel, batch, leonard, strain), Splat(0));
+  const Vector modelled = Larger(InnerProduct(kernel, batch, model, strain), least);
+
+  return Smaller(transfer / (CellMetricOf(kernel, batch)->widthSquared * modelled + REAL_TINY), Splat(bound));
 }
 
 DEFINE_EDDY_VISCOSITY(eddyDynamic, StrainRate, FindConstant);
