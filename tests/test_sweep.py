@@ -179,6 +179,37 @@ def test_bisection_brackets_a_known_limit(sweep, tmp_path, bounds):
     assert "started" not in sweep(*command).stdout
 
 
+def whole_trials(search):
+    return [path.name for path in search.glob("ts_dt=*") if not path.name.endswith("+short")]
+
+
+def test_a_search_runs_one_step_to_the_end_where_longer_ones_diverge_at_once(sweep, tmp_path):
+    sweep("--vary", "limit=0.00137", "--stable-step", "0.0005,0.002", *MOCK)
+    (name, row), = results(tmp_path / "study").items()
+    assert whole_trials(tmp_path / "study" / name) == [f"ts_dt={row['stable_step']}"]
+    assert 0.00137 / 1.05 < float(row["stable_step"]) <= 0.00137
+
+
+@pytest.mark.parametrize("options", [(), ("-ts_max_steps", 100000)])
+def test_a_step_that_diverges_late_is_not_called_stable(sweep, tmp_path, options):
+    command = ("--vary", "late_limit=0.0004,0.00051,0.0009,0.0013", "--stable-step", "0.0005,0.002", *MOCK, "--",
+               "-limit", 0.00137, *options)
+    sweep(*command)
+    never, *others = results(tmp_path / "study").values()
+    assert (never["status"], never["stable_step"], never["unstable_step"]) == ("diverged", "", "0.0005")
+    for row, limit in zip(others, (0.00051, 0.0009, 0.0013), strict=True):
+        assert float(row["stable_step"]) <= limit < float(row["unstable_step"]) <= 1.05 * float(row["stable_step"])
+    assert "started" not in sweep(*command).stdout
+
+
+def test_a_stored_search_of_whole_trials_does_not_run_again(sweep, tmp_path):
+    shutil.copytree(ROOT / "tests" / "data" / "search_v1", tmp_path / "study")
+    assert "started" not in sweep("--vary", "limit=0.00137", "--stable-step", "0.001,0.002", "--tolerance", 0.2,
+                                  *MOCK).stdout
+    (row,) = results(tmp_path / "study").values()
+    assert (row["stable_step"], row["unstable_step"]) == ("0.001189", "0.001414")
+
+
 def test_text_stays_text_in_a_slurm_script_and_the_table(sweep, tmp_path):
     values = ["$(touch made) `touch made`", "=1+1 'a\" *"]
     sweep("--vary", "note=" + ",".join(values), "--out", "a $b", "--slurm", "job.sh", *MOCK)
