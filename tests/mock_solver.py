@@ -25,5 +25,6 @@ with open("summary.json", "w") as summary:
     json.dump({"status": "diverged" if diverged else "finished", "steps": steps, "time": steps * step,
                "started": started, "ended": time.time(), "arguments": sys.argv[1:],
                "scratch": os.environ.get("OMPI_MCA_orte_tmpdir_base"),
+               "isolated": os.environ.get("OMPI_MCA_ess_singleton_isolated"),
                "binding": os.environ.get("OMPI_MCA_hwloc_base_binding_policy")}, summary)
 sys.exit(3 if diverged else 0)

@@ -146,6 +146,12 @@ def test_the_core_budget_the_launcher_and_no_pinning(sweep, tmp_path):
     assert len({run["scratch"] for run in runs}) == 4
 
 
+def test_a_case_on_one_rank_starts_no_daemon(sweep, tmp_path, monkeypatch):
+    monkeypatch.delenv("OMPI_MCA_ess_singleton_isolated")
+    sweep(*MOCK, "--vary", "x=1")
+    assert json.loads((tmp_path / "study" / "x=1" / "summary.json").read_text())["isolated"] == "1"
+
+
 def test_a_crash_does_not_stop_the_others(sweep, tmp_path):
     (tmp_path / "a.sweep").write_text("[bad]\n-crash\n[good]\n")
     assert "failed by signal 9" in sweep("a.sweep", "--cores", 1, *MOCK, expect=1).stdout

@@ -23,6 +23,8 @@ UNPINNED = {"OMPI_MCA_hwloc_base_binding_policy": "none", "PRTE_MCA_hwloc_defaul
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 # Open MPI jobs that start together race for one scratch folder, so each gets its own.
 SCRATCH_BASE = "OMPI_MCA_orte_tmpdir_base"
+# Alone, an Open MPI program starts a daemon that outlives it, and that logs an error once its scratch folder is gone.
+NO_DAEMON = {"OMPI_MCA_ess_singleton_isolated": "1"}
 # MPI launchers pass this signal on and wait. On SIGTERM they kill the ranks before the checkpoint is written.
 STOP_SIGNAL = signal.SIGUSR1
 PR_SET_PDEATHSIG = 1
@@ -112,7 +114,7 @@ def supervise(context: Context, command: list[str], folder: Path, log: BinaryIO)
     and detached from the terminal, so that Ctrl-C reaches it only as a request to stop."""
     base = os.environ.get(SCRATCH_BASE, "")
     with tempfile.TemporaryDirectory(prefix="frvms-", dir=base if os.path.isdir(base) else None) as scratch:
-        environment = {**ONE_THREAD, **os.environ, **UNPINNED, SCRATCH_BASE: scratch}
+        environment = {**ONE_THREAD, **NO_DAEMON, **os.environ, **UNPINNED, SCRATCH_BASE: scratch}
         process = subprocess.Popen(command, cwd=folder, env=environment, stdin=subprocess.DEVNULL, stdout=log,
                                    stderr=log, start_new_session=True, preexec_fn=stop_with_parent)
         answered = 0
