@@ -182,6 +182,8 @@ def test_bisection_brackets_a_known_limit(sweep, tmp_path, bounds):
         assert float(row["stable_step"]) <= float(row["limit"]) < float(row["unstable_step"])
         assert float(row["unstable_step"]) <= 1.1 * float(row["stable_step"])
     assert (never["status"], never["stable_step"], always["unstable_step"]) == ("diverged", "", "")
+    # The strides down double, and end on the lower bound; with -ts_max_steps the search is a plain bisection.
+    assert len(whole_trials(tmp_path / "study" / never["case"])) <= (7 if options else 6)
     assert "started" not in sweep(*command).stdout
 
 
@@ -203,6 +205,8 @@ def test_a_step_that_diverges_late_is_not_called_stable(sweep, tmp_path, options
     sweep(*command)
     never, *others = results(tmp_path / "study").values()
     assert (never["status"], never["stable_step"], never["unstable_step"]) == ("diverged", "", "0.0005")
+    # The strides down double, and end on the lower bound; with -ts_max_steps the search is a plain bisection.
+    assert len(whole_trials(tmp_path / "study" / never["case"])) <= (7 if options else 6)
     for row, limit in zip(others, (0.00051, 0.0009, 0.0013), strict=True):
         assert float(row["stable_step"]) <= limit < float(row["unstable_step"]) <= 1.05 * float(row["stable_step"])
     assert "started" not in sweep(*command).stdout

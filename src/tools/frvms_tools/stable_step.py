@@ -88,8 +88,8 @@ class Search:
         """Runs the candidate to the end. If that fails the limit is usually near, so the strides down start small."""
         yield from self.test(self.candidate)
         stride = 1 + FIRST_STRIDE * self.context.tolerance
-        while not self.candidate and self.unstable > stride * low:
-            yield from self.test(self.unstable / stride)
+        while not self.candidate and self.unstable > rounded(low):
+            yield from self.test(max(low, self.unstable / stride))
             stride *= stride
         yield from self.narrow(low, short=False)
 
