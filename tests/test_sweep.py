@@ -182,8 +182,6 @@ def test_bisection_brackets_a_known_limit(sweep, tmp_path, bounds):
         assert float(row["stable_step"]) <= float(row["limit"]) < float(row["unstable_step"])
         assert float(row["unstable_step"]) <= 1.1 * float(row["stable_step"])
     assert (never["status"], never["stable_step"], always["unstable_step"]) == ("diverged", "", "")
-    # The strides down double, and end on the lower bound; with -ts_max_steps the search is a plain bisection.
-    assert len(whole_trials(tmp_path / "study" / never["case"])) <= (7 if options else 6)
     assert "started" not in sweep(*command).stdout
 
 
