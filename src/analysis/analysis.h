@@ -1,6 +1,6 @@
 /* The built-in measurements. Each is a monitor that is always created, and idle unless its options ask. */
 #pragma once
-#include "base/run.h"
+#include "run/run.h"
 
 PetscErrorCode FrvmsHistoryCreate(Frvms run, FrvmsMonitor *monitor);
 PetscErrorCode FrvmsSpectrumCreate(Frvms run, FrvmsMonitor *monitor);

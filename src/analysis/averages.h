@@ -1,6 +1,6 @@
 /* Time averages at each node, and their profiles across planes. */
 #pragma once
-#include "base/run.h"
+#include "run/run.h"
 
 enum {
   FRVMS_MEAN_DENSITY,

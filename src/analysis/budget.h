@@ -1,6 +1,6 @@
 /* The budget of kinetic energy, and the conserved quantities, as volume means. */
 #pragma once
-#include "base/run.h"
+#include "run/run.h"
 
 enum {
   FRVMS_KINETIC_ENERGY,

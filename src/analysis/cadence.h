@@ -1,7 +1,7 @@
 /* When a time series gains a row: at the first and the last step, and at each multiple of an interval. A run with a
    fixed step whose user named no interval gets its rows by step number instead, so that no step is shortened. */
 #pragma once
-#include "base/run.h"
+#include "run/run.h"
 
 /* It must come first in the monitor's context. */
 typedef struct {

@@ -1,7 +1,7 @@
 /* The Fourier modes of the velocity, sampled at the centres of a uniform grid with as many points as there are nodes.
    A direction between two mirror planes stands for the periodic one of twice its length. */
 #pragma once
-#include "base/run.h"
+#include "run/run.h"
 
 typedef struct {
   PetscReal energy;          /* its share of the mean of u_i^2 / 2, for one component i */

@@ -1,8 +1,8 @@
 /* What the parts of src/app share. */
 #pragma once
 #include "base/registry.h"
-#include "base/run.h"
 #include "base/settings.h"
+#include "run/run.h"
 
 typedef struct {
   FrvmsMonitor monitor;

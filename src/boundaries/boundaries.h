@@ -1,7 +1,7 @@
 /* The built-in boundary conditions, and their assignment to the mesh's boundaries by name. */
 #pragma once
 #include "base/context.h"
-#include "base/run.h"
+#include "run/run.h"
 
 PetscErrorCode FrvmsBoundariesRegisterAll(void);
 /* Reads -bc_*, fills run->boundaries, and gives the operator the conditions and the sponge. */

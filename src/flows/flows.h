@@ -1,7 +1,7 @@
 /* The built-in flows. */
 #pragma once
 #include "base/context.h"
-#include "base/run.h"
+#include "run/run.h"
 
 PetscErrorCode FrvmsFlowsRegisterAll(void);
 

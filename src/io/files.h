@@ -1,6 +1,6 @@
 /* Files that are either whole or absent, and files named after a time. Nothing here is collective. */
 #pragma once
-#include "base/run.h"
+#include "run/run.h"
 
 /* The first thing that went wrong on this rank, or "". Steps do nothing once it is set, so that a sequence of them
    needs one check, FrvmsAgree, at its end. */

@@ -1,6 +1,6 @@
 /* Checkpoints, restarts, snapshots and in-situ pipelines, as the simulation object sees them. */
 #pragma once
-#include "base/run.h"
+#include "run/run.h"
 
 /* Monitors that every run has, idle unless their options ask. The checkpoint comes after all others, so that whatever
    was due at its time is on disk before it is. Its `finish` writes the last good state, however the run ended. */

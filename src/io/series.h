@@ -1,6 +1,6 @@
 /* A CSV file in the output folder that gains rows as time goes on. All calls are collective; rank 0 writes. */
 #pragma once
-#include "base/run.h"
+#include "run/run.h"
 
 typedef struct _n_FrvmsSeries *FrvmsSeries;
 

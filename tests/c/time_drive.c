@@ -1,5 +1,5 @@
 /* Drives a simulation's TS as a user's program would, and prints one line "name value" for each finding. */
-#include "base/run.h"
+#include "run/run.h"
 
 static PetscInt postSteps;
 

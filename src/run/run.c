@@ -1,4 +1,4 @@
-#include "base/run.h"
+#include "run/run.h"
 
 static PetscErrorCode Keep(Frvms run, const char name[], PetscReal *number, Vec field)
 {
