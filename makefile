@@ -24,12 +24,21 @@ endif
 PKG_CONFIG := $(if $(PETSC_DIR),env PKG_CONFIG_PATH=$(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig:$(PKG_CONFIG_PATH) )pkg-config
 query = $(shell $(PKG_CONFIG) $1 2>/dev/null)
 HDF5 := $(firstword $(foreach name,hdf5-openmpi hdf5-mpi,$(if $(call query,--modversion $(name)),$(name))) hdf5)
-PACKAGES := PETSc $(HDF5) fftw3 yaml-0.1
+PACKAGES := PETSc $(HDF5) fftw3 yaml-0.1 muparser zlib
 WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter
 INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(call query,--cflags $(PACKAGES))))
 COMPILE = $(CC) -std=gnu11 -fPIC -fvisibility=hidden $(WARNINGS) $(INCLUDES) $(CFLAGS) -MMD -MP
 LAPACK ?= -llapack
 LIBRARIES := $(call query,--libs $(PACKAGES)) -lfftw3_mpi $(LAPACK) -ldl -lm
+# The optional mesh formats: only src/mesh/formats sees their headers. WITH_CGNS= or WITH_NETCDF= leaves one out.
+has_header = $(shell $(CC) $2 -E -include $1 -x c /dev/null >/dev/null 2>&1 && echo yes)
+NETCDF_CFLAGS ?= $(patsubst %,-idirafter %,$(call query,--variable=includedir netcdf))
+WITH_CGNS := $(call has_header,cgnslib.h,$(CGNS_CFLAGS))
+WITH_NETCDF := $(call has_header,netcdf.h,$(NETCDF_CFLAGS))
+CGNS_LIBS ?= -lcgns
+NETCDF_LIBS ?= $(or $(call query,--libs netcdf),-lnetcdf)
+FORMAT_FLAGS := $(strip $(if $(WITH_CGNS),-DFRVMS_HAVE_CGNS $(CGNS_CFLAGS)) $(if $(WITH_NETCDF),-DFRVMS_HAVE_NETCDF $(NETCDF_CFLAGS)))
+LIBRARIES += -Wl,--as-needed $(if $(WITH_CGNS),$(CGNS_LIBS)) $(if $(WITH_NETCDF),$(NETCDF_LIBS))
 LIBRARIES += $(if $(PETSC_DIR),$(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(LIBRARIES))))
 REQUIRE := PKG_CONFIG="$(PKG_CONFIG)" PYTHON="$(PYTHON)" MPICC="$(CC)" scripts/packages
 
@@ -57,7 +66,7 @@ CONTRACT_FLAGS := -g0 $(if $(IS_CLANG),,-fno-ivopts -fno-tree-pta -fno-tree-domi
 PRECISIONS := double mixed
 
 KERNEL_SOURCES := $(wildcard src/kernel/*.c src/kernel/*/*.c)
-SOURCES := $(filter-out $(KERNEL_SOURCES) src/app/main.c,$(wildcard src/*/*.c))
+SOURCES := $(filter-out $(KERNEL_SOURCES) src/app/main.c,$(wildcard src/*/*.c src/*/*/*.c))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o)
 TEST_PROGRAMS := $(patsubst tests/c/%.c,$(BUILD)/tests/%,$(wildcard tests/c/*.c))
 TOOLS := $(patsubst src/tools/%,$(BUILD)/bin/%,$(wildcard src/tools/frvms-*))
@@ -92,6 +101,12 @@ $$(BUILD)/obj/$1_$2/contract/%.o: KERNEL_FLAGS += $$(CONTRACT_FLAGS)
 endef
 $(foreach simd,$(KERNELS),$(foreach precision,$(PRECISIONS),$(eval $(call kernel_variant,$(simd),$(precision)))))
 
+# It changes when a library for a mesh format comes or goes, and then the readers are compiled again.
+$(BUILD)/formats: always | $(BUILD)/ready
+	echo '$(FORMAT_FLAGS)' | cmp -s - $@ || echo '$(FORMAT_FLAGS)' > $@
+$(filter $(BUILD)/obj/src/mesh/formats/%,$(OBJECTS)): $(BUILD)/formats
+$(BUILD)/obj/src/mesh/formats/%.o: INCLUDES += $(FORMAT_FLAGS)
+
 $(BUILD)/obj/%.o: %.c | $(BUILD)/ready
 	mkdir -p $(@D)
 	$(COMPILE) -c $< -o $@
@@ -122,20 +137,20 @@ test-programs: all $(TEST_PROGRAMS)
 
 # These start make again, because the flags depend on what they install.
 run:
-	$(REQUIRE) install build tools
+	$(REQUIRE) install build formats tools
 	$(MAKE) all
 	PYTHON="$(PYTHON)" scripts/demo $(BUILD)
 
 PYTEST = $(PYTHON) -m pytest -q -rsfE -n 2 --dist loadfile $(TEST_FLAGS)
 test:
-	$(REQUIRE) install build tools test
+	$(REQUIRE) install build formats tools test
 	$(MAKE) test-programs SIMD="$(or $(SIMD),$(TESTED_SIMD))"
 	FRVMS_BUILD=$(BUILD) $(PYTEST)
 
 # MPI and PETSc keep memory to the end, so leaks are left to the tests that use PETSc's -malloc_dump.
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 sanitized:
-	$(REQUIRE) install build tools test
+	$(REQUIRE) install build formats tools test
 	$(MAKE) test-programs BUILD=$(BUILD)/sanitized SIMD="$(or $(SIMD),$(HOST_SIMD))" PARAVIEW_INCLUDE= \
 	  CFLAGS="-O1 -g1 -Wno-maybe-uninitialized $(SANITIZE)" LDFLAGS="$(SANITIZE)"
 
@@ -154,7 +169,7 @@ install: all
 	packaging/install $(BUILD) "$(DESTDIR)$(PREFIX)" $(VERSION)
 
 deb:
-	$(REQUIRE) install build package
+	$(REQUIRE) install build formats package
 	$(MAKE) all SIMD="$(or $(SIMD),all)"
 	packaging/deb $(BUILD) $(VERSION)
 

@@ -1,5 +1,6 @@
 /* The public interface of libfrvms. Anything not declared under include/ is private. */
 #pragma once
 #include <frvms/extend.h>
+#include <frvms/messages.h>
 #include <frvms/options.h>
 #include <frvms/simulation.h>

@@ -2,11 +2,11 @@
 .PHONY: lint lint-all lint-format lint-python format
 C_FILES := $(shell find include src tests tutorials bench -name '*.[ch]' -o -name '*.cpp' 2>/dev/null)
 LINT_STAMPS := $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
-LINT_FLAGS = -std=gnu11 $(WARNINGS) $(INCLUDES)
+LINT_FLAGS = -std=gnu11 $(WARNINGS) $(INCLUDES) $(FORMAT_FLAGS)
 MPI_INCLUDES = $(patsubst -I%,-isystem %,$(filter -I%,$(shell $(CC) -show)))
 
 lint:
-	$(REQUIRE) install build tools lint
+	$(REQUIRE) install build formats tools lint
 	$(MAKE) --keep-going lint-all
 
 lint-all: lint-format lint-python $(LINT_STAMPS)

@@ -1,5 +1,6 @@
 /* What the parts of src/app share. */
 #pragma once
+#include "base/messages.h"
 #include "base/registry.h"
 #include "base/settings.h"
 #include "run/run.h"

@@ -219,6 +219,7 @@ PetscErrorCode FrvmsDestroy(Frvms *simulation)
   PetscCall(FrvmsForgetKept(run));
   FrvmsFolderRelease(run);
   PetscCall(FrvmsOptionsReset());
+  FrvmsMessagesForget();
   PetscCall(PetscFree(run->application));
   PetscCall(PetscFree(*simulation));
   PetscFunctionReturn(PETSC_SUCCESS);

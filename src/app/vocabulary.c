@@ -1,6 +1,9 @@
 #define _GNU_SOURCE /* NOLINT: for dl_iterate_phdr */
 #include "app/vocabulary.h"
 #include "base/text.h"
+#ifndef __USE_GNU
+  #define __USE_GNU /* NOLINT: where a precompiled header came first */
+#endif
 #include <link.h>
 
 typedef struct {
