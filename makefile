@@ -67,7 +67,8 @@ PRECISIONS := double mixed
 
 KERNEL_SOURCES := $(wildcard src/kernel/*.c src/kernel/*/*.c)
 SOURCES := $(filter-out $(KERNEL_SOURCES) src/app/main.c,$(wildcard src/*/*.c src/*/*/*.c))
-OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o)
+-include src/mesh/formats/formats.mk
+OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(SOURCES)))
 TEST_PROGRAMS := $(patsubst tests/c/%.c,$(BUILD)/tests/%,$(wildcard tests/c/*.c))
 TOOLS := $(patsubst src/tools/%,$(BUILD)/bin/%,$(wildcard src/tools/frvms-*))
 TOOL_MODULES := $(patsubst src/tools/%,$(BUILD)/lib/frvms/python/%,$(wildcard src/tools/frvms_tools/*.*))
