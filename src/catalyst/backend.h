@@ -4,28 +4,9 @@
    result give NULL, or what went wrong on this rank. The caller shields the process from their changes to signal
    handlers and the floating-point environment, and runs `execute` and `close` in the output folder. */
 #pragma once
-#include <stdint.h>
+#include "../run/grid_data.h"
 
-enum { FRVMS_BACKEND_VERSION = 1, FRVMS_GRID_MAX_FIELDS = 32 };
-
-typedef struct {
-  const char *name;
-  int         components;
-  double     *values; /* [point][components] */
-} FrvmsGridField;
-
-/* One rank's part of an unstructured grid, in VTK's conventions. It may be empty. */
-typedef struct {
-  double         time;
-  int64_t        step;
-  int            mirrored; /* an octant of the flow, between mirror planes */
-  int64_t        pointCount, cellCount;
-  double        *points;                 /* [point][3] */
-  int64_t       *offsets, *connectivity; /* cell c has the points from offsets[c] up to offsets[c + 1] */
-  uint8_t       *types;
-  int            fieldCount;
-  FrvmsGridField fields[FRVMS_GRID_MAX_FIELDS];
-} FrvmsGrid;
+enum { FRVMS_BACKEND_VERSION = 1 };
 
 typedef struct {
   int version;      /* FRVMS_BACKEND_VERSION */

@@ -16,7 +16,7 @@ CATALYST_SCRIPTS := $(patsubst src/catalyst/scripts/%,$(BUILD)/share/frvms/catal
 
 all: $(CATALYST_PLUGIN) $(CATALYST_SCRIPTS)
 
-$(BUILD)/obj/src/catalyst/paraview.o: src/catalyst/paraview.cpp src/catalyst/backend.h
+$(BUILD)/obj/src/catalyst/paraview.o: src/catalyst/paraview.cpp src/catalyst/backend.h src/run/grid_data.h
 	@mkdir -p $(@D)
 	mpicxx -O1 -fPIC -fvisibility=hidden $(WARNINGS) $(PARAVIEW_FLAGS) -c $< -o $@
 

@@ -1,6 +1,5 @@
 /* The solution as viewers want it, for snapshots and Catalyst alike: point fields on equispaced nodes in each cell. */
 #pragma once
-#include "catalyst/backend.h"
 #include "run/run.h"
 
 typedef enum { FRVMS_GRID_LAGRANGE, FRVMS_GRID_LINEAR } FrvmsGridCells;

@@ -25,6 +25,45 @@ PetscErrorCode FrvmsKeepField(Frvms run, const char name[], Vec field)
   return Keep(run, name, NULL, field);
 }
 
+static PetscErrorCode Offer(Frvms run, const char name[], FrvmsOffer offer)
+{
+  FrvmsOffer **end = &run->offers;
+
+  PetscFunctionBeginUser;
+  for (; *end; end = &(*end)->next)
+    PetscCheck(strcmp((*end)->name, name) != 0, run->comm, PETSC_ERR_ARG_WRONG, "%s is offered already", name);
+  PetscCall(PetscStrallocpy(name, &offer.name));
+  PetscCall(PetscNew(end));
+  **end = offer;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOfferView(Frvms run, const char channel[], void *context,
+                              PetscErrorCode (*create)(void *context, Frvms run, FrvmsGrid *grid),
+                              PetscErrorCode (*destroy)(FrvmsGrid *grid))
+{
+  return Offer(run, channel, (FrvmsOffer){.context = context, .create = create, .destroy = destroy});
+}
+
+PetscErrorCode FrvmsOfferCellField(Frvms run, const char name[], void *context,
+                                   PetscErrorCode (*fill)(void *context, Frvms run, PetscReal values[]))
+{
+  return Offer(run, name, (FrvmsOffer){.context = context, .fill = fill});
+}
+
+PetscErrorCode FrvmsOffersDestroy(Frvms run)
+{
+  PetscFunctionBeginUser;
+  while (run->offers) {
+    FrvmsOffer *first = run->offers;
+
+    run->offers = first->next;
+    PetscCall(PetscFree(first->name));
+    PetscCall(PetscFree(first));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsSummarySet(Frvms run, const char key[], PetscReal value)
 {
   FrvmsSummaryEntry **entry = &run->summary;

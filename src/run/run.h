@@ -1,5 +1,6 @@
 /* What a simulation holds: the view that flows, boundaries, analysis and output share. */
 #pragma once
+#include "run/grid_data.h"
 #include "time/stepper.h"
 #include <frvms.h>
 
@@ -16,6 +17,16 @@ typedef struct FrvmsSummaryEntry {
   PetscReal                 value;
   struct FrvmsSummaryEntry *next;
 } FrvmsSummaryEntry;
+
+/* A grid besides the volume, or a value for each cell of the volume, that viewers may ask for. */
+typedef struct FrvmsOffer {
+  char *name;
+  void *context;
+  PetscErrorCode (*create)(void *context, Frvms run, FrvmsGrid *grid);
+  PetscErrorCode (*destroy)(FrvmsGrid *grid);
+  PetscErrorCode (*fill)(void *context, Frvms run, PetscReal values[]); /* NULL for a grid */
+  struct FrvmsOffer *next;
+} FrvmsOffer;
 
 struct _n_Frvms {
   MPI_Comm       comm;
@@ -42,15 +53,32 @@ struct _n_Frvms {
   FrvmsKept               *kept;
   FrvmsSummaryEntry       *summary;
   struct FrvmsApplication *application; /* private to src/app */
+  char        initialFrom[PETSC_MAX_PATH_LEN]; /* the checkpoint or folder that gives a new run its state, or "" */
+  PetscBool   stateReplaced;      /* the first state was not the flow's own, so its exact solution does not hold */
+  PetscBool   averagesAnew;       /* the restart changed the equations: time averages begin afresh in `start` */
+  PetscReal   outputBytesPerCell; /* of kept fields and the largest output buffer; known after the monitors' setUp */
+  FrvmsOffer *offers;
 };
 
-/* Call these in a create or setUp function. On a restart the values are back before any monitor's `start`;
+/* Not collective, but every rank makes the same calls, in a create or setUp function. On a restart the values are back before any monitor's `start`;
    what the checkpoint lacks stays as it is. */
 PetscErrorCode FrvmsKeepNumber(Frvms run, const char name[], PetscReal *number);
 PetscErrorCode FrvmsKeepField(Frvms run, const char name[], Vec field);
 
-/* Adds a number to summary.json, or replaces it. Call it by the end of a monitor's `finish`. */
+/* Every rank calls these in a create function, or in a setUp before that of the snapshots.
+   The first gives Catalyst a further channel: `create` is collective, and `destroy` frees what it made.
+   The second gives snapshots and Catalyst a further field, constant in each cell: `fill` is collective, and sets
+   values[cell] for the present state. */
+PetscErrorCode FrvmsOfferView(Frvms run, const char channel[], void *context,
+                              PetscErrorCode (*create)(void *context, Frvms run, FrvmsGrid *grid),
+                              PetscErrorCode (*destroy)(FrvmsGrid *grid));
+PetscErrorCode FrvmsOfferCellField(Frvms run, const char name[], void *context,
+                                   PetscErrorCode (*fill)(void *context, Frvms run, PetscReal values[]));
+/* Not collective. In every run's destruction. */
+PetscErrorCode FrvmsOffersDestroy(Frvms run);
+
+/* Not collective. Adds a number to summary.json, or replaces it. Call it by the end of a monitor's `finish`. */
 PetscErrorCode FrvmsSummarySet(Frvms run, const char key[], PetscReal value);
 
-/* path[PETSC_MAX_PATH_LEN] = the output folder's file of that name. */
+/* Not collective. path[PETSC_MAX_PATH_LEN] = the output folder's file of that name. */
 PetscErrorCode FrvmsOutputPath(Frvms run, char path[], const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
