@@ -4,7 +4,7 @@
    and odd parts halves the work. Each pair of sizes has its own unrolled function, picked at set-up. */
 #pragma once
 #include "basis/polynomials.h"
-#include "kernel/vector.h"
+#include "physics/vector.h"
 
 enum { HALF_POINTS = (FRVMS_MAX_POINTS + 1) / 2 };
 

@@ -51,11 +51,11 @@ static void SetPhysics(Kernel *kernel, const FrvmsScheme *scheme, const FrvmsGas
                       .eddyConduction = (Real)(heatCapacity / scheme->eddyPrandtl),
                       .sutherlandRatio = (Real)gas->sutherlandRatio,
                       .sutherland = gas->sutherland};
-#define PICK_RIEMANN(name, function)                                                                                   \
+#define PICK_RIEMANN(name, function, ...)                                                                              \
   if (!strcmp(scheme->riemann, name)) kernel->riemann = function;
-#define PICK_SPLIT(name, object)                                                                                       \
+#define PICK_SPLIT(name, object, ...)                                                                                  \
   if (!strcmp(scheme->splitFlux, name)) kernel->split = &(object);
-#define PICK_EDDY(name, object, constant)                                                                              \
+#define PICK_EDDY(name, object, ...)                                                                                   \
   if (!strcmp(scheme->eddyViscosity, name)) kernel->eddy = &(object);
   FRVMS_RIEMANN_SOLVERS(PICK_RIEMANN)
   if (scheme->form == FRVMS_FORM_SPLIT) {

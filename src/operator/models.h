@@ -1,22 +1,24 @@
-/* The built-in fluxes and models. A new one is a file under src/kernel and a line here. */
+/* The built-in fluxes and models. A new one is a header under src/physics, included where the kernels loop over
+   its kind, and a line here. */
 #pragma once
 
-/* name, function */
+/* name, function, dissipation, whether it needs Roe's average */
 #define FRVMS_RIEMANN_SOLVERS(X)                                                                                       \
-  X("roe", RiemannRoe)                                                                                                 \
-  X("llf", RiemannLaxFriedrichs)                                                                                       \
-  X("hllc", RiemannHllc)                                                                                               \
-  X("low_mach_roe", RiemannLowMachRoe)
+  X("roe", RiemannRoe, RoeDissipation, 1)                                                                              \
+  X("llf", RiemannLaxFriedrichs, LaxFriedrichsDissipation, 0)                                                          \
+  X("hllc", RiemannHllc, HllcDissipation, 1)                                                                           \
+  X("low_mach_roe", RiemannLowMachRoe, LowMachRoeDissipation, 1)
 
-/* name, object */
+/* name, object, two-point flux */
 #define FRVMS_SPLIT_FLUXES(X)                                                                                          \
-  X("kinetic_energy", splitKineticEnergy)                                                                              \
-  X("entropy", splitEntropy)
+  X("kinetic_energy", splitKineticEnergy, KineticEnergyFlux)                                                           \
+  X("entropy", splitEntropy, EntropyFlux)
 
-/* name, object, default constant. The constants are the published equivalents of Smagorinsky's 0.1. */
+/* name, object, rate, what finds a constant for each cell, default constant. The constants are the published
+ * equivalents of Smagorinsky's 0.1. */
 #define FRVMS_EDDY_VISCOSITIES(X)                                                                                      \
-  X("smagorinsky", eddySmagorinsky, 0.1)                                                                               \
-  X("wale", eddyWale, 0.325)                                                                                           \
-  X("vreman", eddyVreman, 0.158)                                                                                       \
-  X("sigma", eddySigma, 0.8)                                                                                           \
-  X("dynamic", eddyDynamic, 0.2)
+  X("smagorinsky", eddySmagorinsky, StrainRate, NULL, 0.1)                                                             \
+  X("wale", eddyWale, WaleRate, NULL, 0.325)                                                                           \
+  X("vreman", eddyVreman, VremanRate, NULL, 0.158)                                                                     \
+  X("sigma", eddySigma, SigmaRate, NULL, 0.8)                                                                          \
+  X("dynamic", eddyDynamic, StrainRate, FindDynamicConstant, 0.2)

@@ -5,7 +5,7 @@
 #include <frvms/options.h>
 
 #define NAME(name, ...) name,
-#define CONSTANT(name, object, constant) constant,
+#define CONSTANT(name, object, rate, findConstant, constant) constant,
 static const char *const riemannSolvers[] = {FRVMS_RIEMANN_SOLVERS(NAME) NULL};
 static const char *const splitFluxes[] = {FRVMS_SPLIT_FLUXES(NAME) NULL};
 static const char *const corrections[] = {"dg", "sd", "g2", "vcjh", NULL};

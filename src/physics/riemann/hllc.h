@@ -1,5 +1,6 @@
-/* HLLC with Einfeldt's wave speeds. Its dissipation is the sum over its three waves of |speed| times the jump. */
-#include "kernel/riemann.h"
+/* HLLC with Einfeldt's wave speeds: D = the sum over its three waves of |speed| times the jump across the wave. */
+#pragma once
+#include "physics/riemann.h"
 
 /* The state between an outer wave and the contact, less the state outside that wave. */
 INLINE void StarChange(const Gas *gas, const State *state, const Vector normal[3], Vector wave, Vector contact,
@@ -13,7 +14,7 @@ INLINE void StarChange(const Gas *gas, const State *state, const Vector normal[3
   out[ENERGY] = Enthalpy(gas, state) * compression + push * contact;
 }
 
-INLINE void Dissipate(const Gas *gas, const RiemannProblem *problem, Vector out[VARIABLES])
+INLINE void HllcDissipation(const Gas *gas, const RiemannProblem *problem, Vector out[VARIABLES])
 {
   const State     *left = &problem->left, *right = &problem->right;
   const RoeAverage average = problem->average;
@@ -31,5 +32,3 @@ INLINE void Dissipate(const Gas *gas, const RiemannProblem *problem, Vector out[
     out[v] = Absolute(slow) * leftChange[v] - Absolute(fast) * rightChange[v] +
              Absolute(contact) * (2 * problem->halfJump[v] + rightChange[v] - leftChange[v]);
 }
-
-DEFINE_RIEMANN_SOLVER(RiemannHllc, Dissipate)

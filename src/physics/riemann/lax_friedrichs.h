@@ -1,17 +1,16 @@
-/* Local Lax-Friedrichs: every jump is damped at the fastest wave speed. */
-#include "kernel/riemann.h"
+/* Local Lax-Friedrichs: D = max(|u.n| + c) (Q_right - Q_left), with the larger speed of the two sides. */
+#pragma once
+#include "physics/riemann.h"
 
 INLINE Vector FastestWave(const Gas *gas, const State *state, const Vector normal[3])
 {
   return Absolute(Dot(state->velocity, normal)) + SoundSpeed(gas, state);
 }
 
-INLINE void Dissipate(const Gas *gas, const RiemannProblem *problem, Vector out[VARIABLES])
+INLINE void LaxFriedrichsDissipation(const Gas *gas, const RiemannProblem *problem, Vector out[VARIABLES])
 {
   const Vector speed =
       Larger(FastestWave(gas, &problem->left, problem->normal), FastestWave(gas, &problem->right, problem->normal));
 
   UNROLL (v, VARIABLES) out[v] = 2 * speed * problem->halfJump[v];
 }
-
-DEFINE_RIEMANN_SOLVER(RiemannLaxFriedrichs, Dissipate)

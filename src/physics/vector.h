@@ -1,4 +1,4 @@
-/* The vector types. Every file under src/kernel is compiled once for each instruction set and precision, and the
+/* The vector types. What includes them is compiled once for each instruction set and precision, and the
    width follows from the compiler's target. One lane holds one cell, so the code reads as if it were scalar. */
 #pragma once
 #include <float.h>

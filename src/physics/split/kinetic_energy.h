@@ -1,7 +1,9 @@
-/* Pirozzoli's flux, a product of means. Advection by it leaves the kinetic energy unchanged. */
-#include "kernel/split.h"
+/* Pirozzoli's flux:  m = {rho} {u}.A,  m {u} + {p} A,  m {H}. Advection by it leaves the kinetic energy unchanged. */
+#pragma once
+#include "physics/split.h"
 
-INLINE void Flux(const Gas *gas, const SplitPoint *a, const SplitPoint *b, const Vector area[3], Vector flux[VARIABLES])
+INLINE void KineticEnergyFlux(const Gas *gas, const SplitPoint *a, const SplitPoint *b, const Vector area[3],
+                              Vector flux[VARIABLES])
 {
   const Vector pressure = HALF * (a->pressure + b->pressure);
   Vector       twiceVelocity[3], halfMass;
@@ -12,5 +14,3 @@ INLINE void Flux(const Gas *gas, const SplitPoint *a, const SplitPoint *b, const
   UNROLL (i, 3) flux[MOMENTUM + i] = halfMass * twiceVelocity[i] + pressure * area[i];
   flux[ENERGY] = halfMass * (a->enthalpy + b->enthalpy);
 }
-
-DEFINE_SPLIT_FLUX(splitKineticEnergy, Flux);

@@ -1,6 +1,6 @@
 /* The gas at a point. Kernels see the conservative variables less those of the gas at rest, whose density is 1. */
 #pragma once
-#include "kernel/vector.h"
+#include "physics/vector.h"
 #include <frvms/types.h>
 
 enum { VARIABLES = FRVMS_VARIABLES, DENSITY = FRVMS_DENSITY, MOMENTUM = FRVMS_MOMENTUM_X, ENERGY = FRVMS_ENERGY };
@@ -35,6 +35,11 @@ INLINE State StateOf(const Gas *gas, const Vector q[VARIABLES])
 INLINE Vector Temperature(const Gas *gas, const State *state)
 {
   return (gas->pressure + state->pressure) * state->inverseDensity;
+}
+
+INLINE Vector SoundSpeed(const Gas *gas, const State *state)
+{
+  return Root(gas->gamma * Temperature(gas, state));
 }
 
 /* Total, per unit volume. */

@@ -1,5 +1,8 @@
-/* Ranocha's flux, which conserves entropy, and preserves kinetic energy and pressure equilibrium too. */
-#include "kernel/split.h"
+/* Ranocha's flux, which conserves entropy, and preserves kinetic energy and pressure equilibrium too. With ln the
+   logarithmic mean:  m = rho_ln {u}.A,  m {u} + {p} A,
+   m (u_a.u_b / 2 + 1 / ((gamma - 1) (rho / p)_ln)) + (p_a u_b + p_b u_a).A / 2. */
+#pragma once
+#include "physics/split.h"
 
 /* The arithmetic mean of a and b over their logarithmic mean: atanh(f) / f with f = (a - b) / (a + b). */
 INLINE Vector MeanRatio(Vector a, Vector b)
@@ -16,7 +19,8 @@ INLINE Vector MeanRatio(Vector a, Vector b)
   return ratio;
 }
 
-INLINE void Flux(const Gas *gas, const SplitPoint *a, const SplitPoint *b, const Vector area[3], Vector flux[VARIABLES])
+INLINE void EntropyFlux(const Gas *gas, const SplitPoint *a, const SplitPoint *b, const Vector area[3],
+                        Vector flux[VARIABLES])
 {
   const Vector aPressure = gas->pressure + a->pressure, bPressure = gas->pressure + b->pressure;
   const Vector aAcross = Dot(a->velocity, area), bAcross = Dot(b->velocity, area);
@@ -31,5 +35,3 @@ INLINE void Flux(const Gas *gas, const SplitPoint *a, const SplitPoint *b, const
   flux[ENERGY] = flux[DENSITY] * (HALF * Dot(a->velocity, b->velocity) + temperature * (1 / gas->gammaLessOne)) +
                  HALF * (aPressure * bAcross + bPressure * aAcross);
 }
-
-DEFINE_SPLIT_FLUX(splitEntropy, Flux);

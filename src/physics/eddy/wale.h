@@ -1,8 +1,9 @@
-/* Nicoud and Ducros's wall-adapting model, built on the deviator of the squared velocity gradient. It vanishes in a
-   shear, and with the cube of the distance to a wall. */
-#include "kernel/eddy.h"
+/* Nicoud and Ducros's wall-adapting rate: (D:D)^(3/2) / ((S:S)^(5/2) + (D:D)^(5/4)), with D the symmetric deviator of
+   G^2. It vanishes in a shear, and with the cube of the distance to a wall. */
+#pragma once
+#include "physics/eddy.h"
 
-INLINE Vector Rate(const Gradients *gradients)
+INLINE Vector WaleRate(const Gradients *gradients)
 {
   Gradients    unit, square;
   const Vector norm = Normalize(gradients, &unit), strain = HALF * StrainSquared(&unit);
@@ -18,5 +19,3 @@ INLINE Vector Rate(const Gradients *gradients)
 
   return norm * deviator * root / (strain * strain * Root(strain) + deviator * Root(root) + REAL_TINY);
 }
-
-DEFINE_EDDY_VISCOSITY(eddyWale, Rate, NULL);

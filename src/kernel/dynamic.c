@@ -77,7 +77,7 @@ static Vector InnerProduct(const Kernel *kernel, PetscInt batch, Tensor a[], Ten
   return sum;
 }
 
-static Vector FindConstant(Kernel *kernel, PetscInt batch)
+Vector FindDynamicConstant(Kernel *kernel, PetscInt batch)
 {
   const int size = kernel->nodes, count = Cube(size), large = (int)kernel->op->facts.element.largeModes;
   const int testModes = PetscMax(2, large >= 2 ? large : (size + 1) / 2),
@@ -124,5 +124,3 @@ static Vector FindConstant(Kernel *kernel, PetscInt batch)
 
   return Smaller(transfer / (CellMetricOf(kernel, batch)->widthSquared * modelled + REAL_TINY), Splat(bound));
 }
-
-DEFINE_EDDY_VISCOSITY(eddyDynamic, StrainRate, FindConstant);

@@ -1,6 +1,6 @@
-/* Roe's dissipation, shared by the solvers that build on it. */
+/* Roe's solver: D = |A| (Q_right - Q_left), with A the Jacobian of the normal flux at Roe's average. */
 #pragma once
-#include "kernel/riemann.h"
+#include "physics/riemann.h"
 
 /* Harten's fix: below a tenth of the sound speed the eigenvalue follows a parabola, and never reaches zero. */
 INLINE Vector AcousticSpeed(const RoeAverage *average, Vector eigenvalue)
@@ -12,7 +12,7 @@ INLINE Vector AcousticSpeed(const RoeAverage *average, Vector eigenvalue)
 }
 
 /* `normalShare` scales the jump of the normal velocity in the two acoustic waves. */
-INLINE void RoeDissipation(const RiemannProblem *problem, Vector normalShare, Vector out[VARIABLES])
+INLINE void ScaledRoeDissipation(const RiemannProblem *problem, Vector normalShare, Vector out[VARIABLES])
 {
   const RoeAverage *average = &problem->average;
   const Vector      pressureJump =
@@ -34,4 +34,9 @@ INLINE void RoeDissipation(const RiemannProblem *problem, Vector normalShare, Ve
     out[MOMENTUM + i] = out[DENSITY] * average->velocity[i] + push * problem->normal[i] + shear * velocityJump[i];
   out[ENERGY] = (slow + fast) * average->enthalpy + push * average->across + entropy * average->kinetic +
                 shear * Dot(average->velocity, velocityJump);
+}
+
+INLINE void RoeDissipation(const Gas *gas, const RiemannProblem *problem, Vector out[VARIABLES])
+{
+  ScaledRoeDissipation(problem, Splat(1), out);
 }

@@ -1,6 +1,6 @@
 /* Viscous and model fluxes at a point, for faces and volumes alike. */
 #pragma once
-#include "kernel/gas.h"
+#include "physics/state.h"
 
 enum { DIFFUSED = 4 }; /* the three velocities and the temperature; or their fluxes, of momentum and energy */
 

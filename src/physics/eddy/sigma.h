@@ -1,6 +1,7 @@
-/* The sigma model of Nicoud and others, built on the singular values of the velocity gradient. It vanishes in any
-   two-dimensional flow, and in axisymmetric or isotropic expansion. */
-#include "kernel/eddy.h"
+/* The sigma model of Nicoud and others: s3 (s1 - s2) (s2 - s3) / s1^2, with s1 >= s2 >= s3 the singular values of G.
+   It vanishes in any two-dimensional flow, and in axisymmetric or isotropic expansion. */
+#pragma once
+#include "physics/eddy.h"
 
 /* cos(acos(x) / 3) - 1/2, by Newton's method on y sqrt(2 y + 3) = sqrt((1 + x) / 2), which is smooth up to x = -1. */
 INLINE Vector Trisect(Vector x)
@@ -16,7 +17,7 @@ INLINE Vector Trisect(Vector x)
   return y;
 }
 
-INLINE Vector Rate(const Gradients *gradients)
+INLINE Vector SigmaRate(const Gradients *gradients)
 {
   Gradients    unit;
   const Vector norm = Normalize(gradients, &unit), minors = MinorsSquared(&unit);
@@ -40,5 +41,3 @@ INLINE Vector Rate(const Gradients *gradients)
   return norm * third * Larger(firstSquared * inverseFirst - second, Splat(0)) * difference * inverseFirst *
          inverseFirst;
 }
-
-DEFINE_EDDY_VISCOSITY(eddySigma, Rate, NULL);

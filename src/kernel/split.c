@@ -1,0 +1,80 @@
+/* Each two-point flux's loops, over a cell's lines and over a run of face points. */
+#include "kernel/split.h"
+#include "physics/split/entropy.h"
+#include "physics/split/kinetic_energy.h"
+
+INLINE void DifferenceLine(const Gas *gas, const SplitLines *lines, int start, int stride, const int curved,
+                           TwoPointFlux *twoPointFlux)
+{
+  const int size = lines->size, d = lines->direction;
+  Vector    area[3];
+
+  UNROLL (c, 3) area[c] = c == d ? lines->area : Splat(0);
+  for (int i = 0; i < size; i++) {
+    const int        a = start + i * stride;
+    const SplitPoint first = lines->points[a];
+    Vector           sum[VARIABLES];
+
+    UNROLL (v, VARIABLES) sum[v] = lines->residual[a][v];
+    /* The derivative matrix has a diagonal at the two ends only. */
+    for (int j = i == 0 || i == size - 1 ? i : i + 1; j < size; j++) {
+      const int b = start + j * stride;
+      Vector    flux[VARIABLES];
+
+      if (curved)
+        UNROLL (c, 3) area[c] = HALF * (lines->metrics[a].contravariant[d][c] + lines->metrics[b].contravariant[d][c]);
+      twoPointFlux(gas, &first, &lines->points[b], area, flux);
+      UNROLL (v, VARIABLES) {
+        sum[v] += lines->slope[i * size + j] * flux[v];
+        lines->residual[b][v] += lines->slope[j * size + i] * flux[v];
+      }
+    }
+    UNROLL (v, VARIABLES) lines->residual[a][v] = sum[v];
+  }
+}
+
+INLINE void DifferenceLines(const Gas gas, const SplitLines lines, TwoPointFlux *twoPointFlux)
+{
+  const int size = lines.size, stride = lines.direction == 0 ? 1 : lines.direction == 1 ? size : size * size;
+
+  for (int outer = 0; outer < size * size * size; outer += size * stride) {
+    for (int start = outer; start < outer + stride; start++) {
+      if (lines.metrics) DifferenceLine(&gas, &lines, start, stride, 1, twoPointFlux);
+      else DifferenceLine(&gas, &lines, start, stride, 0, twoPointFlux);
+    }
+  }
+}
+
+INLINE void ReplaceMeanFlux(const Gas gas, const FaceStates states, TwoPointFlux *twoPointFlux)
+{
+  for (int n = 0; n < states.count; n++) {
+    RiemannProblem problem;
+    Vector        *out = At(states.out, n), flux[VARIABLES], leftFlux[VARIABLES], rightFlux[VARIABLES];
+
+    FindSides(&gas, &states, n, &problem);
+    const SplitPoint left = SplitPointOf(&gas, &problem.left), right = SplitPointOf(&gas, &problem.right);
+
+    EulerFlux(&gas, &problem.left, problem.normal, leftFlux);
+    EulerFlux(&gas, &problem.right, problem.normal, rightFlux);
+    twoPointFlux(&gas, &left, &right, problem.normal, flux);
+    UNROLL (v, VARIABLES) {
+      const Vector change =
+          states.metrics[n * states.metricStep].area * (flux[v] - HALF * (leftFlux[v] + rightFlux[v]));
+
+      out[v] -= change;
+      out[VARIABLES + v] += change;
+    }
+  }
+}
+
+#define DEFINE(name, object, twoPointFlux)                                                                             \
+  static void object##Volume(const Gas *gas, const SplitLines *lines)                                                  \
+  {                                                                                                                    \
+    DifferenceLines(*gas, *lines, twoPointFlux);                                                                       \
+  }                                                                                                                    \
+  static void object##Face(const Gas *gas, const FaceStates *states)                                                   \
+  {                                                                                                                    \
+    ReplaceMeanFlux(*gas, *states, twoPointFlux);                                                                      \
+  }                                                                                                                    \
+  const SplitFlux object = {object##Volume, object##Face};
+FRVMS_SPLIT_FLUXES(DEFINE)
