@@ -11,11 +11,7 @@ enum {
   FRVMS_FAULT_SIZE = 1024
 };
 
-/* What the solver will need of each cell. */
-typedef struct {
-  PetscInt  nodesPerCell;
-  PetscReal bytesPerCell;
-} FrvmsDemand;
+typedef FrvmsMeshRequest FrvmsDemand;
 
 /* Collective. Reads the box's options, and builds it. */
 PetscErrorCode FrvmsBoxBuild(const FrvmsDemand *demand, FrvmsMesh *mesh);

@@ -63,10 +63,15 @@ static PetscReal ProcessMemory(void)
   return (PetscReal)PetscMin(space.rlim_cur, data.rlim_cur);
 }
 
+PetscReal FrvmsMeshBytesPerCell(const FrvmsMesh *mesh)
+{
+  return plexBytesPerCell + sizeof(FrvmsNeighbor[6]) +
+         sizeof(PetscReal[3]) * (PetscReal)FrvmsCellNodeCount(mesh->geometryDegree);
+}
+
 PetscErrorCode FrvmsRequireIndices(const FrvmsMesh *mesh, const FrvmsDemand *demand, PetscReal globalCells)
 {
-  const PetscReal values =
-      globalCells * PetscMax(FRVMS_VARIABLES * demand->nodesPerCell, 3 * FrvmsCellNodeCount(mesh->geometryDegree));
+  const PetscReal values = globalCells * PetscMax(demand->valuesPerCell, 3 * FrvmsCellNodeCount(mesh->geometryDegree));
 
   PetscFunctionBeginUser;
   FrvmsRequire(values < (PetscReal)PETSC_MAX_INT, mesh->comm,
@@ -78,9 +83,7 @@ PetscErrorCode FrvmsRequireIndices(const FrvmsMesh *mesh, const FrvmsDemand *dem
 
 PetscErrorCode FrvmsRequireMemory(const FrvmsMesh *mesh, const FrvmsDemand *demand, PetscReal localCells)
 {
-  const PetscReal meshBytes = plexBytesPerCell + sizeof(FrvmsNeighbor[6]) +
-                              sizeof(PetscReal[3]) * (PetscReal)FrvmsCellNodeCount(mesh->geometryDegree);
-  const PetscReal mine = localCells * (demand->bytesPerCell + meshBytes), machine = MachineMemory(),
+  const PetscReal mine = localCells * (demand->bytesPerCell + FrvmsMeshBytesPerCell(mesh)), machine = MachineMemory(),
                   process = ProcessMemory();
   PetscReal together;
   MPI_Comm  neighbors;

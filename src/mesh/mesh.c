@@ -37,6 +37,18 @@ static PetscErrorCode ReadFileOptions(FrvmsFileOptions *options)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CountBoundaryFaces(FrvmsMesh *mesh)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc1(mesh->boundaryCount + 1, &mesh->boundaryFaceCounts));
+  for (PetscInt cell = 0; cell < mesh->cellCount; cell++)
+    for (int face = 0; face < 6; face++)
+      if (mesh->neighbors[cell][face].boundary >= 0) mesh->boundaryFaceCounts[mesh->neighbors[cell][face].boundary]++;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, mesh->boundaryFaceCounts, (PetscMPIInt)mesh->boundaryCount, MPIU_INT,
+                             MPI_SUM, mesh->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Build(const FrvmsDemand *demand, FrvmsMesh *mesh)
 {
   FrvmsFileOptions file;
@@ -50,22 +62,37 @@ static PetscErrorCode Build(const FrvmsDemand *demand, FrvmsMesh *mesh)
                  "-mesh_periodic needs -dm_plex_filename; for the box use -dm_plex_box_bd");
     PetscCall(FrvmsBoxBuild(demand, mesh));
   }
+  PetscCall(CountBoundaryFaces(mesh));
   PetscCall(DMViewFromOptions(mesh->dm, NULL, "-dm_view"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsMeshCreate(MPI_Comm comm, const FrvmsMeshRequest *request, FrvmsMesh **mesh)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(mesh));
+  (*mesh)->comm = comm;
+  const PetscErrorCode status = Build(request, *mesh);
+
+  if (status == FRVMS_ERR_INPUT) PetscCall(FrvmsMeshDestroy(mesh));
+  PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsMeshCreateFromOptions(MPI_Comm comm, PetscInt nodesPerCell, PetscReal bytesPerCell,
                                           FrvmsMesh **mesh)
 {
-  const FrvmsDemand demand = {nodesPerCell, bytesPerCell};
+  const FrvmsMeshRequest request = {.valuesPerCell = FRVMS_VARIABLES * nodesPerCell, .bytesPerCell = bytesPerCell};
 
   PetscFunctionBeginUser;
-  PetscCall(PetscNew(mesh));
-  (*mesh)->comm = comm;
-  const PetscErrorCode status = Build(&demand, *mesh);
+  PetscCall(FrvmsMeshCreate(comm, &request, mesh));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-  if (status == FRVMS_ERR_INPUT) PetscCall(FrvmsMeshDestroy(mesh));
-  PetscCall(status);
+PetscErrorCode FrvmsMeshViewVector(const FrvmsMesh *mesh, Vec vector, const char option[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(VecViewFromOptions(vector, NULL, option));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -80,6 +107,8 @@ PetscErrorCode FrvmsMeshDestroy(FrvmsMesh **mesh)
   PetscCall(PetscFree((*mesh)->rotations));
   for (PetscInt b = 0; b < (*mesh)->boundaryCount; b++) PetscCall(PetscFree((*mesh)->boundaryNames[b]));
   PetscCall(PetscFree((*mesh)->boundaryNames));
+  PetscCall(PetscFree((*mesh)->boundaryFaceCounts));
+  PetscCall(PetscFree((*mesh)->overlaps));
   PetscCall(PetscFree(*mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -27,6 +27,13 @@ typedef struct {
   PetscInt  blockStart[3], blockShape[3]; /* this rank's cells, stored x fastest; the shape may hold zeros */
 } FrvmsBox;
 
+/* Faces that a file puts in two groups. They belong to the first. */
+typedef struct {
+  PetscInt boundary;   /* the group that has them: an index into boundaryNames */
+  char     other[256]; /* the group that lost them, which is no boundary if it lost all its faces */
+  PetscInt faceCount;
+} FrvmsOverlap;
+
 typedef struct {
   MPI_Comm   comm;
   DM         dm; /* distributed, with no overlap; its cell c is cell c of the arrays below */
@@ -44,13 +51,38 @@ typedef struct {
   FrvmsBox  box;
   char      name[PETSC_MAX_PATH_LEN]; /* for people: the file's name, or the box's size */
   char      identity[64];             /* for checkpoints: equal for equal meshes, whatever the partition or the path */
+  /* A plane mesh, extruded along z and each cell's third axis by a length that means nothing. That length must enter
+     neither the step nor a model's width. */
+  PetscBool     dummySpan;
+  PetscInt     *boundaryFaceCounts; /* of each boundary, over all ranks */
+  PetscInt      overlapCount;
+  FrvmsOverlap *overlaps;
+  char          notes[2048]; /* what the user should know about the mesh: lines that each end with a newline, or "" */
 } FrvmsMesh;
 
-/* Reads the mesh's options and builds it. `nodesPerCell` and `bytesPerCell` let it refuse, before any large
-   allocation, a run that cannot be indexed or cannot fit in memory. */
+/* What a run asks of its mesh. The sizes let the mesh refuse, before any large allocation, a run that cannot be
+   indexed or cannot fit in memory. */
+typedef struct {
+  PetscInt  valuesPerCell; /* in the longest vector that the run will make */
+  PetscReal bytesPerCell;  /* all that the run will hold but the mesh itself */
+  DM        dm;            /* a program's own DMPlex, which is not changed; or NULL for the mesh of the options */
+  /* Whether the user gave the surface of this name a condition of its own. Not collective; NULL means never. */
+  PetscBool (*hasCondition)(const char name[]);
+} FrvmsMeshRequest;
+
+/* Collective. Reads the mesh's options and builds it. */
+PetscErrorCode FrvmsMeshCreate(MPI_Comm comm, const FrvmsMeshRequest *request, FrvmsMesh **mesh);
+/* The same, for a run whose longest vector is a state of `nodesPerCell` nodes a cell. */
 PetscErrorCode FrvmsMeshCreateFromOptions(MPI_Comm comm, PetscInt nodesPerCell, PetscReal bytesPerCell,
                                           FrvmsMesh **mesh);
+/* Collective. */
 PetscErrorCode FrvmsMeshDestroy(FrvmsMesh **mesh);
+
+/* The memory that the mesh itself takes for each cell, DMPlex included. */
+PetscReal FrvmsMeshBytesPerCell(const FrvmsMesh *mesh);
+
+/* Collective. VecViewFromOptions for a global vector of mesh->dm, also where PETSc's viewer cannot take that DM. */
+PetscErrorCode FrvmsMeshViewVector(const FrvmsMesh *mesh, Vec vector, const char option[]);
 
 /* Not collective. position[count^3][3], x fastest, is the cell's image of the tensor grid of points[count]. */
 PetscErrorCode FrvmsMeshSampleCell(const FrvmsMesh *mesh, PetscInt cell, PetscInt count, const PetscReal points[],
