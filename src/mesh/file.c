@@ -1,31 +1,5 @@
 #include "mesh/file.h"
 
-void FrvmsFileRefuse(FrvmsFile *file, const char format[], ...)
-{
-  va_list arguments;
-
-  if (file->fault[0]) return;
-  const int length = snprintf(file->fault, sizeof(file->fault), "The mesh %.400s ", file->path);
-
-  va_start(arguments, format);
-  (void)vsnprintf(file->fault + length, sizeof(file->fault) - length, format, arguments);
-  va_end(arguments);
-}
-
-static PetscErrorCode Release(FrvmsFile *file)
-{
-  PetscFunctionBeginUser;
-  for (PetscInt link = 0; link < file->linkCount; link++) PetscCall(PetscFree(file->links[link].pairs));
-  PetscCall(PetscFree(file->links));
-  PetscCall(PetscFree(file->nodes));
-  PetscCall(PetscFree(file->cells));
-  PetscCall(PetscFree(file->groups));
-  PetscCall(PetscFree(file->quadrangles));
-  PetscCall(PetscFree(file->faces));
-  PetscCall(PetscFree(file->motions));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* From the cells' nodes and neighbours. Single precision makes a mesh the same in text and in binary. */
 static void Identify(const FrvmsFile *file, FrvmsMesh *mesh)
 {
@@ -48,7 +22,7 @@ static PetscErrorCode Prepare(const FrvmsFileOptions *options, FrvmsFile *file, 
 {
   PetscFunctionBeginUser;
   PetscCall(FrvmsFileConnect(file));
-  if (!file->fault[0] && options->useLinks) PetscCall(FrvmsFileJoinLinks(file));
+  if (!file->fault[0]) PetscCall(FrvmsFileJoinLinks(file));
   if (!file->fault[0]) PetscCall(FrvmsFileJoinBoundaries(file, options->periodicPairs));
   if (file->fault[0]) PetscFunctionReturn(PETSC_SUCCESS);
   Identify(file, mesh);
@@ -89,18 +63,21 @@ static PetscErrorCode Distribute(const FrvmsFile *file, PetscMPIInt rank, PetscM
 
 static PetscErrorCode Load(const FrvmsFileOptions *options, const FrvmsDemand *demand, FrvmsFile *file, FrvmsMesh *mesh)
 {
-  PetscMPIInt rank, size;
+  FrvmsReadOptions reading;
+  PetscMPIInt      rank, size;
 
   PetscFunctionBeginUser;
+  PetscCall(FrvmsFileGetOptions(mesh->comm, &reading));
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
   PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
-  if (rank == 0) PetscCall(FrvmsFileReadGmsh(file));
+  if (rank == 0) PetscCall(FrvmsFileRead(&reading, file));
   PetscCall(FrvmsAgree(mesh->comm, FRVMS_ERR_INPUT, file->fault));
-  PetscInt sizes[2] = {file->cellCount, file->degree};
+  PetscInt sizes[3] = {file->cellCount, file->degree, file->dummySpan};
 
-  PetscCallMPI(MPI_Bcast(sizes, 2, MPIU_INT, 0, mesh->comm));
+  PetscCallMPI(MPI_Bcast(sizes, 3, MPIU_INT, 0, mesh->comm));
   mesh->globalCellCount = sizes[0];
   mesh->geometryDegree = sizes[1];
+  mesh->dummySpan = sizes[2] != 0;
   PetscCall(FrvmsRequireIndices(mesh, demand, mesh->globalCellCount));
   PetscCall(FrvmsRequireMemory(mesh, demand, (PetscReal)mesh->globalCellCount / size));
   if (rank == 0) PetscCall(Prepare(options, file, mesh));
@@ -118,9 +95,9 @@ PetscErrorCode FrvmsFileBuild(const FrvmsFileOptions *options, const FrvmsDemand
   PetscCall(PetscStrncpy(mesh->name, slash ? slash + 1 : options->path, sizeof(mesh->name)));
   const PetscErrorCode status = Load(options, demand, &file, mesh);
 
-  PetscCall(Release(&file));
+  PetscCall(FrvmsFileRelease(&file));
   PetscCall(status);
-  PetscCall(FrvmsRequireUpright(mesh, "Corners must follow Gmsh's right-handed order, and curved cells must not fold"));
+  PetscCall(FrvmsRequireUpright(mesh, "Cells must not fold"));
   PetscCall(FrvmsMeshDetectBricks(mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

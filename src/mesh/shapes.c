@@ -1,77 +1,7 @@
 #include "mesh/shapes.h"
 
-/* Types and node counts for the degrees 1 to 5. Serendipity elements have nodes on their edges only. */
-static const struct {
-  FrvmsShapeRole role;
-  const char    *name;
-  int            types[FRVMS_MAX_GEOMETRY_DEGREE], nodeCounts[FRVMS_MAX_GEOMETRY_DEGREE];
-} families[] = {
-    {FRVMS_SHAPE_HEXAHEDRON, "hexahedra", {5, 12, 92, 93, 94}, {8, 27, 64, 125, 216}},
-    {FRVMS_SHAPE_HEXAHEDRON, "hexahedra", {5, 17, 99, 100, 101}, {8, 20, 32, 44, 56}},
-    {FRVMS_SHAPE_QUADRANGLE, "quadrangles", {3, 10, 36, 37, 38}, {4, 9, 16, 25, 36}},
-    {FRVMS_SHAPE_QUADRANGLE, "quadrangles", {3, 16, 39, 40, 41}, {4, 8, 12, 16, 20}},
-    {FRVMS_SHAPE_IGNORED, "points", {15}, {1}},
-    {FRVMS_SHAPE_IGNORED, "lines", {1, 8, 26, 27, 28}, {2, 3, 4, 5, 6}},
-    {FRVMS_SHAPE_IGNORED, "triangles", {2, 9, 21, 23, 25}, {3, 6, 10, 15, 21}},
-    {FRVMS_SHAPE_IGNORED, "triangles", {2, 9, 20, 22, 24}, {3, 6, 9, 12, 15}},
-    {FRVMS_SHAPE_REFUSED, "tetrahedra", {4, 11, 29, 30, 31}, {4, 10, 20, 35, 56}},
-    {FRVMS_SHAPE_REFUSED, "prisms", {6, 13, 90, 91, 106}, {6, 18, 40, 75, 126}},
-    {FRVMS_SHAPE_REFUSED, "prisms", {6, 18}, {6, 15}},
-    {FRVMS_SHAPE_REFUSED, "pyramids", {7, 14, 118, 119, 120}, {5, 14, 30, 55, 91}},
-    {FRVMS_SHAPE_REFUSED, "pyramids", {7, 19}, {5, 13}},
-};
-
-/* Gmsh's edges and faces, between our corners. */
-static const int cornerOrder[8] = {0, 1, 3, 2, 4, 5, 7, 6};
-static const int edges[12][2] = {{0, 1}, {0, 2}, {0, 4}, {1, 3}, {1, 5}, {3, 2},
-                                 {3, 7}, {2, 6}, {4, 5}, {4, 6}, {5, 7}, {7, 6}};
-static const int faces[6][4] = {{0, 2, 3, 1}, {0, 1, 5, 4}, {0, 4, 6, 2}, {1, 3, 7, 5}, {3, 2, 6, 7}, {4, 5, 7, 6}};
-
-FrvmsShape FrvmsShapeFromGmsh(PetscInt64 type)
-{
-  for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(families) && type > 0; f++)
-    for (int d = 0; d < FRVMS_MAX_GEOMETRY_DEGREE; d++)
-      if (families[f].types[d] == type)
-        return (FrvmsShape){families[f].role, families[f].name, d + 1, families[f].nodeCounts[d]};
-  return (FrvmsShape){.role = FRVMS_SHAPE_REFUSED};
-}
-
-/* Places are linear in (i, j, k), so a step along an edge is one number. Each function returns the list's new end. */
-static PetscInt *ListEdge(PetscInt length, PetscInt from, PetscInt to, PetscInt *list)
-{
-  for (PetscInt step = 1; step < length; step++) *list++ = from + step * (to - from) / length;
-  return list;
-}
-
-/* The inside of a face, ring by ring: four corners, then four edges. */
-static PetscInt *ListFace(PetscInt length, PetscInt origin, PetscInt stepU, PetscInt stepV, PetscInt *list)
-{
-  for (length -= 2; length >= 0; length -= 2) {
-    origin += stepU + stepV;
-    const PetscInt corners[4] = {origin, origin + length * stepU, origin + length * (stepU + stepV),
-                                 origin + length * stepV};
-
-    for (int c = 0; c < (length ? 4 : 1); c++) *list++ = corners[c];
-    for (int c = 0; c < 4; c++) list = ListEdge(length, corners[c], corners[(c + 1) % 4], list);
-  }
-  return list;
-}
-
-/* Shell by shell: corners, edges, faces. */
-void FrvmsShapeNodePlaces(PetscInt degree, PetscInt places[FRVMS_MAX_CELL_NODES])
-{
-  PetscInt *list = places, steps[8], corners[8];
-
-  for (int c = 0; c < 8; c++) steps[c] = FrvmsCornerNode(degree, c) / degree;
-  for (PetscInt length = degree, origin = 0; length >= 0; length -= 2, origin += steps[7]) {
-    for (int c = 0; c < 8; c++) corners[c] = origin + length * steps[c];
-    for (int c = 0; c < (length ? 8 : 1); c++) *list++ = corners[cornerOrder[c]];
-    for (int e = 0; e < 12; e++) list = ListEdge(length, corners[edges[e][0]], corners[edges[e][1]], list);
-    for (int f = 0; f < 6; f++)
-      list = ListFace(length, corners[faces[f][0]], steps[faces[f][1]] - steps[faces[f][0]],
-                      steps[faces[f][3]] - steps[faces[f][0]], list);
-  }
-}
+/* In reference coordinates: how far outside a cell a point may lie and still belong to it. */
+static const PetscReal slack = 1e-8;
 
 /* Adds `scale` times the linear blend, along the axes in the bits of `axes`, of the nodes at the ends of those axes. */
 static void Blend(PetscInt degree, PetscInt node, int axes, PetscReal scale, PetscReal positions[])
@@ -100,5 +30,208 @@ void FrvmsShapeComplete(PetscInt degree, const PetscInt nodes[], PetscReal posit
     memset(&positions[3 * node], 0, sizeof(PetscReal[3]));
     for (int d = 0; d < 3; d++) Blend(degree, node, 7 ^ 1 << d, 1, positions);
     Blend(degree, node, 7, -2, positions);
+  }
+}
+
+FrvmsCellMap FrvmsCellMapOfDegree(PetscInt degree)
+{
+  FrvmsCellMap map = {.size = degree + 1};
+
+  FrvmsLobatto(map.size, map.nodes, NULL);
+  for (PetscInt i = 0; i < map.size; i++) {
+    map.scales[i] = 1;
+    for (PetscInt j = 0; j < map.size; j++)
+      if (j != i) map.scales[i] /= map.nodes[i] - map.nodes[j];
+  }
+  return map;
+}
+
+static void Lagrange(const FrvmsCellMap *map, PetscReal x, PetscReal values[], PetscReal slopes[])
+{
+  for (PetscInt i = 0; i < map->size; i++) {
+    values[i] = map->scales[i];
+    slopes[i] = 0;
+    for (PetscInt j = 0; j < map->size; j++) {
+      if (j == i) continue;
+      slopes[i] = slopes[i] * (x - map->nodes[j]) + values[i];
+      values[i] *= x - map->nodes[j];
+    }
+  }
+}
+
+/* It sums offsets from the first corner, which keeps the rounding at the scale of the cell. */
+static void Offset(const FrvmsCellMap *map, const PetscReal nodes[], const PetscReal reference[3], PetscReal offset[3],
+                   PetscReal slopes[3][3])
+{
+  const PetscReal *node = nodes;
+  FrvmsLine        value[3], slope[3];
+
+  for (int d = 0; d < 3; d++) {
+    Lagrange(map, reference[d], value[d], slope[d]);
+    offset[d] = slopes[0][d] = slopes[1][d] = slopes[2][d] = 0;
+  }
+  for (PetscInt k = 0; k < map->size; k++)
+    for (PetscInt j = 0; j < map->size; j++, node += 3 * map->size)
+      for (int d = 0; d < 3; d++) {
+        PetscReal row = 0, rowSlope = 0;
+
+        for (PetscInt i = 0; i < map->size; i++) {
+          row += value[0][i] * (node[3 * i + d] - nodes[d]);
+          rowSlope += slope[0][i] * (node[3 * i + d] - nodes[d]);
+        }
+        offset[d] += row * value[1][j] * value[2][k];
+        slopes[0][d] += rowSlope * value[1][j] * value[2][k];
+        slopes[1][d] += row * slope[1][j] * value[2][k];
+        slopes[2][d] += row * value[1][j] * slope[2][k];
+      }
+}
+
+void FrvmsCellMapEvaluate(const FrvmsCellMap *map, const PetscReal nodes[], const PetscReal reference[3],
+                          PetscReal image[3], PetscReal slopes[3][3])
+{
+  Offset(map, nodes, reference, image, slopes);
+  for (int d = 0; d < 3; d++) image[d] += nodes[d];
+}
+
+/* The way from the image of `reference` to the position. */
+static void Miss(const FrvmsCellMap *map, const PetscReal nodes[], const PetscReal position[3],
+                 const PetscReal reference[3], PetscReal miss[3], PetscReal slopes[3][3])
+{
+  Offset(map, nodes, reference, miss, slopes);
+  for (int d = 0; d < 3; d++) miss[d] = position[d] - nodes[d] - miss[d];
+}
+
+/* The weights of three vectors whose sum is `target`. */
+static void Decompose(PetscReal vectors[3][3], const PetscReal target[3], PetscReal weights[3])
+{
+  const PetscReal volume = FrvmsTriple(vectors[0], vectors[1], vectors[2]);
+
+  for (int d = 0; d < 3; d++) weights[d] = FrvmsTriple(target, vectors[(d + 1) % 3], vectors[(d + 2) % 3]) / volume;
+}
+
+/* Newton's method from `reference`. The iterates stay in the cell, since its map may fold outside. */
+static PetscBool Invert(const FrvmsCellMap *map, const PetscReal nodes[], const PetscReal position[3],
+                        PetscReal reference[3])
+{
+  for (int pass = 0; pass < 40; pass++) {
+    PetscReal miss[3], slopes[3][3], step[3], wanted = 0, taken = 0;
+
+    Miss(map, nodes, position, reference, miss, slopes);
+    Decompose(slopes, miss, step);
+    for (int d = 0; d < 3; d++) {
+      const PetscReal next = PetscClipInterval(reference[d] + step[d], -1, 1);
+
+      if (!(PetscAbsReal(step[d]) <= wanted)) wanted = PetscAbsReal(step[d]);
+      taken = PetscMax(taken, PetscAbsReal(next - reference[d]));
+      reference[d] = next;
+    }
+    if (wanted <= slack) return PETSC_TRUE;
+    if (!(taken > 1e-3 * wanted)) break; /* it is pressed against the cell's side */
+  }
+  return PETSC_FALSE;
+}
+
+static void StartAtNearestNode(const FrvmsCellMap *map, const PetscReal nodes[], const PetscReal position[3],
+                               PetscReal reference[3])
+{
+  PetscReal least = PETSC_MAX_REAL, miss[3];
+  PetscInt  nearest = 0;
+
+  for (PetscInt n = 0; n < FrvmsCellNodeCount(map->size - 1); n++) {
+    FrvmsSubtract3(&nodes[3 * n], position, miss);
+    if (FrvmsDot3(miss, miss) >= least) continue;
+    least = FrvmsDot3(miss, miss);
+    nearest = n;
+  }
+  for (int d = 0; d < 3; d++, nearest /= map->size) reference[d] = map->nodes[nearest % map->size];
+}
+
+/* Starts from the centre; if thorough, then from the nearest node, which serves in strongly bent cells. */
+PetscBool FrvmsCellHolds(const FrvmsCellMap *map, const PetscReal nodes[], const PetscReal position[3],
+                         PetscBool thorough, PetscReal reference[3])
+{
+  reference[0] = reference[1] = reference[2] = 0;
+  if (Invert(map, nodes, position, reference)) return PETSC_TRUE;
+  if (!thorough) return PETSC_FALSE;
+  StartAtNearestNode(map, nodes, position, reference);
+  return Invert(map, nodes, position, reference);
+}
+
+/* The nearest point of the linearised cell. Each axis is free, or held at either end; the one choice of the 27 is taken
+   whose free axes stay inside and whose held ones pull outwards, or else the one that comes closest to that. */
+static void NearestOfLinear(PetscReal slopes[3][3], const PetscReal miss[3], const PetscReal reference[3],
+                            PetscReal best[3])
+{
+  PetscReal gram[3][3], pull[3], least = PETSC_MAX_REAL;
+
+  for (int a = 0; a < 3; a++) {
+    for (int b = 0; b < 3; b++) gram[a][b] = FrvmsDot3(slopes[a], slopes[b]);
+    pull[a] = FrvmsDot3(slopes[a], miss);
+    best[a] = reference[a];
+  }
+  for (int choice = 0; choice < 27 && least > 0; choice++) {
+    const int ends[3] = {choice % 3 - 1, choice / 3 % 3 - 1, choice / 9 - 1};
+    PetscReal columns[3][3], target[3], step[3], breach = 0;
+
+    for (int a = 0; a < 3; a++) {
+      for (int b = 0; b < 3; b++) columns[b][a] = ends[a] ? a == b : gram[a][b];
+      target[a] = ends[a] ? ends[a] - reference[a] : pull[a];
+    }
+    Decompose(columns, target, step);
+    for (int a = 0; a < 3; a++) {
+      const PetscReal excess = ends[a] ? ends[a] * (FrvmsDot3(gram[a], step) - pull[a]) / gram[a][a]
+                                       : PetscAbsReal(reference[a] + step[a]) - 1;
+
+      if (!(excess <= 0)) breach += excess;
+    }
+    if (!(breach < least)) continue;
+    least = breach;
+    for (int a = 0; a < 3; a++) best[a] = ends[a] ? ends[a] : PetscClipInterval(reference[a] + step[a], -1, 1);
+  }
+}
+
+/* Gauss and Newton's method. Far from a curved face it overshoots, and then the steps are shortened. */
+PetscReal FrvmsCellApproach(const FrvmsCellMap *map, const PetscReal nodes[], const PetscReal position[3],
+                            PetscReal reference[3])
+{
+  PetscReal miss[3], slopes[3][3], aim[3], share = 1;
+
+  StartAtNearestNode(map, nodes, position, reference);
+  Miss(map, nodes, position, reference, miss, slopes);
+  PetscReal distance = PetscSqrtReal(FrvmsDot3(miss, miss));
+
+  NearestOfLinear(slopes, miss, reference, aim);
+  for (int pass = 0; pass < 100 && share * FrvmsDistance(aim, reference) > 1e-13; pass++) {
+    const PetscBool isLast = FrvmsDistance(aim, reference) < slack; /* the distance cannot judge so short a step */
+    PetscReal       trial[3];
+
+    for (int d = 0; d < 3; d++) trial[d] = aim[d] + (isLast ? 0 : 1 - share) * (reference[d] - aim[d]);
+    Miss(map, nodes, position, trial, miss, slopes);
+    const PetscReal reached = PetscSqrtReal(FrvmsDot3(miss, miss));
+
+    if (!isLast && !(reached < distance)) {
+      share /= 2;
+      continue;
+    }
+    distance = reached;
+    memcpy(reference, trial, sizeof(trial));
+    if (isLast) break;
+    NearestOfLinear(slopes, miss, reference, aim);
+    share = PetscMin(1, 2 * share);
+  }
+  return distance;
+}
+
+void FrvmsCellBulge(const FrvmsCellMap *map, const PetscReal nodes[], PetscInt n, PetscReal bulge[3])
+{
+  const PetscReal at[3] = {map->nodes[n % map->size], map->nodes[n / map->size % map->size],
+                           map->nodes[n / map->size / map->size]};
+
+  memcpy(bulge, &nodes[3 * n], sizeof(PetscReal[3]));
+  for (int corner = 0; corner < 8; corner++) {
+    PetscReal weight = 0.125;
+
+    for (int d = 0; d < 3; d++) weight *= corner >> d & 1 ? 1 + at[d] : 1 - at[d];
+    for (int d = 0; d < 3; d++) bulge[d] -= weight * nodes[3 * FrvmsCornerNode(map->size - 1, corner) + d];
   }
 }

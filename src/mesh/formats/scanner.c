@@ -1,4 +1,4 @@
-#include "mesh/scanner.h"
+#include "mesh/formats/scanner.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/mman.h>
@@ -110,7 +110,7 @@ void FrvmsScanQuoted(FrvmsScanner *scanner, size_t size, char text[])
 
 static PetscBool IsSectionEnd(const FrvmsScanner *scanner, const char word[])
 {
-  return strncmp(word, "$End", 4) == 0 && strcmp(word + 4, scanner->section) == 0;
+  return (strncmp(word, "$End", 4) == 0 || strncmp(word, "$END", 4) == 0) && strcmp(word + 4, scanner->section) == 0;
 }
 
 void FrvmsScanSkipSection(FrvmsScanner *scanner)

@@ -1,6 +1,6 @@
 /* Reading the words and numbers of a Gmsh file, text or binary. After a fault every call returns zero or "". */
 #pragma once
-#include "mesh/file.h"
+#include "mesh/formats/description.h"
 
 enum { FRVMS_WORD_SIZE = 64 };
 

@@ -1,0 +1,101 @@
+#include "mesh/formats/read.h"
+#include "mesh/formats/readers.h"
+#include <frvms/messages.h>
+
+static PetscErrorCode GetSpan(MPI_Comm comm, FrvmsSpan *span)
+{
+  PetscFunctionBeginUser;
+  *span = (FrvmsSpan){.cells = 1, .isPeriodic = PETSC_TRUE};
+  PetscCall(FrvmsOptionReal("-mesh_span", "The length in z of a two-dimensional mesh; without it the flow is plane",
+                            FRVMS_POSITIVE, 1e20, &span->length, NULL));
+  PetscCall(FrvmsOptionInt("-mesh_span_cells", "The cells along -mesh_span", 1, PETSC_MAX_INT, &span->cells, NULL));
+  PetscCall(FrvmsOptionBool("-mesh_span_periodic", "Join the ends of -mesh_span, which else are zmin and zmax",
+                            &span->isPeriodic, NULL));
+  span->isGiven = span->length > 0;
+  FrvmsRequire(span->isGiven || (span->cells == 1 && span->isPeriodic), comm,
+               "-mesh_span_cells and -mesh_span_periodic need -mesh_span, the length in z");
+  if (!span->isGiven) span->length = 1;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsFileGetOptions(MPI_Comm comm, FrvmsReadOptions *options)
+{
+  PetscFunctionBeginUser;
+  *options = (FrvmsReadOptions){.useLinks = PETSC_TRUE, .coarsening = 1};
+  PetscCall(FrvmsOptionString("-dm_plex_filename",
+                              "A Gmsh, CGNS, Exodus II or HOPR mesh of hexahedra or quadrangles, in place of the box",
+                              sizeof(options->path), options->path, NULL));
+  PetscCall(FrvmsOptionBool("-dm_plex_gmsh_periodic", "Join the surfaces that the file, of any format, calls periodic",
+                            &options->useLinks, NULL));
+  PetscCall(GetSpan(comm, &options->span));
+  FrvmsRequire(options->path[0] || !options->span.isGiven, comm,
+               "-mesh_span needs -dm_plex_filename; for the box use -dm_plex_box_upper");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The sum, over the corners, of the triple product of the edges that start there. */
+static PetscReal Handedness(const FrvmsFile *file, const PetscInt nodes[])
+{
+  PetscReal sum = 0;
+
+  for (int corner = 0; corner < 8; corner++) {
+    const PetscInt at = FrvmsCornerNode(file->degree, corner);
+    PetscReal      edges[3][3];
+
+    for (PetscInt d = 0, stride = 1; d < 3; d++, stride *= file->degree + 1) {
+      const PetscInt from = at - (corner >> d & 1) * stride;
+
+      FrvmsSubtract3(file->nodes[nodes[from + stride]].position, file->nodes[nodes[from]].position, edges[d]);
+    }
+    sum += FrvmsTriple(edges[0], edges[1], edges[2]);
+  }
+  return sum;
+}
+
+/* Exchanges the first two axes of each left-handed cell. One that is inverted because the mesh is tangled then lies on
+   the same side of a face as its neighbour, and is refused for that. */
+static void TurnCells(FrvmsFile *file)
+{
+  const PetscInt size = file->degree + 1;
+
+  for (PetscInt cell = 0; cell < file->cellCount; cell++) {
+    PetscInt *nodes = FrvmsFileCell(file, cell), before[FRVMS_MAX_CELL_NODES];
+
+    if (Handedness(file, nodes) >= 0) continue;
+    memcpy(before, nodes, FrvmsFileCellSize(file) * sizeof(PetscInt));
+    for (PetscInt n = 0; n < FrvmsFileCellSize(file); n++)
+      nodes[n] = before[n / size % size + size * (n % size + size * (n / size / size))];
+  }
+}
+
+static PetscErrorCode DropLinks(FrvmsFile *file)
+{
+  PetscFunctionBeginUser;
+  while (file->linkCount > 0) {
+    file->linkCount--;
+    PetscCall(PetscFree(file->links[file->linkCount].pairs));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsFileRead(const FrvmsReadOptions *options, FrvmsFile *file)
+{
+  FrvmsScanner in;
+
+  PetscFunctionBeginUser;
+  file->path = options->path;
+  file->format = "gmsh";
+  FrvmsScannerOpen(file, &in);
+  PetscCall(FrvmsReadGmsh(&in));
+  FrvmsScannerClose(&in);
+  if (file->fault[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!options->useLinks) PetscCall(DropLinks(file));
+  if (file->isPlane) PetscCall(FrvmsFileExtrude(&options->span, file));
+  else if (options->span.isGiven) FrvmsFileRefuse(file, "has three dimensions, and -mesh_span is for meshes of two");
+  if (file->fault[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  TurnCells(file);
+  if (file->dummySpan)
+    PetscCall(FrvmsNote(PETSC_COMM_SELF, "the mesh has two dimensions, so the flow is plane, in one periodic cell from "
+                                         "z = 0 to 1. For turbulence give -mesh_span and -mesh_span_cells"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
