@@ -1,6 +1,6 @@
 #include "run/run.h"
 
-static PetscErrorCode Keep(Frvms run, const char name[], PetscReal *number, Vec field)
+static PetscErrorCode Keep(Frvms run, const char name[], FrvmsKept item)
 {
   FrvmsKept **end = &run->kept;
 
@@ -9,20 +9,24 @@ static PetscErrorCode Keep(Frvms run, const char name[], PetscReal *number, Vec 
   for (; *end; end = &(*end)->next)
     PetscCheck(strcmp((*end)->name, name) != 0, run->comm, PETSC_ERR_ARG_WRONG, "%s is kept already", name);
   PetscCall(PetscNew(end));
+  **end = item;
   PetscCall(PetscStrncpy((*end)->name, name, sizeof((*end)->name)));
-  (*end)->number = number;
-  (*end)->field = field;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsKeepNumber(Frvms run, const char name[], PetscReal *number)
 {
-  return Keep(run, name, number, NULL);
+  return Keep(run, name, (FrvmsKept){.number = number});
 }
 
 PetscErrorCode FrvmsKeepField(Frvms run, const char name[], Vec field)
 {
-  return Keep(run, name, NULL, field);
+  return Keep(run, name, (FrvmsKept){.field = field});
+}
+
+PetscErrorCode FrvmsKeepVector(Frvms run, const char name[], Vec vector)
+{
+  return Keep(run, name, (FrvmsKept){.vector = vector});
 }
 
 static PetscErrorCode Offer(Frvms run, const char name[], FrvmsOffer offer)

@@ -2,13 +2,15 @@
 #pragma once
 #include "run/grid_data.h"
 #include "time/stepper.h"
+#include "units/units.h"
 #include <frvms.h>
 
-/* A number or a field that outlives a restart. */
+/* A number, a field or a vector that outlives a restart. */
 typedef struct FrvmsKept {
   char              name[64];
   PetscReal        *number;
   Vec               field; /* [cell][node][components], with that block size */
+  Vec               vector; /* of any length, in an order that does not depend on the ranks */
   struct FrvmsKept *next;
 } FrvmsKept;
 
@@ -58,12 +60,21 @@ struct _n_Frvms {
   PetscBool   averagesAnew;       /* the restart changed the equations: time averages begin afresh in `start` */
   PetscReal   outputBytesPerCell; /* of kept fields and the largest output buffer; known after the monitors' setUp */
   FrvmsOffer *offers;
+  /* Monitors raise these in their create functions, so that the mesh can refuse a run before it allocates. */
+  PetscReal extraBytesPerNode; /* what they hold all through the run */
+  PetscInt  widestPerNode;     /* values per node in their longest vector */
+
+  FrvmsUnits                units;
+  struct FrvmsFormulaScope *formulas;   /* private to src/formula */
+  struct FrvmsConditions   *conditions; /* private to src/boundaries */
 };
 
 /* Not collective, but every rank makes the same calls, in a create or setUp function. On a restart the values are back before any monitor's `start`;
    what the checkpoint lacks stays as it is. */
 PetscErrorCode FrvmsKeepNumber(Frvms run, const char name[], PetscReal *number);
 PetscErrorCode FrvmsKeepField(Frvms run, const char name[], Vec field);
+/* The same for a parallel vector that is not laid out by cells. It is restored only if its length is the stored one. */
+PetscErrorCode FrvmsKeepVector(Frvms run, const char name[], Vec vector);
 
 /* Every rank calls these in a create function, or in a setUp before that of the snapshots.
    The first gives Catalyst a further channel: `create` is collective, and `destroy` frees what it made.
