@@ -100,3 +100,25 @@ def test_isotropic_start_is_the_same_on_any_ranks(frvms, tmp_path):
 def test_refusals(frvms, tmp_path, options, words):
     (tmp_path / "table.txt").write_text("1 1 1\n3 1 1\n2 - 1\n")
     refused(frvms, f"-dm_plex_box_faces 2,2,2 -fr_degree 2 {options}", *words)
+
+
+def test_developed_start_keeps_the_spectrum_and_has_a_cascade(frvms, tmp_path):
+    """The random start leaves shell 5 empty; only the cascade fills it."""
+    (tmp_path / "table.txt").write_text("1 0.3\n9 0.0077\n")
+    options = [*ISOTROPIC.split(), *"-dm_plex_box_faces 3,3,3 -fr_degree 5 -fr_dealias_degree 5 -flow_mach 0.3".split(),
+               *"-fr_inviscid_form split -isotropic_shells 4 -isotropic_cycles 2 -isotropic_cycle_time 0.2".split()]
+    one, two = (frvms(*options, "-output_dir", f"on{ranks}", ranks=ranks) for ranks in (1, 2))
+    energy = spectra(one)[0]["energy"]
+    assert energy[1:5] == pytest.approx(0.3 * np.arange(1, 5)**(np.log(0.0077 / 0.3) / np.log(9)), rel=0.02)
+    assert energy[5] > 0.05 * energy[4]
+    assert spectra(two)[0]["energy"] == pytest.approx(energy, rel=1e-9, abs=1e-15)
+    assert one.summary["steps"] == one.summary["rhs_evaluations"] == one.summary["time"] == 0
+
+
+def test_perturbed_vortex_keeps_its_mirror_planes(frvms):
+    options = "-fr_degree 7 -fr_dealias_degree 7 -ts_max_steps 0 -tgv_perturbation 0.1 -dm_plex_box_faces 4,4,4 " \
+              "-probe_points 0.4,0.7,1.1,-0.4,0.7,-1.1".split()
+    one, two = (frvms(*options, "-flow_seed", seed, "-output_dir", seed) for seed in "12")
+    assert probed(one)[0, 1:4] == pytest.approx(probed(one)[1, 1:4] * [-1, 1, -1], abs=1e-12)
+    assert np.abs(probed(one) - probed(two)).max() > 0.01
+    assert -one.history["eps_bulk"][0] < 1e-3 * one.history["eps_viscous"][0]

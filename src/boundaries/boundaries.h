@@ -19,6 +19,12 @@ enum { FRVMS_NAME_SIZE = 256 };
 
 /* A boundary's name as options and file names spell it: in lower case, with _ for all but letters and digits. */
 void FrvmsPlainName(const char name[], char plain[FRVMS_NAME_SIZE]);
+/* The name of a boundary in options and file names: the plain one, told apart from others that are spelt alike. */
+void FrvmsBoundaryStem(const FrvmsMesh *mesh, PetscInt boundary, char stem[FRVMS_NAME_SIZE]);
+/* The boundary that a user means by `word`, or -1 if there is none or it could be several. */
+PetscInt FrvmsFindBoundary(const FrvmsMesh *mesh, const char word[]);
+/* Not collective, and needs no mesh: whether the surface of that name has a -bc_NAME of its own. */
+PetscBool FrvmsBoundaryIsGiven(const char name[]);
 /* The mesh's boundary names, for a message. */
 PetscErrorCode FrvmsListBoundaries(const FrvmsMesh *mesh, size_t size, char list[]);
 

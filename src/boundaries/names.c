@@ -1,4 +1,5 @@
 /* Boundary names in options and messages. */
+#include "base/settings.h"
 #include "boundaries/boundaries.h"
 
 void FrvmsPlainName(const char name[], char plain[FRVMS_NAME_SIZE])
@@ -15,6 +16,90 @@ void FrvmsPlainName(const char name[], char plain[FRVMS_NAME_SIZE])
     else plain[length] = '_';
   }
   plain[length] = '\0';
+}
+
+static PetscBool SpeltAlike(const char first[], const char second[])
+{
+  char one[FRVMS_NAME_SIZE], other[FRVMS_NAME_SIZE];
+
+  FrvmsPlainName(first, one);
+  FrvmsPlainName(second, other);
+  return (PetscBool)(strcmp(one, other) == 0);
+}
+
+/* The plain name with its last sign in words, as for x- and x+; or else with its number among those spelt alike. */
+static void TellApart(const char name[], PetscInt number, PetscBool bySign, char stem[FRVMS_NAME_SIZE])
+{
+  const char *sign = strrchr(name, '+') ? strrchr(name, '+') : strrchr(name, '-');
+  char        plain[FRVMS_NAME_SIZE];
+
+  FrvmsPlainName(name, plain);
+  const int before = sign ? (int)PetscMin(sign - name, 100) : 0;
+
+  if (bySign && sign)
+    (void)snprintf(stem, FRVMS_NAME_SIZE, "%.*s%s%s%s%.100s", before, plain, before ? "_" : "",
+                   *sign == '+' ? "plus" : "minus", sign[1] ? "_" : "", plain + before + 1);
+  else (void)snprintf(stem, FRVMS_NAME_SIZE, "%.200s_%d", plain, (int)number);
+}
+
+static PetscBool IsTaken(const FrvmsMesh *mesh, const char stem[])
+{
+  for (PetscInt b = 0; b < mesh->boundaryCount; b++)
+    if (SpeltAlike(mesh->boundaryNames[b], stem)) return PETSC_TRUE;
+  return PETSC_FALSE;
+}
+
+void FrvmsBoundaryStem(const FrvmsMesh *mesh, PetscInt boundary, char stem[FRVMS_NAME_SIZE])
+{
+  const char *name = mesh->boundaryNames[boundary];
+  PetscInt    alike = 0, number = 1, plus = 0, minus = 0;
+
+  for (PetscInt b = 0; b < mesh->boundaryCount; b++) {
+    const char *other = mesh->boundaryNames[b];
+
+    if (!SpeltAlike(name, other)) continue;
+    alike++;
+    number += strcmp(other, name) < 0;
+    plus += strchr(other, '+') != NULL;
+    minus += !strchr(other, '+') && strchr(other, '-');
+  }
+  FrvmsPlainName(name, stem);
+  if (alike == 1) return;
+  TellApart(name, number, (PetscBool)(alike == 2 && plus == 1 && minus == 1), stem);
+  for (; IsTaken(mesh, stem); number += alike) TellApart(name, number, PETSC_FALSE, stem);
+}
+
+PetscInt FrvmsFindBoundary(const FrvmsMesh *mesh, const char word[])
+{
+  PetscInt found = -1, count = 0;
+  char     stem[FRVMS_NAME_SIZE];
+
+  word += strspn(word, " ");
+  for (PetscInt b = 0; b < mesh->boundaryCount; b++)
+    if (strcmp(mesh->boundaryNames[b], word) == 0) return b;
+  for (PetscInt b = 0; b < mesh->boundaryCount; b++) {
+    FrvmsBoundaryStem(mesh, b, stem);
+    if (!FrvmsSameWord(mesh->boundaryNames[b], word) && !SpeltAlike(stem, word)) continue;
+    found = b;
+    count++;
+  }
+  return count == 1 ? found : -1;
+}
+
+PetscBool FrvmsBoundaryIsGiven(const char name[])
+{
+  char stem[FRVMS_NAME_SIZE];
+
+  for (size_t s = 0; s < FrvmsOptions.settings.count; s++) {
+    const char *option = FrvmsOptions.settings.items[s].name;
+
+    if (!FrvmsStartsWith(option, "-bc_")) continue;
+    if (SpeltAlike(option + 4, name)) return PETSC_TRUE;
+    /* options.used and checkpoints spell a name that clashed with its sign in words. */
+    TellApart(name, 0, PETSC_TRUE, stem);
+    if (strpbrk(name, "+-") && FrvmsSameWord(option + 4, stem)) return PETSC_TRUE;
+  }
+  return PETSC_FALSE;
 }
 
 PetscErrorCode FrvmsListBoundaries(const FrvmsMesh *mesh, size_t size, char list[])

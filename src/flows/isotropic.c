@@ -1,28 +1,21 @@
-/* Decaying isotropic turbulence: random divergence-free Fourier modes with a tabulated spectrum. Each rank sums the
-   series at its own nodes, one direction at a time, so nothing is exchanged. */
-#include <complex.h>
-
+/* Decaying isotropic turbulence: random divergence-free Fourier modes with a tabulated spectrum. */
 #include "base/table.h"
 #include "base/vector3.h"
+#include "flows/develop.h"
 #include "flows/flows.h"
 #include "flows/random.h"
-
-typedef double _Complex Complex;
+#include <frvms/messages.h>
 
 typedef struct {
   char        path[PETSC_MAX_PATH_LEN];
-  PetscInt    column, shells;
-  PetscReal   length, speed;
+  PetscInt    column, shells, cycles;
+  PetscReal   length, speed, cycleTime;
   FrvmsRandom random;
   PetscReal   fundamental; /* the lowest wavenumber, and the width of a shell */
+  PetscInt    mostShells;  /* that the mesh holds */
+  PetscReal  *energies;    /* of each shell, from 0 to `mostShells` */
   PetscReal  *amplitudes;  /* of the modes of each shell, from 0 to `shells` */
 } Isotropic;
-
-/* This rank's nodes along one axis, and exp(i k x) at them. */
-typedef struct {
-  PetscInt count;
-  Complex *waves; /* [2 shells + 1][count] */
-} Axis;
 
 static const PetscReal *TableRow(const FrvmsTable *table, PetscInt row)
 {
@@ -72,11 +65,6 @@ static PetscReal Interpolate(const FrvmsTable *table, PetscInt column, PetscReal
   return 0;
 }
 
-static PetscInt Shell(const PetscInt mode[3])
-{
-  return (PetscInt)lround(sqrt((PetscReal)(mode[0] * mode[0] + mode[1] * mode[1] + mode[2] * mode[2])));
-}
-
 /* All modes of a shell get the same amplitude, so that the shell holds exactly the table's energy. */
 static PetscErrorCode FindAmplitudes(Isotropic *isotropic, const FrvmsTable *table)
 {
@@ -85,17 +73,18 @@ static PetscErrorCode FindAmplitudes(Isotropic *isotropic, const FrvmsTable *tab
   PetscInt        mode[3], *counts;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(last + 1, &isotropic->amplitudes));
+  PetscCall(PetscCalloc2(last + 1, &isotropic->amplitudes, isotropic->mostShells + 1, &isotropic->energies));
   PetscCall(PetscCalloc1(last + 1, &counts));
   for (mode[2] = -last; mode[2] <= last; mode[2]++)
     for (mode[1] = -last; mode[1] <= last; mode[1]++)
       for (mode[0] = -last; mode[0] <= last; mode[0]++)
-        if (Shell(mode) <= last) counts[Shell(mode)]++;
-  for (PetscInt shell = 1; shell <= last; shell++) {
+        if (FrvmsShellOf(mode) <= last) counts[FrvmsShellOf(mode)]++;
+  for (PetscInt shell = 1; shell <= isotropic->mostShells; shell++) {
     const PetscReal k = shell * isotropic->fundamental / isotropic->length;
     const PetscReal energy = Interpolate(table, isotropic->column, k) / unit * isotropic->fundamental;
 
-    isotropic->amplitudes[shell] = sqrt(2 * energy / counts[shell]);
+    isotropic->energies[shell] = energy;
+    if (shell <= last) isotropic->amplitudes[shell] = sqrt(2 * energy / counts[shell]);
   }
   PetscCall(PetscFree(counts));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -116,112 +105,56 @@ static PetscErrorCode SetUp(void *context, Frvms run)
     nodes = PetscMin(nodes, box->cells[d] * (run->scheme.degree + 1));
   }
   isotropic->fundamental = 2 * PETSC_PI / side;
+  isotropic->mostShells = nodes / 2;
   /* Shorter waves than three nodes alias on the unevenly spaced nodes. */
   if (isotropic->shells == 0) isotropic->shells = PetscMax(nodes / 3, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Twice the coefficient of a mode, since the series runs over half of them and its real part is taken. */
-static PetscBool DrawMode(const Isotropic *isotropic, const PetscInt mode[3], Complex coefficient[3])
+static void DrawMode(const Isotropic *isotropic, const PetscInt mode[3], FrvmsComplex coefficient[3])
 {
-  const PetscInt  shell = Shell(mode), leading = mode[2] ? mode[2] : mode[1] ? mode[1] : mode[0];
+  const PetscInt  shell = FrvmsShellOf(mode), leading = mode[2] ? mode[2] : mode[1] ? mode[1] : mode[0];
   const PetscReal wave[3] = {mode[0], mode[1], mode[2]}, helper[3] = {!mode[0] && !mode[1], 0, mode[0] || mode[1]};
   FrvmsRandom     random = isotropic->random;
   PetscReal       across[2][3];
 
-  if (shell > isotropic->shells || leading <= 0) return PETSC_FALSE;
+  for (PetscInt d = 0; d < 3; d++) coefficient[d] = 0;
+  if (shell > isotropic->shells || leading <= 0) return;
   for (PetscInt d = 0; d < 3; d++) random = FrvmsRandomBranch(random, mode[d]);
   FrvmsCross3(wave, helper, across[0]);
   FrvmsCross3(wave, across[0], across[1]);
   const PetscReal angle = FrvmsRandomBetween(&random, 0, 2 * PETSC_PI), shares[2] = {cos(angle), sin(angle)};
 
-  for (PetscInt d = 0; d < 3; d++) coefficient[d] = 0;
   for (PetscInt n = 0; n < 2; n++) {
     const PetscReal size = 2 * isotropic->amplitudes[shell] * shares[n] / sqrt(FrvmsDot3(across[n], across[n]));
-    const Complex   factor = size * cexp(_Complex_I * FrvmsRandomBetween(&random, 0, 2 * PETSC_PI));
+    const FrvmsComplex   factor = size * cexp(_Complex_I * FrvmsRandomBetween(&random, 0, 2 * PETSC_PI));
 
     for (PetscInt d = 0; d < 3; d++) coefficient[d] += factor * across[n][d];
   }
-  return PETSC_TRUE;
 }
 
-static PetscErrorCode CreateAxis(const Isotropic *isotropic, Frvms run, PetscInt d, Axis *axis)
-{
-  const FrvmsBox *box = &run->mesh->box;
-  const PetscInt  size = run->scheme.degree + 1, last = isotropic->shells;
-  const PetscInt  cellStride = (d > 0 ? box->blockShape[0] : 1) * (d > 1 ? box->blockShape[1] : 1);
-  PetscReal      *position;
-
-  PetscFunctionBeginUser;
-  axis->count = box->blockShape[d] * size;
-  PetscCall(PetscMalloc1((2 * last + 1) * axis->count, &axis->waves));
-  PetscCall(PetscMalloc1(3 * size * size * size, &position));
-  for (PetscInt n = 0; n < axis->count; n++) {
-    if (n % size == 0) PetscCall(FrvmsOperatorGetCellNodes(run->op, n / size * cellStride, position, NULL));
-    const PetscReal angle = isotropic->fundamental * position[3 * (n % size) * PetscPowInt(size, d) + d];
-
-    for (PetscInt k = -last; k <= last; k++) axis->waves[(k + last) * axis->count + n] = cexp(_Complex_I * (k * angle));
-  }
-  PetscCall(PetscFree(position));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* out[axis node][size] += exp(i k x) in[size] */
-static void Spread(const Axis *axis, PetscInt index, PetscInt size, const Complex in[], Complex out[])
-{
-  for (PetscInt n = 0; n < axis->count; n++)
-    for (PetscInt i = 0; i < size; i++) out[n * size + i] += axis->waves[index * axis->count + n] * in[i];
-}
-
-/* Adds the real part of plane[y][x][3] exp(i k z) to the momentum. */
-static void AddPlane(Frvms run, const Axis axes[3], PetscInt index, const Complex plane[], PetscReal state[])
-{
-  const PetscInt size = run->scheme.degree + 1, *shape = run->mesh->box.blockShape;
-
-  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++)
-    for (PetscInt node = 0; node < size * size * size; node++, state += FRVMS_VARIABLES) {
-      const PetscInt x = cell % shape[0] * size + node % size,
-                     y = cell / shape[0] % shape[1] * size + node / size % size;
-      const PetscInt z = cell / shape[0] / shape[1] * size + node / size / size;
-
-      for (PetscInt d = 0; d < 3; d++)
-        state[FRVMS_MOMENTUM_X + d] +=
-            creal(axes[2].waves[index * axes[2].count + z] * plane[3 * (y * axes[0].count + x) + d]);
-    }
-}
-
-static PetscErrorCode SumSeries(const Isotropic *isotropic, Frvms run, PetscReal state[])
+static PetscErrorCode SumSeries(const Isotropic *isotropic, Frvms run, PetscReal velocity[])
 {
   const PetscInt last = isotropic->shells;
-  Axis           axes[3];
-  Complex       *line, *plane, coefficient[3];
+  FrvmsWaves     waves;
   PetscInt       mode[3];
 
   PetscFunctionBeginUser;
-  for (PetscInt d = 0; d < 3; d++) PetscCall(CreateAxis(isotropic, run, d, &axes[d]));
-  const PetscInt lineSize = 3 * axes[0].count, planeSize = lineSize * axes[1].count;
-
-  PetscCall(PetscMalloc2(lineSize, &line, planeSize, &plane));
+  PetscCall(FrvmsWavesCreate(run, last, &waves));
   for (mode[2] = 0; mode[2] <= last; mode[2]++) {
-    PetscCall(PetscArrayzero(plane, planeSize));
-    for (mode[1] = -last; mode[1] <= last; mode[1]++) {
-      PetscCall(PetscArrayzero(line, lineSize));
-      for (mode[0] = -last; mode[0] <= last; mode[0]++)
-        if (DrawMode(isotropic, mode, coefficient)) Spread(&axes[0], mode[0] + last, 3, coefficient, line);
-      Spread(&axes[1], mode[1] + last, lineSize, line, plane);
-    }
-    AddPlane(run, axes, mode[2] + last, plane, state);
+    for (mode[1] = -last; mode[1] <= last; mode[1]++)
+      for (mode[0] = -last; mode[0] <= last; mode[0]++) DrawMode(isotropic, mode, FrvmsWavesMode(&waves, mode));
+    FrvmsWavesAdd(run, &waves, mode[2], velocity);
   }
-  PetscCall(PetscFree2(line, plane));
-  for (PetscInt d = 0; d < 3; d++) PetscCall(PetscFree(axes[d].waves));
+  PetscCall(FrvmsWavesDestroy(&waves));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The table is read here, so that a restart does without it. */
 static PetscErrorCode ReadSpectrum(Isotropic *isotropic, Frvms run)
 {
-  const PetscInt *cells = run->mesh->box.cells;
-  const PetscInt  most = PetscMin(cells[0], PetscMin(cells[1], cells[2])) * (run->scheme.degree + 1) / 2;
+  const PetscInt most = isotropic->mostShells;
   FrvmsTable      table;
 
   PetscFunctionBeginUser;
@@ -236,26 +169,47 @@ static PetscErrorCode ReadSpectrum(Isotropic *isotropic, Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* By default a cycle lasts one turnover of the quickest shell, 1 / sqrt(k^3 E). */
+static PetscErrorCode Develop(const Isotropic *isotropic, Frvms run)
+{
+  FrvmsDevelopment development = {isotropic->cycles, isotropic->cycleTime, isotropic->shells, isotropic->mostShells,
+                                  isotropic->energies};
+  PetscReal        rate = 0;
+  PetscBool        checking = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsGetBool(NULL, NULL, "-check_only", &checking, NULL));
+  for (PetscInt shell = 1; shell <= isotropic->shells; shell++)
+    rate = fmax(rate, shell * isotropic->fundamental * sqrt(shell * isotropic->energies[shell]));
+  if (checking || rate == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (development.time == 0) development.time = 1 / rate;
+  PetscCall(FrvmsNote(run->comm, "developing the start in %d cycles of time %.4g", (int)development.cycles,
+                      development.time));
+  PetscCall(FrvmsDevelop(run, &development));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Initialize(void *context, Frvms run, Vec state)
 {
-  Isotropic *isotropic = context;
-  PetscReal *values;
-  PetscInt   count;
+  Isotropic     *isotropic = context;
+  const PetscInt count = run->mesh->cellCount * PetscPowInt(run->scheme.degree + 1, 3);
+  PetscReal     *values, *velocity;
 
   PetscFunctionBeginUser;
   PetscCall(ReadSpectrum(isotropic, run));
-  PetscCall(VecZeroEntries(state));
-  PetscCall(VecGetLocalSize(state, &count));
-  PetscCall(VecGetArray(state, &values));
-  if (count > 0) PetscCall(SumSeries(isotropic, run, values));
-  for (PetscInt n = 0; n < count; n += FRVMS_VARIABLES) {
-    const PetscReal     *u = &values[n + FRVMS_MOMENTUM_X];
+  PetscCall(PetscCalloc1(3 * count, &velocity));
+  PetscCall(SumSeries(isotropic, run, velocity));
+  PetscCall(VecGetArrayWrite(state, &values));
+  for (PetscInt n = 0; n < count; n++) {
+    const PetscReal     *u = &velocity[3 * n];
     const FrvmsPrimitive point = {1, {u[0], u[1], u[2]}, run->gas.pressure};
 
-    FrvmsGasToConservative(&run->gas, &point, &values[n]);
+    FrvmsGasToConservative(&run->gas, &point, &values[FRVMS_VARIABLES * n]);
   }
-  PetscCall(VecRestoreArray(state, &values));
-  PetscCall(PetscFree(isotropic->amplitudes));
+  PetscCall(VecRestoreArrayWrite(state, &values));
+  PetscCall(PetscFree(velocity));
+  if (isotropic->cycles > 0) PetscCall(Develop(isotropic, run));
+  PetscCall(PetscFree2(isotropic->amplitudes, isotropic->energies));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -280,6 +234,10 @@ PetscErrorCode FrvmsFlowCreateIsotropic(Frvms run, FrvmsFlow *flow)
                             &isotropic->speed, NULL));
   PetscCall(FrvmsOptionInt("-isotropic_shells", "Shells that get energy; by default a third of the nodes along an edge",
                            1, PETSC_MAX_INT, &isotropic->shells, NULL));
+  PetscCall(FrvmsOptionInt("-isotropic_cycles", "Develop the start: run, scale each shell back, this many times", 0, 1000,
+                           &isotropic->cycles, NULL));
+  PetscCall(FrvmsOptionReal("-isotropic_cycle_time", "The time of each; by default a turnover of the quickest shell",
+                            FRVMS_POSITIVE, PETSC_MAX_REAL, &isotropic->cycleTime, NULL));
   PetscCall(FrvmsRandomSetFromOptions(&isotropic->random));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
