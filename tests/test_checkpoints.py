@@ -87,7 +87,7 @@ def test_the_format_is_as_documented(unbroken):
     assert [path.name for path in checkpoints(unbroken)] == [
         "checkpoint_000000.080000.h5", "checkpoint_000000.100000.h5"]
     with h5py.File(checkpoints(unbroken)[-1]) as file:
-        assert (file.attrs["format"], file.attrs["format_version"]) == (b"frvms checkpoint", 1)
+        assert (file.attrs["format"], file.attrs["format_version"]) == (b"frvms checkpoint", 2)
         assert (file.attrs["time"], file.attrs["degree"], file.attrs["cells"]) == (0.1, 3, 12)
         assert b"-vms_small_modes 2" in file.attrs["options"]
         assert file["state"].shape == (12 * 4 ** 3, 5) and file["kept/mean_velocity"].shape == (12 * 4 ** 3, 3)
@@ -225,7 +225,7 @@ DAMAGES = {
     "snapshot": (lambda path: shutil.copy(next(path.parent.glob("*.hdf")), path), "no frvms checkpoint"),
     "values": (edited(swap_two_values), "checksum"),
     "time": (edited(lambda file: file.attrs.modify("time", 0.09)), "checksum"),
-    "newer": (edited(lambda file: file.attrs.modify("format_version", 2)), "newer frvms"),
+    "newer": (edited(lambda file: file.attrs.modify("format_version", 3)), "newer frvms"),
     "cells": (edited(lambda file: file.attrs.modify("cells", 10 ** 9)), "claims 1000000000 cells"),
     "degree": (edited(lambda file: file.attrs.modify("degree", 10 ** 6)), "gives degree as"),
     "size": (edited(claim_a_huge_mesh), "the whole file has"),

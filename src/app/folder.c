@@ -19,6 +19,11 @@ static const char *const ownFiles[] = {"options.used",
                                        "forces_*.csv",
                                        "surface_*.csv",
                                        "surface_*.hdf",
+                                       "line_[0-9]*.csv",
+                                       "plane_[0-9]*.csv",
+                                       "probes_places.csv",
+                                       "moments_places.csv",
+                                       "wind_axes.csv",
                                        "spectrum" TIME ".csv",
                                        "snapshot" TIME ".hdf",
                                        "snapshots.hdf.series",
@@ -63,6 +68,13 @@ static void RefuseInput(const char path[], FrvmsFault *fault)
       FrvmsFaultSet(fault, "%s is the input of %s, and has the name of an output. Choose another -output_dir", path,
                     declared->name);
   }
+}
+
+/* The checkpoint that a run starts from must outlast the run's start. */
+static void RefuseSource(Frvms run, FrvmsFault *fault)
+{
+  if (run->initialFrom[0] && FrvmsSameFile(run->initialFrom, run->outputDirectory))
+    FrvmsFaultSet(fault, "The folder %s is the input of -initial_from. Choose another -output_dir", run->initialFrom);
 }
 
 static void Remove(const char path[], FrvmsFault *fault)
@@ -115,6 +127,7 @@ static void ClaimNamed(Frvms run, FrvmsFault *fault)
 
   run->application->folderLock = MakeAndOpen(folder);
   if (run->application->folderLock < 0) FrvmsFaultFromSystem(fault, "write to the -output_dir", folder);
+  RefuseSource(run, fault);
   if (fault->text[0] || run->postprocess) return;
   /* The ranks of a killed run may take a moment to go. */
   if (!Lock(run->application->folderLock, 20))

@@ -1,8 +1,8 @@
 /* The monitor that writes checkpoints. */
 #include "io/checkpoint.h"
 #include "base/context.h"
-#include "base/settings.h"
 #include "io/outputs.h"
+#include "io/periods.h"
 #include "io/series.h"
 #include <unistd.h>
 
@@ -11,11 +11,12 @@ enum { CHECKPOINTS_KEPT = 2 };
 typedef struct {
   PetscLogEvent event;
   PetscInt      writtenStep;
+  PetscReal     interval;
 } Checkpoints;
 
 typedef struct {
   Frvms       run;
-  PetscViewer viewer;
+  FrvmsSlice  slice;
   const char *group;
   hid_t       object; /* that group */
   uint64_t    checksum;
@@ -48,28 +49,70 @@ static PetscErrorCode WriteInteger(Writer *writer, const char name[], int64_t va
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WriteField(Writer *writer, const char name[], Vec field, PetscInt components)
+static PetscErrorCode WriteChecksum(Writer *writer, const char name[], uint64_t checksum)
 {
-  const FrvmsMesh *mesh = writer->run->mesh;
-  const PetscReal *values;
-  Vec              ordered;
-  PetscInt         first, end;
+  char text[32];
+
+  (void)snprintf(text, sizeof(text), "%016llx", (unsigned long long)checksum);
+  return WriteText(writer, name, text);
+}
+
+/* This rank's `rows`, after those of the lower ranks. */
+static PetscErrorCode WriteRows(Writer *writer, const char name[], int64_t rows, PetscInt columns,
+                                const PetscReal values[])
+{
+  const FrvmsArray array = {name, H5T_NATIVE_DOUBLE, H5T_NATIVE_DOUBLE, rows, (int)columns, values};
+  int64_t          end;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsOrderedCreate(mesh, PetscPowInt(writer->run->scheme.degree + 1, 3), components, name, &ordered));
-  PetscCall(VecGetArrayRead(field, &values));
-  PetscCall(FrvmsOrderedFromLocal(mesh, values, ordered));
-  PetscCall(VecRestoreArrayRead(field, &values));
-  PetscCall(VecView(ordered, writer->viewer));
+  PetscCall(FrvmsDatasetWrite(writer->run->comm, writer->object, &array));
+  PetscCallMPI(MPI_Scan(&rows, &end, 1, MPI_INT64_T, MPI_SUM, writer->run->comm));
+  uint64_t sum = FrvmsChecksumReals((uint64_t)(end - rows) * columns, (size_t)rows * columns, values);
 
-  PetscCall(VecGetOwnershipRange(ordered, &first, &end));
-  PetscCall(VecGetArrayRead(ordered, &values));
-  uint64_t sum = FrvmsChecksumReals((uint64_t)first, (size_t)(end - first), values);
-
-  PetscCall(VecRestoreArrayRead(ordered, &values));
-  PetscCall(VecDestroy(&ordered));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, writer->run->comm));
   writer->checksum += FrvmsChecksumItem(writer->group, name, sum);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* values[cell][node][components], in the order of the cells' global numbers. */
+static PetscErrorCode WriteCells(Writer *writer, const char name[], PetscInt degree, PetscInt components,
+                                 const PetscReal values[])
+{
+  const PetscInt nodes = PetscPowInt(degree + 1, 3);
+  const int64_t  rows = (int64_t)writer->slice.count * nodes;
+  PetscReal     *ordered;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(rows * components, &ordered));
+  PetscCall(FrvmsSliceGather(&writer->slice, writer->run->mesh, nodes * components, values, ordered));
+  PetscCall(WriteRows(writer, name, rows, components, ordered));
+  PetscCall(PetscFree(ordered));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteField(Writer *writer, const char name[], Vec field)
+{
+  const PetscReal *values;
+  PetscInt         components;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetBlockSize(field, &components));
+  PetscCall(VecGetArrayRead(field, &values));
+  PetscCall(WriteCells(writer, name, writer->run->scheme.degree, components, values));
+  PetscCall(VecRestoreArrayRead(field, &values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteVector(Writer *writer, const char name[], Vec vector)
+{
+  const PetscReal *values;
+  PetscInt         count;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecGetLocalSize(vector, &count));
+  PetscCall(VecGetArrayRead(vector, &values));
+  PetscCall(WriteRows(writer, name, count, 1, values));
+  PetscCall(VecRestoreArrayRead(vector, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,6 +133,10 @@ static PetscErrorCode WriteHeader(Writer *writer, const char options[])
   PetscCall(WriteInteger(writer, "degree", run->scheme.degree));
   PetscCall(WriteInteger(writer, "cells", run->mesh->globalCellCount));
   PetscCall(WriteText(writer, "variables", "density,momentum_x,momentum_y,momentum_z,energy"));
+  PetscCall(WriteReal(writer, "mach", run->gas.mach));
+  PetscCall(WriteReal(writer, "gamma", run->gas.gamma));
+  PetscCall(WriteInteger(writer, "geometry_degree", run->mesh->geometryDegree));
+  PetscCall(WriteInteger(writer, "mirrored", run->mirrored));
   PetscCall(WriteText(writer, "mesh_name", run->mesh->name));
   PetscCall(WriteText(writer, "mesh_identity", run->mesh->identity));
   PetscCall(WriteText(writer, "options", options));
@@ -100,60 +147,77 @@ static PetscErrorCode WriteHeader(Writer *writer, const char options[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode WriteKept(Writer *writer, hid_t file)
+static PetscErrorCode WriteKept(Writer *writer)
 {
-  PetscInt components;
-
   PetscFunctionBeginUser;
-  writer->group = "kept";
-  FrvmsCallHDF5(writer->object = H5Gcreate2(file, writer->group, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
-  PetscCall(PetscViewerHDF5PushGroup(writer->viewer, "/kept"));
   for (const FrvmsKept *kept = writer->run->kept; kept; kept = kept->next) {
-    if (kept->field) {
-      PetscCall(VecGetBlockSize(kept->field, &components));
-      PetscCall(WriteField(writer, kept->name, kept->field, components));
-    } else PetscCall(WriteReal(writer, kept->name, *kept->number));
+    if (kept->field) PetscCall(WriteField(writer, kept->name, kept->field));
+    else if (kept->vector) PetscCall(WriteVector(writer, kept->name, kept->vector));
+    else PetscCall(WriteReal(writer, kept->name, *kept->number));
   }
-  PetscCall(PetscViewerHDF5PopGroup(writer->viewer));
-  FrvmsCallHDF5(H5Gclose(writer->object));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WriteMesh(Writer *writer)
+{
+  const FrvmsMesh *mesh = writer->run->mesh;
+  PetscReal        periods[3][3];
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsFindPeriods(mesh, periods));
+  PetscCall(WriteCells(writer, "coordinates", mesh->geometryDegree, 3, mesh->coordinates));
+  PetscCall(WriteRows(writer, "periods", writer->run->rank == 0 ? 3 : 0, 3, (const PetscReal *)periods));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode WriteGroup(const Writer *root, const char name[], PetscErrorCode (*write)(Writer *),
+                                 uint64_t *checksum)
+{
+  Writer writer = {.run = root->run, .slice = root->slice, .group = name};
+
+  PetscFunctionBeginUser;
+  FrvmsCallHDF5(writer.object = H5Gcreate2(root->object, name, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+  PetscCall(write(&writer));
+  FrvmsCallHDF5(H5Gclose(writer.object));
+  *checksum = writer.checksum;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The mesh has a checksum of its own, so that a script that edits a state can seal either version in the same way. */
+static PetscErrorCode Fill(void *context, hid_t file)
+{
+  Writer   writer = {.run = context, .group = "", .object = file};
+  uint64_t kept = 0, mesh = 0;
+  char    *options;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsSliceInitialize(writer.run->comm, writer.run->mesh->globalCellCount, &writer.slice));
+  PetscCall(FrvmsOptionsInForce(&options));
+  PetscCall(WriteHeader(&writer, options));
+  free(options);
+  PetscCall(WriteField(&writer, "state", writer.run->state));
+  PetscCall(WriteGroup(&writer, "kept", WriteKept, &kept));
+  PetscCall(WriteGroup(&writer, "mesh", WriteMesh, &mesh));
+  PetscCall(WriteChecksum(&writer, "mesh_checksum", mesh));
+  PetscCall(WriteChecksum(&writer, "checksum", writer.checksum + kept));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* This rank's part of the file. */
 static PetscErrorCode CountBytes(Frvms run, PetscReal *bytes)
 {
   PetscInt count;
 
   PetscFunctionBeginUser;
   PetscCall(VecGetLocalSize(run->state, &count));
-  *bytes = (PetscReal)count * sizeof(PetscReal);
+  PetscReal values = count + 3 * PetscPowRealInt(run->mesh->geometryDegree + 1, 3) * run->mesh->cellCount;
+
   for (const FrvmsKept *kept = run->kept; kept; kept = kept->next) {
-    if (!kept->field) continue;
-    PetscCall(VecGetLocalSize(kept->field, &count));
-    *bytes += (PetscReal)count * sizeof(PetscReal);
+    if (kept->number) continue;
+    PetscCall(VecGetLocalSize(kept->field ? kept->field : kept->vector, &count));
+    values += count;
   }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode WriteDraft(Frvms run, const FrvmsDraft *draft)
-{
-  Writer    writer = {.run = run, .group = ""};
-  PetscReal bytes = 0;
-  hid_t     file;
-  char      checksum[32], *options;
-
-  PetscFunctionBeginUser;
-  PetscCall(CountBytes(run, &bytes));
-  PetscCall(FrvmsContainerCreate(run, draft, bytes, &writer.viewer));
-  PetscCall(PetscViewerHDF5GetFileId(writer.viewer, &file));
-  writer.object = file;
-  PetscCall(FrvmsOptionsInForce(&options));
-  PetscCall(WriteHeader(&writer, options));
-  free(options);
-  PetscCall(WriteField(&writer, "state", run->state, FRVMS_VARIABLES));
-  PetscCall(WriteKept(&writer, file));
-  (void)snprintf(checksum, sizeof(checksum), "%016llx", (unsigned long long)writer.checksum);
-  PetscCall(FrvmsAttributeWriteText(file, "checksum", checksum));
-  PetscCall(PetscViewerDestroy(&writer.viewer));
+  *bytes = values * sizeof(PetscReal);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -195,12 +259,12 @@ static PetscErrorCode RemoveOld(Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode NameDraft(Frvms run, FrvmsDraft *draft)
+static PetscErrorCode NameDraft(Frvms run, PetscReal time, FrvmsDraft *draft)
 {
   char name[PETSC_MAX_PATH_LEN];
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsTimedFileName(run, FRVMS_CHECKPOINT_STEM, FRVMS_CHECKPOINT_EXTENSION, name));
+  PetscCall(FrvmsFileNameAt(time, FRVMS_CHECKPOINT_STEM, FRVMS_CHECKPOINT_EXTENSION, name));
   PetscCall(FrvmsDraftName(run, name, draft));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -210,14 +274,16 @@ static PetscErrorCode Write(void *context, Frvms run)
   Checkpoints *checkpoints = context;
   FrvmsFault   fault = {""};
   FrvmsDraft   draft;
+  PetscReal    bytes = 0;
 
   PetscFunctionBeginUser;
   if (checkpoints->writtenStep == run->step) PetscFunctionReturn(PETSC_SUCCESS);
   checkpoints->writtenStep = run->step;
   PetscCall(PetscLogEventBegin(checkpoints->event, 0, 0, 0, 0));
   if (run->rank == 0) FrvmsSynchronizeTables(run->outputDirectory);
-  PetscCall(NameDraft(run, &draft));
-  PetscCall(WriteDraft(run, &draft));
+  PetscCall(NameDraft(run, run->time, &draft));
+  PetscCall(CountBytes(run, &bytes));
+  PetscCall(FrvmsContainerWrite(run, &draft, bytes, Fill, run));
   PetscCall(ReadBack(run, &draft, &fault));
   PetscCall(FrvmsContainerCommit(run, &draft, &fault));
   if (run->rank == 0) PetscCall(RemoveOld(run));
@@ -243,23 +309,38 @@ static PetscErrorCode SetAsideLater(Frvms run, FrvmsFault *fault)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Start(void *context, Frvms run)
+static PetscErrorCode CutBack(Checkpoints *checkpoints, Frvms run)
 {
-  Checkpoints *checkpoints = context;
-  FrvmsFault   fault = {""};
-  FrvmsDraft   draft;
+  FrvmsFault fault = {""};
+  FrvmsDraft draft;
 
   PetscFunctionBeginUser;
-  if (!run->restarted) PetscFunctionReturn(PETSC_SUCCESS);
   if (run->rank == 0) {
     if (run->restart->fellBack) PetscCall(SetAsideLater(run, &fault));
     PetscCall(FrvmsTimedFilesRemoveLater(run, FRVMS_CHECKPOINT_STEM, FRVMS_CHECKPOINT_EXTENSION, &fault));
   }
   PetscCall(FrvmsAgree(run->comm, PETSC_ERR_FILE_WRITE, fault.text));
   /* A restart that takes no step must not replace its own source, least of all by a projection. */
-  PetscCall(NameDraft(run, &draft));
+  PetscCall(NameDraft(run, run->time, &draft));
   if (FrvmsSameFile(draft.path, run->restart->path)) checkpoints->writtenStep = run->step;
   PetscCallMPI(MPI_Bcast(&checkpoints->writtenStep, 1, MPIU_INT, 0, run->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A folder that cannot take the next checkpoint is found out now, and not after all the steps up to it. */
+static PetscErrorCode Start(void *context, Frvms run)
+{
+  Checkpoints    *checkpoints = context;
+  const PetscReal interval = checkpoints->interval;
+  PetscReal       due = FrvmsStepperGetState(run->stepper)->endTime, bytes = 0;
+  FrvmsDraft      draft;
+
+  PetscFunctionBeginUser;
+  if (run->restarted) PetscCall(CutBack(checkpoints, run));
+  if (interval > 0) due = PetscMin(due, interval * (floor(run->time / interval + 1e-9) + 1));
+  PetscCall(NameDraft(run, due < 1e15 ? due : run->time, &draft));
+  PetscCall(CountBytes(run, &bytes));
+  PetscCall(FrvmsContainerTry(run, &draft, bytes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -276,5 +357,6 @@ PetscErrorCode FrvmsCheckpointCreate(Frvms run, FrvmsMonitor *monitor)
   PetscCall(FrvmsOptionsHeading("Checkpoints"));
   PetscCall(FrvmsOptionReal("-checkpoint_interval", "Simulated time between checkpoints; 0 for one at the end only", 0,
                             PETSC_MAX_REAL, &monitor->interval, NULL));
+  checkpoints->interval = monitor->interval;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,28 +1,34 @@
 /* What the writer and the readers of a checkpoint share. docs/checkpoints.md describes the format. */
 #pragma once
-#include "io/container.h"
+#include "base/settings.h"
+#include "io/ordered.h"
 
 #define FRVMS_CHECKPOINT_FORMAT "frvms checkpoint"
 #define FRVMS_CHECKPOINT_STEM "checkpoint"
 #define FRVMS_CHECKPOINT_EXTENSION ".h5"
-enum { FRVMS_CHECKPOINT_VERSION = 1 };
+enum { FRVMS_CHECKPOINT_VERSION = 2 };
 
-/* The checksum is the sum of FrvmsChecksumItem over all attributes and datasets. An item's `content` is a sum over its
-   values, so ranks can add up their shares, whatever those are. `first` is the index of values[0] in the item. */
+/* Not collective. A checksum is the sum of FrvmsChecksumItem over attributes and datasets. An item's `content` is a sum
+   over its values, so ranks can add up their shares, whatever those are. `first` is the index of values[0] in the item.
+ */
 uint64_t FrvmsChecksumReals(uint64_t first, size_t count, const PetscReal values[]);
 uint64_t FrvmsChecksumText(const char text[]);
 uint64_t FrvmsChecksumItem(const char group[], const char name[], uint64_t content);
 
 typedef struct {
-  PetscReal       time;
-  PetscInt        step, degree, cells;
-  FrvmsStepMemory memory;
-  char           *options, *meshName, *meshIdentity, *workingDirectory;
+  PetscReal        time;
+  PetscInt         step, degree, cells;
+  FrvmsStepMemory  memory;
+  char            *options, *meshName, *meshIdentity, *workingDirectory;
+  FrvmsSettingList settings;       /* `options` as a list, defaults included */
+  PetscInt         geometryDegree; /* 0 in version 1, which holds no geometry */
+  PetscReal        mach, gamma;
+  PetscBool        mirrored;
 } FrvmsCheckpointHeader;
 
-/* The checkpoint that a run continues from. */
+/* The checkpoint that a run continues from, or takes its first state from. */
 struct FrvmsRestart {
-  char                  path[PETSC_MAX_PATH_LEN];
+  char                  path[PETSC_MAX_PATH_LEN], folder[PETSC_MAX_PATH_LEN]; /* as the user would name them */
   FrvmsCheckpointHeader header;
   PetscBool             fellBack; /* its folder has later ones, which are unusable */
 };
@@ -31,17 +37,30 @@ struct FrvmsRestart {
    ranks and as the rest of a sentence about the file, and the header is empty. */
 PetscErrorCode FrvmsCheckpointVerify(MPI_Comm comm, const char path[], FrvmsCheckpointHeader *header,
                                      FrvmsFault *fault);
+/* Not collective. */
 PetscErrorCode FrvmsCheckpointHeaderDestroy(FrvmsCheckpointHeader *header);
 
-/* Offers the options of run->restart, as far as they still apply beside those that are given. */
-PetscErrorCode FrvmsCheckpointRestoreOptions(Frvms run);
+/* Collective. Makes run->restart the file `source`, or that folder's newest sound checkpoint, or refuses in the name of
+   `option`. */
+PetscErrorCode FrvmsCheckpointPick(Frvms run, const char option[], const char source[]);
+/* Collective. Opens run->restart on each rank by itself. Close it with H5Fclose. */
+PetscErrorCode FrvmsCheckpointOpen(Frvms run, hid_t *file);
+/* Not collective. Whether run->restart was written on the run's mesh. */
+PetscBool FrvmsCheckpointFitsMesh(Frvms run);
+/* Collective. Fills `field` from a dataset of a checkpoint that fits the mesh, projected if the degree is another. */
+PetscErrorCode FrvmsCheckpointLoadField(Frvms run, hid_t file, const char path[], Vec field);
 
-/* Collective. A vector with `nodes` blocks of `components` for each cell, in the order of the cells' global numbers,
-   spread evenly over the ranks. */
-PetscErrorCode FrvmsOrderedCreate(const FrvmsMesh *mesh, PetscInt nodes, PetscInt components, const char name[],
-                                  Vec *ordered);
-PetscErrorCode FrvmsOrderedFromLocal(const FrvmsMesh *mesh, const PetscReal local[], Vec ordered);
-PetscErrorCode FrvmsOrderedToLocal(const FrvmsMesh *mesh, Vec ordered, PetscReal local[]);
+/* Collective. Offers the options of run->restart, as far as they still apply beside those that are given. */
+PetscErrorCode FrvmsCheckpointRestoreOptions(Frvms run);
+/* Collective. Builds the mesh that the stored options describe, for a checkpoint that does not hold it. */
+PetscErrorCode FrvmsCheckpointRebuildMesh(Frvms run, FrvmsMesh **mesh);
+
+/* Collective. Takes run->state from the Mach number and gamma of run->restart to the run's, if they differ, and says
+   so. */
+PetscErrorCode FrvmsConvertGas(Frvms run);
+/* Collective. Shrinks run->state towards its mean in the cells where a transfer left no positive density or pressure.
+ */
+PetscErrorCode FrvmsRestorePositivity(Frvms run);
 
 /* Not collective. Takes in[cell][node][components] to the nearest polynomials of another degree, in the L2 norm of the
    physical cell. That keeps the integral over each cell. */

@@ -2,6 +2,7 @@
 #include "io/container.h"
 #include <errno.h>
 #include <fcntl.h>
+#include <libgen.h>
 #include <sys/resource.h>
 #include <sys/statvfs.h>
 #include <unistd.h>
@@ -43,39 +44,127 @@ static void AvoidLockFiles(void)
   (void)setenv("OMPI_MCA_sharedfp", "sm", 0);
 }
 
-PetscErrorCode FrvmsContainerOpen(MPI_Comm comm, const char path[], PetscFileMode mode, PetscViewer *viewer)
+static PetscErrorCode CreateAndFill(MPI_Comm comm, const char path[], FrvmsContainerFill fill, void *context)
 {
+  hid_t access, file;
+
   PetscFunctionBeginUser;
   AvoidLockFiles();
-  PetscCall(PetscViewerCreate(comm, viewer));
-  PetscCall(PetscViewerSetType(*viewer, PETSCVIEWERHDF5));
-  PetscCall(PetscViewerHDF5SetBaseDimension2(*viewer, PETSC_TRUE));
-  PetscCall(PetscViewerFileSetMode(*viewer, mode));
-  PetscCall(PetscViewerFileSetName(*viewer, path));
+  FrvmsCallHDF5(access = H5Pcreate(H5P_FILE_ACCESS));
+  FrvmsCallHDF5(H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL));
+  /* The layout of 1.10 has checksums on its own structures, so a reader of a damaged file gets an error where it would
+     otherwise follow a wild address. */
+  FrvmsCallHDF5(H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));
+  FrvmsCallHDF5(file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access));
+  FrvmsCallHDF5(H5Pclose(access));
+  PetscCall(fill(context, file));
+  FrvmsCallHDF5(H5Fclose(file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsContainerCreate(Frvms run, const FrvmsDraft *draft, PetscReal bytes, PetscViewer *viewer)
+/* ROMIO takes what stands before a colon for the type of a file system, and other MPI-IO layers know no way to escape
+   it. So such a file is written from inside its folder. */
+static PetscErrorCode CreateFromInside(MPI_Comm comm, const FrvmsDraft *draft, FrvmsContainerFill fill, void *context)
+{
+  FrvmsDraft copy = *draft;
+  FrvmsFault fault = {""};
+  const int  here = open(".", O_PATH | O_CLOEXEC);
+
+  PetscFunctionBeginUser;
+  if (here < 0 || chdir(dirname(copy.temporary))) FrvmsFaultFromSystem(&fault, "enter the folder of", draft->path);
+  PetscErrorCode status = FrvmsAgree(comm, PETSC_ERR_FILE_WRITE, fault.text);
+
+  if (!status) status = CreateAndFill(comm, strrchr(draft->temporary, '/') + 1, fill, context);
+  const int lost = here >= 0 && (fchdir(here) || close(here));
+
+  PetscCall(status);
+  PetscCheck(!lost, PETSC_COMM_SELF, PETSC_ERR_SYS, "Cannot return to the working folder");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsContainerWrite(Frvms run, const FrvmsDraft *draft, PetscReal bytes, FrvmsContainerFill fill,
+                                   void *context)
 {
   FrvmsFault fault = {""};
-  hid_t      access, file;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, MPIU_REAL, MPI_SUM, run->comm));
   if (run->rank == 0) TryRoom(draft, bytes + METADATA_BYTES, &fault);
   PetscCall(FrvmsAgree(run->comm, PETSC_ERR_FILE_WRITE, fault.text));
-
-  /* The viewer would pick HDF5's oldest layout. That of 1.10 has checksums on its own structures, so a reader of a
-     damaged file gets an error where it would otherwise follow a wild address. */
-  AvoidLockFiles();
-  FrvmsCallHDF5(access = H5Pcreate(H5P_FILE_ACCESS));
-  FrvmsCallHDF5(H5Pset_fapl_mpio(access, run->comm, MPI_INFO_NULL));
-  FrvmsCallHDF5(H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));
-  FrvmsCallHDF5(file = H5Fcreate(draft->temporary, H5F_ACC_TRUNC, H5P_DEFAULT, access));
-  FrvmsCallHDF5(H5Fclose(file));
-  FrvmsCallHDF5(H5Pclose(access));
-  PetscCall(FrvmsContainerOpen(run->comm, draft->temporary, FILE_MODE_UPDATE, viewer));
+  if (strchr(draft->temporary, ':')) PetscCall(CreateFromInside(run->comm, draft, fill, context));
+  else PetscCall(CreateAndFill(run->comm, draft->temporary, fill, context));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A collective open that fails on some ranks only may never return, so this comes first. A network file system may
+   take a moment to show a new file. */
+static PetscErrorCode RequireShared(Frvms run, const FrvmsDraft *draft)
+{
+  FrvmsFault fault = {""};
+  FILE      *stream = run->rank == 0 ? FrvmsDraftOpen(draft, &fault) : NULL;
+
+  PetscFunctionBeginUser;
+  if (stream) (void)fclose(stream);
+  PetscCall(FrvmsAgree(run->comm, PETSC_ERR_FILE_WRITE, fault.text));
+  for (int attempt = 0; attempt < 30 && access(draft->temporary, W_OK); attempt++) (void)usleep(100000);
+  if (access(draft->temporary, W_OK))
+    FrvmsFaultSet(&fault,
+                  "Rank %d cannot write to the files that rank 0 makes in %s (%s), so there could be no checkpoint. "
+                  "Choose an -output_dir on a file system that all machines share",
+                  run->rank, run->outputDirectory, strerror(errno));
+  PetscCallMPI(MPI_Barrier(run->comm));
+  if (run->rank == 0) (void)unlink(draft->temporary);
+  PetscCall(FrvmsAgree(run->comm, FRVMS_ERR_INPUT, fault.text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FillTrial(void *context, hid_t file)
+{
+  Frvms           run = context;
+  const PetscReal value = run->rank + 1;
+
+  return FrvmsDatasetWrite(run->comm, file, &(FrvmsArray){"ranks", H5T_NATIVE_DOUBLE, H5T_NATIVE_DOUBLE, 1, 1, &value});
+}
+
+PetscErrorCode FrvmsContainerTry(Frvms run, const FrvmsDraft *draft, PetscReal bytes)
+{
+  FrvmsFault fault = {""};
+  PetscReal  value = 0;
+
+  PetscFunctionBeginUser;
+  if (run->size > 1) PetscCall(RequireShared(run, draft));
+  PetscCall(FrvmsContainerWrite(run, draft, bytes, FillTrial, run));
+  PetscCallMPI(MPI_Barrier(run->comm));
+  const hid_t file = FrvmsContainerOpenAlone(draft->temporary);
+
+  if (file < 0 || !FrvmsDatasetRead(file, "ranks", (hsize_t)(run->size - 1 - run->rank), 1, &value) ||
+      value != run->size - run->rank)
+    FrvmsFaultSet(&fault,
+                  "Cannot write %s: what the ranks write there together does not read back. Choose another "
+                  "-output_dir",
+                  draft->path);
+  if (file >= 0) (void)H5Fclose(file);
+  PetscCallMPI(MPI_Barrier(run->comm));
+  if (run->rank == 0) (void)unlink(draft->temporary);
+  PetscCall(FrvmsAgree(run->comm, PETSC_ERR_FILE_WRITE, fault.text));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+hid_t FrvmsContainerOpenAlone(const char path[])
+{
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  hid_t       file;
+
+#if H5_VERSION_GE(1, 10, 7) && !(H5_VERS_MINOR == 12 && H5_VERS_RELEASE == 0)
+  (void)H5Pset_file_locking(access, 0, 1); /* many parallel file systems have no locks */
+#endif
+  H5E_BEGIN_TRY
+  {
+    file = H5Fopen(path, H5F_ACC_RDONLY, access);
+  }
+  H5E_END_TRY;
+  (void)H5Pclose(access);
+  return file;
 }
 
 PetscErrorCode FrvmsContainerCommit(Frvms run, const FrvmsDraft *draft, FrvmsFault *fault)
@@ -84,32 +173,5 @@ PetscErrorCode FrvmsContainerCommit(Frvms run, const FrvmsDraft *draft, FrvmsFau
   PetscCallMPI(MPI_Barrier(run->comm));
   if (run->rank == 0) FrvmsDraftCommit(draft, NULL, fault);
   PetscCall(FrvmsAgree(run->comm, PETSC_ERR_FILE_WRITE, fault->text));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FrvmsAttributeWrite(hid_t object, const char name[], hid_t type, hsize_t count, const void *values)
-{
-  hid_t space, attribute;
-
-  PetscFunctionBeginUser;
-  FrvmsCallHDF5(space = count ? H5Screate_simple(1, &count, NULL) : H5Screate(H5S_SCALAR));
-  FrvmsCallHDF5(attribute = H5Acreate2(object, name, type, space, H5P_DEFAULT, H5P_DEFAULT));
-  FrvmsCallHDF5(H5Awrite(attribute, type, values));
-  FrvmsCallHDF5(H5Aclose(attribute));
-  FrvmsCallHDF5(H5Sclose(space));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Of fixed length and with no terminator, which is the only kind that ParaView reads. */
-PetscErrorCode FrvmsAttributeWriteText(hid_t object, const char name[], const char text[])
-{
-  hid_t type;
-
-  PetscFunctionBeginUser;
-  FrvmsCallHDF5(type = H5Tcopy(H5T_C_S1));
-  FrvmsCallHDF5(H5Tset_size(type, PetscMax(strlen(text), 1)));
-  FrvmsCallHDF5(H5Tset_strpad(type, H5T_STR_NULLPAD));
-  PetscCall(FrvmsAttributeWrite(object, name, type, 0, text));
-  FrvmsCallHDF5(H5Tclose(type));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

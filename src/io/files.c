@@ -90,17 +90,22 @@ PetscBool FrvmsSameFile(const char first[], const char second[])
 }
 
 /* Six digits on either side of the point, and more decimals where the time needs them. */
-PetscErrorCode FrvmsTimedFileName(Frvms run, const char stem[], const char extension[], char file[])
+PetscErrorCode FrvmsFileNameAt(PetscReal time, const char stem[], const char extension[], char file[])
 {
   char digits[128];
 
   PetscFunctionBeginUser;
   for (int decimals = 6; decimals < 60; decimals++) {
-    (void)snprintf(digits, sizeof(digits), "%0*.*f", decimals + 7, decimals, (double)run->time);
-    if (PetscAbsReal(strtod(digits, NULL) - run->time) <= 1e-13 * PetscAbsReal(run->time)) break;
+    (void)snprintf(digits, sizeof(digits), "%0*.*f", decimals + 7, decimals, (double)time);
+    if (PetscAbsReal(strtod(digits, NULL) - time) <= 1e-13 * PetscAbsReal(time)) break;
   }
   PetscCall(PetscSNPrintf(file, PETSC_MAX_PATH_LEN, "%s_%s%s", stem, digits, extension));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsTimedFileName(Frvms run, const char stem[], const char extension[], char file[])
+{
+  return FrvmsFileNameAt(run->time, stem, extension, file);
 }
 
 static PetscBool ParseName(const char name[], const char stem[], const char extension[], PetscReal *time)

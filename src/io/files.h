@@ -32,6 +32,8 @@ typedef struct {
   char      name[256];
 } FrvmsTimedFile;
 
+/* file[PETSC_MAX_PATH_LEN] = the name, without a folder, of the file of one kind for that time. */
+PetscErrorCode FrvmsFileNameAt(PetscReal time, const char stem[], const char extension[], char file[]);
 /* A folder's files of one kind, earliest first; none if there is no such folder. Free them with PetscFree. */
 PetscErrorCode FrvmsTimedFilesList(const char folder[], const char stem[], const char extension[], PetscInt *count,
                                    FrvmsTimedFile **files);

@@ -1,69 +1,64 @@
-/* Moving a field between the mesh's partition and the order of the global cell numbers. */
-#include "io/checkpoint.h"
+#include "io/ordered.h"
 #include <petscsf.h>
 
-PetscErrorCode FrvmsOrderedCreate(const FrvmsMesh *mesh, PetscInt nodes, PetscInt components, const char name[],
-                                  Vec *ordered)
+PetscErrorCode FrvmsSliceInitialize(MPI_Comm comm, PetscInt total, FrvmsSlice *slice)
 {
-  PetscInt cells = PETSC_DECIDE, globalCells = mesh->globalCellCount;
-
   PetscFunctionBeginUser;
-  PetscCall(PetscSplitOwnership(mesh->comm, &cells, &globalCells));
-  PetscCheck((PetscReal)globalCells * nodes * components <= (PetscReal)PETSC_MAX_INT, mesh->comm, PETSC_ERR_SUP,
-             "The field %s has more values than this PETSc can index; it needs 64-bit indices", name);
-  PetscCall(VecCreateMPI(mesh->comm, cells * nodes * components, globalCells * nodes * components, ordered));
-  PetscCall(VecSetBlockSize(*ordered, components));
-  PetscCall(PetscObjectSetName((PetscObject)*ordered, name));
+  *slice = (FrvmsSlice){.comm = comm, .total = total, .count = PETSC_DECIDE};
+  PetscCall(PetscSplitOwnership(comm, &slice->count, &slice->total));
+  PetscCallMPI(MPI_Scan(&slice->count, &slice->first, 1, MPIU_INT, MPI_SUM, comm));
+  slice->first -= slice->count;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The roots are the ordered cells, the leaves are the mesh's, and `cell` is the type of one cell's values. */
-static PetscErrorCode Connect(const FrvmsMesh *mesh, Vec ordered, PetscSF *forest, MPI_Datatype *cell)
+/* The roots are the slices' cells, and the leaves the numbered ones. */
+static PetscErrorCode Move(const FrvmsSlice *slice, PetscInt count, const PetscInt numbers[], PetscInt width,
+                           PetscBool toRoots, const PetscReal from[], PetscReal to[])
 {
-  PetscLayout layout;
-  PetscInt    size;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscLayoutCreateFromSizes(mesh->comm, PETSC_DECIDE, mesh->globalCellCount, 1, &layout));
-  PetscCall(PetscSFCreate(mesh->comm, forest));
-  PetscCall(PetscSFSetGraphLayout(*forest, layout, mesh->cellCount, NULL, PETSC_COPY_VALUES, mesh->cellNumbers));
-  PetscCall(PetscLayoutDestroy(&layout));
-  PetscCall(VecGetSize(ordered, &size));
-  PetscCallMPI(MPI_Type_contiguous((int)(size / mesh->globalCellCount), MPIU_REAL, cell));
-  PetscCallMPI(MPI_Type_commit(cell));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FrvmsOrderedFromLocal(const FrvmsMesh *mesh, const PetscReal local[], Vec ordered)
-{
+  PetscLayout  layout;
   PetscSF      forest;
   MPI_Datatype cell;
-  PetscReal   *values;
 
   PetscFunctionBeginUser;
-  PetscCall(Connect(mesh, ordered, &forest, &cell));
-  PetscCall(VecGetArrayWrite(ordered, &values));
-  PetscCall(PetscSFReduceBegin(forest, cell, local, values, MPI_REPLACE));
-  PetscCall(PetscSFReduceEnd(forest, cell, local, values, MPI_REPLACE));
-  PetscCall(VecRestoreArrayWrite(ordered, &values));
+  PetscCall(PetscLayoutCreateFromSizes(slice->comm, slice->count, slice->total, 1, &layout));
+  PetscCall(PetscSFCreate(slice->comm, &forest));
+  PetscCall(PetscSFSetGraphLayout(forest, layout, count, NULL, PETSC_COPY_VALUES, numbers));
+  PetscCall(PetscLayoutDestroy(&layout));
+  PetscCallMPI(MPI_Type_contiguous((int)width, MPIU_REAL, &cell));
+  PetscCallMPI(MPI_Type_commit(&cell));
+  PetscCall((toRoots ? PetscSFReduceBegin : PetscSFBcastBegin)(forest, cell, from, to, MPI_REPLACE));
+  PetscCall((toRoots ? PetscSFReduceEnd : PetscSFBcastEnd)(forest, cell, from, to, MPI_REPLACE));
   PetscCall(PetscSFDestroy(&forest));
   PetscCallMPI(MPI_Type_free(&cell));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsOrderedToLocal(const FrvmsMesh *mesh, Vec ordered, PetscReal local[])
+PetscErrorCode FrvmsSliceGather(const FrvmsSlice *slice, const FrvmsMesh *mesh, PetscInt width, const PetscReal local[],
+                                PetscReal ordered[])
 {
-  PetscSF          forest;
-  MPI_Datatype     cell;
-  const PetscReal *values;
+  return Move(slice, mesh->cellCount, mesh->cellNumbers, width, PETSC_TRUE, local, ordered);
+}
+
+PetscErrorCode FrvmsSliceFetch(const FrvmsSlice *slice, PetscInt width, const PetscReal ordered[], PetscInt count,
+                               const PetscInt numbers[], PetscReal values[])
+{
+  return Move(slice, count, numbers, width, PETSC_FALSE, ordered, values);
+}
+
+PetscErrorCode FrvmsSliceRead(const FrvmsSlice *slice, hid_t file, const char path[], PetscInt nodes,
+                              PetscInt components, PetscReal **ordered)
+{
+  FrvmsFault fault = {""};
+  hsize_t    shape[2];
 
   PetscFunctionBeginUser;
-  PetscCall(Connect(mesh, ordered, &forest, &cell));
-  PetscCall(VecGetArrayRead(ordered, &values));
-  PetscCall(PetscSFBcastBegin(forest, cell, values, local, MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(forest, cell, values, local, MPI_REPLACE));
-  PetscCall(VecRestoreArrayRead(ordered, &values));
-  PetscCall(PetscSFDestroy(&forest));
-  PetscCallMPI(MPI_Type_free(&cell));
+  PetscCall(PetscMalloc1((size_t)slice->count * nodes * components, ordered));
+  FrvmsDatasetGetShape(file, path, shape);
+  if (shape[0] != (hsize_t)slice->total * nodes || shape[1] != (hsize_t)components)
+    FrvmsFaultSet(&fault, "The checkpoint's %s has %g rows of %g values, where this run keeps %g rows of %g", path,
+                  (double)shape[0], (double)shape[1], (double)slice->total * nodes, (double)components);
+  else if (!FrvmsDatasetRead(file, path, (hsize_t)slice->first * nodes, (hsize_t)slice->count * nodes, *ordered))
+    FrvmsFaultSet(&fault, "The checkpoint's %s cannot be read any more", path);
+  PetscCall(FrvmsAgree(slice->comm, FRVMS_ERR_INPUT, fault.text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,10 +9,16 @@ PetscErrorCode FrvmsCatalystCreate(Frvms run, FrvmsMonitor *monitor);
 PetscErrorCode FrvmsCheckpointCreate(Frvms run, FrvmsMonitor *monitor);
 
 /* Before any other option is read. With -restart it picks and checks the checkpoint, sets `restarted`, `postprocess`
-   and `restartFolder`, and suggests the stored options and the output folder. */
+   and `restartFolder`, and suggests the stored options and the output folder. With -initial_from it picks and
+   checks that checkpoint, and sets `initialFrom` and `stateReplaced`. Collective, as are all below that do not say
+   otherwise. */
 PetscErrorCode FrvmsRestartReadOptions(Frvms run);
 /* Once the mesh, the operator, the stepper and all kept items exist: fills the state, the time, the step, the stepper's
    memory and the kept items. */
 PetscErrorCode FrvmsRestartLoad(Frvms run);
+/* In place of the flow's first state where `initialFrom` is set, once the boundaries exist: fills the state. */
+PetscErrorCode FrvmsInitialFromLoad(Frvms run);
+/* Not collective. The value, chosen or default, that an option had in the run that a restart continues; else NULL. */
+const char *FrvmsStoredOption(Frvms run, const char name[]);
 /* In every run's destruction. */
 PetscErrorCode FrvmsRestartDestroy(Frvms run);

@@ -1,95 +1,10 @@
-/* Picking a checkpoint, and loading it. */
+/* Going on from a checkpoint. */
 #include "io/checkpoint.h"
 #include "io/outputs.h"
-#include <libgen.h>
-
-static PetscErrorCode ListCheckpoints(Frvms run, const char folder[], PetscInt *count, FrvmsTimedFile **files)
-{
-  PetscFunctionBeginUser;
-  if (run->rank == 0)
-    PetscCall(FrvmsTimedFilesList(folder, FRVMS_CHECKPOINT_STEM, FRVMS_CHECKPOINT_EXTENSION, count, files));
-  PetscCallMPI(MPI_Bcast(count, 1, MPIU_INT, 0, run->comm));
-  if (run->rank != 0) PetscCall(PetscMalloc1(*count, files));
-  PetscCallMPI(MPI_Bcast(*files, (int)(*count * sizeof(**files)), MPI_BYTE, 0, run->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Fills run->restart with the folder's newest sound checkpoint, or leaves its path empty. `complaint` is about the
-   newest one. */
-static PetscErrorCode FindNewest(Frvms run, const char folder[], FrvmsFault *complaint)
-{
-  struct FrvmsRestart *restart = run->restart;
-  FrvmsTimedFile      *files;
-  PetscInt             count = 0;
-
-  PetscFunctionBeginUser;
-  PetscCall(ListCheckpoints(run, folder, &count, &files));
-  for (PetscInt f = count - 1; f >= 0; f--) {
-    FrvmsFault fault = {""};
-
-    PetscCall(PetscSNPrintf(restart->path, sizeof(restart->path), "%s/%s", folder, files[f].name));
-    PetscCall(FrvmsCheckpointVerify(run->comm, restart->path, &restart->header, &fault));
-    if (!fault.text[0]) break;
-    FrvmsFaultSet(complaint, "%s %s", restart->path, fault.text);
-    restart->path[0] = '\0';
-    restart->fellBack = PETSC_TRUE;
-  }
-  PetscCall(PetscFree(files));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode PickInFolder(Frvms run, const char folder[])
-{
-  const struct FrvmsRestart *restart = run->restart;
-  FrvmsFault                 complaint = {""};
-
-  PetscFunctionBeginUser;
-  PetscCall(FindNewest(run, folder, &complaint));
-  FrvmsRequire(restart->path[0] || restart->fellBack, run->comm,
-               "-restart: the folder %s holds no file named checkpoint_TIME.h5. Give a run's output folder, or a "
-               "checkpoint file",
-               folder);
-  FrvmsRequire(restart->path[0], run->comm, "-restart: %s, and its folder holds no sound checkpoint", complaint.text);
-  if (restart->fellBack)
-    PetscCall(
-        PetscFPrintf(run->comm, PETSC_STDERR, "Warning: %s. Falling back to %s\n", complaint.text, restart->path));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode PickFile(Frvms run, const char path[], const char folder[])
-{
-  struct FrvmsRestart *restart = run->restart;
-  FrvmsFault           fault = {""}, ignored = {""};
-
-  PetscFunctionBeginUser;
-  PetscCall(FrvmsCheckpointVerify(run->comm, path, &restart->header, &fault));
-  if (fault.text[0]) PetscCall(FindNewest(run, folder, &ignored));
-  FrvmsRequire(!fault.text[0], run->comm, "-restart: %s %s%s%s", path, fault.text,
-               restart->path[0] ? ". A sound checkpoint beside it is " : "", restart->path);
-  PetscCall(PetscStrncpy(restart->path, path, sizeof(restart->path)));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Pick(Frvms run, const char source[], char folder[])
-{
-  PetscBool isFolder = PETSC_FALSE;
-  char      copy[PETSC_MAX_PATH_LEN];
-
-  PetscFunctionBeginUser;
-  if (run->rank == 0) PetscCall(PetscTestDirectory(source, 'r', &isFolder));
-  PetscCallMPI(MPI_Bcast(&isFolder, 1, MPIU_BOOL, 0, run->comm));
-  PetscCall(PetscStrncpy(copy, source, sizeof(copy)));
-  for (size_t length = strlen(copy); length > 1 && copy[length - 1] == '/'; length--) copy[length - 1] = '\0';
-  PetscCall(PetscStrncpy(folder, isFolder ? copy : dirname(copy), PETSC_MAX_PATH_LEN));
-  PetscCall(isFolder ? PickInFolder(run, folder) : PickFile(run, source, folder));
-  if (!realpath(folder, run->restartFolder))
-    PetscCall(PetscStrncpy(run->restartFolder, folder, sizeof(run->restartFolder)));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
 
 PetscErrorCode FrvmsRestartReadOptions(Frvms run)
 {
-  char source[PETSC_MAX_PATH_LEN] = "", folder[PETSC_MAX_PATH_LEN];
+  char source[PETSC_MAX_PATH_LEN] = "";
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Restart"));
@@ -99,52 +14,87 @@ PetscErrorCode FrvmsRestartReadOptions(Frvms run)
                             "With -restart: take no step; write a snapshot, or run the -catalyst_script that is given",
                             &run->postprocess, NULL));
   FrvmsRequire(source[0] || !run->postprocess, run->comm, "-postprocess needs a checkpoint: add -restart FILE_OR_DIR");
-  if (!source[0]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscNew(&run->restart));
-  PetscCall(Pick(run, source, folder));
-  run->restarted = PETSC_TRUE;
-  PetscCall(FrvmsOptionSuggest("-output_dir", "%s%s", folder, run->postprocess ? "/postprocess" : ""));
-  PetscCall(FrvmsCheckpointRestoreOptions(run));
+  if (source[0]) {
+    PetscCall(FrvmsCheckpointPick(run, "-restart", source));
+    const char *folder = run->restart->folder;
+
+    if (!realpath(folder, run->restartFolder))
+      PetscCall(PetscStrncpy(run->restartFolder, folder, sizeof(run->restartFolder)));
+    run->restarted = PETSC_TRUE;
+    PetscCall(FrvmsOptionSuggest("-output_dir", "%s%s", folder, run->postprocess ? "/postprocess" : ""));
+    PetscCall(FrvmsCheckpointRestoreOptions(run));
+  }
+  PetscCall(FrvmsOptionString("-initial_from",
+                              "Start a new run at time 0 from a checkpoint, or a run's folder, of any mesh, degree or "
+                              "Mach number",
+                              sizeof(run->initialFrom), run->initialFrom, &run->stateReplaced));
+  /* A restart keeps the option, which tells where the run came from, but has no more use for the file. */
+  if (run->restarted) run->initialFrom[0] = '\0';
+  if (run->initialFrom[0]) PetscCall(FrvmsCheckpointPick(run, "-initial_from", run->initialFrom));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LoadField(Frvms run, PetscViewer viewer, const char name[], PetscInt components, Vec field)
+PetscBool FrvmsCheckpointFitsMesh(Frvms run)
 {
-  const PetscInt degree = run->restart->header.degree, nodes = PetscPowInt(degree + 1, 3);
-  PetscReal     *values, *stored;
-  Vec            ordered;
+  const FrvmsCheckpointHeader *header = &run->restart->header;
+
+  return (PetscBool)(strcmp(header->meshIdentity, run->mesh->identity) == 0 &&
+                     header->cells == run->mesh->globalCellCount);
+}
+
+PetscErrorCode FrvmsCheckpointLoadField(Frvms run, hid_t file, const char path[], Vec field)
+{
+  const FrvmsMesh *mesh = run->mesh;
+  const PetscInt   degree = run->restart->header.degree, nodes = PetscPowInt(degree + 1, 3);
+  PetscReal       *values, *ordered, *stored = NULL;
+  PetscInt         components;
+  FrvmsSlice       slice;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsOrderedCreate(run->mesh, nodes, components, name, &ordered));
-  PetscCall(VecLoad(ordered, viewer));
+  PetscCall(VecGetBlockSize(field, &components));
+  PetscCall(FrvmsSliceInitialize(run->comm, mesh->globalCellCount, &slice));
+  PetscCall(FrvmsSliceRead(&slice, file, path, nodes, components, &ordered));
   PetscCall(VecGetArrayWrite(field, &values));
-  if (degree == run->scheme.degree) PetscCall(FrvmsOrderedToLocal(run->mesh, ordered, values));
-  else {
-    PetscCall(PetscMalloc1((size_t)run->mesh->cellCount * nodes * components, &stored));
-    PetscCall(FrvmsOrderedToLocal(run->mesh, ordered, stored));
-    PetscCall(FrvmsProjectField(run->mesh, components, degree, stored, run->scheme.degree, values));
-    PetscCall(PetscFree(stored));
-  }
+  if (degree != run->scheme.degree) PetscCall(PetscMalloc1((size_t)mesh->cellCount * nodes * components, &stored));
+  PetscCall(FrvmsSliceFetch(&slice, nodes * components, ordered, mesh->cellCount, mesh->cellNumbers,
+                            stored ? stored : values));
+  PetscCall(PetscFree(ordered));
+  if (stored) PetscCall(FrvmsProjectField(mesh, components, degree, stored, run->scheme.degree, values));
+  PetscCall(PetscFree(stored));
   PetscCall(VecRestoreArrayWrite(field, &values));
-  PetscCall(VecDestroy(&ordered));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode LoadKept(Frvms run, PetscViewer viewer)
+static PetscErrorCode LoadVector(Frvms run, hid_t file, const char path[], const hsize_t shape[2], Vec vector)
 {
-  PetscBool present;
-  PetscInt  components;
+  PetscInt   size, first, end;
+  PetscReal *values;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscViewerHDF5PushGroup(viewer, "/kept"));
+  PetscCall(VecGetSize(vector, &size));
+  if (shape[0] != (hsize_t)size || shape[1] != 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecGetOwnershipRange(vector, &first, &end));
+  PetscCall(VecGetArrayWrite(vector, &values));
+  const PetscBool read = FrvmsDatasetRead(file, path, (hsize_t)first, (hsize_t)(end - first), values);
+
+  PetscCall(VecRestoreArrayWrite(vector, &values));
+  PetscCall(FrvmsAgree(run->comm, FRVMS_ERR_INPUT, read ? NULL : "The checkpoint cannot be read any more"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LoadKept(Frvms run, hid_t file)
+{
+  char    path[128];
+  hsize_t shape[2];
+
+  PetscFunctionBeginUser;
   for (const FrvmsKept *kept = run->kept; kept; kept = kept->next) {
-    if (kept->field) {
-      PetscCall(PetscViewerHDF5HasDataset(viewer, kept->name, &present));
-      PetscCall(VecGetBlockSize(kept->field, &components));
-      if (present) PetscCall(LoadField(run, viewer, kept->name, components, kept->field));
-    } else PetscCall(PetscViewerHDF5ReadAttribute(viewer, NULL, kept->name, PETSC_DOUBLE, kept->number, kept->number));
+    PetscCall(PetscSNPrintf(path, sizeof(path), "kept/%s", kept->name));
+    FrvmsDatasetGetShape(file, path, shape);
+    if (kept->number) (void)FrvmsAttributeRead(file, "kept", kept->name, kept->number);
+    else if (kept->vector) PetscCall(LoadVector(run, file, path, shape, kept->vector));
+    else if (shape[1]) PetscCall(FrvmsCheckpointLoadField(run, file, path, kept->field));
   }
-  PetscCall(PetscViewerHDF5PopGroup(viewer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -170,26 +120,29 @@ static PetscErrorCode Announce(Frvms run)
 
 PetscErrorCode FrvmsRestartLoad(Frvms run)
 {
-  PetscViewer viewer;
+  hid_t file;
 
   PetscFunctionBeginUser;
-  if (!run->restart) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!run->restarted) PetscFunctionReturn(PETSC_SUCCESS);
   const FrvmsCheckpointHeader *header = &run->restart->header;
   const FrvmsMesh             *mesh = run->mesh;
 
-  FrvmsRequire(strcmp(header->meshIdentity, mesh->identity) == 0 && header->cells == mesh->globalCellCount, run->comm,
+  FrvmsRequire(FrvmsCheckpointFitsMesh(run), run->comm,
                "-restart: %s belongs to another mesh. It was written on %s (%" PetscInt_FMT
-               " cells, %s), and this run is on %s (%" PetscInt_FMT " cells, %s)",
+               " cells, %s), and this run is on %s (%" PetscInt_FMT
+               " cells, %s). To start a new run from it, use -initial_from",
                run->restart->path, header->meshName, header->cells, header->meshIdentity, mesh->name,
                mesh->globalCellCount, mesh->identity);
-  PetscCall(FrvmsContainerOpen(run->comm, run->restart->path, FILE_MODE_READ, &viewer));
-  PetscCall(LoadField(run, viewer, "state", FRVMS_VARIABLES, run->state));
-  PetscCall(LoadKept(run, viewer));
-  PetscCall(PetscViewerDestroy(&viewer));
+  PetscCall(FrvmsCheckpointOpen(run, &file));
+  PetscCall(FrvmsCheckpointLoadField(run, file, "state", run->state));
+  PetscCall(LoadKept(run, file));
+  FrvmsCallHDF5(H5Fclose(file));
   run->time = header->time;
   run->step = header->step;
   if (header->degree == run->scheme.degree) FrvmsStepperGetState(run->stepper)->memory = header->memory;
   PetscCall(Announce(run));
+  if (header->degree != run->scheme.degree) PetscCall(FrvmsRestorePositivity(run));
+  PetscCall(FrvmsConvertGas(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,5 +1,6 @@
 /* Telling a sound checkpoint from a cut, corrupted or foreign file. Each rank opens the file by itself, so that no
    failure inside HDF5 can leave the others waiting. */
+#include "base/reader.h"
 #include "io/checkpoint.h"
 #include <sys/stat.h>
 
@@ -75,21 +76,12 @@ static char *ReadText(const Reader *reader, hid_t object, const char name[])
   return text;
 }
 
-static PetscBool ReadNumber(hid_t object, const char name[], PetscReal *value)
-{
-  const hid_t attribute = H5Aopen(object, name, H5P_DEFAULT), space = H5Aget_space(attribute);
-  const int   read = H5Sget_simple_extent_npoints(space) == 1 && H5Aread(attribute, H5T_NATIVE_DOUBLE, value) >= 0;
-
-  (void)H5Sclose(space);
-  (void)H5Aclose(attribute);
-  return read ? PETSC_TRUE : PETSC_FALSE;
-}
-
 static PetscReal RequireNumber(Reader *reader, const char name[], PetscReal lowest, PetscReal highest)
 {
   PetscReal value = lowest;
 
-  if (!ReadNumber(reader->file, name, &value)) FrvmsFaultSet(reader->fault, "is damaged: it has no %s", name);
+  if (!FrvmsAttributeRead(reader->file, ".", name, &value))
+    FrvmsFaultSet(reader->fault, "is damaged: it has no %s", name);
   else if (value >= lowest && value <= highest) return value;
   FrvmsFaultSet(reader->fault, "is damaged: its header gives %s as %g", name, value);
   return lowest;
@@ -101,6 +93,41 @@ static char *RequireText(Reader *reader, const char name[])
 
   if (!text) FrvmsFaultSet(reader->fault, "is damaged: it has no %s", name);
   return text;
+}
+
+/* Version 1 has its gas and its mirror planes among the options only. */
+static PetscReal RequireOption(Reader *reader, const char name[], PetscReal lowest)
+{
+  const FrvmsSetting *setting = FrvmsSettingListFind(&reader->header->settings, name);
+  double              value;
+
+  if (setting && FrvmsParseNumber(setting->value, &value) && value >= lowest) return value;
+  FrvmsFaultSet(reader->fault, "is damaged: its options lack a good %s", name);
+  return lowest;
+}
+
+static void ReadSetting(Reader *reader, PetscReal version)
+{
+  FrvmsCheckpointHeader *header = reader->header;
+  FrvmsReader            options = {.depth = FRVMS_DEEPEST_INCLUDE}; /* so that the text can include no file */
+
+  FrvmsReadPlainOptions(&options, header->options ? header->options : "", (FrvmsPlace){"options", "", 0});
+  if (options.fault) FrvmsFaultSet(reader->fault, "is damaged: %s", options.fault);
+  header->settings = options.settings;
+  options.settings = (FrvmsSettingList){0};
+  FrvmsReaderClear(&options);
+  if (version < 2) {
+    const FrvmsSetting *octant = FrvmsSettingListFind(&header->settings, "-tgv_octant");
+
+    header->mach = RequireOption(reader, "-flow_mach", 1e-100);
+    header->gamma = RequireOption(reader, "-flow_gamma", 1 + 1e-10);
+    header->mirrored = octant && strcmp(octant->value, "true") == 0 ? PETSC_TRUE : PETSC_FALSE;
+    return;
+  }
+  header->mach = RequireNumber(reader, "mach", 1e-100, PETSC_MAX_REAL);
+  header->gamma = RequireNumber(reader, "gamma", 1 + 1e-10, PETSC_MAX_REAL);
+  header->mirrored = RequireNumber(reader, "mirrored", 0, 1) > 0 ? PETSC_TRUE : PETSC_FALSE;
+  header->geometryDegree = (PetscInt)RequireNumber(reader, "geometry_degree", 1, FRVMS_MAX_GEOMETRY_DEGREE);
 }
 
 static void ReadHeader(Reader *reader)
@@ -127,6 +154,7 @@ static void ReadHeader(Reader *reader)
   header->meshName = RequireText(reader, "mesh_name");
   header->meshIdentity = RequireText(reader, "mesh_identity");
   header->workingDirectory = RequireText(reader, "working_directory");
+  ReadSetting(reader, version);
 }
 
 static herr_t SumAttribute(hid_t object, const char name[], const H5A_info_t *info, void *context)
@@ -135,7 +163,7 @@ static herr_t SumAttribute(hid_t object, const char name[], const H5A_info_t *in
   char     *text = ReadText(reader, object, name);
   PetscReal number = 0;
 
-  if (!text && !ReadNumber(object, name, &number)) return -1;
+  if (!text && !FrvmsAttributeRead(object, ".", name, &number)) return -1;
   if (reader->group[0] || strcmp(name, "checksum") != 0)
     reader->checksum +=
         FrvmsChecksumItem(reader->group, name, text ? FrvmsChecksumText(text) : FrvmsChecksumReals(0, 1, &number));
@@ -146,15 +174,18 @@ static herr_t SumAttribute(hid_t object, const char name[], const H5A_info_t *in
 static void CheckShape(Reader *reader, const char name[], const hsize_t shape[2])
 {
   const FrvmsCheckpointHeader *header = reader->header;
-  const PetscReal              rows = header->cells * PetscPowRealInt(header->degree + 1, 3);
-  const PetscReal              bytes = rows * (PetscReal)shape[1] * sizeof(PetscReal);
+  const bool                   ofMesh = strcmp(reader->group, "mesh") == 0, kept = strcmp(reader->group, "kept") == 0;
+  const PetscInt               degree = ofMesh ? header->geometryDegree : header->degree;
+  const PetscReal rows = ofMesh && strcmp(name, "periods") == 0 ? 3 : header->cells * PetscPowRealInt(degree + 1, 3);
+  const PetscReal bytes = (PetscReal)shape[0] * (PetscReal)shape[1] * sizeof(PetscReal);
+  const bool      wide = kept ? shape[1] <= MOST_COMPONENTS : shape[1] == (ofMesh ? 3 : FRVMS_VARIABLES);
 
-  if ((PetscReal)shape[0] != rows || shape[1] < 1 || shape[1] > MOST_COMPONENTS ||
-      (!reader->group[0] && shape[1] != FRVMS_VARIABLES))
+  if (!shape[1]) FrvmsFaultSet(reader->fault, "is damaged: %s cannot be read", name);
+  if (!wide || ((PetscReal)shape[0] != rows && shape[1] != 1)) /* a kept vector has any length */
     FrvmsFaultSet(reader->fault,
                   "is damaged: its header claims %" PetscInt_FMT " cells of degree %" PetscInt_FMT
                   ", but %s holds %g x %g values",
-                  header->cells, header->degree, name, (double)shape[0], (double)shape[1]);
+                  header->cells, degree, name, (double)shape[0], (double)shape[1]);
   if (bytes > reader->fileBytes)
     FrvmsFaultSet(reader->fault, "is damaged: its header claims %g bytes for %s, but the whole file has %g", bytes,
                   name, reader->fileBytes);
@@ -163,31 +194,23 @@ static void CheckShape(Reader *reader, const char name[], const hsize_t shape[2]
 /* This rank's part of the sum over a dataset. */
 static uint64_t SumShare(Reader *reader, const char name[])
 {
-  char path[256];
+  char     path[256];
+  hsize_t  shape[2];
+  uint64_t sum = 0;
 
   (void)snprintf(path, sizeof(path), "%s/%s", reader->group, name);
-  const hid_t dataset = H5Dopen2(reader->file, path, H5P_DEFAULT), space = H5Dget_space(dataset);
-  hsize_t     shape[2] = {0, 0};
-  uint64_t    sum = 0;
-
-  if (H5Sget_simple_extent_ndims(space) != 2 || H5Sget_simple_extent_dims(space, shape, NULL) < 0)
-    FrvmsFaultSet(reader->fault, "is damaged: %s cannot be read", name);
+  FrvmsDatasetGetShape(reader->file, path, shape);
   CheckShape(reader, name, shape);
   const hsize_t end = shape[0] * (reader->rank + 1) / reader->size;
 
-  for (hsize_t row = shape[0] * reader->rank / reader->size; row < end && !reader->fault->text[0];) {
-    const hsize_t start[2] = {row, 0}, count[2] = {PetscMin(PIECE / shape[1], end - row), shape[1]};
-    const hid_t   memory = H5Screate_simple(2, count, NULL);
+  for (hsize_t row = shape[0] * reader->rank / reader->size; row < end && shape[1] && !reader->fault->text[0];) {
+    const hsize_t rows = PetscMin(PIECE / shape[1], end - row);
 
-    if (H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL) < 0 ||
-        H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, space, H5P_DEFAULT, reader->piece) < 0)
+    if (!FrvmsDatasetRead(reader->file, path, row, rows, reader->piece))
       FrvmsFaultSet(reader->fault, "is damaged: %s cannot be read", name);
-    else sum += FrvmsChecksumReals(row * shape[1], count[0] * count[1], reader->piece);
-    (void)H5Sclose(memory);
-    row += count[0];
+    else sum += FrvmsChecksumReals(row * shape[1], rows * shape[1], reader->piece);
+    row += rows;
   }
-  (void)H5Sclose(space);
-  (void)H5Dclose(dataset);
   return sum;
 }
 
@@ -222,10 +245,22 @@ static void SumAttributes(Reader *reader, const char group[])
     FrvmsFaultSet(reader->fault, "is damaged: its attributes cannot be read");
 }
 
+/* Compares the sum so far with a stored one, and starts another. */
+static PetscErrorCode CheckSum(Reader *reader, const char name[])
+{
+  char *stored = RequireText(reader, name), found[32];
+
+  (void)snprintf(found, sizeof(found), "%016llx", (unsigned long long)reader->checksum);
+  if (stored && strcmp(stored, found) != 0) FrvmsFaultSet(reader->fault, "is damaged: its %s does not match", name);
+  free(stored);
+  reader->checksum = 0;
+  return ShareFault(reader);
+}
+
 static PetscErrorCode CheckContents(Reader *reader)
 {
   H5G_info_t kept = {.nlinks = 0};
-  char       name[128] = "", found[32];
+  char       name[128] = "";
 
   PetscFunctionBeginUser;
   SumAttributes(reader, "");
@@ -238,12 +273,12 @@ static PetscErrorCode CheckContents(Reader *reader)
     (void)H5Lget_name_by_idx(reader->file, "kept", H5_INDEX_NAME, H5_ITER_INC, i, name, sizeof(name), H5P_DEFAULT);
     PetscCall(SumDataset(reader, name));
   }
-  char *stored = RequireText(reader, "checksum");
-
-  (void)snprintf(found, sizeof(found), "%016llx", (unsigned long long)reader->checksum);
-  if (stored && strcmp(stored, found) != 0) FrvmsFaultSet(reader->fault, "is damaged: its checksum does not match");
-  free(stored);
-  PetscCall(ShareFault(reader));
+  PetscCall(CheckSum(reader, "checksum"));
+  if (!reader->header->geometryDegree) PetscFunctionReturn(PETSC_SUCCESS);
+  reader->group = "mesh";
+  PetscCall(SumDataset(reader, "coordinates"));
+  PetscCall(SumDataset(reader, "periods"));
+  PetscCall(CheckSum(reader, "mesh_checksum"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -262,15 +297,8 @@ static void Open(Reader *reader, const char path[])
   if (strcmp(start, signature) != 0) FrvmsFaultSet(reader->fault, "is no HDF5 file, so no frvms checkpoint");
   (void)fclose(stream);
   reader->fileBytes = (PetscReal)status.st_size;
-
-  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-
-#if H5_VERSION_GE(1, 10, 7) && !(H5_VERS_MINOR == 12 && H5_VERS_RELEASE == 0)
-  (void)H5Pset_file_locking(access, 0, 1); /* many parallel file systems have no locks */
-#endif
-  if (!reader->fault->text[0]) reader->file = H5Fopen(path, H5F_ACC_RDONLY, access);
+  if (!reader->fault->text[0]) reader->file = FrvmsContainerOpenAlone(path);
   if (reader->file < 0) FrvmsFaultSet(reader->fault, "is damaged or cut short: HDF5 cannot open it");
-  (void)H5Pclose(access);
 }
 
 PetscErrorCode FrvmsCheckpointVerify(MPI_Comm comm, const char path[], FrvmsCheckpointHeader *header, FrvmsFault *fault)
@@ -304,6 +332,7 @@ PetscErrorCode FrvmsCheckpointHeaderDestroy(FrvmsCheckpointHeader *header)
   free(header->meshName);
   free(header->meshIdentity);
   free(header->workingDirectory);
+  FrvmsSettingListClear(&header->settings);
   *header = (FrvmsCheckpointHeader){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -9,7 +9,7 @@
 typedef struct FrvmsKept {
   char              name[64];
   PetscReal        *number;
-  Vec               field; /* [cell][node][components], with that block size */
+  Vec               field;  /* [cell][node][components], with that block size */
   Vec               vector; /* of any length, in an order that does not depend on the ranks */
   struct FrvmsKept *next;
 } FrvmsKept;
@@ -54,7 +54,7 @@ struct _n_Frvms {
   PetscReal                kineticEnergy; /* of the last history row, for the progress line */
   FrvmsKept               *kept;
   FrvmsSummaryEntry       *summary;
-  struct FrvmsApplication *application; /* private to src/app */
+  struct FrvmsApplication *application;        /* private to src/app */
   char        initialFrom[PETSC_MAX_PATH_LEN]; /* the checkpoint or folder that gives a new run its state, or "" */
   PetscBool   stateReplaced;      /* the first state was not the flow's own, so its exact solution does not hold */
   PetscBool   averagesAnew;       /* the restart changed the equations: time averages begin afresh in `start` */
@@ -69,8 +69,8 @@ struct _n_Frvms {
   struct FrvmsConditions   *conditions; /* private to src/boundaries */
 };
 
-/* Not collective, but every rank makes the same calls, in a create or setUp function. On a restart the values are back before any monitor's `start`;
-   what the checkpoint lacks stays as it is. */
+/* Not collective, but every rank makes the same calls, in a create or setUp function. On a restart the values are back
+   before any monitor's `start`; what the checkpoint lacks stays as it is. */
 PetscErrorCode FrvmsKeepNumber(Frvms run, const char name[], PetscReal *number);
 PetscErrorCode FrvmsKeepField(Frvms run, const char name[], Vec field);
 /* The same for a parallel vector that is not laid out by cells. It is restored only if its length is the stored one. */
