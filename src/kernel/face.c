@@ -1,5 +1,14 @@
 /* One batch of faces: from the traces of both sides, up to the enriched points, through the common fluxes, and back
-   into a slot for each side. */
+   into a slot for each side. A face has the coordinates a and b; each step takes one of them from nodes to points or
+   back.
+
+     left, right trace  [b node][a node]    values, normal derivatives, penalty
+       -> nodal         [b node][a node]    MEAN, JUMP, NORMAL_SLOPE
+       -> half          [b point][a node]   ALONG_B and those
+       -> run           [line][a point]     ALONG_A and those; a few lines at a time
+       -> outputs       [line][a point]     LEFT, RIGHT, MODEL
+       -> reduced       [b point][a node]
+       -> slot          [b node][a node]    and the jump at the points, which corrects the volume's gradients */
 #include "kernel/kernel.h"
 
 /* A point holds these groups of fields. The derivatives along a and b are those of the mean. */
@@ -17,7 +26,7 @@ typedef struct {
   Strip                outputs;  /* [line][a point] */
   Strip                reduced;  /* [b point][a node]: LEFT and RIGHT */
   Strip                model;    /* [b point][a node of the large modes] */
-  Vector              *forces;   /* for an observer, or NULL */
+  ObservedFacePoint   *observed; /* or NULL */
 } Face;
 
 /* BR2: the mean over both sides of the own derivative plus this face's correction. */
@@ -141,20 +150,20 @@ static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceState
   if (kernel->split) kernel->split->face(&kernel->gas, &states);
 }
 
-/* The common fluxes of momentum, without the inside ones that the strong form subtracts. */
-static void RecordForces(const Kernel *kernel, const Face *face, FaceStates states, const Strip along[3],
-                         Vector forces[])
+/* The common fluxes, without the inside ones that the strong form subtracts. */
+static void RecordFluxes(const Kernel *kernel, const Face *face, FaceStates states, const Strip along[3],
+                         ObservedFacePoint observed[])
 {
   states.inside = 0;
   FindInviscidFluxes(kernel, face, states);
-  for (int n = 0; n < states.count; n++)
-    UNROLL (i, 3) {
-      forces[6 * n + i] = At(states.out, n)[MOMENTUM + i];
-      At(states.out, n)[MOMENTUM + i] = Splat(0);
-    }
+  for (int n = 0; n < states.count; n++) {
+    UNROLL (v, VARIABLES) observed[n].state[v] = At(states.mean, n)[v];
+    UNROLL (i, 3) observed[n].inviscid[i] = At(states.out, n)[MOMENTUM + i];
+    UNROLL (i, DIFFUSED) At(states.out, n)[MOMENTUM + i] = Splat(0);
+  }
   AddDiffusiveFluxes(kernel, face, &states, along);
   for (int n = 0; n < states.count; n++)
-    UNROLL (i, 3) forces[6 * n + 3 + i] = At(states.out, n)[MOMENTUM + i];
+    UNROLL (i, DIFFUSED) observed[n].diffusive[i] = At(states.out, n)[MOMENTUM + i];
 }
 
 static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
@@ -175,7 +184,7 @@ static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
 
   Contract(&kernel->slope, identity ? mean : Shifted(half, fields), along[0], lines, 1, fields);
   if (!identity) Contract(&kernel->interpolate, half, along[1], lines, 1, (GROUPS - ALONG_B) * fields);
-  if (face->forces) RecordForces(kernel, face, states, along, face->forces + 6 * first);
+  if (face->observed) RecordFluxes(kernel, face, states, along, face->observed + first);
   FindInviscidFluxes(kernel, face, states);
   AddDiffusiveFluxes(kernel, face, &states, along);
   for (int side = 0; side < 2 && face->sides[side]; side++) {
@@ -232,7 +241,7 @@ static Face SetUpFace(const Kernel *kernel, PetscInt index)
   face.outputs = Carve(&next, kernel->runLines * points, OUTPUTS);
   face.model = Carve(&next, points * nodes, DIFFUSED);
   face.reduced = face.half; /* each line's results replace its inputs */
-  if (face.boundary && kernel->job->observer && kernel->job->observer->face) face.forces = next;
+  if (face.boundary && kernel->job->observer && kernel->job->observer->face) face.observed = (ObservedFacePoint *)next;
   for (int side = 0; side < 2 && faces->pieces[side] < faces->pieces[side + 1]; side++) {
     const FrvmsPiece *piece = &op->layout.pieces[faces->pieces[side]];
 
@@ -261,5 +270,5 @@ void KernelFace(Kernel *kernel, PetscInt faceBatch)
   FinishSides(kernel, &face);
   for (int side = 0; side < 2; side++)
     ScatterSide(kernel, faces->pieces[side], faces->pieces[side + 1], face.sides[side]);
-  if (face.forces) ShowBoundary(kernel, faces, face.metrics, face.forces);
+  if (face.observed) ShowBoundary(kernel, faces, face.metrics, face.observed);
 }

@@ -24,7 +24,7 @@ INLINE FetchQueue QueueAhead(const Kernel *kernel, PetscInt batch)
   const PetscInt     end = layout->batches[PetscMin(batch + 1, layout->batchCount - 1)].faceBatchEnd;
   FetchQueue         queue = {0};
 
-  if (kernel->job->stage) queue.blocks[queue.count++] = Register(kernel, 1, batch);
+  if (kernel->job->stage && !kernel->job->sink) queue.blocks[queue.count++] = Register(kernel, 1, batch);
   for (PetscInt n = layout->batches[batch].faceBatchEnd; n < end && queue.count < FETCHED_BLOCKS; n++) {
     const PetscInt neighbor = layout->pieces[layout->faceBatches[n].pieces[2] - 1].batch;
 

@@ -82,7 +82,7 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
   const int             size = kernel->nodes, first = plane * size * size;
   const Vector          squares = Dot(cell->scale, cell->scale);
   const Vector          norm = Root(squares), sum = cell->scale[0] + cell->scale[1] + cell->scale[2];
-  const Vector          diffusion = (Real)PetscMax(4.0 / 3, gas.gammaLessOne * gas.conduction) * squares;
+  const Vector          diffusion = (Real)PetscMax(4.0 / 3, gas.gammaLessOne * gas.conduction) * cell->diffusion;
   FrvmsHealth          *health = kernel->job->health;
   Vector                wave = Splat(0), upwind = Splat(0), viscosity = Splat(0), momentum[3] = {0};
   Mask                  healthy = ~(Mask){0};
@@ -106,6 +106,7 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
   if (!health->fault && Any(~healthy)) ReportFault(kernel, batch, first, size * size);
   Raise(&health->waveRate, cell, wave);
   Raise(&health->upwindRate, cell, upwind);
+  Raise(&health->viscousRate, cell, diffusion * viscosity);
   Raise(&health->diffusionRate, cell,
         diffusion * viscosity + (Real)model->openFaces * OpenScale(kernel, batch) * wave / norm);
   UNROLL (d, 3)

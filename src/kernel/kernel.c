@@ -20,6 +20,7 @@ static void SetOperators(Kernel *kernel, const FrvmsElement *element)
   SetProjection(&element->large, points, &kernel->large);
   SetModalFilter(kernel, (int)element->largeModes, &kernel->coarsen, &kernel->refine);
   kernel->solution.identity = nodes == points;
+  kernel->collocated = nodes == points && fabs(element->gradientLift[0]) < 1e-9;
   for (int i = 0; i < points; i++) kernel->gradientLift[i] = (Real)element->gradientLift[i];
   for (int i = 0; i < nodes; i++) kernel->endSlope[i] = element->nodeSlope[(nodes - 1) * nodes + i];
   for (int i = 0; i < points * points; i++) kernel->splitSlope[i] = (Real)(-2 * element->pointSlope[i]);
@@ -164,8 +165,11 @@ static void KernelDestroy(Kernel *kernel)
   free(kernel);
 }
 
+extern const struct FrvmsAcousticKernels acousticKernels __attribute__((weak));
+
 /* The build hides every other name of a variant, so that the variants can share their source. */
 #define JOIN(a, b) a##b
 #define TABLE(variant) JOIN(frvmsKernels_, variant)
-const FrvmsKernels TABLE(KERNEL_VARIANT) = {LANES,      sizeof(Real), KernelCreate, KernelDestroy, KernelPrepare,
-                                            KernelSend, KernelFace,   KernelVolume, KernelUpdate,  KernelInspect};
+const FrvmsKernels TABLE(KERNEL_VARIANT) = {LANES,         sizeof(Real),  KernelCreate,    KernelDestroy,
+                                            KernelPrepare, KernelSend,    KernelFace,      KernelVolume,
+                                            KernelUpdate,  KernelInspect, &acousticKernels};

@@ -51,13 +51,19 @@ typedef struct {
   Vector state[VARIABLES], gradient[3][3], eddyViscosity;
 } ObservedPoint;
 
+/* The two fluxes are what enters the cell, times the area. */
+typedef struct {
+  Vector state[VARIABLES], inviscid[3], diffusive[DIFFUSED];
+} ObservedFacePoint;
+
 typedef struct Kernel {
   FrvmsOperator   op;
   const FrvmsJob *job;
   int             nodes, points, runLines; /* along one direction */
   int             fields;                  /* the variables, and for some closures the large scales */
   int             curved;
-  int             filtered; /* some modes, but not all, are large */
+  int             collocated; /* a face corrects its own nodes only: the g2 correction, with no de-aliasing */
+  int             filtered;   /* some modes, but not all, are large */
   Gas             gas;
 
   Contraction interpolate, slope, nodeSlope; /* from the nodes */
@@ -82,6 +88,7 @@ typedef struct Kernel {
   ObservedPoint  *observed;
   FrvmsCellPoint *observedCell;
   void           *memory;
+  struct Shocks  *shocks; /* NULL without shock capturing */
 } Kernel;
 
 INLINE int Cube(int size)
@@ -190,4 +197,5 @@ void AddSources(Kernel *kernel, PetscInt batch, int plane, Strip rate);
 
 /* observe.c */
 void ShowCells(Kernel *kernel, PetscInt batch);
-void ShowBoundary(Kernel *kernel, const FrvmsFaceBatch *faces, const FaceMetric metrics[], const Vector forces[]);
+void ShowBoundary(Kernel *kernel, const FrvmsFaceBatch *faces, const FaceMetric metrics[],
+                  const ObservedFacePoint observed[]);

@@ -32,8 +32,8 @@ void ShowCells(Kernel *kernel, PetscInt batch)
   }
 }
 
-/* forces[point][6] holds the inviscid and the diffusive momentum that enter the cell, times the area. */
-void ShowBoundary(Kernel *kernel, const FrvmsFaceBatch *faces, const FaceMetric metrics[], const Vector forces[])
+void ShowBoundary(Kernel *kernel, const FrvmsFaceBatch *faces, const FaceMetric metrics[],
+                  const ObservedFacePoint observed[])
 {
   const FrvmsObserver *observer = kernel->job->observer;
   const PetscReal     *weights = kernel->op->facts.element.pointWeights;
@@ -52,9 +52,16 @@ void ShowBoundary(Kernel *kernel, const FrvmsFaceBatch *faces, const FaceMetric 
       UNROLL (i, 3) {
         points[n].position[i] = positions[3 * n + i];
         points[n].normal[i] = metric->normal[i][lane];
-        points[n].inviscid[i] = -forces[6 * n + i][lane] / area;
-        points[n].viscous[i] = -forces[6 * n + 3 + i][lane] / area;
+        points[n].inviscid[i] = -observed[n].inviscid[i][lane] / area;
+        points[n].viscous[i] = -observed[n].diffusive[i][lane] / area;
       }
+      points[n].cell = faces->faces[lane] / 6;
+      points[n].face = (int)(faces->faces[lane] % 6);
+      UNROLL (v, VARIABLES) points[n].state[v] = kernel->op->reference[v] + observed[n].state[v][lane];
+      /* The energy flux less the stress's work. */
+      points[n].heatFlux = -observed[n].diffusive[3][lane] / area;
+      UNROLL (i, 3)
+        points[n].heatFlux -= points[n].viscous[i] * points[n].state[MOMENTUM + i] / points[n].state[DENSITY];
     }
     observer->face(observer->context, faces->kind, count, points);
   }

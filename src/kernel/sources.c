@@ -1,16 +1,17 @@
 /* Source terms, on one plane of nodes. */
 #include "kernel/kernel.h"
 
-static void AddBodyForce(const PetscReal force[3], int count, const Wide *state, Strip rate)
+/* `source` holds FRVMS_SOURCE_FIELDS vectors, which move on by `step` from node to node. */
+static void AddForceAndHeat(const Vector *source, int step, int count, const Wide *state, Strip rate)
 {
-  for (int n = 0; n < count; n++, state += VARIABLES) {
+  for (int n = 0; n < count; n++, state += VARIABLES, source += step) {
     Vector work = Splat(0);
 
     UNROLL (i, 3) {
-      At(rate, n)[MOMENTUM + i] += (Real)force[i];
-      work += (Real)force[i] * Narrow(&state[MOMENTUM + i], 0);
+      At(rate, n)[MOMENTUM + i] += source[i];
+      work += source[i] * Narrow(&state[MOMENTUM + i], 0);
     }
-    At(rate, n)[ENERGY] += work / Narrow(&state[DENSITY], 0);
+    At(rate, n)[ENERGY] += work / Narrow(&state[DENSITY], 0) + source[3];
   }
 }
 
@@ -43,7 +44,15 @@ void AddSources(Kernel *kernel, PetscInt batch, int plane, Strip rate)
   const Wide     *state = Register(kernel, 0, batch) + first * VARIABLES;
   const PetscInt *cells = op->layout.batches[batch].cells;
 
-  if (op->force[0] != 0 || op->force[1] != 0 || op->force[2] != 0) AddBodyForce(op->force, count, state, rate);
+  if (op->force[0] != 0 || op->force[1] != 0 || op->force[2] != 0) {
+    Vector force[FRVMS_SOURCE_FIELDS] = {0};
+
+    UNROLL (i, 3) force[i] = Splat((Real)op->force[i]);
+    AddForceAndHeat(force, 0, count, state, rate);
+  }
+  if (op->steadySource)
+    AddForceAndHeat((const Vector *)op->steadySource + ((size_t)batch * op->nodesPerCell + first) * FRVMS_SOURCE_FIELDS,
+                    FRVMS_SOURCE_FIELDS, count, state, rate);
   if (op->sponge)
     AddSponge(op->reference,
               (const Vector *)op->sponge + ((size_t)batch * op->nodesPerCell + first) * FRVMS_SPONGE_FIELDS, count,

@@ -1,5 +1,11 @@
 /* Sum factorisation through a Stack, from the nodes to the points and back. Each step treats one direction, and
-   works in place where it can. Without de-aliasing, only the derivatives are left to do. */
+   works in place where it can. Without de-aliasing, only the derivatives are left to do.
+
+   Each box below is `width` fields. The strip points at Q; the way back holds the fluxes in the derivatives' places.
+
+     volume  [z point][y node][x node]                 | dQ/dz | Q |
+     plane            [y point][x node]        | dQ/dy | dQ/dz | Q |
+     run              [line][x point]  | dQ/dx | dQ/dy | dQ/dz | Q |   */
 #pragma once
 #include "kernel/kernel.h"
 

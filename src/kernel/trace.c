@@ -68,12 +68,26 @@ static void ApplyTraceMetrics(const Kernel *kernel, PetscInt batch, int face, St
   }
 }
 
+/* Turns |grad xi| into the penalty. Collocated corrections overlap on the cell's edges only. */
+static void ApplyPenalty(const Kernel *kernel, const CellMetric *cell, int face, Strip scales)
+{
+  const int last = kernel->nodes - 1;
+
+  for (int b = 0, n = 0; b <= last; b++) {
+    for (int a = 0; a <= last; a++, n++) {
+      *At(scales, n) *= cell->penalty;
+      if (!kernel->collocated || a == 0 || a == last || b == 0 || b == last) *At(scales, n) += cell->overlap[face / 2];
+    }
+  }
+}
+
 static void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[])
 {
   const Strip trace = {out, 2 * kernel->fields + 1};
 
   TraceValues(kernel, batch, face, trace);
   if (kernel->curved) ApplyTraceMetrics(kernel, batch, face, trace);
+  ApplyPenalty(kernel, CellMetricOf(kernel, batch), face, Shifted(trace, 2 * kernel->fields));
   *At(trace, kernel->nodes * kernel->nodes) = kernel->lengthSquared[batch];
 }
 

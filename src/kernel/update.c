@@ -92,10 +92,13 @@ void KernelUpdate(Kernel *kernel, PetscInt batch)
 
   if (filter) FinishLargeModes(kernel, batch);
   for (int plane = 0; plane < kernel->nodes; plane++) {
-    const Strip rate = PlaneOf(&kernel->state, plane);
+    /* Along a dummy span all planes take the first one's rate, so that round-off cannot part them. */
+    const int   source = kernel->op->mesh->dummySpan ? 0 : plane;
+    const Strip rate = PlaneOf(&kernel->state, source);
 
-    FinishRate(kernel, batch, plane, rate, filter);
-    if (job->stage) AdvancePlane(kernel, batch, plane, rate);
+    if (source == plane) FinishRate(kernel, batch, plane, rate, filter);
+    if (job->sink) job->sink(job->sinkContext, batch, plane, rate.data, rate.step);
+    else if (job->stage) AdvancePlane(kernel, batch, plane, rate);
     if (job->health) InspectPlane(kernel, batch, plane);
     for (int n = 0; job->rate && n < area; n++)
       UNROLL (v, VARIABLES) result[(plane * area + n) * VARIABLES + v] = Widen(At(rate, n)[v]);

@@ -140,6 +140,6 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
   ReduceVolume(&plan.total);
   if (plan.model.stack) ReduceVolume(&plan.model);
   if (plan.fix) RestoreConservation(kernel, batch, plan.outflow);
-  plan.largestEddy = Select(run.cell->active > 0, plan.largestEddy * Dot(run.cell->scale, run.cell->scale), Splat(0));
+  plan.largestEddy = Select(run.cell->active > 0, plan.largestEddy * run.cell->diffusion, Splat(0));
   kernel->op->eddyDiffusion = PetscMax(kernel->op->eddyDiffusion, LargestLane(plan.largestEddy));
 }

@@ -92,6 +92,7 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsMappingSetCell(mapping, cell));
+  FrvmsMappingSetPenalty(mapping, &op->scheme, op->gas.reynolds);
   smallest = mapping->smallestJacobian;
   mapping->cell.active = active;
   op->facts.volume += active * mapping->cell.volume;

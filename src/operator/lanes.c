@@ -50,6 +50,7 @@ void FrvmsBatchToState(FrvmsOperator op, PetscInt batch, const double values[], 
 static void StateToBatch(FrvmsOperator op, PetscInt batch, const PetscReal state[], double values[])
 {
   const size_t size = (size_t)FRVMS_VARIABLES * op->nodesPerCell, lanes = op->layout.lanes;
+  const size_t plane = size / op->facts.element.nodeCount;
 
   for (size_t start = 0; start < size; start += BLOCK) {
     const size_t end = PetscMin(start + BLOCK, size);
@@ -60,6 +61,9 @@ static void StateToBatch(FrvmsOperator op, PetscInt batch, const PetscReal state
       for (size_t n = start; n < end; n++) values[n * lanes + lane] = cell[n];
     }
   }
+  /* A plane flow's first plane of nodes stands for all. */
+  for (size_t n = plane; op->mesh->dummySpan && n < size; n += plane)
+    memcpy(values + n * lanes, values, plane * lanes * sizeof(double));
 }
 
 static double *BatchOfU(FrvmsOperator op, PetscInt batch)

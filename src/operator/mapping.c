@@ -67,6 +67,17 @@ static PetscErrorCode MapBrick(FrvmsMapping *mapping, PetscInt cell)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Nothing passes along a dummy span, and the width is that of the plane cell. */
+static void RemoveSpan(FrvmsMapping *mapping)
+{
+  CellMetric *whole = &mapping->cell;
+
+  whole->widthSquared = whole->volume * whole->scale[2] / 2 / PetscSqr(mapping->element->nodeCount);
+  whole->scale[2] = whole->area[2] = 0;
+  memset(whole->gradient[2], 0, sizeof(whole->gradient[2]));
+  for (PetscInt n = 0; n < mapping->count; n++) memset(mapping->points[n].contravariant[2], 0, 3 * sizeof(PetscReal));
+}
+
 PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell)
 {
   const PetscReal *w = mapping->element->pointWeights;
@@ -97,6 +108,7 @@ PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell)
   }
   whole->inverseJacobian = mapping->points[0].inverseJacobian;
   whole->widthSquared = PetscSqr(PetscCbrtReal(whole->volume) / mapping->element->nodeCount);
+  if (mapping->mesh->dummySpan) RemoveSpan(mapping);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -121,6 +133,11 @@ void FrvmsMappingFacePoint(const FrvmsMapping *mapping, int face, PetscInt point
   const PetscInt     n = mapping->count == 1 ? 0 : point;
   const PointMetric *terms = &mapping->points[n];
 
+  if (d == 2 && mapping->mesh->dummySpan) {
+    *metric = (FaceMetric){.normal = {0, 0, face % 2 ? 1 : -1}};
+    *trace = (TraceMetric){0};
+    return;
+  }
   metric->area = PetscSqrtReal(FrvmsDot3(terms->contravariant[d], terms->contravariant[d]));
   for (int i = 0; i < 3; i++) metric->normal[i] = (face % 2 ? 1 : -1) * terms->contravariant[d][i] / metric->area;
   trace->across = metric->area * terms->inverseJacobian;

@@ -1,7 +1,7 @@
 /* One cell's mapping from [-1, 1]^3, and its metric terms, at the enriched points. */
 #pragma once
-#include "basis/element.h"
 #include "mesh/mesh.h"
+#include "operator/scheme.h"
 typedef PetscReal MetricValue;
 #include "operator/metrics.h"
 
@@ -19,6 +19,8 @@ typedef struct {
 PetscErrorCode FrvmsMappingCreate(const FrvmsMesh *mesh, const FrvmsElement *element, FrvmsMapping *mapping);
 PetscErrorCode FrvmsMappingDestroy(FrvmsMapping *mapping);
 PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell);
+/* Completes the cell's terms with those of the viscous penalty. */
+void FrvmsMappingSetPenalty(FrvmsMapping *mapping, const FrvmsScheme *scheme, PetscReal reynolds);
 
 /* The Jacobian at the nodes: the row sums of the exact mass matrix over the nodal weights. With it the nodes'
    quadrature of the state equals the enriched one, so both are conserved. */

@@ -3,13 +3,15 @@
 #pragma once
 
 typedef struct {
-  MetricValue active;          /* 1, or 0 in an idle lane */
-  MetricValue volume;          /* of the cell */
-  MetricValue widthSquared;    /* of the model: Delta^2 */
-  MetricValue gradient[3][3];  /* grad xi_d, where in the cell it is longest */
-  MetricValue scale[3];        /* its length */
-  MetricValue area[3];         /* in an axis-aligned cell: J |grad xi_d| */
-  MetricValue inverseJacobian; /* likewise */
+  MetricValue active;              /* 1, or 0 in an idle lane */
+  MetricValue volume;              /* of the cell */
+  MetricValue widthSquared;        /* of the model: Delta^2 */
+  MetricValue gradient[3][3];      /* grad xi_d, where in the cell it is longest */
+  MetricValue scale[3];            /* its length */
+  MetricValue area[3];             /* in an axis-aligned cell: J |grad xi_d| */
+  MetricValue inverseJacobian;     /* likewise */
+  MetricValue penalty, overlap[3]; /* a face's correction counts penalty |grad xi_d| + overlap[d]; see penalty.c */
+  MetricValue diffusion; /* sum|grad xi_d|^2, raised for that penalty: it sets the viscous limit of the step */
 } CellMetric;
 
 /* The next three exist on curved meshes only. */

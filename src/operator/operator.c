@@ -68,6 +68,7 @@ PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
   if (op->kernel) op->scheme.kernels->destroy(op->kernel);
   for (int n = 0; n < 3; n++) free(op->registers[n]);
   free(op->sponge);
+  free(op->steadySource);
   PetscCall(FrvmsHaloDestroy(&op->halo));
   PetscCall(FrvmsGeometryDestroy(&op->geometry));
   PetscCall(FrvmsLayoutDestroy(&op->layout));
@@ -148,24 +149,45 @@ PetscErrorCode FrvmsOperatorSetBodyForce(FrvmsOperator op, const PetscReal force
   return PetscArraycpy(op->force, force, 3);
 }
 
+/* An array of `fields` vectors at each node, in place of the old one. */
+static PetscErrorCode AllocateNodeFields(FrvmsOperator op, size_t fields, void **array)
+{
+  free(*array);
+  return FrvmsAllocate(
+      fields * op->layout.batchCount * op->nodesPerCell * op->layout.lanes * op->scheme.kernels->realSize, array);
+}
+
+/* `node` counts through all cells. */
+static void SetNodeFields(FrvmsOperator op, void *array, size_t node, size_t fields, const PetscReal values[])
+{
+  const size_t   nodes = op->nodesPerCell;
+  const PetscInt place = op->layout.places[node / nodes], lanes = op->layout.lanes;
+
+  FrvmsInterleave(op, array, place / lanes * nodes + node % nodes, (int)(place % lanes), fields, values);
+}
+
+PetscErrorCode FrvmsOperatorSetSteadySource(FrvmsOperator op, const PetscReal values[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(AllocateNodeFields(op, FRVMS_SOURCE_FIELDS, &op->steadySource));
+  for (size_t node = 0; node < (size_t)op->mesh->cellCount * op->nodesPerCell; node++)
+    SetNodeFields(op, op->steadySource, node, FRVMS_SOURCE_FIELDS, values + FRVMS_SOURCE_FIELDS * node);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsOperatorSetSponge(FrvmsOperator op, const PetscReal strength[], Vec target)
 {
-  const int          lanes = op->layout.lanes;
   const size_t       nodes = op->nodesPerCell;
   const PetscScalar *values;
 
   PetscFunctionBeginUser;
-  free(op->sponge);
-  PetscCall(FrvmsAllocate(op->layout.batchCount * nodes * FRVMS_SPONGE_FIELDS * lanes * op->scheme.kernels->realSize,
-                          &op->sponge));
+  PetscCall(AllocateNodeFields(op, FRVMS_SPONGE_FIELDS, &op->sponge));
   PetscCall(VecGetArrayRead(target, &values));
   for (size_t node = 0; node < op->mesh->cellCount * nodes; node++) {
-    const PetscInt place = op->layout.places[node / nodes];
-    PetscReal      fields[FRVMS_SPONGE_FIELDS] = {strength[node]};
+    PetscReal fields[FRVMS_SPONGE_FIELDS] = {strength[node]};
 
     for (int v = 0; v < FRVMS_VARIABLES; v++) fields[1 + v] = values[FRVMS_VARIABLES * node + v] - op->reference[v];
-    FrvmsInterleave(op, op->sponge, place / lanes * nodes + node % nodes, (int)(place % lanes), FRVMS_SPONGE_FIELDS,
-                    fields);
+    SetNodeFields(op, op->sponge, node, FRVMS_SPONGE_FIELDS, fields);
   }
   PetscCall(VecRestoreArrayRead(target, &values));
   PetscFunctionReturn(PETSC_SUCCESS);

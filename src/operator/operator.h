@@ -14,7 +14,8 @@ typedef enum {
   FRVMS_TERM_VISCOUS = 2,
   FRVMS_TERM_MODEL = 4, /* after the separation of scales */
   FRVMS_TERM_SOURCES = 8,
-  FRVMS_ALL_TERMS = 15
+  FRVMS_ALL_TERMS = 15,
+  FRVMS_WITHOUT_CAPTURING = 256 /* leaves out of the inviscid term what -shock_capturing adds */
 } FrvmsTerms;
 
 typedef struct {
@@ -41,6 +42,9 @@ PetscErrorCode FrvmsOperatorSetBoundary(FrvmsOperator op, PetscInt boundary, con
 PetscErrorCode FrvmsOperatorAddSource(FrvmsOperator op, FrvmsSourceFunction source, void *context);
 /* Not collective. A force per unit volume, the same everywhere, and its work. */
 PetscErrorCode FrvmsOperatorSetBodyForce(FrvmsOperator op, const PetscReal force[3]);
+/* Adds values[cell][node]: a force and a heat per unit volume, and that force's work. They are copied. */
+enum { FRVMS_SOURCE_FIELDS = 4 };
+PetscErrorCode FrvmsOperatorSetSteadySource(FrvmsOperator op, const PetscReal values[]);
 /* Adds strength[cell][node] (target - state). Both are copied. */
 PetscErrorCode FrvmsOperatorSetSponge(FrvmsOperator op, const PetscReal strength[], Vec target);
 
@@ -63,6 +67,10 @@ typedef struct {
   PetscReal weight;                 /* of the quadrature, with the area */
   PetscReal inviscid[3];            /* the common momentum flux, without the reference pressure */
   PetscReal viscous[3];             /* the same, of the viscous and model stresses */
+  PetscReal state[FRVMS_VARIABLES]; /* the mean of both sides: on a wall, its velocity and temperature */
+  PetscReal heatFlux;               /* conducted out of the fluid, per unit area */
+  PetscInt  cell;                   /* on this rank; the points of a face come in the order of mesh.h */
+  int       face;
 } FrvmsBoundaryPoint;
 
 /* Either function may be NULL. They are called once for each local cell or boundary face, in no fixed order. */
@@ -99,12 +107,14 @@ typedef struct {
 typedef struct {
   PetscReal   waveRate;      /* |c_d| + sum|u_d| */
   PetscReal   upwindRate;    /* sum(c_d) + sum|u_d| */
-  PetscReal   diffusionRate; /* nu sum|grad xi_d|^2, and the term of openFaces */
+  PetscReal   diffusionRate; /* nu sum|grad xi_d|^2 with any larger penalty, and the term of openFaces */
   PetscReal   eddyRate;      /* the same for the eddy viscosity of the last evaluation */
+  PetscReal   shockRate;     /* the fastest decay that shock capturing has added since the first stage; often 0 */
   PetscReal   errorSquared;  /* after a stage with `estimate`: the sum over all values of (e / tolerance)^2 */
   PetscReal   momentum[3];   /* the integral over the volume */
   const char *fault;         /* NULL, or "density" or "pressure" where that is not finite and positive */
   PetscReal   faultValue, faultPosition[3];
+  PetscReal   viscousRate; /* diffusionRate without the term of openFaces */
 } FrvmsHealth;
 
 /* None of these is collective. Loading is free if u still holds that state. */

@@ -24,6 +24,7 @@ typedef struct {
   PetscInt     count;
   PetscInt    *indices; /* [6 cell + face]: the place in both buffers, or -1 */
   void        *outgoing, *incoming;
+  PetscBool    underWay;
 } FrvmsHalo;
 
 /* One evaluation: what to compute, and where the result goes. */
@@ -35,6 +36,9 @@ typedef struct {
   const FrvmsStage     *stage;
   const FrvmsRateModel *model;
   FrvmsHealth          *health;
+  /* If set, it takes each plane of the rate in place of the stage's update: rate[node * step + variable], vectors. */
+  void (*sink)(void *context, PetscInt batch, int plane, const void *rate, int step);
+  void *sinkContext;
 } FrvmsJob;
 
 typedef struct {
@@ -61,13 +65,20 @@ struct _n_FrvmsOperator {
   PetscReal       *positions; /* [cell][node][3], where there are sources */
   PetscReal        force[3];
   void            *sponge;       /* [batch][node][FRVMS_SPONGE_FIELDS], or NULL */
+  void            *steadySource; /* [batch][node][FRVMS_SOURCE_FIELDS], or NULL */
   double          *registers[3]; /* u, v and e: [batch][node][variable][lane] */
   PetscObjectId    loadedId;     /* the Vec that u equals, or 0 */
   PetscObjectState loadedState;
   PetscReal        eddyDiffusion; /* the largest nu_t sum|grad xi_d|^2 of the last evaluation */
   FrvmsJob         job;
   struct Kernel   *kernel;
+
+  PetscReal              shockRate;    /* see FrvmsHealth */
+  PetscReal             *shockWeights; /* [cell], or NULL without shock capturing */
+  struct FrvmsWallModel *wallModel;    /* or NULL */
 };
+
+typedef void FrvmsKernelFunction(struct Kernel *kernel, PetscInt batch);
 
 /* What src/kernel offers, once for each instruction set and precision. */
 typedef struct FrvmsKernels {
@@ -80,6 +91,8 @@ typedef struct FrvmsKernels {
   void (*volume)(struct Kernel *kernel, PetscInt batch);
   void (*update)(struct Kernel *kernel, PetscInt batch); /* must follow `volume` at once */
   void (*inspect)(struct Kernel *kernel, PetscInt batch);
+  const struct FrvmsAcousticKernels *acoustic;
+  void (*limit)(struct Kernel *kernel, PetscInt batch); /* makes u positive, under shock capturing */
 } FrvmsKernels;
 
 /* Whether the model needs the large scales of velocity and temperature, as four more fields. */
@@ -94,7 +107,7 @@ static inline int FrvmsSchemeFieldCount(const FrvmsScheme *scheme)
   return FRVMS_VARIABLES + (FrvmsSchemeSplitsFields(scheme) ? 4 : 0);
 }
 
-/* A trace holds, at each node of a face, the fields, their outward normal derivatives and |grad xi|; and at its end
+/* A trace holds, at each node of a face, the fields, their outward normal derivatives and the penalty; and at its end
    the cell's squared mixing length. */
 static inline int FrvmsSchemeTraceSize(const FrvmsScheme *scheme)
 {
@@ -108,6 +121,19 @@ void FrvmsInterleave(FrvmsOperator op, void *array, size_t index, int lane, size
 /* Copies the active lanes of one batch's values[node][variable][lane] into a state's array. */
 void FrvmsBatchToState(FrvmsOperator op, PetscInt batch, const double values[], PetscReal state[]);
 
+typedef enum {
+  FRVMS_EVENT_PREPARE,
+  FRVMS_EVENT_HALO,
+  FRVMS_EVENT_FACES,
+  FRVMS_EVENT_VOLUME,
+  FRVMS_EVENT_UPDATE,
+  FRVMS_EVENTS
+} FrvmsEvent;
+/* Calls a kernel on the batches from `first` up to `end`, and logs the time under that event. */
+PetscErrorCode FrvmsRunKernel(FrvmsOperator op, FrvmsEvent event, FrvmsKernelFunction *kernel, PetscInt first,
+                              PetscInt end);
+/* Evaluates the right-hand side at the register u. Collective. */
+PetscErrorCode FrvmsOperatorEvaluate(FrvmsOperator op, FrvmsJob job);
 PetscErrorCode FrvmsKernelsSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);
 PetscErrorCode FrvmsGeometryCreate(FrvmsOperator op);
 PetscErrorCode FrvmsGeometryDestroy(FrvmsGeometry *geometry);

@@ -11,11 +11,12 @@ static const char *const splitFluxes[] = {FRVMS_SPLIT_FLUXES(NAME) NULL};
 static const char *const corrections[] = {"dg", "sd", "g2", "vcjh", NULL};
 static const char *const correctionDegrees[] = {"enriched", "solution", NULL};
 static const char *const forms[] = {"chain", "lagrange", "split", NULL};
+static const char *const penalties[] = {"auto", "paper", "stable", NULL};
 static const char *const closures[] = {"all_all", "small_small", "large_small", "large_large", NULL};
 
 static PetscErrorCode ReadElement(MPI_Comm comm, FrvmsScheme *scheme)
 {
-  PetscInt  form = FRVMS_FORM_CHAIN, flux = 0, correction, correctionDegree = 0;
+  PetscInt  form = FRVMS_FORM_CHAIN, flux = 0, correction, correctionDegree = 0, penalty = FRVMS_PENALTY_AUTO;
   PetscBool split, parameterGiven;
 
   PetscFunctionBeginUser;
@@ -48,6 +49,11 @@ static PetscErrorCode ReadElement(MPI_Comm comm, FrvmsScheme *scheme)
   scheme->splitFlux = splitFluxes[flux];
   PetscCall(FrvmsOptionBool("-fr_conservation_fix", "Make the chain rule conservative, after Gao and Wang",
                             &scheme->conservationFix, NULL));
+  PetscCall(FrvmsOptionChoice("-fr_viscous_penalty",
+                              "BR2's penalty in rectangular cells; auto is the paper's 1, but stable for the split "
+                              "form and for creeping flow without de-aliasing",
+                              penalties, &penalty, NULL));
+  scheme->penalty = split && penalty == FRVMS_PENALTY_AUTO ? FRVMS_PENALTY_STABLE : (FrvmsPenalty)penalty;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

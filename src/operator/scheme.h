@@ -5,12 +5,14 @@
 
 typedef enum { FRVMS_FORM_CHAIN, FRVMS_FORM_LAGRANGE, FRVMS_FORM_SPLIT } FrvmsInviscidForm;
 typedef enum { FRVMS_ALL_ALL, FRVMS_SMALL_SMALL, FRVMS_LARGE_SMALL, FRVMS_LARGE_LARGE } FrvmsClosure;
+typedef enum { FRVMS_PENALTY_AUTO, FRVMS_PENALTY_PAPER, FRVMS_PENALTY_STABLE } FrvmsPenalty;
 
 typedef struct {
   PetscInt                   degree, dealiasDegree;
   FrvmsCorrection            correction;
   FrvmsInviscidForm          form;
   PetscBool                  conservationFix;
+  FrvmsPenalty               penalty; /* in bricks; other cells always have the stable one */
   const char                *splitFlux, *riemann, *eddyViscosity; /* names in the kernels' registries */
   PetscReal                  alpha;
   PetscReal                  acousticUpwinding; /* alpha as the sound waves feel it, which limits the step */
@@ -20,6 +22,7 @@ typedef struct {
   FrvmsEddyViscosityFunction userEddyViscosity; /* or NULL for a built-in one */
   const struct FrvmsKernels *kernels;           /* of one vector width and precision */
   const char                *instructionSet;
+  PetscBool                  shockCapturing;
 } FrvmsScheme;
 
 PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);

@@ -124,7 +124,8 @@ static PetscErrorCode SetUp(Case *test)
   PetscCall(FrvmsMeshCreateFromOptions(PETSC_COMM_WORLD, test->nodes, 1, &test->mesh));
   PetscCall(FrvmsOperatorCreate(test->mesh, &test->scheme, &test->gas, &test->op));
   for (PetscInt n = 0; n < test->mesh->boundaryCount; n++)
-    PetscCall(FrvmsOperatorSetBoundary(test->op, n, &(FrvmsBoundary){test, (FrvmsBoundaryKind)kind, Linear, NULL}));
+    PetscCall(FrvmsOperatorSetBoundary(
+        test->op, n, &(FrvmsBoundary){.context = test, .kind = (FrvmsBoundaryKind)kind, .state = Linear}));
   PetscCall(PetscMalloc1(test->mesh->cellCount * test->points, &test->observed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
