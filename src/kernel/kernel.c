@@ -170,6 +170,6 @@ extern const struct FrvmsAcousticKernels acousticKernels __attribute__((weak));
 /* The build hides every other name of a variant, so that the variants can share their source. */
 #define JOIN(a, b) a##b
 #define TABLE(variant) JOIN(frvmsKernels_, variant)
-const FrvmsKernels TABLE(KERNEL_VARIANT) = {LANES,         sizeof(Real),  KernelCreate,    KernelDestroy,
-                                            KernelPrepare, KernelSend,    KernelFace,      KernelVolume,
-                                            KernelUpdate,  KernelInspect, &acousticKernels};
+const FrvmsKernels TABLE(KERNEL_VARIANT) = {LANES,         sizeof(Real),  KernelCreate,     KernelDestroy,
+                                            KernelPrepare, KernelSend,    KernelFace,       KernelVolume,
+                                            KernelUpdate,  KernelInspect, &acousticKernels, NULL};
