@@ -45,6 +45,12 @@ INLINE void DifferenceLines(const Gas gas, const SplitLines lines, TwoPointFlux 
   }
 }
 
+INLINE void DifferenceOneLine(const Gas gas, const SplitLines lines, TwoPointFlux *twoPointFlux)
+{
+  if (lines.metrics) DifferenceLine(&gas, &lines, 0, 1, 1, twoPointFlux);
+  else DifferenceLine(&gas, &lines, 0, 1, 0, twoPointFlux);
+}
+
 INLINE void ReplaceMeanFlux(const Gas gas, const FaceStates states, TwoPointFlux *twoPointFlux)
 {
   for (int n = 0; n < states.count; n++) {
@@ -72,9 +78,13 @@ INLINE void ReplaceMeanFlux(const Gas gas, const FaceStates states, TwoPointFlux
   {                                                                                                                    \
     DifferenceLines(*gas, *lines, twoPointFlux);                                                                       \
   }                                                                                                                    \
+  static void object##Line(const Gas *gas, const SplitLines *lines)                                                    \
+  {                                                                                                                    \
+    DifferenceOneLine(*gas, *lines, twoPointFlux);                                                                     \
+  }                                                                                                                    \
   static void object##Face(const Gas *gas, const FaceStates *states)                                                   \
   {                                                                                                                    \
     ReplaceMeanFlux(*gas, *states, twoPointFlux);                                                                      \
   }                                                                                                                    \
-  const SplitFlux object = {object##Volume, object##Face};
+  const SplitFlux object = {object##Volume, object##Line, object##Face};
 FRVMS_SPLIT_FLUXES(DEFINE)

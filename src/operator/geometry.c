@@ -13,6 +13,7 @@ typedef struct {
   FrvmsMatrix   toNodes;    /* from the points */
   PetscInt     *facePlaces; /* [6 cell + face]: lanes * face batch + lane where it is the left side, else -1 */
   PetscReal    *work;       /* a cell's positions, or its nodes' Jacobians */
+  PetscReal     stiffness;  /* of the viscous penalty */
   char          fault[400];
 } Builder;
 
@@ -92,7 +93,7 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsMappingSetCell(mapping, cell));
-  FrvmsMappingSetPenalty(mapping, &op->scheme, op->gas.reynolds);
+  FrvmsMappingSetPenalty(mapping, &op->scheme, op->gas.reynolds, builder->stiffness);
   smallest = mapping->smallestJacobian;
   mapping->cell.active = active;
   op->facts.volume += active * mapping->cell.volume;
@@ -153,6 +154,7 @@ PetscErrorCode FrvmsGeometryCreate(FrvmsOperator op)
 
   PetscFunctionBeginUser;
   op->geometry.curved = (PetscBool)!op->mesh->axisAligned;
+  builder.stiffness = FrvmsPenaltyStiffness(element);
   op->facts.smallestJacobian = PETSC_MAX_REAL;
   PetscCall(AllocateArrays(op));
   PetscCall(FrvmsMappingCreate(op->mesh, element, &builder.mapping));

@@ -19,8 +19,10 @@ typedef struct {
 PetscErrorCode FrvmsMappingCreate(const FrvmsMesh *mesh, const FrvmsElement *element, FrvmsMapping *mapping);
 PetscErrorCode FrvmsMappingDestroy(FrvmsMapping *mapping);
 PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell);
+/* What a unit more of penalty adds to the fastest viscous decay, as a multiple of that with a penalty of 1. */
+PetscReal FrvmsPenaltyStiffness(const FrvmsElement *element);
 /* Completes the cell's terms with those of the viscous penalty. */
-void FrvmsMappingSetPenalty(FrvmsMapping *mapping, const FrvmsScheme *scheme, PetscReal reynolds);
+void FrvmsMappingSetPenalty(FrvmsMapping *mapping, const FrvmsScheme *scheme, PetscReal reynolds, PetscReal stiffness);
 
 /* The Jacobian at the nodes: the row sums of the exact mass matrix over the nodal weights. With it the nodes'
    quadrature of the state equals the enriched one, so both are conserved. */

@@ -11,7 +11,7 @@
 /* The face and the volume find a bent cell's metric terms in different ways, which agree to truncation only. */
 static const PetscReal bentMargin = 1.25;
 /* Below this Reynolds number of the unit speed and the nodes' spacing, upwinding cannot make up for a penalty of 1. */
-static const PetscReal creeping = 2;
+static const PetscReal creeping = 4;
 
 /* Whether the metric terms are constant and at right angles, as far as a mesh file's digits can tell. */
 static PetscBool IsBrick(const FrvmsMapping *mapping)
@@ -41,7 +41,45 @@ static PetscBool KeepsPaperPenalty(const FrvmsScheme *scheme, PetscReal reynolds
   return (PetscBool) !(weak && reynolds * PetscSqrtReal(cell->widthSquared) < creeping);
 }
 
-void FrvmsMappingSetPenalty(FrvmsMapping *mapping, const FrvmsScheme *scheme, PetscReal reynolds)
+/* Diffusion along a line of cells with a penalty of 1, for a wave that has the same or the opposite `sign` in the next.
+ */
+static void Diffuse(const FrvmsElement *element, PetscReal sign, const PetscReal in[], PetscReal out[])
+{
+  const PetscInt   nodes = element->nodeCount, points = element->pointCount, last = points - 1;
+  const PetscReal *lift = element->gradientLift, jump = (sign * in[0] - in[nodes - 1]) / 2;
+  FrvmsLine        slope;
+
+  FrvmsContract(element->interpolateSlope, points, nodes, 1, 1, in, slope);
+  const PetscReal face = (slope[last] + sign * slope[0]) / 2 + lift[last] * jump;
+
+  for (PetscInt k = 0; k < points; k++) slope[k] += (lift[k] + sign * lift[last - k]) * jump;
+  FrvmsContract(element->solution.weak, nodes, points, 1, 1, slope, out);
+  for (PetscInt i = 0; i < nodes; i++)
+    out[i] += (element->solution.lift[i] - sign * element->solution.lift[nodes - 1 - i]) * face;
+}
+
+PetscReal FrvmsPenaltyStiffness(const FrvmsElement *element)
+{
+  const PetscInt   nodes = element->nodeCount;
+  const PetscReal *lift = element->solution.lift;
+  PetscReal        radius = 0;
+
+  for (int sign = -1; sign <= 1; sign += 2) {
+    FrvmsLine wave = {1}, next;
+    PetscReal norm = 1;
+
+    for (int pass = 0; pass < 100 && norm > 0; pass++) { /* the power method */
+      Diffuse(element, sign, wave, next);
+      norm = 0;
+      for (PetscInt i = 0; i < nodes; i++) norm = fmax(norm, fabs(next[i]));
+      for (PetscInt i = 0; norm > 0 && i < nodes; i++) wave[i] = next[i] / norm;
+    }
+    radius = fmax(radius, norm);
+  }
+  return (lift[nodes - 1] + fabs(lift[0])) * element->gradientLift[element->pointCount - 1] / radius;
+}
+
+void FrvmsMappingSetPenalty(FrvmsMapping *mapping, const FrvmsScheme *scheme, PetscReal reynolds, PetscReal stiffness)
 {
   CellMetric     *cell = &mapping->cell;
   const PetscInt  points = mapping->element->pointCount;
@@ -55,6 +93,7 @@ void FrvmsMappingSetPenalty(FrvmsMapping *mapping, const FrvmsScheme *scheme, Pe
     const PetscReal first = cell->scale[(d + 1) % 3], second = cell->scale[(d + 2) % 3];
 
     cell->overlap[d] = paper ? 0 : shortfall * (brick ? fmax(first, second) : first + second);
-    cell->diffusion += cell->scale[d] * (cell->penalty * cell->scale[d] + cell->overlap[d]);
+    cell->diffusion +=
+        cell->scale[d] * (cell->scale[d] + stiffness * ((cell->penalty - 1) * cell->scale[d] + cell->overlap[d]));
   }
 }
