@@ -1,3 +1,4 @@
+#if !__has_include("mesh/faces.h")
 #include "mesh/file.h"
 
 /* From the cells' nodes and neighbours. Single precision makes a mesh the same in text and in binary. */
@@ -101,3 +102,4 @@ PetscErrorCode FrvmsFileBuild(const FrvmsFileOptions *options, const FrvmsDemand
   PetscCall(FrvmsMeshDetectBricks(mesh));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+#endif

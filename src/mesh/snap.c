@@ -1,3 +1,4 @@
+#if !__has_include("mesh/faces.h")
 /* Making joined faces meet to round-off, which the metric terms need to keep a uniform stream. Files miss by far more.
    Nodes are moved, not faces, so every cell on a node follows it. */
 #include "mesh/file.h"
@@ -77,3 +78,4 @@ PetscErrorCode FrvmsFileSnap(FrvmsFile *file)
   PetscCall(PetscFree(ties.ties));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+#endif
