@@ -73,7 +73,10 @@ TEST_PROGRAMS := $(patsubst tests/c/%.c,$(BUILD)/tests/%,$(wildcard tests/c/*.c)
 TOOLS := $(patsubst src/tools/%,$(BUILD)/bin/%,$(wildcard src/tools/frvms-*))
 TOOL_MODULES := $(patsubst src/tools/%,$(BUILD)/lib/frvms/python/%,$(wildcard src/tools/frvms_tools/*.*))
 
-all: $(BUILD)/bin/frvms $(TOOLS) $(TOOL_MODULES)
+# The solver finds these by their bare names.
+SHIPPED_OPTIONS := $(addprefix $(BUILD)/share/frvms/,$(wildcard options/*.* options/*/*.*))
+
+all: $(BUILD)/bin/frvms $(TOOLS) $(TOOL_MODULES) $(SHIPPED_OPTIONS)
 
 include src/catalyst/plugin.mk
 include scripts/lint.mk
@@ -129,6 +132,10 @@ $(BUILD)/bin/frvms-%: src/tools/frvms-%
 $(BUILD)/lib/frvms/python/%: src/tools/%
 	install -D -m 644 $< $@
 
+$(BUILD)/share/frvms/options/%: options/%
+	install -D -m 644 $< $@
+
+$(BUILD)/obj/tests/%.o: WARNINGS += -Wno-missing-field-initializers
 # Test programs link the objects themselves, so that they reach private functions.
 $(BUILD)/tests/%: $(BUILD)/obj/tests/c/%.o $(OBJECTS) $(BUILD)/simd
 	mkdir -p $(@D)

@@ -3,4 +3,5 @@
 #include <frvms/extend.h>
 #include <frvms/messages.h>
 #include <frvms/options.h>
+#include <frvms/services.h>
 #include <frvms/simulation.h>

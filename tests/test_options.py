@@ -50,11 +50,11 @@ def test_a_file_without_its_option_is_refused(frvms):
 def test_petscs_options_work(frvms, tmp_path):
     (tmp_path / "case.opts").write_bytes("-log_view\n-ts_view\n".encode("utf-8-sig"))
     result = frvms(*TINY, "-options_file", "case.opts", "-ts_type", "RK", "-ts_rk_type", "4", "-ts_monitor",
-                   "-options_left", "-memory_view", "-dm_view", "-state_view", "binary:state.bin", "-dm_refine", 1)
+                   "-options_left", "-memory_view", "-dm_view", "-state_view", "binary:state.bin", "-dm_plex_dim", 3)
     for words in ("Time (sec):", "TS Object", "RK type 4", "2 TS dt", "DM Object", "Summary of Memory Usage"):
         assert words in result.stdout
-    assert re.findall(r"Option left: name:(\S+)", result.stdout) == ["-dm_refine"]
-    assert "-dm_refine has no effect" in result.stderr
+    assert re.findall(r"Option left: name:(\S+)", result.stdout) == ["-dm_plex_dim"]
+    assert "-dm_plex_dim has no effect" in result.stderr
     assert (tmp_path / "state.bin").stat().st_size == 8 + 8 * 5 * 27 * 8
 
 

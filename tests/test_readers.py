@@ -89,12 +89,57 @@ def test_typed_forms_of_tables(table, text):
     assert table(text) == [[0.5, -1e-3, 3], [1.5, None, 4]]
 
 
+@pytest.mark.parametrize("text", [
+    "P1 1 2 3\nP2 4 5 6\n", "Probes of run 7\nnear the wall 1 2 3\nwake 4 5 6 the second\n", "P1: 1, 2, 3\nP2: 4, 5, 6\n",
+    "(1 2 3)\n(4 5 6)\n", "probeLocations\n(\n  (1 2 3)\n  (4 5 6)\n);\n", "[[1, 2, 3],\n [4, 5, 6]]\n",
+    "P1 = (1, 2, 3);\nP2 = (4, 5, 6);\n", 'x,y,z,note\n1,2,3,"a, #1"\n4,5,6,b\n', "z y x\n3 2 1\n6 5 4\n",
+    "# Z [m]  X [m]  Y [m]\n3 1 2\n6 4 5\n", "name;z;kind;x;y\n;m;;m;m\nA 1;3;wall;1;2\nB 2;6;free;4;5\n",
+    "id x y z\n7 1 2 3\n8 4 5 6\n", "y x z\nP1 2 1 3\nP2 5 4 6\n", "name z y x\nfirst probe 3 2 1\nlast 6 5 4\n",
+    "# columns: (z, y, x)\n(3, 2, 1)\n(6, 5, 4)\n", '"Points:2","Points:0","Points:1"\n3,1,2\n6,4,5\n'])
+def test_points_with_labels_brackets_text_or_another_order(table, text):
+    assert table(text) == [[1, 2, 3], [4, 5, 6]]
+
+
+@pytest.mark.parametrize("text", [
+    "E k\n2 1\n4 3\n", "# E(k) [m3/s2], k [1/m]\n2, 1\n4, 3\n", "Energy spectrum\n1 2\n3 4\n",
+    "Energy spectrum\nk E\n1 2\n3 4\n", "E vs k\n1 2\n3 4\n", "Re 5000 Ma 0.1\n1 2\n3 4\n", "t=42 k\n2 1\n4 3\n"])
+def test_a_spectrum_follows_its_heading_and_no_title(table, text):
+    assert table(text) == [[1, 2], [3, 4]]
+
+
+FORMULAS = ["-x", "-pi", "-a", "-sin(x)*cos(y),-y,0", "1 + 0.1 * x", "y < 0 ? -x : -a, 0, -t", "x != 0 ? 1 : 2", "- x",
+            "-u_max*(1 - y^2)", "atan2(y, x) > 0 && z <= 1 ? 1 : y>0?-1:2", "1 -x", "x % 2", "-x + 1"]
+
+
+@pytest.mark.parametrize("formula", FORMULAS)
+def test_a_formula_survives_every_syntax(program, options, formula):
+    def without_blanks(read):
+        return {name: value.replace(" ", "") for name, value in read.items()}
+
+    expected = {"-bc_x-_velocity": formula.replace(" ", ""), "-tgv_octant": "", "-fr_degree": "3"}
+    for words in ([formula], formula.split()):
+        lines = program("readers", "options", "-bc_x-_velocity", *words, "-tgv_octant", "-fr_degree", 3).stdout
+        assert without_blanks(dict(line.split("\t")[:2] for line in lines.splitlines())) == expected
+    for text in (formula, f'"{formula}"', formula.replace("-", "\u2212")):
+        assert without_blanks(options(f"-bc_x-_velocity {text} -tgv_octant ! a note\n-fr_degree 3\n")) == expected
+    for text in [f'"{formula}"', f">\n  {formula}"] + [formula, f"[{formula}]"] * (formula != "- x"):
+        assert without_blanks(options(f"bc_x-_velocity: {text}\ntgv_octant:\nfr: {{degree: 3}}\n", "a.yaml")) == expected
+
+
+def test_a_formula_that_is_missing_does_not_take_the_next_option(options):
+    assert options("-source_heat -fr_degree 3\n-source_force 1, -bc_x+ wall\n") == {
+        "-source_heat": "", "-fr_degree": "3", "-source_force": "1,", "-bc_x+": "wall"}
+
+
 @pytest.mark.parametrize("text, words", [
     ("1 2 3\n0,5 1,5 2,5\n", ":2: '5 1' is not a number. Write a decimal point"), ("0,5;1,5;2,5\n", ":1: '0,5'"),
     ("0.5x 1 2\n1 2 3\n", ":1: '0.5x'"), ("O.5 1 2\n1 2 3\n", ":1: the first entry"),
     ("x,y,z\nn/a,1,2\n1,2,3\n", ":2: the first entry"), ("1,2,3\n#DIV/0!,1,2\n", ":2: '#DIV/0!'"),
     ("1 2 1e999\n", ":1: '1e999'"), ("1 2 3\n1 2\n", ":2: this row has 2"), ("1 2\n1 2 3\n", ":2: this row has 3"),
-    ("1 2 3\nend\n", ":2: 'end'"), ("z y x\n1 2 3\n", ":1: the columns must be in the order"),
+    ("1 2 3\nend\n", ":2: 'end'"), ("z y w\n1 2 3\n", "names only two of x, y and z"),
+    ("P1 1 2 3\nP2 1 O.2 3\n", ":2: 'O.2'"), ("P1 1 O.2 3\nP2 1 2 3\n", ":1: this row is unlike"),
+    ("P1 1 2 3\n4 5 6\n", ":1: the first entry"), ("1,2,3,\n1,2,l,\n", ":2: 'l'"), ("1 2 3\n1 (2) 3\n", ":2: '(2)'"),
+    ("P1 1 2 3\nP2 1 2 nan\n", ":2: 'nan'"), ("1 a 2 3\n1 2 b 3\n", ":2: 'b'"),
     ("# nothing\n", "no rows"), ("1 " * 300, "more than 256 columns"), ("1 2\0\1", "not a text file")])
 def test_doubtful_tables_are_refused(table, text, words):
     assert words in table(text, expect=2)

@@ -231,7 +231,7 @@ def test_text_stays_text_in_a_slurm_script_and_the_table(sweep, tmp_path):
 
 
 @pytest.mark.parametrize("args, message", [
-    ((), "give an options file"), (("gone.opts",), "cannot read gone.opts"), (("--vary", "x"), "NAME=VALUE"),
+    ((), "give an options file"), (("gone.opts",), "gone.opts cannot be read"), (("--vary", "x"), "NAME=VALUE"),
     (("base.opts", "-ts_dt", "1"), "after '--'"), (("base.opts", "--ranks", 4, "--cores", 2), "--cores"),
     (("base.opts", "--only", "x"), "matches no case"), (("base.opts", "--out", "base.opts/x"), "not a folder"),
     (("base.opts", "--solver", "gone"), "cannot run 'gone'"), (("base.opts", "--tolerance", "0"), "--tolerance"),

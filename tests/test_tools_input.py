@@ -1,4 +1,4 @@
-"""The Python reader of options files, sweep files and tables."""
+"""How the tools read options files, sweep files and tables."""
 import random
 import re
 
@@ -89,11 +89,10 @@ def test_title_quotes_and_files_beside_the_options_file(tmp_path):
     ("a.opts", "Only prose here\n", "a.opts:1: expected an option"),
     ("a.opts", "-ts_dt 1\nsome words\n", "a.opts:2: expected an option"),
     ("a.opts", "\n-dm_plex_box_faces 2 2 2\n", "a.opts:2: -dm_plex_box_faces has more than one value"),
-    ("a.opts", "-fr_degree = 3\n", "a.opts:1: write an option and its value"),
-    ("a.opts", '-note "open\n', "a.opts:1: the quote"),
-    ("a.opts", "-prefix_push ts_\n", "a.opts:1: a sweep cannot follow"),
+    ("a.opts", "-fr_degree = 3\n", "a.opts:1: -fr_degree: write an option and its value"),
+    ("a.opts", '-note "open\n', "a.opts:1: a quote is not closed"),
     ("a.opts", "-options_file a.opts\n", "a.opts includes itself"),
-    ("a.opts", "-options_file gone.opts\n", "a.opts:1: cannot read gone.opts"),
+    ("a.opts", "-options_file gone.opts\n", "a.opts:1: the options file gone.opts cannot be read"),
     ("a.opts", b"\x89HDF\r\n\x1a\n\0\0\0\1" + bytes(range(256)), "not a text file"),
     ("a.sweep", "[../up]\n", "a.sweep:1: '../up' cannot name"),
     ("a.sweep", "[superseded]\n", "cannot name"),

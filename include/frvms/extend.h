@@ -1,7 +1,8 @@
 /* The extension points. Register a name before FrvmsSetFromOptions, then select it by option.
 
    A create function gets a zeroed struct, declares its own options, and fills in what it needs.
-   `destroy`, where set, frees `context`. */
+   `destroy`, where set, frees `context`. Every rank registers the same names, and calls every function that takes the
+   simulation, so those may communicate. Functions of points may not. A later name replaces an equal earlier one. */
 #pragma once
 #include <frvms/types.h>
 
@@ -26,14 +27,29 @@ typedef struct {
   PetscErrorCode (*destroy)(void *context);
 } FrvmsFlow;
 typedef PetscErrorCode (*FrvmsFlowCreateFunction)(Frvms simulation, FrvmsFlow *flow);
+/* Offers a flow under a name, which is copied. Not collective. */
 FRVMS_EXTERN PetscErrorCode FrvmsFlowRegister(const char name[], FrvmsFlowCreateFunction create);
 
 /* An eddy viscosity: -sgs_type NAME. For `count` points, gradient[3 * i + j][n] is du_i/dx_j at point n and
    lengthSquared[n] is (Cs Delta)^2, with Cs from -sgs_cs. The function sets the kinematic viscosity[n]. */
 typedef void (*FrvmsEddyViscosityFunction)(PetscInt count, const PetscReal *const gradient[9],
                                            const PetscReal lengthSquared[], PetscReal viscosity[]);
+/* Offers such a function under a name, with its default for -sgs_cs. Not collective. */
 FRVMS_EXTERN PetscErrorCode FrvmsEddyViscosityRegister(const char name[], FrvmsEddyViscosityFunction function,
                                                        PetscReal defaultConstant);
+
+/* An eddy viscosity with options or a state of its own. `compute` is as above, after its context. */
+typedef struct {
+  void *context;
+  void (*compute)(void *context, PetscInt count, const PetscReal *const gradient[9], const PetscReal lengthSquared[],
+                  PetscReal viscosity[]);
+  PetscErrorCode (*destroy)(void *context);
+} FrvmsEddyViscosity;
+typedef PetscErrorCode (*FrvmsEddyViscosityCreateFunction)(Frvms simulation, FrvmsEddyViscosity *model);
+/* Offers such a model under a name, with its default for -sgs_cs. Not collective. */
+FRVMS_EXTERN PetscErrorCode FrvmsEddyViscosityRegisterWithContext(const char                       name[],
+                                                                  FrvmsEddyViscosityCreateFunction create,
+                                                                  PetscReal                        defaultConstant);
 
 /* A boundary condition: -bc_BOUNDARY NAME. */
 typedef enum {
@@ -49,9 +65,16 @@ typedef struct {
   FrvmsPrimitive (*state)(void *context, PetscReal time, const PetscReal position[3], const PetscReal normal[3],
                           const FrvmsPrimitive *inside);
   PetscErrorCode (*destroy)(void *context);
+  /* On a wall of either kind: take its stress and heat flux from the law of the wall. The flow is sampled at
+     `samplingHeight` above it; 0 picks the far side of the wall's cell. */
+  PetscBool modelled;
+  PetscReal samplingHeight;
+  /* Optional, on an adiabatic wall: the heat that enters the fluid, per unit area. */
+  PetscReal (*heatFlux)(void *context, PetscReal time, const PetscReal position[3]);
 } FrvmsBoundary;
 /* `prefix` is "-bc_BOUNDARY" or "-bc_default": the stem for the condition's own options. */
 typedef PetscErrorCode (*FrvmsBoundaryCreateFunction)(Frvms simulation, const char prefix[], FrvmsBoundary *boundary);
+/* Offers a boundary condition under a name, which is copied. Not collective. */
 FRVMS_EXTERN PetscErrorCode FrvmsBoundaryRegister(const char name[], FrvmsBoundaryCreateFunction create);
 
 /* A source term: -source_types NAME,NAME. */
@@ -61,6 +84,7 @@ typedef struct {
   PetscErrorCode (*destroy)(void *context);
 } FrvmsSource;
 typedef PetscErrorCode (*FrvmsSourceCreateFunction)(Frvms simulation, FrvmsSource *source);
+/* Offers a source term under a name, which is copied. Not collective. */
 FRVMS_EXTERN PetscErrorCode FrvmsSourceRegister(const char name[], FrvmsSourceCreateFunction create);
 
 /* A monitor: -monitor_types NAME,NAME. Steps land exactly on its times, where `write` is called. All of its
@@ -81,4 +105,5 @@ typedef struct {
   PetscErrorCode (*destroy)(void *context);
 } FrvmsMonitor;
 typedef PetscErrorCode (*FrvmsMonitorCreateFunction)(Frvms simulation, FrvmsMonitor *monitor);
+/* Offers a monitor under a name, which is copied. Not collective. */
 FRVMS_EXTERN PetscErrorCode FrvmsMonitorRegister(const char name[], FrvmsMonitorCreateFunction create);

@@ -37,6 +37,9 @@ typedef struct {
   PetscReal sutherlandRatio; /* Sutherland's temperature over the reference temperature */
 } FrvmsGas;
 
-FRVMS_EXTERN void           FrvmsGasToConservative(const FrvmsGas *gas, const FrvmsPrimitive *state, PetscReal q[]);
+/* Fills q[FRVMS_VARIABLES] with the conservative variables of a state. Not collective. */
+FRVMS_EXTERN void FrvmsGasToConservative(const FrvmsGas *gas, const FrvmsPrimitive *state, PetscReal q[]);
+/* The density, velocity and pressure of q[FRVMS_VARIABLES]. Not collective. */
 FRVMS_EXTERN FrvmsPrimitive FrvmsGasToPrimitive(const FrvmsGas *gas, const PetscReal q[]);
-FRVMS_EXTERN PetscReal      FrvmsGasViscosity(const FrvmsGas *gas, PetscReal temperature);
+/* The dynamic viscosity at a temperature, which is pressure / density. Not collective. */
+FRVMS_EXTERN PetscReal FrvmsGasViscosity(const FrvmsGas *gas, PetscReal temperature);

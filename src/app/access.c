@@ -1,13 +1,16 @@
 /* The public look into a simulation. */
 #include "app/application.h"
 
-#define RequireSetUp(run, part)                                                                                        \
-  PetscCheck((run)->part, (run)->comm, PETSC_ERR_ORDER, "Call FrvmsSetUp before %s", __func__)
+PetscErrorCode FrvmsGetComm(Frvms run, MPI_Comm *comm)
+{
+  *comm = run->comm;
+  return PETSC_SUCCESS;
+}
 
 PetscErrorCode FrvmsGetDM(Frvms run, DM *dm)
 {
   PetscFunctionBeginUser;
-  RequireSetUp(run, mesh);
+  FrvmsRequireSetUp(run, mesh);
   *dm = run->mesh->dm;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -15,7 +18,7 @@ PetscErrorCode FrvmsGetDM(Frvms run, DM *dm)
 PetscErrorCode FrvmsGetState(Frvms run, Vec *state)
 {
   PetscFunctionBeginUser;
-  RequireSetUp(run, state);
+  FrvmsRequireSetUp(run, state);
   *state = run->state;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -23,7 +26,7 @@ PetscErrorCode FrvmsGetState(Frvms run, Vec *state)
 PetscErrorCode FrvmsGetTS(Frvms run, TS *ts)
 {
   PetscFunctionBeginUser;
-  RequireSetUp(run, stepper);
+  FrvmsRequireSetUp(run, stepper);
   *ts = FrvmsStepperGetState(run->stepper)->ts;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -53,6 +56,12 @@ PetscErrorCode FrvmsGetTime(Frvms run, PetscReal *time, PetscInt *step)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FrvmsIsRestarted(Frvms run, PetscBool *restarted)
+{
+  *restarted = run->restarted;
+  return PETSC_SUCCESS;
+}
+
 PetscErrorCode FrvmsGetOutputDirectory(Frvms run, const char **path)
 {
   *path = run->outputDirectory;
@@ -62,7 +71,7 @@ PetscErrorCode FrvmsGetOutputDirectory(Frvms run, const char **path)
 PetscErrorCode FrvmsGetSizes(Frvms run, PetscInt *cells, PetscInt *nodesPerCell)
 {
   PetscFunctionBeginUser;
-  RequireSetUp(run, mesh);
+  FrvmsRequireSetUp(run, mesh);
   if (cells) *cells = run->mesh->cellCount;
   if (nodesPerCell) *nodesPerCell = PetscPowInt(run->scheme.degree + 1, 3);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -71,17 +80,36 @@ PetscErrorCode FrvmsGetSizes(Frvms run, PetscInt *cells, PetscInt *nodesPerCell)
 PetscErrorCode FrvmsGetCellNodes(Frvms run, PetscInt cell, PetscReal position[], PetscReal weight[])
 {
   PetscFunctionBeginUser;
-  RequireSetUp(run, op);
+  FrvmsRequireSetUp(run, op);
   PetscCheck(cell >= 0 && cell < run->mesh->cellCount, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
              "This rank has no cell %" PetscInt_FMT, cell);
   PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, position, weight));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FrvmsGetCellNumber(Frvms run, PetscInt cell, PetscInt *number)
+{
+  PetscFunctionBeginUser;
+  FrvmsRequireSetUp(run, mesh);
+  PetscCheck(cell >= 0 && cell < run->mesh->cellCount, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE,
+             "This rank has no cell %" PetscInt_FMT, cell);
+  *number = run->mesh->cellNumbers[cell];
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsGetBoundaries(Frvms run, PetscInt *count, const char *const *names[])
+{
+  PetscFunctionBeginUser;
+  FrvmsRequireSetUp(run, mesh);
+  if (count) *count = run->mesh->boundaryCount;
+  if (names) *names = (const char *const *)run->mesh->boundaryNames;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsCreateJacobian(Frvms run, Mat *jacobian)
 {
   PetscFunctionBeginUser;
-  RequireSetUp(run, stepper);
+  FrvmsRequireSetUp(run, stepper);
   PetscCall(FrvmsGetTime(run, NULL, NULL));
   PetscCall(FrvmsStepperCreateJacobian(run->stepper, run->time, run->state, jacobian));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -25,7 +25,9 @@ typedef struct {
 
 struct FrvmsApplication {
   enum { FRVMS_CREATED, FRVMS_OPTIONS_READ, FRVMS_SET_UP, FRVMS_SOLVED } stage;
-  PetscBool       help, checkOnly, overwrite;
+  PetscBool       help, checkOnly, overwrite, hasState;
+  char            helpTopic[128];
+  DM              givenMesh;     /* from FrvmsSetDM, or NULL */
   PetscReal       wallTimeLimit; /* in seconds, or 0 */
   PetscInt        sourceCount, monitorCount;
   FrvmsSource     sources[FRVMS_MAX_REGISTERED];
@@ -36,14 +38,29 @@ struct FrvmsApplication {
   FrvmsProgress   progress;
 };
 
+#define FrvmsRequireSetUp(run, part)                                                                                   \
+  PetscCheck((run)->part, (run)->comm, PETSC_ERR_ORDER, "%s is called too early: FrvmsSetUp has not come so far",      \
+             __func__)
+
 /* case.c: -case, once the flow has said whether it is mirrored. */
 PetscErrorCode FrvmsCaseApply(Frvms run, const char name[]);
 
-/* unread.c: refuses the given options that nothing has read and that PETSc does not know. */
+/* unread.c: refuses the given options that nothing has read and that cannot be PETSc's. After the run, warns of those
+   that PETSc has not read either. */
 PetscErrorCode FrvmsRefuseUnread(Frvms run);
+PetscErrorCode FrvmsWarnOfUnread(Frvms run);
 
-/* help.c: lists every option, of this run and of the flows, conditions, sources and monitors that it does not use. */
-PetscErrorCode FrvmsPrintHelp(Frvms run);
+/* help.c */
+/* Declares the options of the flows, conditions and extensions that this run does not use. No step can follow. */
+PetscErrorCode FrvmsDeclareUnused(Frvms run);
+/* Lists the options of a topic, or all for "". */
+PetscErrorCode FrvmsPrintHelp(Frvms run, const char topic[]);
+/* Between these two, what PETSc prints as help is collected. */
+void           FrvmsHoldPetscHelp(void);
+PetscErrorCode FrvmsReleasePetscHelp(MPI_Comm comm, PetscBool print);
+
+/* resolve.c: answers the tools until their input ends. Returns the exit status. */
+int FrvmsResolveOptions(void);
 
 /* schedule.c */
 typedef enum { FRVMS_AT_SET_UP, FRVMS_AT_START, FRVMS_AFTER_STEP, FRVMS_AT_FINISH } FrvmsMoment;
@@ -67,6 +84,7 @@ PetscErrorCode FrvmsWriteSummary(Frvms run);
 /* view.c */
 PetscInt64     FrvmsNodeCount(Frvms run);
 PetscErrorCode FrvmsViewMeshCheck(Frvms run);
+PetscErrorCode FrvmsViewMemoryCheck(Frvms run);
 PetscErrorCode FrvmsViewOutcome(Frvms run);
 
 /* progress.c: not collective. */

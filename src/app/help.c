@@ -1,4 +1,39 @@
+/* -help: the options of frvms, all or by topic, and then those of PETSc. */
 #include "app/application.h"
+
+/* PETSc prints its help piece by piece, as each object reads its options. It is held back here until ours is out. */
+static char *petscHelp;
+
+static PetscErrorCode HoldBack(MPI_Comm comm, const char format[], ...)
+{
+  va_list arguments;
+
+  va_start(arguments, format);
+  char *piece = FrvmsFormatList(format, arguments);
+
+  va_end(arguments);
+  FrvmsAppend(&petscHelp, "%s", piece);
+  free(piece);
+  return PETSC_SUCCESS;
+}
+
+void FrvmsHoldPetscHelp(void)
+{
+  PetscHelpPrintf = HoldBack;
+}
+
+PetscErrorCode FrvmsReleasePetscHelp(MPI_Comm comm, PetscBool print)
+{
+  int rank;
+
+  PetscFunctionBeginUser;
+  if (PetscHelpPrintf == HoldBack) PetscHelpPrintf = PetscHelpPrintfDefault;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  if (print && petscHelp && rank == 0) (void)fputs(petscHelp, PETSC_STDOUT);
+  free(petscHelp);
+  petscHelp = NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 static PetscErrorCode Introduce(const char kind[], const char name[])
 {
@@ -25,38 +60,137 @@ static PetscErrorCode Introduce(const char kind[], const char name[])
     PetscCall(FrvmsForgetKept(&copy));                                                                                 \
   }
 
-static PetscErrorCode DeclareOthers(Frvms run)
+static PetscErrorCode DeclareEddyViscosities(Frvms run)
 {
   PetscFunctionBeginUser;
+  for (const char **name = FrvmsEddyViscosityRegistry.names; *name; name++) {
+    struct _n_Frvms copy = *run;
+
+    if (FrvmsSameWord(*name, run->scheme.eddyViscosity)) continue;
+    copy.kept = NULL;
+    copy.summary = NULL;
+    PetscCall(Introduce("Eddy viscosity", *name));
+    if (!FrvmsUserEddyViscosityCreate(&copy, *name)) PetscCall(FrvmsUserEddyViscosityDestroy(*name));
+    PetscCall(FrvmsForgetKept(&copy));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The given values are put aside meanwhile: a bad one would end a create function before it has declared the option. */
+PetscErrorCode FrvmsDeclareUnused(Frvms run)
+{
+  const FrvmsSettingList settings = FrvmsOptions.settings;
+  PetscOptions           empty;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsCreate(&empty));
+  PetscCall(PetscOptionsPush(empty));
+  FrvmsOptions.settings = (FrvmsSettingList){0};
+  FrvmsOptions.onlyListing = true;
+  FrvmsMessagesMute(true);
   PetscCall(PetscPushErrorHandler(PetscReturnErrorHandler, NULL));
   DeclareEach(FrvmsBoundaryRegistry, "Boundary type", FrvmsBoundary, boundary, "-bc_NAME");
   DeclareEach(FrvmsFlowRegistry, "Flow", FrvmsFlow, flow);
   DeclareEach(FrvmsSourceRegistry, "Source", FrvmsSource, source);
   DeclareEach(FrvmsMonitorRegistry, "Monitor", FrvmsMonitor, monitor);
+  PetscCall(DeclareEddyViscosities(run));
   PetscCall(PetscPopErrorHandler());
+  FrvmsMessagesMute(false);
+  FrvmsOptions.onlyListing = false;
+  FrvmsSettingListClear(&FrvmsOptions.settings);
+  FrvmsOptions.settings = settings;
+  PetscCall(PetscOptionsPop());
+  PetscCall(PetscOptionsDestroy(&empty));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode PrintGroup(Frvms run, size_t first)
+static bool Mentions(const char text[], const char word[])
+{
+  for (; *text; text++)
+    if (FrvmsStartsWith(text, word)) return true;
+  return false;
+}
+
+/* From the narrowest reading of a topic to the widest. The first that fits any option counts. */
+typedef enum { WHOLE_HEADING, IN_HEADING, IN_NAME, IN_MEANING, READINGS } Reading;
+
+static bool Fits(const FrvmsDeclaration *declared, const char topic[], Reading reading)
+{
+  if (reading == WHOLE_HEADING) return !topic[0] || FrvmsSameWord(declared->heading, topic);
+  if (reading == IN_HEADING) return Mentions(declared->heading, topic);
+  return Mentions(declared->name, topic) ||
+         (reading == IN_MEANING && (Mentions(declared->help, topic) || Mentions(declared->allowed, topic)));
+}
+
+static bool IsFirstOfGroup(size_t first)
+{
+  for (size_t d = 0; d < first; d++)
+    if (strcmp(FrvmsOptions.declarations[d].heading, FrvmsOptions.declarations[first].heading) == 0) return false;
+  return true;
+}
+
+/* NULL if no option fits. */
+static char *ListOptions(const char topic[], Reading reading)
 {
   const FrvmsDeclaration *all = FrvmsOptions.declarations;
+  char                   *text = NULL;
 
-  PetscFunctionBeginUser;
-  for (size_t d = 0; d < first; d++)
-    if (strcmp(all[d].heading, all[first].heading) == 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscPrintf(run->comm, "frvms options, %s:\n", all[first].heading));
-  for (size_t d = first; d < FrvmsOptions.declarationCount; d++)
-    if (strcmp(all[d].heading, all[first].heading) == 0)
-      PetscCall(PetscPrintf(run->comm, "  %s <%s>: %s [%s]\n", all[d].name, all[d].used ? all[d].used : "", all[d].help,
-                            all[d].allowed));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  for (size_t first = 0; first < FrvmsOptions.declarationCount; first++) {
+    bool headed = false;
+
+    if (!IsFirstOfGroup(first)) continue;
+    for (size_t d = first; d < FrvmsOptions.declarationCount; d++) {
+      if (strcmp(all[d].heading, all[first].heading) != 0 || !Fits(&all[d], topic, reading)) continue;
+      if (!headed) FrvmsAppend(&text, "frvms options, %s:\n", all[d].heading);
+      headed = true;
+      FrvmsAppend(&text, "  %s <%s>: %s [%s]\n", all[d].name, all[d].used ? all[d].used : "", all[d].help,
+                  all[d].allowed);
+    }
+  }
+  return text;
 }
 
-PetscErrorCode FrvmsPrintHelp(Frvms run)
+static char *ListTopics(void)
 {
+  char  *text = FrvmsFormat("Topics:");
+  size_t lineStart = 0;
+
+  for (size_t d = 0; d < FrvmsOptions.declarationCount; d++) {
+    const char *heading = FrvmsOptions.declarations[d].heading;
+
+    if (!IsFirstOfGroup(d)) continue;
+    if (strlen(text) - lineStart + strlen(heading) > 100) {
+      lineStart = strlen(text);
+      FrvmsAppend(&text, "\n ");
+    }
+    FrvmsAppend(&text, " %s;", heading);
+  }
+  FrvmsAppend(&text, " PETSc");
+  return text;
+}
+
+PetscErrorCode FrvmsPrintHelp(Frvms run, const char topic[])
+{
+  static const char usage[] = "frvms " FRVMS_VERSION ": large-eddy simulation of compressible turbulence\n"
+                              "Usage: [mpiexec -n RANKS] frvms [-options_file FILE] [-name value ...]\n"
+                              "For example: frvms -case P6_R84_VMS2_DP8_a0.05 -tgv_octant\n"
+                              "-help WORD lists one topic, or the options that mention the word. Each shows <its "
+                              "value> and [what is allowed].\n";
+  const bool        forPetsc = FrvmsSameWord(topic, "petsc");
+  char             *options = NULL;
+
   PetscFunctionBeginUser;
-  PetscCall(DeclareOthers(run));
-  PetscCall(PetscPrintf(run->comm, "----------------------------------------\n"));
-  for (size_t d = 0; d < FrvmsOptions.declarationCount; d++) PetscCall(PrintGroup(run, d));
+  PetscCall(FrvmsDeclareUnused(run));
+  for (Reading reading = 0; reading < READINGS && !options && !forPetsc; reading++)
+    options = ListOptions(topic, reading);
+  char *topics = ListTopics();
+
+  FrvmsRequire(options || forPetsc, run->comm, "-help %.80s: no option mentions that. %.1500s", topic, topics);
+  if (run->rank == 0 && !topic[0]) (void)fprintf(PETSC_STDOUT, "%s%s\n\n", usage, topics);
+  if (run->rank == 0 && options) (void)fputs(options, PETSC_STDOUT);
+  if (!topic[0]) PetscCall(PetscPrintf(run->comm, "----------------------------------------\n"));
+  PetscCall(FrvmsReleasePetscHelp(run->comm, !topic[0] || forPetsc ? PETSC_TRUE : PETSC_FALSE));
+  free(options);
+  free(topics);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -94,13 +94,15 @@ static PetscErrorCode Run(PetscErrorCode (*registerExtensions)(void), FrvmsStatu
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsHasName(NULL, NULL, "-version", &version)); /* answered during the start */
-  if (version) PetscFunctionReturn(PETSC_SUCCESS);
+  if (version) PetscFunctionReturn(FrvmsReleasePetscHelp(PETSC_COMM_WORLD, PETSC_TRUE));
   if (registerExtensions) PetscCall(registerExtensions());
   PetscCall(FrvmsCreate(PETSC_COMM_WORLD, &run));
   PetscCall(FrvmsSetFromOptions(run));
   PetscCall(FrvmsSetUp(run));
+  PetscCall(FrvmsReleasePetscHelp(PETSC_COMM_WORLD, PETSC_TRUE));
   failure.settingUp = PETSC_FALSE;
   PetscCall(FrvmsSolve(run));
+  if (run->application->stage == FRVMS_SOLVED) PetscCall(FrvmsWarnOfUnread(run));
   PetscCall(FrvmsGetStatus(run, status));
   PetscCall(FrvmsDestroy(&run));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -112,6 +114,8 @@ int FrvmsMain(int argc, char **argv, PetscErrorCode (*registerExtensions)(void))
   const char *fault = "";
   MPI_Comm    failures;
 
+  if (argc == 2 && strcmp(argv[1], "-options_resolve") == 0) return FrvmsResolveOptions();
+  FrvmsHoldPetscHelp();
   /* Before PETSc starts, so that it covers the start, and so that -on_error_abort and the like go on top of it. */
   if (!getenv("FRVMS_TRACEBACK") && PetscPushErrorHandler(Remember, NULL)) return FAILURE;
   FrvmsSignalsCatch();

@@ -36,12 +36,24 @@ PetscErrorCode FrvmsCreate(MPI_Comm comm, Frvms *simulation)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FrvmsSetDM(Frvms run, DM dm)
+{
+  PetscFunctionBeginUser;
+  PetscCheck(!run->mesh, run->comm, PETSC_ERR_ORDER, "Call FrvmsSetDM before FrvmsSetUp");
+  PetscCall(PetscObjectReference((PetscObject)dm));
+  PetscCall(DMDestroy(&run->application->givenMesh));
+  run->application->givenMesh = dm;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadRunOptions(Frvms run, size_t size, char caseName[])
 {
   struct FrvmsApplication *application = run->application;
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsHasHelp(NULL, &application->help));
+  PetscCall(
+      PetscOptionsGetString(NULL, NULL, "-help_topic", application->helpTopic, sizeof(application->helpTopic), NULL));
   PetscCall(FrvmsOptionsHeading("Run"));
   PetscCall(FrvmsOptionString("-case", "A case name such as P6_R84_VMS2_DP8_a0.05, or some of its parts", size,
                               caseName, NULL));
@@ -63,6 +75,7 @@ static PetscErrorCode CreateFlow(Frvms run)
   char                 heading[128];
 
   PetscFunctionBeginUser;
+  PetscCall(FrvmsOptionsHeading("Run"));
   PetscCall(
       FrvmsOptionChoice("-flow_type", "The flow: its domain, first state and forcing", flows->names, &chosen, NULL));
   run->flowName = flows->names[chosen];
@@ -71,6 +84,17 @@ static PetscErrorCode CreateFlow(Frvms run)
   PetscCall(flows->entries[chosen].flow(run, &run->flow));
   PetscCheck(run->flow.initial || run->flow.initialize, run->comm, PETSC_ERR_ARG_WRONGSTATE,
              "The flow %s sets neither `initial` nor `initialize`", run->flowName);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreateEddyViscosity(Frvms run)
+{
+  char heading[128];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscSNPrintf(heading, sizeof(heading), "Eddy viscosity %s", run->scheme.eddyViscosity));
+  PetscCall(FrvmsOptionsHeading(heading));
+  PetscCall(FrvmsUserEddyViscosityCreate(run, run->scheme.eddyViscosity));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,12 +125,15 @@ PetscErrorCode FrvmsSetFromOptions(Frvms run)
   PetscCheck(run->application->stage == FRVMS_CREATED, run->comm, PETSC_ERR_ORDER,
              "Call FrvmsSetFromOptions once, before FrvmsSetUp");
   PetscCall(FrvmsSettingsAdopt());
+  PetscCall(FrvmsSettingsTakeDefaults());
   PetscCall(FrvmsRestartReadOptions(run));
   PetscCall(ReadRunOptions(run, sizeof(caseName), caseName));
+  PetscCall(FrvmsUnitsSetFromOptions(run->comm, &run->units));
   PetscCall(CreateFlow(run));
   if (caseName[0]) PetscCall(FrvmsCaseApply(run, caseName));
   PetscCall(FrvmsGasSetFromOptions(&run->gas));
   PetscCall(FrvmsSchemeSetFromOptions(run->comm, &run->scheme));
+  PetscCall(CreateEddyViscosity(run));
   PetscCall(CreateSources(run));
   PetscCall(FrvmsMonitorsCreate(run));
   run->application->stage = FRVMS_OPTIONS_READ;
@@ -127,15 +154,29 @@ static PetscErrorCode ExpectCurvedCells(PetscBool *curved)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode BuildMesh(Frvms run)
+{
+  FrvmsMeshRequest request = {.dm = run->application->givenMesh, .hasCondition = FrvmsBoundaryIsGiven};
+  const PetscInt   nodes = PetscPowInt(run->scheme.degree + 1, 3);
+  PetscBool        curved = PETSC_TRUE;
+
+  PetscFunctionBeginUser;
+  if (!request.dm) PetscCall(ExpectCurvedCells(&curved));
+  request.valuesPerCell = nodes * PetscMax(FRVMS_VARIABLES, run->widestPerNode);
+  request.bytesPerCell = FrvmsSchemeBytesPerCell(&run->scheme, curved) + (PetscReal)nodes * run->extraBytesPerNode;
+  PetscCall(FrvmsMeshCreate(run->comm, &request, &run->mesh));
+  PetscCall(DMDestroy(&run->application->givenMesh));
+  for (const char *line = run->mesh->notes; *line; line += strcspn(line, "\n"), line += *line != 0)
+    PetscCall(FrvmsNote(run->comm, "%.*s", (int)strcspn(line, "\n"), line));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode BuildOperator(Frvms run)
 {
   const struct FrvmsApplication *application = run->application;
-  PetscBool                      curved = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  PetscCall(ExpectCurvedCells(&curved));
-  PetscCall(FrvmsMeshCreateFromOptions(run->comm, PetscPowInt(run->scheme.degree + 1, 3),
-                                       FrvmsSchemeBytesPerCell(&run->scheme, curved), &run->mesh));
+  PetscCall(BuildMesh(run));
   PetscCall(FrvmsOperatorCreate(run->mesh, &run->scheme, &run->gas, &run->op));
   if (application->checkOnly) PetscCall(FrvmsViewMeshCheck(run));
   PetscCall(DMCreateGlobalVector(run->mesh->dm, &run->state));
@@ -155,10 +196,12 @@ static PetscErrorCode FillFirstState(Frvms run)
 
   PetscFunctionBeginUser;
   if (run->restarted) PetscCall(FrvmsRestartLoad(run));
+  else if (run->initialFrom[0]) PetscCall(FrvmsInitialFromLoad(run));
   else if (flow->initialize) PetscCall(flow->initialize(flow->context, run, run->state));
   else PetscCall(FrvmsOperatorSampleField(run->op, flow->initial, flow->context, 0, run->state));
   run->application->earlierCost = run->application->cost;
   PetscCall(FrvmsStepperBegin(run->stepper, run->time, run->step));
+  run->application->hasState = PETSC_TRUE;
   if (flow->start) PetscCall(flow->start(flow->context, run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -173,8 +216,9 @@ PetscErrorCode FrvmsSetUp(Frvms run)
   PetscCall(BuildOperator(run));
   PetscCall(FrvmsStepperCreate(run->mesh, &run->scheme, run->op, run->state, &run->stepper));
   PetscCall(FrvmsMonitorsCall(run, FRVMS_AT_SET_UP));
+  if (application->checkOnly) PetscCall(FrvmsViewMemoryCheck(run));
   PetscCall(FillFirstState(run));
-  if (application->help) PetscCall(FrvmsPrintHelp(run));
+  if (application->help) PetscCall(FrvmsPrintHelp(run, application->helpTopic));
   else PetscCall(FrvmsRefuseUnread(run));
   application->stage = FRVMS_SET_UP;
   application->setUpSeconds = MPI_Wtime() - application->createdClock;
@@ -213,10 +257,13 @@ PetscErrorCode FrvmsDestroy(Frvms *simulation)
   if (run->mesh) PetscCall(FrvmsBoundariesDestroy(run));
   for (const FrvmsSource *source = run->application->sources; run->application->sourceCount-- > 0; source++)
     if (source->destroy) PetscCall(source->destroy(source->context));
+  PetscCall(FrvmsUserEddyViscosityDestroy(run->scheme.eddyViscosity));
   if (run->flow.destroy) PetscCall(run->flow.destroy(run->flow.context));
   PetscCall(FrvmsMeshDestroy(&run->mesh));
+  PetscCall(DMDestroy(&run->application->givenMesh));
   PetscCall(FrvmsRestartDestroy(run));
   PetscCall(FrvmsForgetKept(run));
+  PetscCall(FrvmsOffersDestroy(run));
   FrvmsFolderRelease(run);
   PetscCall(FrvmsOptionsReset());
   FrvmsMessagesForget();

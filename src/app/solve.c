@@ -115,6 +115,6 @@ PetscErrorCode FrvmsSolve(Frvms run)
   FrvmsFolderRelease(run);
   PetscCall(status);
   PetscCall(DMSetOutputSequenceNumber(run->mesh->dm, 0, run->time)); /* or HDF5 gets an empty slot for every step */
-  PetscCall(VecViewFromOptions(run->state, NULL, "-state_view"));
+  PetscCall(FrvmsMeshViewVector(run->mesh, run->state, "-state_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -127,7 +127,12 @@ PetscErrorCode FrvmsWriteSummary(Frvms run)
   AppendNumber(&json, "flops_per_node_stage", facts->flopsPerNode);
   for (const FrvmsSummaryEntry *entry = run->summary; entry; entry = entry->next)
     AppendNumber(&json, entry->key, entry->value);
-  FrvmsAppend(&json, "\n}\n");
+  for (size_t w = 0; FrvmsWarningGet(w); w++) {
+    if (!w) AppendKey(&json, "warnings");
+    FrvmsAppend(&json, "%s", w ? ", " : "[");
+    AppendString(&json, FrvmsWarningGet(w));
+  }
+  FrvmsAppend(&json, "%s\n}\n", FrvmsWarningGet(0) ? "]" : "");
   PetscCall(WriteText(run, "summary.json", json));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,70 +1,48 @@
-/* Options that nothing has read by the end of the set-up. */
+/* Options that nothing has read by the end of the set-up, or of the run. */
 #include "app/application.h"
-#include "app/vocabulary.h"
+#include "app/petsc_options.h"
 
-typedef struct {
-  FrvmsVocabulary frvms, petsc;
-} Vocabularies;
-
-/* Inner solvers have prefixes, as in -sub_pc_type and -mg_levels_ksp_type. */
-static bool PetscKnows(const Vocabularies *known, const char name[])
+static PetscErrorCode RefuseUnused(Frvms run, const FrvmsDeclaration *declared)
 {
-  static const char *const nested[] = {"_ksp_", "_pc_", "_snes_", "_mat_"};
-  bool                     knows = FrvmsIsAmong(name, known->petsc.names);
+  static const char flow[] = "Flow ";
 
-  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(nested); n++)
-    for (const char *start = strstr(name, nested[n]); start && !knows; start = strstr(start + 1, nested[n])) {
-      char *inner = FrvmsFormat("-%s", start + 1);
-
-      knows = FrvmsIsAmong(inner, known->petsc.names);
-      free(inner);
-    }
-  return knows;
+  if (FrvmsStartsWith(declared->heading, flow))
+    return FrvmsOptionRefuse(declared->name,
+                             "this run does not use the option. It belongs to -flow_type %s, and the flow is %s",
+                             declared->heading + strlen(flow), run->flowName);
+  return FrvmsOptionRefuse(declared->name, "this run does not use the option. See -help '%s' for what it belongs to",
+                           declared->heading);
 }
 
-/* The mesh and the TS are complete by now, so of their options only the reports are still to come. */
-static bool IsTooLate(const char name[])
-{
-  return (FrvmsStartsWith(name, "-dm_") || FrvmsStartsWith(name, "-ts_")) && !strstr(name, "_view") &&
-         !strstr(name, "_reason");
-}
-
-static PetscErrorCode RefuseUnused(Frvms run, const char name[])
-{
-  for (const char **flow = FrvmsFlowRegistry.names; *flow; flow++)
-    if (*flow != run->flowName && FrvmsStartsWith(name + 1, *flow) && name[1 + strlen(*flow)] == '_')
-      return FrvmsOptionRefuse(name,
-                               "this run does not use the option. It belongs to -flow_type %s, and the flow is %s",
-                               *flow, run->flowName);
-  return FrvmsOptionRefuse(name, "this run does not use the option. See -help for what it belongs to");
-}
-
-static PetscErrorCode Refuse(Frvms run, const Vocabularies *known, const char name[])
+static PetscErrorCode Refuse(Frvms run, const char name[])
 {
   FrvmsGuess guess = {.word = name};
 
-  if (FrvmsIsAmong(name, known->frvms.names)) return RefuseUnused(run, name);
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsDeclareUnused(run));
+  if (FrvmsDeclarationFind(name)) PetscFunctionReturn(RefuseUnused(run, FrvmsDeclarationFind(name)));
   for (size_t d = 0; d < FrvmsOptions.declarationCount; d++) FrvmsGuessOffer(&guess, FrvmsOptions.declarations[d].name);
-  for (size_t n = 0; n < known->frvms.count; n++) FrvmsGuessOffer(&guess, known->frvms.names[n]);
-  for (size_t n = 0; n < known->petsc.count; n++) FrvmsGuessOffer(&guess, known->petsc.names[n]);
-  if (!guess.nearest) return FrvmsOptionRefuse(name, "unknown option. -help lists them all");
+  for (const char *const *common = FrvmsCommonPetscOptions; *common; common++) FrvmsGuessOffer(&guess, *common);
+  if (!guess.nearest) PetscFunctionReturn(FrvmsOptionRefuse(name, "unknown option. -help lists them all"));
   const FrvmsDeclaration *declared = FrvmsDeclarationFind(guess.nearest);
 
-  return FrvmsOptionRefuse(name, "unknown option. Did you mean %s%s%s%s?", guess.nearest, declared ? " (" : "",
-                           declared ? declared->allowed : "", declared ? ")" : "");
+  PetscFunctionReturn(FrvmsOptionRefuse(name, "unknown option. Did you mean %s%s%s%s?", guess.nearest,
+                                        declared ? " (" : "", declared ? declared->allowed : "", declared ? ")" : ""));
 }
 
-static PetscErrorCode Judge(Frvms run, const Vocabularies *known, const FrvmsSetting *setting)
+static PetscErrorCode WarnIdle(Frvms run, const char name[])
 {
-  const bool forPetsc = PetscKnows(known, setting->name);
+  return FrvmsWarn(run->comm, "PETSc's option %s has no effect on this run", name);
+}
+
+static PetscErrorCode Judge(Frvms run, const FrvmsSetting *setting)
+{
+  const bool forPetsc = FrvmsMayBeForPetsc(setting->name), late = FrvmsPetscReadsLate(setting->name);
 
   PetscFunctionBeginUser;
-  if (setting->origin == FRVMS_GIVEN && !forPetsc) PetscCall(Refuse(run, known, setting->name));
-  if (setting->origin == FRVMS_GIVEN && IsTooLate(setting->name))
-    PetscCall(
-        PetscFPrintf(run->comm, PETSC_STDERR, "Warning: PETSc's option %s has no effect on this run\n", setting->name));
-  if (setting->origin != FRVMS_GIVEN && (!forPetsc || IsTooLate(setting->name)))
-    PetscCall(PetscOptionsClearValue(NULL, setting->name));
+  if (setting->origin == FRVMS_GIVEN && !forPetsc) PetscCall(Refuse(run, setting->name));
+  if (setting->origin == FRVMS_GIVEN && !late) PetscCall(WarnIdle(run, setting->name));
+  if (setting->origin != FRVMS_GIVEN && (!forPetsc || !late)) PetscCall(PetscOptionsClearValue(NULL, setting->name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,14 +68,33 @@ PetscErrorCode FrvmsRefuseUnread(Frvms run)
   PetscErrorCode   verdict = PETSC_SUCCESS;
 
   PetscFunctionBeginUser;
-  PetscCall(ListUnread(&unread));
-  if (!unread.count) PetscFunctionReturn(PETSC_SUCCESS);
-  const Vocabularies known = {FrvmsVocabularyAround(FRVMS_VERSION), FrvmsVocabularyAround(TSConvergedReasons[0])};
+  for (size_t s = 0; s < FrvmsOptions.reset.count; s++) {
+    const FrvmsSetting *reset = &FrvmsOptions.reset.items[s];
 
-  for (size_t s = 0; s < unread.count && !verdict; s++) verdict = Judge(run, &known, &unread.items[s]);
-  free(known.frvms.names);
-  free(known.petsc.names);
+    if (reset->origin != FRVMS_STORED && !FrvmsDeclarationFind(reset->name) && !FrvmsMayBeForPetsc(reset->name))
+      PetscCall(Refuse(run, reset->name));
+  }
+  PetscCall(ListUnread(&unread));
+  for (size_t s = 0; s < unread.count && !verdict; s++) verdict = Judge(run, &unread.items[s]);
   FrvmsSettingListClear(&unread);
   PetscCall(verdict);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsWarnOfUnread(Frvms run)
+{
+  FrvmsSettingList unread = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(ListUnread(&unread));
+  for (size_t s = 0; s < unread.count; s++) {
+    const char *name = unread.items[s].name;
+    /* PETSc reads its reports as it ends. */
+    const bool toCome = FrvmsIsAmong(name, FrvmsCommonPetscOptions) || FrvmsStartsWith(name, "-log_view") ||
+                        FrvmsStartsWith(name, "-malloc_view");
+
+    if (unread.items[s].origin == FRVMS_GIVEN && !toCome) PetscCall(WarnIdle(run, name));
+  }
+  FrvmsSettingListClear(&unread);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -16,8 +16,6 @@ PetscErrorCode FrvmsViewMeshCheck(Frvms run)
 {
   const FrvmsMesh          *mesh = run->mesh;
   const FrvmsOperatorFacts *facts = FrvmsOperatorGetFacts(run->op);
-  const PetscReal           megabytes = 1e-6 * mesh->globalCellCount *
-                              FrvmsSchemeBytesPerCell(&run->scheme, mesh->axisAligned ? PETSC_FALSE : PETSC_TRUE);
 
   PetscFunctionBeginUser;
   PetscCall(PetscPrintf(run->comm, "Check of %s\n  cells: %" PetscInt_FMT "\n  nodes: %" PetscInt64_FMT "\n",
@@ -28,8 +26,17 @@ PetscErrorCode FrvmsViewMeshCheck(Frvms run)
     PetscCall(PetscPrintf(run->comm, "%s %s", b ? "," : "", mesh->boundaryNames[b]));
   PetscCall(
       PetscPrintf(run->comm, "\n  volume: %.10g\n  smallest Jacobian: %.6g\n", facts->volume, facts->smallestJacobian));
-  PetscCall(PetscPrintf(run->comm, "  memory needed: %.1f MB in all, besides the start-up of each rank\n", megabytes));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsViewMemoryCheck(Frvms run)
+{
+  const FrvmsMesh *mesh = run->mesh;
+  const PetscReal  bytes = FrvmsSchemeBytesPerCell(&run->scheme, mesh->axisAligned ? PETSC_FALSE : PETSC_TRUE) +
+                          FrvmsMeshBytesPerCell(mesh) + run->outputBytesPerCell;
+
+  return PetscPrintf(run->comm, "  memory needed: %.1f MB in all, besides the start-up of each rank\n",
+                     1e-6 * bytes * (PetscReal)mesh->globalCellCount);
 }
 
 static PetscErrorCode ViewTime(Frvms run, PetscViewer viewer)
@@ -61,6 +68,7 @@ PetscErrorCode FrvmsView(Frvms run, PetscViewer viewer)
   PetscCall(PetscViewerASCIIPrintf(viewer, "flow     %s%s; Re %.6g, Ma %.6g, Pr %.6g, %s viscosity\n", run->flowName,
                                    run->mirrored ? " (octant)" : "", gas->reynolds, gas->mach, gas->prandtl,
                                    gas->sutherland ? "Sutherland's" : "constant"));
+  PetscCall(FrvmsUnitsView(&run->units, viewer));
   PetscCall(ViewMesh(run, viewer));
   PetscCall(FrvmsSchemeView(&run->scheme, viewer));
   PetscCall(ViewTime(run, viewer));

@@ -7,14 +7,21 @@ typedef struct {
 } Printed;
 
 static Printed warnings, notes;
+static bool    muted;
+
+void FrvmsMessagesMute(bool mute)
+{
+  muted = mute;
+}
 
 static void PrintOnce(MPI_Comm comm, Printed *printed, const char format[], va_list arguments)
 {
   int rank;
 
-  if (MPI_Comm_rank(comm, &rank) != MPI_SUCCESS || rank != 0) return;
+  if (muted || MPI_Comm_rank(comm, &rank) != MPI_SUCCESS || rank != 0) return;
   char *text = FrvmsFormatList(format, arguments);
-  FILE *stream = printed == &warnings ? PETSC_STDERR : PETSC_STDOUT;
+  FILE *out = PetscInitializeCalled ? PETSC_STDOUT : stdout, *errors = PetscInitializeCalled ? PETSC_STDERR : stderr;
+  FILE *stream = printed == &warnings ? errors : out;
 
   for (size_t t = 0; t < printed->count; t++) {
     if (strcmp(printed->texts[t], text) != 0) continue;
@@ -23,7 +30,7 @@ static void PrintOnce(MPI_Comm comm, Printed *printed, const char format[], va_l
   }
   printed->texts = FrvmsResize(printed->texts, (printed->count + 1) * sizeof(*printed->texts));
   printed->texts[printed->count++] = text;
-  (void)fflush(PETSC_STDOUT); /* keeps the order where both streams go to one log */
+  (void)fflush(out); /* keeps the order where both streams go to one log */
   (void)fprintf(stream, "%s: %s\n", printed == &warnings ? "Warning" : "Note", text);
   (void)fflush(stream);
 }

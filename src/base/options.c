@@ -27,8 +27,8 @@ static void Declare(const char name[], const char help[], char *allowed, char *u
 
     if (!FrvmsSameWord(earlier->name, name) || strcmp(earlier->heading, FrvmsOptions.heading) != 0) continue;
     free(allowed);
-    free(earlier->used);
-    earlier->used = used;
+    free(FrvmsOptions.onlyListing ? used : earlier->used);
+    if (!FrvmsOptions.onlyListing) earlier->used = used;
     return;
   }
   FrvmsOptions.declarations =
@@ -137,6 +137,8 @@ static PetscErrorCode Refuse(const Rule *rule, const char value[], const char al
 {
   const bool comma = rule->kind == REAL && rule->most == 1 && strchr(value, ',');
 
+  if (FrvmsSameWord(value, "none"))
+    return FrvmsOptionRefuse(rule->name, "expected %s, or the word default to go back to the default", allowed);
   if (nearest) return FrvmsOptionRefuse(rule->name, "expected %s. Did you mean %s?", allowed, nearest);
   return FrvmsOptionRefuse(rule->name, "%s %s%s", value[0] ? "expected" : "the value is missing; expected", allowed,
                            comma ? ". Write a decimal point, not a comma" : "");
@@ -155,6 +157,18 @@ static PetscErrorCode Rewrite(const FrvmsSetting *setting, const char value[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* `none` switches off an option that is off by default. It is recorded only where the flow would switch it on again. */
+static PetscErrorCode SwitchOff(const char name[], const char help[], char *allowed, PetscBool *given)
+{
+  const bool suggested = FrvmsSettingListFind(&FrvmsOptions.suggested, name);
+
+  PetscFunctionBeginUser;
+  PetscCall(suggested ? PetscOptionsClearValue(NULL, name) : FrvmsSettingRemove(name));
+  if (given) *given = PETSC_FALSE;
+  Declare(name, help, allowed, suggested ? FrvmsFormat("none") : NULL);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode Read(const Rule *rule, void *values, PetscInt *count, PetscBool *given)
 {
   const FrvmsSetting *setting;
@@ -166,8 +180,11 @@ static PetscErrorCode Read(const Rule *rule, void *values, PetscInt *count, Pets
   const bool good = setting && Parse(rule, setting->value, values, count, &nearest);
   char      *used = Spell(rule, values, *count);
 
+  if (setting && !good && !used && FrvmsSameWord(setting->value, "none"))
+    PetscFunctionReturn(SwitchOff(rule->name, rule->help, allowed, given));
   if (setting && !good) PetscCall(Refuse(rule, setting->value, allowed, nearest));
   if (setting) PetscCall(Rewrite(setting, used));
+  if (setting) PetscCall(FrvmsSettingPassOn(FrvmsSettingListFind(&FrvmsOptions.settings, rule->name)));
   if (given) *given = good;
   Declare(rule->name, rule->help, allowed, used);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -245,6 +262,8 @@ PetscErrorCode FrvmsOptionString(const char name[], const char help[], size_t si
   if (setting) {
     if (!setting->value[0]) PetscCall(FrvmsOptionRefuse(name, "the value is missing (%s)", help));
     input = FrvmsFindInput(name, setting->value, setting->folder);
+    if (!input && !value[0] && FrvmsSameWord(setting->value, "none") && !FrvmsIsPassing(name))
+      PetscFunctionReturn(SwitchOff(name, help, FrvmsFormat("text"), given));
     char *text = FrvmsExpandHome(input ? input : setting->value);
 
     if (strlen(text) >= size) PetscCall(FrvmsOptionRefuse(name, "longer than %d bytes", (int)size - 1));

@@ -1,4 +1,5 @@
 #include "base/paths.h"
+#include "base/formula_syntax.h"
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -17,14 +18,21 @@ char *FrvmsExpandHome(const char path[])
   return home && FrvmsStartsWith(path, "~/") ? FrvmsFormat("%s%s", home, path + 1) : FrvmsFormat("%s", path);
 }
 
+static bool MayBeFolder(const char name[])
+{
+  return FrvmsIsAmong(name, (const char *[]){"-restart", "-initial_from", NULL});
+}
+
 static bool MayBeInput(const char name[], const char value[])
 {
-  static const char *const endings[] = {"file", "filename", "script", "restart", "yaml", "spectrum"};
+  static const char *const endings[] = {"file", "filename", "script", "yaml", "spectrum"};
 
-  if (!value[0] || FrvmsSameWord(name, "-output_dir")) return false;
+  if (!value[0] || FrvmsIsAmong(name, (const char *[]){"-output_dir", "-mesh_save", NULL}) || FrvmsTakesFormula(name))
+    return false;
+  if (MayBeFolder(name)) return true;
   for (size_t e = 0; e < sizeof(endings) / sizeof(*endings); e++)
     if (FrvmsEndsWith(name, endings[e])) return true;
-  return strpbrk(value, "./") != NULL;
+  return strpbrk(value, "./") && !FrvmsParseNumber(value, &(double){0});
 }
 
 char *FrvmsFindInput(const char name[], const char value[], const char folder[])
@@ -38,7 +46,7 @@ char *FrvmsFindInput(const char name[], const char value[], const char folder[])
     char *path = beside ? FrvmsFormat("%s/%s", folder, value) : FrvmsExpandHome(value);
 
     if (pasted) FrvmsMakePlain(path + (beside ? strlen(folder) : 0));
-    if (!stat(path, &facts) && (!S_ISDIR(facts.st_mode) || FrvmsSameWord(name, "-restart"))) return path;
+    if (!stat(path, &facts) && (!S_ISDIR(facts.st_mode) || MayBeFolder(name))) return path;
     free(path);
   }
   return NULL;

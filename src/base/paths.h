@@ -7,3 +7,5 @@ char *FrvmsAbsolutePath(const char path[]);
 char *FrvmsExpandHome(const char path[]);
 /* The input that the option's `value` names: in the working folder, or else in `folder`. NULL if there is none. */
 char *FrvmsFindInput(const char name[], const char value[], const char folder[]);
+/* An options file that comes with frvms, named with or without its folder and its ending. NULL if there is none. */
+char *FrvmsFindShippedOptions(const char name[]);

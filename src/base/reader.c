@@ -1,5 +1,6 @@
 /* What both syntaxes of options share: names, values and included files. */
 #include "base/reader.h"
+#include "base/formula_syntax.h"
 #include "base/paths.h"
 #include "base/text_file.h"
 #include <ctype.h>
@@ -7,7 +8,14 @@
 #include <sys/stat.h>
 
 /* PETSc 3.18 holds 512 options, and the flow adds some. */
-enum { MOST_OPTIONS = 400, LONGEST_NAME = 200, LONGEST_VALUE = 1 << 16, MOST_FILES = 256, MEGABYTES = 1 };
+enum {
+  MOST_OPTIONS = 400,
+  LONGEST_NAME = 200,
+  LONGEST_VALUE = 1 << 16,
+  MOST_FILES = 256,
+  MEGABYTES = 1,
+  SWEEP_MEGABYTES = 64
+};
 
 static char *Describe(FrvmsPlace place)
 {
@@ -32,6 +40,7 @@ void FrvmsReaderClear(FrvmsReader *reader)
 {
   FrvmsSettingListClear(&reader->settings);
   free(reader->fault);
+  free(reader->emptyFile);
   *reader = (FrvmsReader){0};
 }
 
@@ -64,16 +73,20 @@ static void Include(FrvmsReader *reader, const char name[], const char value[], 
   const bool marked = FrvmsEndsWith(value, ":yaml"); /* as PETSc allows */
   char      *wanted = FrvmsFormat("%.*s", (int)strlen(value) - (marked ? 5 : 0), value);
   char      *found = FrvmsFindInput(name, wanted, place.folder), *fault = NULL;
-  char      *path = found ? found : wanted, *copy = FrvmsFormat("%s", path);
-  char      *text = FrvmsReadTextFile(path, MEGABYTES, &fault);
+
+  if (!found) found = FrvmsFindShippedOptions(wanted);
+  char *path = found ? found : wanted, *copy = FrvmsFormat("%s", path);
+  char *text = FrvmsReadTextFile(path, reader->directive && !reader->depth ? SWEEP_MEGABYTES : MEGABYTES, &fault);
 
   if (!text) FrvmsReaderFail(reader, place, "the options file %s %s", path, fault);
   else if (Open(reader, path, place)) {
     const FrvmsPlace inside = {path, dirname(copy), 1};
+    const size_t     before = reader->entered;
 
     if (marked || FrvmsEndsWith(name, "yaml") || IsYaml(path, text)) FrvmsReadYamlOptions(reader, text, inside);
     else FrvmsReadPlainOptions(reader, text, inside);
     reader->depth--;
+    if (reader->entered == before && !reader->emptyFile) reader->emptyFile = FrvmsFormat("%s", path);
   }
   free(wanted);
   free(found);
@@ -82,8 +95,8 @@ static void Include(FrvmsReader *reader, const char name[], const char value[], 
   free(text);
 }
 
-/* PETSc's solvers parse their own values, so those get the spellings that it knows. */
-static char *ValueForPetsc(const char name[], const char value[])
+/* PETSc's solvers parse their own values, so those get the spellings that it knows. So do formulas. */
+static char *PlainValue(const char name[], const char value[])
 {
   static const char *const families[] = {"-ts_", "-snes_", "-ksp_", "-pc_", "-petscpartitioner_"};
   char                    *clean = FrvmsFormat("%s", value);
@@ -91,6 +104,11 @@ static char *ValueForPetsc(const char name[], const char value[])
   double                   number;
 
   for (size_t f = 0; f < sizeof(families) / sizeof(*families); f++) forPetsc |= FrvmsStartsWith(name, families[f]);
+  if (FrvmsTakesFormula(name)) {
+    const char *trimmed = FrvmsTrim(FrvmsMakePlain(clean));
+
+    return memmove(clean, trimmed, strlen(trimmed) + 1);
+  }
   if (!forPetsc || strpbrk(value, ":/")) return clean;
   FrvmsMakePlain(clean);
   if (FrvmsEndsWith(name, "_type")) FrvmsMakeLower(clean);
@@ -100,14 +118,26 @@ static char *ValueForPetsc(const char name[], const char value[])
 
 static void Store(FrvmsReader *reader, const char name[], const char value[], FrvmsPlace place)
 {
-  char *full = FrvmsFormat("-%s%s", reader->prefix, name + 1), *clean = ValueForPetsc(full, value);
+  char *full = FrvmsFormat("-%s%s", reader->prefix, name + 1),
+       *clean = reader->asTyped ? FrvmsFormat("%s", value) : PlainValue(full, value);
   char *where = Describe(place);
 
-  FrvmsSettingListPut(&reader->settings, &(FrvmsSetting){full, clean, where, (char *)place.folder, FRVMS_GIVEN});
+  FrvmsSettingListPut(&reader->settings,
+                      &(FrvmsSetting){(char *)FrvmsOwnName(full), clean, where, (char *)place.folder, FRVMS_GIVEN});
   if (reader->settings.count > MOST_OPTIONS) FrvmsReaderFail(reader, place, "more than %d options", MOST_OPTIONS);
   free(full);
   free(clean);
   free(where);
+}
+
+/* PETSc would take a topic for a switch that is misspelt. */
+static void AskForHelp(FrvmsReader *reader, const char value[], FrvmsPlace place)
+{
+  const bool isTopic =
+      !FrvmsIsAmong(value, (const char *[]){"", "true", "yes", "on", "1", "false", "no", "off", "0", NULL});
+
+  Store(reader, "-help", isTopic ? "" : value, place);
+  if (isTopic) Store(reader, "-help_topic", value, place);
 }
 
 /* PETSc's -prefix_push and -prefix_pop, one level deep. */
@@ -131,12 +161,23 @@ static void Dispatch(FrvmsReader *reader, const char name[], const char value[],
     SetPrefix(reader, FrvmsEndsWith(name, "push"), value, place);
   else if (strpbrk(value, "\n\r") || strlen(value) > LONGEST_VALUE)
     FrvmsReaderFail(reader, place, "the value of %s has a line break, or more than %d bytes", name, LONGEST_VALUE);
-  else Store(reader, FrvmsSameWord(name, "-h") ? "-help" : name, value, place);
+  else if (FrvmsIsAmong(name, (const char *[]){"-h", "-help", NULL})) AskForHelp(reader, value, place);
+  else Store(reader, name, value, place);
+}
+
+void FrvmsReaderDirect(FrvmsReader *reader, const char keyword[], const char text[], FrvmsPlace place)
+{
+  reader->entered++;
+  if (!reader->directive || reader->depth != 1)
+    FrvmsReaderFail(reader, place,
+                    "an options file holds options only; give a sweep file to frvms-sweep, on its command line");
+  if (!reader->fault) reader->directive(reader, keyword, text, place);
 }
 
 void FrvmsReaderEnter(FrvmsReader *reader, const char name[], const char value[], FrvmsPlace place)
 {
   if (reader->fault) return;
+  reader->entered++;
   char       *plain = FrvmsMakePlain(FrvmsFormat("%s", name));
   const char *stem = FrvmsTrim(plain + strspn(plain, "- "));
   char       *option = FrvmsFormat("-%s", stem), *end;

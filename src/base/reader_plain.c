@@ -1,4 +1,5 @@
 /* Options as "-name value", on a command line or in a file. */
+#include "base/formula_syntax.h"
 #include "base/paths.h"
 #include "base/reader.h"
 #include "base/text_file.h"
@@ -12,6 +13,7 @@ typedef struct {
 typedef struct {
   size_t count;
   Word  *items;
+  bool   inFormula; /* the last option takes one */
 } Words;
 
 static bool IsOption(const char word[])
@@ -25,17 +27,35 @@ static bool IsOption(const char word[])
   return is;
 }
 
-/* Takes over `text`. Spaces beside a comma do not split a list. */
+/* A minus sign also starts a formula, or a term of one. Where a formula is due, only a name with an underscore can be
+   the next option; -u_max alone needs quotes, or a factor. */
+static bool StartsOption(const Words *words, const char word[])
+{
+  if (!IsOption(word)) return false;
+  if (!words->count) return true;
+  const Word *last = &words->items[words->count - 1];
+  char       *plain = FrvmsMakePlain(FrvmsFormat("%s", word));
+  const bool  isName = strchr(plain, '_') && (FrvmsStartsWith(plain, "-bc_") || !strpbrk(plain, " (*/^+,<>?"));
+  const bool  due = words->inFormula && (last->isOption || FrvmsAwaitsOperand(last->text));
+  const bool  isFormula = (due && !isName) || ((last->isOption || words->inFormula) && FrvmsIsNegatedFormula(plain));
+
+  free(plain);
+  return !isFormula;
+}
+
+/* Takes over `text`. Spaces beside a comma do not split a list, and none splits a formula. */
 static void AddWord(Words *words, char *text, bool quoted)
 {
-  const bool isOption = !quoted && IsOption(text);
+  const bool isOption = !quoted && StartsOption(words, text);
   Word      *last = words->count ? &words->items[words->count - 1] : NULL;
+  const bool atComma = last && (FrvmsEndsWith(last->text, ",") || text[0] == ',');
 
-  if (last && !last->isOption && !isOption && (FrvmsEndsWith(last->text, ",") || text[0] == ',')) {
-    FrvmsAppend(&last->text, "%s", text);
+  if (last && !last->isOption && !isOption && (atComma || words->inFormula)) {
+    FrvmsAppend(&last->text, "%s%s", atComma ? "" : " ", text);
     free(text);
     return;
   }
+  if (isOption) words->inFormula = FrvmsTakesFormula(text);
   words->items = FrvmsResize(words->items, (words->count + 1) * sizeof(Word));
   words->items[words->count++] = (Word){text, isOption};
 }
@@ -123,6 +143,15 @@ static char *TakeBare(const char **rest)
   return FrvmsFormat("%.*s", (int)(*rest - start), start);
 }
 
+/* Within a formula, != and a remainder such as % 2 are no comments. Cut off there, it would still be a formula. */
+static bool IsOperator(const Words *words, const char text[])
+{
+  const char *operand = text + 1 + strspn(text + 1, " \t");
+
+  return words->inFormula &&
+         (FrvmsStartsWith(text, "!=") || (*text == '%' && (isdigit((unsigned char)*operand) || *operand == '(')));
+}
+
 /* False if a quote is not closed. */
 static bool Split(const char line[], Words *words)
 {
@@ -134,7 +163,9 @@ static bool Split(const char line[], Words *words)
     const bool isValue = words->count && words->items[words->count - 1].isOption;
 
     /* In a value's place, //server/folder is a path. */
-    if (FrvmsIsComment(rest) && !(isValue && first == '/' && isalnum((unsigned char)rest[2]))) break;
+    if (FrvmsIsComment(rest) && !IsOperator(words, rest) &&
+        !(isValue && first == '/' && isalnum((unsigned char)rest[2])))
+      break;
     if (first == ' ') rest += length;
     else {
       char *word = quoted ? TakeQuoted(&rest) : TakeBare(&rest);
@@ -165,6 +196,28 @@ static bool IsTitle(const Words *words)
   return strncmp(first, "case", 4) != 0 && strncmp(first, "restart", 7) != 0;
 }
 
+/* "[NAME]", "vary ..." and "stable_step ..." belong to a sweep file. Only there can they come before any option: in
+   another file they may be a title. */
+static bool EnterDirective(FrvmsReader *reader, const char line[], bool started, FrvmsPlace place)
+{
+  char        *copy = FrvmsFormat("%.*s", (int)strcspn(line, "#"), line), *text = FrvmsTrim(FrvmsMakePlain(copy));
+  const size_t length = strcspn(text, " \t");
+  const char  *keyword = text[0] == '[' ? "case" : NULL;
+
+  if (length == strlen("vary") && FrvmsStartsWith(text, "vary")) keyword = "vary";
+  if (length == strlen("stable_step") && FrvmsStartsWith(text, "stable_step")) keyword = "stable_step";
+  if (!started && !reader->directive && !strchr(text, '=')) keyword = NULL;
+  if (keyword && text[0] != '[') FrvmsReaderDirect(reader, keyword, FrvmsTrim(text + length), place);
+  else if (keyword && (strlen(text) < 3 || strchr(text, ']') != text + strlen(text) - 1))
+    FrvmsReaderFail(reader, place, "a case starts with [NAME] on a line of its own");
+  else if (keyword) {
+    text[strlen(text) - 1] = 0;
+    FrvmsReaderDirect(reader, keyword, FrvmsTrim(text + 1), place);
+  }
+  free(copy);
+  return keyword != NULL;
+}
+
 void FrvmsReadPlainOptions(FrvmsReader *reader, const char text[], FrvmsPlace place)
 {
   char  *copy = FrvmsFormat("%s", text), *rest = copy;
@@ -172,10 +225,12 @@ void FrvmsReadPlainOptions(FrvmsReader *reader, const char text[], FrvmsPlace pl
   bool   started = false;
 
   for (; rest && !reader->fault; place.line += place.line > 0) {
-    Words      words = {0};
-    const bool closed = Split(strsep(&rest, "\n"), &words), blank = !words.count || IsRule(&words);
+    const char *line = strsep(&rest, "\n");
+    Words       words = {0};
+    const bool  closed = Split(line, &words), blank = !words.count || IsRule(&words);
 
-    if (!blank && !started && place.line && IsTitle(&words)) titleLine = titleLine ? titleLine : place.line;
+    if (!blank && !words.items[0].isOption && EnterDirective(reader, line, started, place)) started = true;
+    else if (!blank && !started && place.line && IsTitle(&words)) titleLine = titleLine ? titleLine : place.line;
     else if (!closed) FrvmsReaderFail(reader, place, "a quote is not closed");
     else if (!blank) {
       started = true;
@@ -195,7 +250,7 @@ void FrvmsReadArguments(FrvmsReader *reader, int count, char *const arguments[])
 
   for (int a = 0; a < count; a++) {
     char      *plain = FrvmsMakePlain(FrvmsFormat("%s", arguments[a]));
-    const bool joined = IsOption(plain) && strchr(plain, ' ') && !strchr(arguments[a], ' ');
+    const bool joined = StartsOption(&words, plain) && strchr(plain, ' ') && !strchr(arguments[a], ' ');
 
     if (joined) (void)Split(arguments[a], &words);
     else AddWord(&words, FrvmsFormat("%s", arguments[a]), false);

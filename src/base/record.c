@@ -3,10 +3,6 @@
 
 #define DEFAULT_MARK " # default"
 
-/* These belong to one start of the program, not to the simulation. */
-static const char *const passing[] = {"-restart",          "-postprocess", "-output_dir",
-                                      "-output_overwrite", "-check_only",  NULL};
-
 static void AppendOption(char **text, const char name[], const char value[], bool chosen)
 {
   const char quote = strchr(value, '"') && !strchr(value, '\'') ? '\'' : '"';
@@ -34,8 +30,7 @@ static void AppendDeclared(char **text)
     const FrvmsDeclaration *declared = &FrvmsOptions.declarations[d];
     const FrvmsSetting     *setting = FrvmsSettingListFind(&FrvmsOptions.settings, declared->name);
 
-    if (!declared->used || FrvmsDeclarationFind(declared->name) != declared || FrvmsIsAmong(declared->name, passing))
-      continue;
+    if (!declared->used || FrvmsDeclarationFind(declared->name) != declared || FrvmsIsPassing(declared->name)) continue;
     if (strcmp(heading, declared->heading) != 0) FrvmsAppend(text, "\n# %s\n", heading = declared->heading);
     AppendOption(text, declared->name, declared->used, setting && setting->origin > FRVMS_SUGGESTED);
   }
@@ -106,7 +101,7 @@ PetscErrorCode FrvmsOptionsRestore(const char text[], const char place[], const 
     FrvmsSetting *setting = &reader.settings.items[s];
 
     /* A viewer would write over what it wrote for the earlier run. */
-    if (FrvmsIsAmong(setting->name, passing) || FrvmsEndsWith(setting->name, "_view")) continue;
+    if (FrvmsIsPassing(setting->name) || FrvmsEndsWith(setting->name, "_view")) continue;
     setting->origin = FRVMS_STORED;
     if (!skipped || !FrvmsIsAmong(setting->name, skipped)) PetscCall(FrvmsSettingOffer(setting));
   }

@@ -51,5 +51,52 @@ PetscErrorCode FrvmsEddyViscosityRegister(const char name[], FrvmsEddyViscosityF
                                           PetscReal defaultConstant)
 {
   return Add(&FrvmsEddyViscosityRegistry, name, function != NULL,
-             (FrvmsRegistered){.eddyViscosity = {function, defaultConstant}});
+             (FrvmsRegistered){.eddyViscosity = {.function = function, .defaultConstant = defaultConstant}});
+}
+
+PetscErrorCode FrvmsEddyViscosityRegisterWithContext(const char name[], FrvmsEddyViscosityCreateFunction create,
+                                                     PetscReal defaultConstant)
+{
+  return Add(&FrvmsEddyViscosityRegistry, name, create != NULL,
+             (FrvmsRegistered){.eddyViscosity = {.create = create, .defaultConstant = defaultConstant}});
+}
+
+static void ComputeWithoutContext(void *entry, PetscInt count, const PetscReal *const gradient[9],
+                                  const PetscReal lengthSquared[], PetscReal viscosity[])
+{
+  ((FrvmsRegistered *)entry)->eddyViscosity.function(count, gradient, lengthSquared, viscosity);
+}
+
+static FrvmsRegistered *FindEddyViscosity(const char name[])
+{
+  return name ? (FrvmsRegistered *)FrvmsRegistryFind(&FrvmsEddyViscosityRegistry, name) : NULL;
+}
+
+PetscErrorCode FrvmsUserEddyViscosityCreate(Frvms simulation, const char name[])
+{
+  FrvmsRegistered *entry = FindEddyViscosity(name);
+
+  PetscFunctionBeginUser;
+  if (!entry) PetscFunctionReturn(PETSC_SUCCESS);
+  FrvmsEddyViscosity *model = &entry->eddyViscosity.model;
+
+  *model = (FrvmsEddyViscosity){0};
+  if (entry->eddyViscosity.create) PetscCall(entry->eddyViscosity.create(simulation, model));
+  else *model = (FrvmsEddyViscosity){.context = entry, .compute = ComputeWithoutContext};
+  PetscCheck(model->compute, PETSC_COMM_SELF, PETSC_ERR_ARG_WRONGSTATE, "The eddy viscosity %s does not set `compute`",
+             name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsUserEddyViscosityDestroy(const char name[])
+{
+  FrvmsRegistered *entry = FindEddyViscosity(name);
+
+  PetscFunctionBeginUser;
+  if (!entry) PetscFunctionReturn(PETSC_SUCCESS);
+  FrvmsEddyViscosity *model = &entry->eddyViscosity.model;
+
+  if (model->destroy) PetscCall(model->destroy(model->context));
+  *model = (FrvmsEddyViscosity){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -10,8 +10,10 @@ typedef union {
   FrvmsSourceCreateFunction   source;
   FrvmsMonitorCreateFunction  monitor;
   struct {
-    FrvmsEddyViscosityFunction function;
-    PetscReal                  defaultConstant;
+    FrvmsEddyViscosityFunction       function; /* either this */
+    PetscReal                        defaultConstant;
+    FrvmsEddyViscosityCreateFunction create; /* or this */
+    FrvmsEddyViscosity               model;  /* of either kind: filled while a simulation uses it, by its set-up */
   } eddyViscosity;
 } FrvmsRegistered;
 
@@ -25,6 +27,10 @@ typedef struct {
 extern FrvmsRegistry FrvmsFlowRegistry, FrvmsBoundaryRegistry, FrvmsSourceRegistry, FrvmsMonitorRegistry;
 /* The users' only: the built-in ones are vector code, and the kernels list them. */
 extern FrvmsRegistry FrvmsEddyViscosityRegistry;
+
+/* Fills `model` for a user's eddy viscosity, and empties it again. Both do nothing for another name, or NULL. */
+PetscErrorCode FrvmsUserEddyViscosityCreate(Frvms simulation, const char name[]);
+PetscErrorCode FrvmsUserEddyViscosityDestroy(const char name[]);
 
 /* In any letter case; NULL if there is no such name. */
 const FrvmsRegistered *FrvmsRegistryFind(const FrvmsRegistry *registry, const char name[]);

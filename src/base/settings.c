@@ -2,6 +2,21 @@
 
 FrvmsOptionBook FrvmsOptions;
 
+/* PETSc 3.25 renamed -ts_dt, and warns of the old name. Users may give either to any version. */
+#define STEP "-ts_dt"
+#define RENAMED_STEP "-ts_time_step"
+
+const char *FrvmsOwnName(const char name[])
+{
+  return FrvmsSameWord(name, RENAMED_STEP) ? STEP : name;
+}
+
+bool FrvmsIsPassing(const char name[])
+{
+  return FrvmsIsAmong(name, (const char *[]){"-restart", "-postprocess", "-output_dir", "-output_overwrite",
+                                             "-check_only", "-help_topic", "-mesh_save", NULL});
+}
+
 static void FreeSetting(FrvmsSetting *setting)
 {
   free(setting->name);
@@ -61,7 +76,54 @@ PetscErrorCode FrvmsSettingGet(const char name[], const FrvmsSetting **setting)
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsFindPair(NULL, NULL, name, &value, &isSet));
+  if (!isSet && FrvmsSameWord(name, STEP)) PetscCall(PetscOptionsFindPair(NULL, NULL, RENAMED_STEP, &value, &isSet));
   *setting = isSet ? Reconcile(name, value) : NULL;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsSettingPassOn(const FrvmsSetting *setting)
+{
+  PetscFunctionBeginUser;
+  if (PETSC_VERSION_LT(3, 25, 0) || !FrvmsSameWord(setting->name, STEP)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscOptionsSetValue(NULL, RENAMED_STEP, setting->value));
+  PetscCall(PetscOptionsClearValue(NULL, STEP));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ClearValue(const char name[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscOptionsClearValue(NULL, name));
+  if (FrvmsSameWord(name, STEP)) PetscCall(PetscOptionsClearValue(NULL, RENAMED_STEP));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsSettingRemove(const char name[])
+{
+  FrvmsSettingList *list = &FrvmsOptions.settings;
+  FrvmsSetting     *setting = FrvmsSettingListFind(list, name);
+
+  PetscFunctionBeginUser;
+  PetscCall(ClearValue(name));
+  if (!setting) PetscFunctionReturn(PETSC_SUCCESS);
+  FreeSetting(setting);
+  memmove(setting, setting + 1, (size_t)(list->items + --list->count - setting) * sizeof(*setting));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsSettingsTakeDefaults(void)
+{
+  PetscFunctionBeginUser;
+  for (size_t s = FrvmsOptions.settings.count; s-- > 0;) {
+    const FrvmsSetting *setting = &FrvmsOptions.settings.items[s];
+
+    /* A folder or a boundary may have that name. */
+    if (!FrvmsSameWord(setting->value, "default") || FrvmsIsPassing(setting->name) ||
+        FrvmsEndsWith(setting->name, "_boundaries"))
+      continue;
+    FrvmsSettingListPut(&FrvmsOptions.reset, setting);
+    PetscCall(FrvmsSettingRemove(setting->name));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -75,7 +137,7 @@ PetscErrorCode FrvmsSettingsAdopt(void)
   for (PetscInt n = 0; n < count; n++) {
     char *name = FrvmsFormat("-%s", names[n]);
 
-    (void)Reconcile(name, values[n]);
+    (void)Reconcile(FrvmsOwnName(name), values[n]);
     free(name);
   }
   PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
@@ -85,6 +147,13 @@ PetscErrorCode FrvmsSettingsAdopt(void)
 PetscErrorCode FrvmsSettingOffer(const FrvmsSetting *setting)
 {
   PetscFunctionBeginUser;
+  FrvmsSetting *reset = FrvmsSettingListFind(&FrvmsOptions.reset, setting->name);
+
+  if (setting->origin == FRVMS_SUGGESTED) FrvmsSettingListPut(&FrvmsOptions.suggested, setting);
+  if (reset && setting->origin == FRVMS_STORED) {
+    reset->origin = FRVMS_STORED; /* which shows that the name is not misspelt */
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   /* A look-up in the database would mark the option as read, and so hide that nothing uses it. */
   PetscCall(FrvmsSettingsAdopt());
   const FrvmsSetting *present = FrvmsSettingListFind(&FrvmsOptions.settings, setting->name);
@@ -126,7 +195,7 @@ PetscErrorCode FrvmsOptionsReset(void)
     const FrvmsSetting *setting = &FrvmsOptions.settings.items[s];
 
     if (setting->origin == FRVMS_GIVEN) FrvmsSettingListPut(&given, setting);
-    else PetscCall(PetscOptionsClearValue(NULL, setting->name));
+    else PetscCall(ClearValue(setting->name));
   }
   for (size_t d = 0; d < FrvmsOptions.declarationCount; d++) {
     const FrvmsDeclaration *old = &FrvmsOptions.declarations[d];
@@ -136,6 +205,8 @@ PetscErrorCode FrvmsOptionsReset(void)
   }
   free(FrvmsOptions.declarations);
   FrvmsSettingListClear(&FrvmsOptions.settings);
+  FrvmsSettingListClear(&FrvmsOptions.reset);
+  FrvmsSettingListClear(&FrvmsOptions.suggested);
   FrvmsOptions = (FrvmsOptionBook){.settings = given};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -143,9 +214,11 @@ PetscErrorCode FrvmsOptionsReset(void)
 PetscErrorCode FrvmsOptionRefuse(const char name[], const char format[], ...)
 {
   const FrvmsSetting *setting = FrvmsSettingListFind(&FrvmsOptions.settings, name);
-  const char         *place = setting ? setting->place : "", *value = setting ? setting->value : "";
-  char                reason[1500];
-  va_list             arguments;
+
+  if (!setting) setting = FrvmsSettingListFind(&FrvmsOptions.reset, name);
+  const char *place = setting ? setting->place : "", *value = setting ? setting->value : "";
+  char        reason[1500];
+  va_list     arguments;
 
   PetscFunctionBeginUser;
   va_start(arguments, format);

@@ -34,6 +34,9 @@ typedef struct {
   size_t            declarationCount;
   FrvmsDeclaration *declarations;
   char              heading[128];
+  bool              onlyListing; /* a second declaration then leaves the value of the first */
+  FrvmsSettingList  reset;       /* given as `default`: they are not in the database, and no checkpoint sets them */
+  FrvmsSettingList  suggested;   /* all suggestions, also those that lost */
 } FrvmsOptionBook;
 
 /* Like PETSc's database, there is one for the process. */
@@ -45,6 +48,16 @@ PetscErrorCode FrvmsSettingOffer(const FrvmsSetting *setting);
 PetscErrorCode FrvmsSettingGet(const char name[], const FrvmsSetting **setting);
 /* Takes the unread options that others put straight into PETSc's database as given. */
 PetscErrorCode FrvmsSettingsAdopt(void);
+/* Takes the options that are given as `default` out of the database. Call it before anything is read. */
+PetscErrorCode FrvmsSettingsTakeDefaults(void);
+/* Puts an option that has been read where PETSc looks for it, if that is under another name. */
+PetscErrorCode FrvmsSettingPassOn(const FrvmsSetting *setting);
+/* Leaves an option unset from here on. */
+PetscErrorCode FrvmsSettingRemove(const char name[]);
+/* The name under which frvms knows an option that PETSc has renamed; any other name as it is. */
+const char *FrvmsOwnName(const char name[]);
+/* Whether the option belongs to one start of the program, and not to the simulation. Nothing stores those. */
+bool FrvmsIsPassing(const char name[]);
 /* Forgets the declarations and all that was not given, so that another simulation can follow. */
 PetscErrorCode FrvmsOptionsReset(void);
 

@@ -30,7 +30,7 @@ static int PrintTable(const char path[])
   char      *fault = NULL, *text = FrvmsReadTextFile(path, 1, &fault);
   FrvmsTable table = {0};
 
-  if (text) fault = FrvmsTableParse(text, path, &table);
+  if (text) fault = FrvmsTableParse(text, path, NULL, &table);
   for (PetscInt r = 0; !fault && r < table.rows; r++) {
     printf("%d", (int)table.lines[r]);
     for (PetscInt c = 0; c < table.columns; c++) printf(" %.17g", table.values[r * table.columns + c]);
@@ -76,7 +76,7 @@ static size_t Mutate(char bytes[], size_t size)
 static int Feed(const char text[])
 {
   FrvmsTable table;
-  char      *fault = FrvmsTableParse(text, "fuzz", &table);
+  char      *fault = FrvmsTableParse(text, "fuzz", NULL, &table);
   int        accepted = !fault;
 
   for (PetscInt v = 0; !fault && v < table.rows * table.columns; v++)

@@ -63,7 +63,8 @@ static PetscErrorCode CreateSwingingWall(Frvms simulation, const char prefix[], 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&frequency));
   *frequency = 1;
-  *boundary = (FrvmsBoundary){frequency, FRVMS_BOUNDARY_ADIABATIC_WALL, SwingingWall, Free};
+  *boundary = (FrvmsBoundary){
+      .context = frequency, .kind = FRVMS_BOUNDARY_ADIABATIC_WALL, .state = SwingingWall, .destroy = Free};
   PetscCall(PetscSNPrintf(option, sizeof(option), "%s_frequency", prefix));
   PetscCall(FrvmsOptionReal(option, "Angular frequency of the wall", 0, PETSC_MAX_REAL, frequency, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 SUCCESS, FAILURE, BAD_INPUT, DIVERGED = 0, 1, 2, 3
-PACKAGES = {"yaml": "python3-yaml", "numpy": "python3-numpy", "matplotlib": "python3-matplotlib"}
+PACKAGES = {"numpy": "python3-numpy", "matplotlib": "python3-matplotlib"}
 
 
 class InputError(Exception):

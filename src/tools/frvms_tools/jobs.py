@@ -59,7 +59,9 @@ def solver_command(context: Context, case: Case, folder: Path) -> list[str]:
         else:
             # Only a beginning is there, which this run computes again.
             options["output_overwrite"] = ""
-    return context.solver + [word for name, value in options.items() for word in (f"-{name}", value) if word]
+    # After a blank, a formula such as -u_max cannot pass for an option.
+    values = [f" {value}" if re.match(r"-[A-Za-z]", value) else value for value in options.values()]
+    return context.solver + [word for name, value in zip(options, values) for word in (f"-{name}", value) if word]
 
 
 def stop_with_parent() -> None:

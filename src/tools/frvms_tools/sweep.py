@@ -11,10 +11,10 @@ from pathlib import Path
 from . import study
 from .command import BAD_INPUT, DIVERGED, FAILURE, SUCCESS, InputError, say
 from .jobs import Context, Result, check_case, solver_command
-from .options import Directive, Section, set_words
+from .options import Directive, Section, read_arguments
 from .plan import Case, read_cases
 from .scheduler import Display, run_all
-from .slurm import write_job_array
+from .slurm import write_job_arrays
 
 EXAMPLES = """examples:
   frvms-sweep base.opts --vary riemann_alpha=0.1,0.5,1 --vary vms_small_modes=0,2,7 --out study
@@ -78,7 +78,7 @@ def plan_cases(args: argparse.Namespace) -> list[Case]:
     command_line = Section(directives=[Directive("vary", text, "--vary", Path()) for text in args.vary])
     if args.stable_step:
         command_line.directives.append(Directive("stable_step", args.stable_step, "--stable-step", Path()))
-    set_words(command_line.options, args.extra, "the command line", Path())
+    command_line.options = read_arguments(args.extra)
     cases = read_cases(args.files, command_line)
     for pattern in args.only:
         if not fnmatch.filter((case.name for case in cases), pattern):
@@ -110,7 +110,7 @@ def task_arguments(args: argparse.Namespace) -> list[str]:
     named = [("vary", text) for text in args.vary] + [
         (name, getattr(args, name)) for name in ("out", "ranks", "mpiexec", "solver", "stable_step", "tolerance")]
     options = [f"--{name.replace('_', '-')}={value}" for name, value in named if value is not None]
-    return [str(path.absolute()) for path in args.files] + [*options, "--", *args.extra]
+    return [str(path.absolute() if path.exists() else path) for path in args.files] + [*options, "--", *args.extra]
 
 
 def show_plan(context: Context, cases: list[Case], folder: Path) -> None:
@@ -158,8 +158,9 @@ def main(arguments: list[str], programs: Path) -> int:
     if args.slurm is not None:
         script = Path(args.slurm or args.out / "sweep.slurm")
         tasks = list({twins.get(case.name, case.name): case for case in reversed(planned)}.values())[::-1]
-        write_job_array(script, programs / "frvms-sweep", task_arguments(args), tasks, args.ranks)
-        say(f"Wrote a job array of {len(tasks)} cases. Submit it with: sbatch --time=LIMIT {shlex.quote(str(script))}")
+        scripts = write_job_arrays(script, programs / "frvms-sweep", task_arguments(args), tasks, args.ranks)
+        for path, count in scripts.items():
+            say(f"Wrote a job array of {count} cases. Submit it with: sbatch --time=LIMIT {shlex.quote(str(path))}")
         return SUCCESS
     say(f"Cases: {len(cases)}, {min(slots, len(cases))} at a time; ranks for each: {args.ranks}; folder: {args.out}")
     results = run_all(context, display, cases, args.out, slots)
