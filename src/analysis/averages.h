@@ -1,6 +1,6 @@
 /* Time averages at each node, and their profiles across planes. */
 #pragma once
-#include "run/run.h"
+#include "analysis/columns.h"
 
 enum {
   FRVMS_MEAN_DENSITY,
@@ -15,10 +15,25 @@ enum { FRVMS_STRESSES = 6 };
 static const PetscInt FrvmsStressPairs[FRVMS_STRESSES][2] = {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {1, 2}, {0, 2}};
 static const PetscInt FrvmsAverageComponents[FRVMS_AVERAGE_FIELDS] = {1, 3, 1, 1, FRVMS_STRESSES};
 
+/* Not collective. The column of a stress: uu, vv and so on. */
+static inline FrvmsColumn FrvmsStressColumn(PetscInt stress)
+{
+  return (FrvmsColumn){{"uvw"[FrvmsStressPairs[stress][0]], "uvw"[FrvmsStressPairs[stress][1]]},
+                       FRVMS_UNIT_SPEED_SQUARED};
+}
+
+/* Means over the wall at one end of a profile, along the two axes that lie in it. All 0 where there is none. */
 typedef struct {
-  Vec       fields[FRVMS_AVERAGE_FIELDS];
-  PetscReal wallStress[2]; /* along the stream, on the walls at the two ends of the profile; 0 where there is none */
+  PetscReal stress[2], velocity[2];
+} FrvmsWallMeans;
+
+typedef struct {
+  Vec            fields[FRVMS_AVERAGE_FIELDS];
+  FrvmsWallMeans walls[2];
 } FrvmsAverages;
+
+/* Not collective. Whether the run has averaged over some time, and if so its fields[FRVMS_AVERAGE_FIELDS]. */
+PetscBool FrvmsFindAverages(Frvms run, Vec fields[]);
 
 /* The planes normal to `axis` in which the nodes lie. */
 typedef struct {
@@ -26,14 +41,16 @@ typedef struct {
   PetscReal *levels, tolerance;
 } FrvmsPlanes;
 
-static inline PetscInt FrvmsStreamAxis(const FrvmsPlanes *planes)
+/* Not collective. The first (0) or second (1) axis that lies in the planes. */
+static inline PetscInt FrvmsPlaneAxis(const FrvmsPlanes *planes, PetscInt which)
 {
-  return planes->axis == 0 ? 1 : 0;
+  return which + (which >= planes->axis);
 }
 
-/* Finds the levels for planes->axis, or refuses a mesh whose cells do not lie in layers. The caller frees them. */
+/* Collective. Finds the levels for planes->axis, or refuses a mesh whose cells do not lie in layers. The caller frees
+ * them. */
 PetscErrorCode FrvmsFindPlanes(Frvms run, FrvmsPlanes *planes);
-/* The present mean of the stress that FrvmsAverages.wallStress averages. */
-PetscErrorCode FrvmsMeasureWallStress(Frvms run, const FrvmsPlanes *planes, PetscReal stress[2]);
-/* Writes profiles.csv, and puts the friction velocity into the summary. */
+/* Collective. The present values of what FrvmsAverages.walls averages. */
+PetscErrorCode FrvmsMeasureWalls(Frvms run, const FrvmsPlanes *planes, FrvmsWallMeans walls[2]);
+/* Collective. Writes profiles.csv, and puts the friction velocity into the summary. */
 PetscErrorCode FrvmsWriteProfiles(Frvms run, const FrvmsPlanes *planes, const FrvmsAverages *averages);

@@ -9,7 +9,7 @@ PetscErrorCode FrvmsReportError(Frvms run)
   PetscReal               *position, *weight, sums[3] = {0};
 
   PetscFunctionBeginUser;
-  if (!run->flow.exact) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!run->flow.exact || run->stateReplaced) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscMalloc2(3 * nodes, &position, nodes, &weight));
   PetscCall(VecGetArrayRead(run->state, &state));
   for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++) {

@@ -1,39 +1,48 @@
 /* forces_BOUNDARY.csv: the force and the moment that the fluid exerts on a boundary. */
 #include "analysis/analysis.h"
 #include "analysis/cadence.h"
+#include "analysis/columns.h"
+#include "analysis/places.h"
+#include "analysis/selection.h"
+#include "analysis/wind_axes.h"
 #include "base/vector3.h"
-#include "boundaries/boundaries.h"
-#include "io/series.h"
+#include "io/outputs.h"
 
-enum { STEP, TIME, FORCE, PRESSURE = FORCE + 3, VISCOUS = PRESSURE + 3, MOMENT = VISCOUS + 3, COLUMNS = MOMENT + 3 };
-enum { LIST_SIZE = 4096 };
+#define PLACES "moments_places.csv"
+/* There are three moments for each centre that the run has had. */
+enum { STEP, TIME, FORCE, PRESSURE = FORCE + 3, VISCOUS = PRESSURE + 3, MOMENTS = VISCOUS + 3 };
 
 typedef struct {
-  FrvmsCadence cadence;
-  char         names[LIST_SIZE];
-  PetscReal    center[3];
-  PetscInt     count; /* of the mesh's boundaries, and of each array below */
-  PetscBool   *chosen;
-  FrvmsSeries *series;
-  PetscReal (*rows)[COLUMNS];
+  FrvmsCadence     cadence;
+  char             names[FRVMS_NAME_LIST_SIZE];
+  PetscReal        center[3];
+  FrvmsWindOptions wind;
+  FrvmsPlaces      centers;
+  PetscInt         centerNumber, width;
+  PetscInt         count; /* of the mesh's boundaries, and of each array below */
+  PetscBool       *chosen;
+  FrvmsRecord     *records;
+  PetscReal       *rows; /* [count][width] */
 } Forces;
 
 static void ObserveFace(void *context, PetscInt boundary, PetscInt count, const FrvmsBoundaryPoint points[])
 {
   const Forces *forces = context;
-  PetscReal    *row = forces->rows[boundary];
+  PetscReal    *row = &forces->rows[boundary * forces->width];
 
   for (PetscInt n = 0; n < count; n++) {
     PetscReal force[3], arm[3], moment[3];
 
-    for (PetscInt i = 0; i < 3; i++) force[i] = points[n].inviscid[i] + points[n].viscous[i];
-    FrvmsSubtract3(points[n].position, forces->center, arm);
-    FrvmsCross3(arm, force, moment);
     for (PetscInt i = 0; i < 3; i++) {
+      force[i] = points[n].inviscid[i] + points[n].viscous[i];
       row[FORCE + i] += points[n].weight * force[i];
       row[PRESSURE + i] += points[n].weight * points[n].inviscid[i];
       row[VISCOUS + i] += points[n].weight * points[n].viscous[i];
-      row[MOMENT + i] += points[n].weight * moment[i];
+    }
+    for (PetscInt c = 0; c < forces->centers.count; c++) {
+      FrvmsSubtract3(points[n].position, forces->centers.positions[c], arm);
+      FrvmsCross3(arm, force, moment);
+      for (PetscInt i = 0; i < 3; i++) row[MOMENTS + 3 * c + i] += points[n].weight * moment[i];
     }
   }
 }
@@ -42,79 +51,93 @@ static PetscErrorCode Record(void *context, Frvms run)
 {
   Forces             *forces = context;
   const FrvmsObserver observer = {.context = forces, .face = ObserveFace};
+  const PetscInt      size = forces->count * forces->width;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(forces->rows, forces->count));
+  PetscCall(PetscArrayzero(forces->rows, size));
   PetscCall(FrvmsOperatorObserve(run->op, run->time, run->state, NULL, &observer));
-  PetscCallMPI(
-      MPI_Allreduce(MPI_IN_PLACE, forces->rows, (PetscMPIInt)forces->count * COLUMNS, MPIU_REAL, MPI_SUM, run->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, forces->rows, (PetscMPIInt)size, MPIU_REAL, MPI_SUM, run->comm));
   for (PetscInt b = 0; b < forces->count; b++) {
-    forces->rows[b][STEP] = run->step;
-    forces->rows[b][TIME] = run->time;
-    if (forces->chosen[b]) PetscCall(FrvmsSeriesAppend(forces->series[b], forces->rows[b]));
+    PetscReal *row = &forces->rows[b * forces->width];
+
+    row[STEP] = run->step;
+    row[TIME] = run->time;
+    if (forces->chosen[b]) PetscCall(FrvmsRecordAppend(&forces->records[b], row));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscBool Choose(Forces *forces, const FrvmsMesh *mesh, const char name[])
+static PetscErrorCode NumberCenter(Frvms run, Forces *forces)
 {
-  char wanted[FRVMS_NAME_SIZE], found[FRVMS_NAME_SIZE];
+  static const PetscReal origin[3] = {0};
+  PetscBool              lacking;
 
-  FrvmsPlainName(name + strspn(name, " "), wanted);
-  for (PetscInt b = 0; b < forces->count; b++) {
-    FrvmsPlainName(mesh->boundaryNames[b], found);
-    if (strcmp(wanted, found) == 0) return forces->chosen[b] = PETSC_TRUE;
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsPlacesRecall(run, PLACES, &forces->centers, &lacking));
+  if (lacking && (FrvmsStoredOption(run, "-forces_boundaries") || FrvmsStoredOption(run, "-forces_interval"))) {
+    PetscCall(FrvmsPlacesAppendStored(run, "-forces_center", &forces->centers));
+    if (forces->centers.count == 0) PetscCall(FrvmsPlacesAppend(&forces->centers, 1, origin));
   }
-  return PETSC_FALSE;
+  PetscCall(FrvmsPlacesNumber(&forces->centers, 1, forces->center, &forces->centerNumber));
+  if (forces->centerNumber > 0)
+    PetscCall(FrvmsNote(run->comm,
+                        "The moments about this -forces_center are the columns moment_*_%d. The others keep their "
+                        "centres, which " PLACES " lists",
+                        (int)forces->centerNumber));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SetUp(void *context, Frvms run)
 {
-  Forces   *forces = context;
-  char      list[LIST_SIZE], *rest;
-  PetscBool any = PETSC_FALSE;
+  Forces        *forces = context;
+  const PetscInt count = run->mesh->boundaryCount;
 
   PetscFunctionBeginUser;
-  forces->count = run->mesh->boundaryCount;
-  PetscCall(PetscCalloc3(forces->count, &forces->chosen, forces->count, &forces->series, forces->count, &forces->rows));
-  PetscCall(FrvmsListBoundaries(run->mesh, sizeof list, list));
-  if (!forces->names[0])
-    for (PetscInt b = 0; b < forces->count; b++) forces->chosen[b] = FrvmsIsWall(&run->boundaries[b]);
-  for (const char *name = strtok_r(forces->names, ",", &rest); name; name = strtok_r(NULL, ",", &rest))
-    FrvmsRequire(Choose(forces, run->mesh, name), run->comm, "-forces_boundaries names %s, which the mesh lacks; %s",
-                 name, list);
-  for (PetscInt b = 0; b < forces->count; b++) any = (PetscBool)(any || forces->chosen[b]);
-  FrvmsRequire(any, run->comm, "There is no wall to measure forces on. Name others with -forces_boundaries; %s", list);
+  PetscCall(NumberCenter(run, forces));
+  forces->width = MOMENTS + 3 * forces->centers.count;
+  PetscCall(PetscCalloc3(count, &forces->chosen, count, &forces->records, count * forces->width, &forces->rows));
+  forces->count = count;
+  PetscCall(FrvmsChooseBoundaries(run, "-forces_boundaries", forces->names, forces->chosen));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode NameColumns(PetscInt width, FrvmsColumn columns[])
+{
+  static const char *const stems[] = {"force", "pressure_force", "viscous_force", "moment"};
+
+  PetscFunctionBeginUser;
+  columns[STEP] = (FrvmsColumn){"step", FRVMS_UNIT_NONE};
+  columns[TIME] = (FrvmsColumn){"time", FRVMS_UNIT_TIME};
+  for (PetscInt c = FORCE; c < width; c++) {
+    const int  center = (int)(c - MOMENTS) / 3;
+    const char axis = "xyz"[(c - FORCE) % 3];
+
+    columns[c].unit = c < MOMENTS ? FRVMS_UNIT_FORCE : FRVMS_UNIT_MOMENT;
+    if (center > 0) PetscCall(PetscSNPrintf(columns[c].name, sizeof columns->name, "moment_%c_%d", axis, center));
+    else PetscCall(PetscSNPrintf(columns[c].name, sizeof columns->name, "%s_%c", stems[(c - FORCE) / 3], axis));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Start(void *context, Frvms run)
 {
-  static const char *const columns[COLUMNS] = {"step",
-                                               "time",
-                                               "force_x",
-                                               "force_y",
-                                               "force_z",
-                                               "pressure_force_x",
-                                               "pressure_force_y",
-                                               "pressure_force_z",
-                                               "viscous_force_x",
-                                               "viscous_force_y",
-                                               "viscous_force_z",
-                                               "moment_x",
-                                               "moment_y",
-                                               "moment_z"};
-  Forces                  *forces = context;
+  Forces      *forces = context;
+  FrvmsColumn *columns;
 
   PetscFunctionBeginUser;
+  PetscCall(FrvmsPlacesWrite(run, PLACES, &forces->centers));
+  PetscCall(FrvmsWindWriteAxes(run, &forces->wind, forces->chosen, forces->centerNumber));
+  PetscCall(PetscMalloc1(forces->width, &columns));
+  PetscCall(NameColumns(forces->width, columns));
   for (PetscInt b = 0; b < forces->count; b++) {
     char name[FRVMS_NAME_SIZE], file[2 * FRVMS_NAME_SIZE];
 
     if (!forces->chosen[b]) continue;
-    FrvmsPlainName(run->mesh->boundaryNames[b], name);
+    FrvmsBoundaryStem(run->mesh, b, name);
     PetscCall(PetscSNPrintf(file, sizeof file, "forces_%s.csv", name));
-    PetscCall(FrvmsSeriesOpen(run, file, COLUMNS, columns, &forces->series[b]));
+    PetscCall(FrvmsRecordOpen(run, file, forces->width, columns, &forces->records[b]));
   }
+  PetscCall(PetscFree(columns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,8 +146,9 @@ static PetscErrorCode Destroy(void *context)
   Forces *forces = context;
 
   PetscFunctionBeginUser;
-  for (PetscInt b = 0; b < forces->count; b++) PetscCall(FrvmsSeriesClose(&forces->series[b]));
-  PetscCall(PetscFree3(forces->chosen, forces->series, forces->rows));
+  for (PetscInt b = 0; b < forces->count; b++) PetscCall(FrvmsRecordClose(&forces->records[b]));
+  PetscCall(PetscFree3(forces->chosen, forces->records, forces->rows));
+  PetscCall(PetscFree(forces->centers.positions));
   PetscCall(PetscFree(forces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -145,6 +169,7 @@ PetscErrorCode FrvmsForcesCreate(Frvms run, FrvmsMonitor *monitor)
                             FRVMS_POSITIVE, PETSC_MAX_REAL, &interval, NULL));
   PetscCall(FrvmsOptionRealList("-forces_center", "The point about which moments are taken", -PETSC_MAX_REAL,
                                 PETSC_MAX_REAL, 3, 3, forces->center, &three));
+  PetscCall(FrvmsWindReadOptions(run, &forces->wind));
   if (!forces->names[0] && interval == 0) PetscFunctionReturn(PETSC_SUCCESS);
   monitor->setUp = SetUp;
   monitor->start = Start;

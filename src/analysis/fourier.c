@@ -33,14 +33,14 @@ PetscErrorCode FrvmsFourierCheck(Frvms run, const char option[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FrvmsFourierRange(Frvms run, PetscReal *fundamental, PetscReal *radius)
+void FrvmsFourierRange(Frvms run, PetscInt oversampling, PetscReal *fundamental, PetscReal *radius)
 {
   const FrvmsBox *box = &run->mesh->box;
   PetscReal       squared = 0;
 
   *fundamental = PETSC_MAX_REAL;
   for (PetscInt d = 0; d < 3; d++) {
-    const PetscInt highest = box->cells[d] * (run->scheme.degree + 1) / (box->periodic[d] ? 2 : 1);
+    const PetscInt highest = box->cells[d] * oversampling * (run->scheme.degree + 1) / (box->periodic[d] ? 2 : 1);
 
     *fundamental = fmin(*fundamental, Wavenumber(box, d));
     squared += PetscSqr(highest * Wavenumber(box, d));
@@ -48,11 +48,12 @@ void FrvmsFourierRange(Frvms run, PetscReal *fundamental, PetscReal *radius)
   *radius = sqrt(squared) / *fundamental;
 }
 
-static PetscErrorCode CreateGrid(Frvms run, Grid *grid)
+static PetscErrorCode CreateGrid(Frvms run, PetscInt oversampling, Grid *grid)
 {
   const FrvmsMesh *mesh = run->mesh;
-  const PetscInt   size = run->scheme.degree + 1, *cells = mesh->box.cells, leafCount = mesh->cellCount * size * size;
-  PetscSFNode     *roots;
+  const PetscInt   size = oversampling * (run->scheme.degree + 1), *cells = mesh->box.cells,
+                 leafCount = mesh->cellCount * size * size;
+  PetscSFNode *roots;
 
   PetscFunctionBeginUser;
   grid->size = size;
@@ -82,21 +83,22 @@ static PetscErrorCode CreateGrid(Frvms run, Grid *grid)
 
 static PetscErrorCode SampleComponent(Frvms run, const Grid *grid, PetscInt component)
 {
-  const PetscInt   size = grid->size, nodes = size * size * size;
+  const PetscInt   size = grid->size, nodes = run->scheme.degree + 1;
+  const size_t     points = (size_t)size * size * size;
   const PetscReal *state;
   PetscReal       *samples;
   FrvmsMotion     *motion;
   FrvmsResampler   resampler;
-  FrvmsLine        centers;
+  PetscReal        centers[FRVMS_MAX_SAMPLES];
 
   PetscFunctionBeginUser;
   for (PetscInt n = 0; n < size; n++) centers[n] = (2.0 * n + 1) / size - 1;
-  PetscCall(FrvmsResamplerCreate(size, size, centers, &resampler));
-  PetscCall(PetscMalloc2(run->mesh->cellCount * nodes, &samples, nodes, &motion));
+  PetscCall(FrvmsResamplerCreate(nodes, size, centers, &resampler));
+  PetscCall(PetscMalloc2(run->mesh->cellCount * points, &samples, points, &motion));
   PetscCall(VecGetArrayRead(run->state, &state));
   for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++) {
-    FrvmsResample(&resampler, &state[(size_t)cell * nodes * FRVMS_VARIABLES], motion);
-    for (PetscInt n = 0; n < nodes; n++) samples[cell * nodes + n] = motion[n].momentum[component] / motion[n].density;
+    FrvmsResample(&resampler, &state[(size_t)cell * nodes * nodes * nodes * FRVMS_VARIABLES], motion);
+    for (size_t n = 0; n < points; n++) samples[cell * points + n] = motion[n].momentum[component] / motion[n].density;
   }
   PetscCall(VecRestoreArrayRead(run->state, &state));
   PetscCall(PetscSFReduceBegin(grid->lines, grid->line, samples, grid->slab, MPI_REPLACE));
@@ -125,7 +127,7 @@ static void VisitSlab(Frvms run, const Grid *grid, const fftw_r2r_kind kinds[3],
   PetscReal        fundamental, radius;
   ptrdiff_t        index[3];
 
-  FrvmsFourierRange(run, &fundamental, &radius);
+  FrvmsFourierRange(run, 1, &fundamental, &radius);
   for (index[1] = grid->firstRow; index[1] < grid->firstRow + grid->rows; index[1]++)
     for (index[2] = 0; index[2] < grid->count[2]; index[2]++)
       for (index[0] = 0; index[0] < grid->count[0]; index[0]++, coefficient++) {
@@ -145,13 +147,14 @@ static void VisitSlab(Frvms run, const Grid *grid, const fftw_r2r_kind kinds[3],
       }
 }
 
-PetscErrorCode FrvmsVisitModes(Frvms run, void (*visit)(void *context, const FrvmsMode *mode), void *context)
+PetscErrorCode FrvmsVisitOversampledModes(Frvms run, PetscInt                                        oversampling,
+                                          void (*visit)(void *context, const FrvmsMode *mode), void *context)
 {
   Grid grid;
 
   PetscFunctionBeginUser;
   fftw_mpi_init();
-  PetscCall(CreateGrid(run, &grid));
+  PetscCall(CreateGrid(run, oversampling, &grid));
   for (PetscInt component = 0; component < 3; component++) {
     fftw_r2r_kind kinds[3];
 
@@ -170,4 +173,9 @@ PetscErrorCode FrvmsVisitModes(Frvms run, void (*visit)(void *context, const Frv
   PetscCallMPI(MPI_Type_free(&grid.line));
   PetscCall(PetscFree(grid.slab));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsVisitModes(Frvms run, void (*visit)(void *context, const FrvmsMode *mode), void *context)
+{
+  return FrvmsVisitOversampledModes(run, 1, visit, context);
 }

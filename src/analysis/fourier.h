@@ -1,4 +1,4 @@
-/* The Fourier modes of the velocity, sampled at the centres of a uniform grid with as many points as there are nodes.
+/* The Fourier modes of the velocity, sampled at the centres of a uniform grid with `oversampling` points for each node.
    A direction between two mirror planes stands for the periodic one of twice its length. */
 #pragma once
 #include "run/run.h"
@@ -9,9 +9,12 @@ typedef struct {
   PetscReal radius, largest; /* |k| and max |k_i|, over the fundamental */
 } FrvmsMode;
 
-/* Refuses `option` on a mesh that has no such modes. */
+/* Collective. Refuses `option` on a mesh that has no such modes. */
 PetscErrorCode FrvmsFourierCheck(Frvms run, const char option[]);
-/* The wavenumber of the longest period, and the largest radius of any mode. */
-void FrvmsFourierRange(Frvms run, PetscReal *fundamental, PetscReal *radius);
+/* Not collective. The wavenumber of the longest period, and the largest radius of any mode. */
+void FrvmsFourierRange(Frvms run, PetscInt oversampling, PetscReal *fundamental, PetscReal *radius);
 /* Collective. Each mode is shown on one rank. */
+PetscErrorCode FrvmsVisitOversampledModes(Frvms run, PetscInt                                        oversampling,
+                                          void (*visit)(void *context, const FrvmsMode *mode), void *context);
+/* The same, with one point for each node. */
 PetscErrorCode FrvmsVisitModes(Frvms run, void (*visit)(void *context, const FrvmsMode *mode), void *context);

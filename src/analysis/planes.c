@@ -1,11 +1,11 @@
-/* The planes of a profile, and the stress on the walls at its ends. */
+/* The planes of a profile, and the walls at its ends. */
 #include "analysis/averages.h"
 #include "boundaries/boundaries.h"
 
 typedef struct {
   Frvms              run;
   const FrvmsPlanes *planes;
-  PetscReal          sums[2][2]; /* area and force, at each end */
+  PetscReal          sums[2][5]; /* at each end: the area, and the integrals of a FrvmsWallMeans */
 } WallSums;
 
 /* Sorts the values and keeps one of each. */
@@ -18,6 +18,33 @@ static PetscErrorCode KeepDistinct(PetscReal tolerance, PetscInt *count, PetscRe
   for (PetscInt n = 0; n < *count; n++)
     if (!kept || values[n] > values[kept - 1] + tolerance) values[kept++] = values[n];
   *count = kept;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A mesher leaves layers uneven by a share of the mesh's height, but no two planes may pass for one. */
+static PetscErrorCode FindTolerance(Frvms run, FrvmsPlanes *planes)
+{
+  const PetscInt  nodes = PetscPowInt(run->scheme.degree + 1, 3);
+  const PetscReal firstGap = (FrvmsOperatorGetFacts(run->op)->element.nodes[1] + 1) / 2;
+  PetscReal      *position, least[3] = {PETSC_MAX_REAL, PETSC_MAX_REAL, PETSC_MAX_REAL}; /* thickness, bottom, -top */
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(3 * nodes, &position));
+  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++) {
+    PetscReal bottom = PETSC_MAX_REAL, top = -PETSC_MAX_REAL;
+
+    PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, position, NULL));
+    for (PetscInt n = 0; n < nodes; n++) {
+      bottom = fmin(bottom, position[3 * n + planes->axis]);
+      top = fmax(top, position[3 * n + planes->axis]);
+    }
+    least[0] = fmin(least[0], top - bottom);
+    least[1] = fmin(least[1], bottom);
+    least[2] = fmin(least[2], -top);
+  }
+  PetscCall(PetscFree(position));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, least, 3, MPIU_REAL, MPI_MIN, run->comm));
+  planes->tolerance = fmin(-1e-5 * (least[1] + least[2]), 0.1 * firstGap * least[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -55,7 +82,7 @@ PetscErrorCode FrvmsFindPlanes(Frvms run, FrvmsPlanes *planes)
   PetscMPIInt    mine, *sizes, *starts;
 
   PetscFunctionBeginUser;
-  planes->tolerance = 1e-9 * cbrt(FrvmsOperatorGetFacts(run->op)->volume);
+  PetscCall(FindTolerance(run, planes));
   PetscCall(PetscMalloc1((run->mesh->cellCount + size * size) * size, &levels));
   PetscCall(FindLocalLevels(run, planes, &planes->count, levels));
   mine = (PetscMPIInt)planes->count;
@@ -73,22 +100,30 @@ PetscErrorCode FrvmsFindPlanes(Frvms run, FrvmsPlanes *planes)
 
 static void ObserveFace(void *context, PetscInt boundary, PetscInt count, const FrvmsBoundaryPoint points[])
 {
-  WallSums          *wall = context;
-  const FrvmsPlanes *planes = wall->planes;
-  const PetscReal    facing = points[0].normal[planes->axis];
-  const PetscInt     side = facing > 0;
-  const PetscReal    gap = points[0].position[planes->axis] - planes->levels[side ? planes->count - 1 : 0];
+  WallSums            *wall = context;
+  const FrvmsPlanes   *planes = wall->planes;
+  const PetscReal      facing = points[0].normal[planes->axis];
+  const PetscInt       side = facing > 0;
+  const PetscReal      gap = points[0].position[planes->axis] - planes->levels[side ? planes->count - 1 : 0];
+  const FrvmsBoundary *condition = &wall->run->boundaries[boundary];
 
-  if (!FrvmsIsWall(&wall->run->boundaries[boundary]) || fabs(facing) < 0.99) return;
-  if (fabs(gap) > 1e-5 * (planes->levels[planes->count - 1] - planes->levels[0])) return;
+  if (!FrvmsIsWall(condition) || fabs(facing) < 0.99) return;
+  if (fabs(gap) > 2 * planes->tolerance) return;
   for (PetscInt n = 0; n < count; n++) {
+    const FrvmsPrimitive inside = FrvmsGasToPrimitive(&wall->run->gas, points[n].state);
+    const FrvmsPrimitive own =
+        condition->state(condition->context, wall->run->time, points[n].position, points[n].normal, &inside);
+
     wall->sums[side][0] += points[n].weight;
-    wall->sums[side][1] += points[n].weight * points[n].viscous[FrvmsStreamAxis(planes)];
+    for (PetscInt d = 0; d < 2; d++) {
+      wall->sums[side][1 + d] += points[n].weight * points[n].viscous[FrvmsPlaneAxis(planes, d)];
+      wall->sums[side][3 + d] += points[n].weight * own.velocity[FrvmsPlaneAxis(planes, d)];
+    }
   }
 }
 
 /* The scheme's own flux at the wall is what balances the driving force; the slope of a coarse profile is not. */
-PetscErrorCode FrvmsMeasureWallStress(Frvms run, const FrvmsPlanes *planes, PetscReal stress[2])
+PetscErrorCode FrvmsMeasureWalls(Frvms run, const FrvmsPlanes *planes, FrvmsWallMeans means[2])
 {
   WallSums            wall = {.run = run, .planes = planes};
   const FrvmsObserver observer = {.context = &wall, .face = ObserveFace};
@@ -98,9 +133,12 @@ PetscErrorCode FrvmsMeasureWallStress(Frvms run, const FrvmsPlanes *planes, Pets
   for (PetscInt b = 0; b < run->mesh->boundaryCount; b++) walls += FrvmsIsWall(&run->boundaries[b]);
   if (walls) {
     PetscCall(FrvmsOperatorObserve(run->op, run->time, run->state, NULL, &observer));
-    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, wall.sums, 4, MPIU_REAL, MPI_SUM, run->comm));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, wall.sums, 10, MPIU_REAL, MPI_SUM, run->comm));
   }
-  for (PetscInt side = 0; side < 2; side++)
-    stress[side] = wall.sums[side][0] > 0 ? wall.sums[side][1] / wall.sums[side][0] : 0;
+  for (PetscInt side = 0; side < 2; side++) {
+    const PetscReal *sums = wall.sums[side], area = sums[0] > 0 ? sums[0] : 1;
+
+    means[side] = (FrvmsWallMeans){{sums[1] / area, sums[2] / area}, {sums[3] / area, sums[4] / area}};
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,125 +1,172 @@
 /* probes.csv: the solution's polynomials, evaluated at fixed points. */
 #include "analysis/analysis.h"
 #include "analysis/cadence.h"
+#include "analysis/places.h"
+#include "analysis/point_values.h"
 #include "base/table.h"
-#include "io/series.h"
+#include "base/text.h"
+#include "io/files.h"
+#include "io/outputs.h"
 #include "mesh/locate.h"
 
+#define SERIES "probes.csv"
+#define PLACES "probes_places.csv"
 enum { STEP, TIME, FIRST };
-enum { QUANTITIES = 6, MOST_INLINE = 256, COLUMN_NAME_SIZE = 32 };
-
-typedef struct {
-  PetscInt  cell; /* -1 on all ranks but the owner */
-  FrvmsLine basis[3];
-} Probe;
+enum { QUANTITIES = FRVMS_POINT_QUANTITIES, MOST_INLINE = 256 };
 
 typedef struct {
   FrvmsCadence cadence;
   char         path[PETSC_MAX_PATH_LEN];
   PetscReal    coordinates[3 * MOST_INLINE];
   PetscInt     coordinateCount, count;
-  Probe       *probes;
-  PetscReal   *row;
-  FrvmsSeries  series;
+  FrvmsTable   table; /* of -probe_file */
+  FrvmsPlaces  places;
+  PetscReal   *positions, *references, *row;
+  PetscInt    *cells, *numbers; /* the cell is -1 on all ranks but the owner */
+  PetscBool   *found;
+  FrvmsPoint  *points;
+  FrvmsRecord  record;
 } Probes;
 
-static void Evaluate(Frvms run, const Probe *probe, const PetscReal state[], PetscReal values[QUANTITIES])
-{
-  const PetscInt size = run->scheme.degree + 1, nodes = size * size * size;
-  PetscReal      q[FRVMS_VARIABLES] = {0};
-
-  for (PetscInt n = 0; n < nodes; n++) {
-    const PetscReal share =
-        probe->basis[0][n % size] * probe->basis[1][n / size % size] * probe->basis[2][n / size / size];
-
-    for (PetscInt v = 0; v < FRVMS_VARIABLES; v++)
-      q[v] += share * state[FRVMS_VARIABLES * (probe->cell * nodes + n) + v];
-  }
-  const FrvmsPrimitive point = FrvmsGasToPrimitive(&run->gas, q);
-
-  values[0] = point.density;
-  for (PetscInt i = 0; i < 3; i++) values[1 + i] = point.velocity[i];
-  values[4] = point.pressure;
-  values[5] = point.pressure / point.density;
-}
-
+/* Probes that a restart gave up keep their columns, which then hold no number. */
 static PetscErrorCode Record(void *context, Frvms run)
 {
   Probes          *probes = context;
-  const PetscInt   count = FIRST + QUANTITIES * probes->count;
+  const PetscInt   count = FIRST + QUANTITIES * probes->places.count;
   const PetscReal *state;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscArrayzero(probes->row, count));
+  for (PetscInt c = 0; c < count; c++) probes->row[c] = NAN;
   PetscCall(VecGetArrayRead(run->state, &state));
-  for (PetscInt p = 0; p < probes->count; p++)
-    if (probes->probes[p].cell >= 0) Evaluate(run, &probes->probes[p], state, &probes->row[FIRST + QUANTITIES * p]);
+  for (PetscInt p = 0; p < probes->count; p++) {
+    PetscReal *values = &probes->row[FIRST + QUANTITIES * probes->numbers[p]];
+
+    if (probes->cells[p] >= 0) FrvmsPointState(run, &probes->points[p], state, values);
+    else PetscCall(PetscArrayzero(values, QUANTITIES));
+  }
   PetscCall(VecRestoreArrayRead(run->state, &state));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, probes->row, (PetscMPIInt)count, MPIU_REAL, MPI_SUM, run->comm));
   probes->row[STEP] = run->step;
   probes->row[TIME] = run->time;
-  PetscCall(FrvmsSeriesAppend(probes->series, probes->row));
+  PetscCall(FrvmsRecordAppend(&probes->record, probes->row));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* `origin` and `number` say where the user wrote the point. */
-static PetscErrorCode Place(Frvms run, const PetscReal position[3], const char origin[], PetscInt number, Probe *probe)
+static PetscErrorCode Locate(Frvms run, Probes *probes)
 {
-  const PetscInt size = run->scheme.degree + 1;
-  PetscReal      reference[3];
-  PetscBool      found = PETSC_FALSE;
+  const PetscInt listed = probes->coordinateCount / 3;
 
   PetscFunctionBeginUser;
-  if (isfinite(position[0] + position[1] + position[2]))
-    PetscCall(FrvmsMeshLocate(run->mesh, position, &probe->cell, reference, &found));
-  FrvmsRequire(found, run->comm, "%s %d: the probe at (%g, %g, %g) is not in the mesh", origin, (int)number,
-               position[0], position[1], position[2]);
-  for (PetscInt d = 0; d < 3; d++) FrvmsTransferMatrix(size, size, 0, 1, &reference[d], probe->basis[d]);
+  PetscCall(FrvmsMeshLocatePoints(run->mesh, probes->count, probes->positions, probes->cells, probes->references,
+                                  probes->found));
+  for (PetscInt p = 0; p < probes->count; p++) {
+    const PetscReal *position = &probes->positions[3 * p];
+
+    FrvmsRequire(probes->found[p], run->comm, "%s, %s %d: the probe at (%g, %g, %g) is not in the mesh",
+                 p < listed ? "-probe_points" : probes->path, p < listed ? "point" : "line",
+                 (int)(p < listed ? p + 1 : probes->table.lines[p - listed]), position[0], position[1], position[2]);
+    if (probes->cells[p] >= 0) probes->points[p] = FrvmsPointIn(run, probes->cells[p], &probes->references[3 * p]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* How many probes the run before the restart has columns for. */
+static PetscErrorCode CountEarlier(Frvms run, PetscInt *count)
+{
+  char  *path = FrvmsFormat("%s/" SERIES, run->restartFolder), *header = NULL;
+  FILE  *stream = run->rank == 0 ? fopen(path, "r") : NULL;
+  size_t capacity = 0;
+
+  PetscFunctionBeginUser;
+  *count = 0;
+  if (stream && getline(&header, &capacity, stream) > 0)
+    for (const char *column = header; (column = strstr(column, ",u_")); column++) ++*count;
+  if (stream) (void)fclose(stream);
+  free(header);
+  free(path);
+  PetscCallMPI(MPI_Bcast(count, 1, MPIU_INT, 0, run->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Without a table of places, the checkpoint's options tell where the columns were measured. */
+static PetscErrorCode InferEarlier(Frvms run, Probes *probes)
+{
+  const char  *stored = FrvmsStoredOption(run, "-probe_file");
+  FrvmsPlaces *places = &probes->places;
+  PetscInt     count;
+  int          sameFile = run->rank == 0 && stored && probes->path[0] && FrvmsSameFile(stored, probes->path);
+
+  PetscFunctionBeginUser;
+  PetscCall(CountEarlier(run, &count));
+  PetscCallMPI(MPI_Bcast(&sameFile, 1, MPI_INT, 0, run->comm));
+  if (count == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsPlacesAppendStored(run, "-probe_points", places));
+  if (sameFile && places->count + probes->table.rows == count)
+    PetscCall(FrvmsPlacesAppend(places, probes->table.rows, probes->table.values));
+  PetscCall(FrvmsPlacesAppend(places, count - places->count, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Number(Frvms run, Probes *probes)
+{
+  PetscBool lacking;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsPlacesRecall(run, PLACES, &probes->places, &lacking));
+  if (lacking) PetscCall(InferEarlier(run, probes));
+  const PetscInt earlier = probes->places.count;
+
+  PetscCall(FrvmsPlacesNumber(&probes->places, probes->count, probes->positions, probes->numbers));
+  if (earlier && probes->places.count > earlier)
+    PetscCall(FrvmsNote(run->comm,
+                        "New probes have new columns in " SERIES ", from number %d on; " PLACES " lists them",
+                        (int)earlier));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SetUp(void *context, Frvms run)
 {
-  Probes        *probes = context;
-  const PetscInt listed = probes->coordinateCount / 3;
-  FrvmsTable     table = {.columns = 3};
-  char           origin[PETSC_MAX_PATH_LEN + 8];
+  Probes *probes = context;
 
   PetscFunctionBeginUser;
   FrvmsRequire(probes->coordinateCount % 3 == 0, run->comm,
                "-probe_points takes x,y,z for each point, but has %d numbers", (int)probes->coordinateCount);
-  if (probes->path[0]) PetscCall(FrvmsTableRead(run->comm, "-probe_file", probes->path, &table));
-  FrvmsRequire(table.columns == 3, run->comm, "%s has %d columns, but -probe_file takes x, y and z on each line",
-               probes->path, (int)table.columns);
-  probes->count = listed + table.rows;
-  PetscCall(PetscMalloc2(probes->count, &probes->probes, FIRST + QUANTITIES * probes->count, &probes->row));
-  for (PetscInt p = 0; p < listed; p++)
-    PetscCall(Place(run, &probes->coordinates[3 * p], "-probe_points, point", p + 1, &probes->probes[p]));
-  PetscCall(PetscSNPrintf(origin, sizeof origin, "%s, line", probes->path));
-  for (PetscInt row = 0; row < table.rows; row++)
-    PetscCall(Place(run, &table.values[3 * row], origin, table.lines[row], &probes->probes[listed + row]));
-  if (probes->path[0]) PetscCall(FrvmsTableDestroy(&table));
+  if (probes->path[0]) PetscCall(FrvmsTableRead(run->comm, "-probe_file", probes->path, &probes->table));
+  FrvmsRequire(!probes->path[0] || probes->table.columns == 3, run->comm,
+               "%s has %d columns, but -probe_file takes x, y and z on each line, or a heading that names them",
+               probes->path, (int)probes->table.columns);
+  const PetscInt count = probes->count = probes->coordinateCount / 3 + probes->table.rows;
+
+  PetscCall(PetscMalloc6(3 * count, &probes->positions, 3 * count, &probes->references, count, &probes->cells, count,
+                         &probes->numbers, count, &probes->found, count, &probes->points));
+  PetscCall(PetscArraycpy(probes->positions, probes->coordinates, probes->coordinateCount));
+  PetscCall(PetscArraycpy(&probes->positions[probes->coordinateCount], probes->table.values, 3 * probes->table.rows));
+  PetscCall(Locate(run, probes));
+  PetscCall(Number(run, probes));
+  PetscCall(PetscMalloc1(FIRST + QUANTITIES * probes->places.count, &probes->row));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Start(void *context, Frvms run)
 {
-  static const char *const quantities[QUANTITIES] = {"density", "u", "v", "w", "pressure", "temperature"};
-  Probes                  *probes = context;
-  const PetscInt           count = QUANTITIES * probes->count;
-  const char             **columns;
-  char(*names)[COLUMN_NAME_SIZE];
+  Probes        *probes = context;
+  const PetscInt count = QUANTITIES * probes->places.count;
+  FrvmsColumn   *columns;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(FIRST + count, &columns, count, &names));
-  columns[STEP] = "step";
-  columns[TIME] = "time";
+  PetscCall(FrvmsPlacesWrite(run, PLACES, &probes->places));
+  PetscCall(PetscMalloc1(FIRST + count, &columns));
+  columns[STEP] = (FrvmsColumn){"step", FRVMS_UNIT_NONE};
+  columns[TIME] = (FrvmsColumn){"time", FRVMS_UNIT_TIME};
   for (PetscInt n = 0; n < count; n++) {
-    PetscCall(PetscSNPrintf(names[n], COLUMN_NAME_SIZE, "%s_%d", quantities[n % QUANTITIES], (int)(n / QUANTITIES)));
-    columns[FIRST + n] = names[n];
+    const FrvmsColumn *quantity = &FrvmsPointColumns[n % QUANTITIES];
+
+    columns[FIRST + n].unit = quantity->unit;
+    PetscCall(
+        PetscSNPrintf(columns[FIRST + n].name, sizeof columns->name, "%s_%d", quantity->name, (int)(n / QUANTITIES)));
   }
-  PetscCall(FrvmsSeriesOpen(run, "probes.csv", FIRST + count, columns, &probes->series));
-  PetscCall(PetscFree2(columns, names));
+  PetscCall(FrvmsRecordOpen(run, SERIES, FIRST + count, columns, &probes->record));
+  PetscCall(PetscFree(columns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -128,8 +175,12 @@ static PetscErrorCode Destroy(void *context)
   Probes *probes = context;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsSeriesClose(&probes->series));
-  PetscCall(PetscFree2(probes->probes, probes->row));
+  PetscCall(FrvmsRecordClose(&probes->record));
+  PetscCall(FrvmsTableDestroy(&probes->table));
+  PetscCall(
+      PetscFree6(probes->positions, probes->references, probes->cells, probes->numbers, probes->found, probes->points));
+  PetscCall(PetscFree(probes->places.positions));
+  PetscCall(PetscFree(probes->row));
   PetscCall(PetscFree(probes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

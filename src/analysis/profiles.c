@@ -1,6 +1,6 @@
 /* profiles.csv: the time averages, averaged over planes too, and in wall units where a wall ends the profile. */
 #include "analysis/averages.h"
-#include "io/series.h"
+#include "analysis/point_values.h"
 
 enum { LEVEL, DENSITY, VELOCITY, PRESSURE = VELOCITY + 3, TEMPERATURE, STRESS };
 enum { Y_PLUS = STRESS + FRVMS_STRESSES, U_PLUS, UU_PLUS, VV_PLUS, WW_PLUS, UV_PLUS, COLUMNS };
@@ -60,12 +60,21 @@ static PetscErrorCode AverageOverPlanes(Frvms run, const FrvmsPlanes *planes, co
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each row is seen from its nearest wall: u is along the stream, and v away from that wall. */
-static PetscErrorCode AddWallUnits(Frvms run, const FrvmsPlanes *planes, const PetscReal stress[2], Row rows[])
+/* Which of the walls' two axes the stream follows: that with the larger stress. */
+static PetscInt FindStream(const FrvmsWallMeans walls[2])
 {
+  return fabs(walls[0].stress[1]) + fabs(walls[1].stress[1]) > fabs(walls[0].stress[0]) + fabs(walls[1].stress[0]);
+}
+
+/* Each row is seen from its nearest wall, and moving with it: u is along the stress on that wall, and v away from it.
+ */
+static PetscErrorCode AddWallUnits(Frvms run, const FrvmsPlanes *planes, const FrvmsWallMeans means[2], Row rows[])
+{
+  const PetscInt   which = FindStream(means);
+  const PetscReal  stress[2] = {means[0].stress[which], means[1].stress[which]};
   const PetscReal *ends[2] = {rows[0], rows[planes->count - 1]};
-  const PetscInt   walls = (stress[0] != 0) + (stress[1] != 0), stream = FrvmsStreamAxis(planes);
-  const PetscInt   normal = planes->axis, span = 3 - stream - normal, shear = normal == 2 ? 5 : 3;
+  const PetscInt   walls = (stress[0] != 0) + (stress[1] != 0), stream = FrvmsPlaneAxis(planes, which);
+  const PetscInt   normal = planes->axis, span = 3 - stream - normal, shear = 3 + (span + 1) % 3;
   const PetscReal  height = (ends[1][LEVEL] - ends[0][LEVEL]) / walls;
   PetscReal        density = 0, viscosity = 0;
 
@@ -78,15 +87,16 @@ static PetscErrorCode AddWallUnits(Frvms run, const FrvmsPlanes *planes, const P
   const PetscReal squared = (fabs(stress[0]) + fabs(stress[1])) / walls / density, friction = sqrt(squared);
 
   for (PetscInt level = 0; level < planes->count; level++) {
-    PetscReal     *row = rows[level];
-    const PetscInt side = walls == 2 ? row[LEVEL] - ends[0][LEVEL] > height + planes->tolerance : stress[1] != 0;
+    PetscReal      *row = rows[level];
+    const PetscInt  side = walls == 2 ? row[LEVEL] - ends[0][LEVEL] > height + planes->tolerance : stress[1] != 0;
+    const PetscReal sense = stress[side] < 0 ? -1 : 1;
 
     row[Y_PLUS] = fabs(row[LEVEL] - ends[side][LEVEL]) * friction * density / viscosity;
-    row[U_PLUS] = row[VELOCITY + stream] / friction;
+    row[U_PLUS] = sense * (row[VELOCITY + stream] - means[side].velocity[which]) / friction;
     row[UU_PLUS] = row[STRESS + stream] / squared;
     row[VV_PLUS] = row[STRESS + normal] / squared;
     row[WW_PLUS] = row[STRESS + span] / squared;
-    row[UV_PLUS] = (side ? -1 : 1) * row[STRESS + shear] / squared;
+    row[UV_PLUS] = (side ? -sense : sense) * row[STRESS + shear] / squared;
   }
   PetscCall(FrvmsSummarySet(run, "friction_velocity", friction));
   PetscCall(FrvmsSummarySet(run, "reynolds_tau", height * friction * density / viscosity));
@@ -95,20 +105,22 @@ static PetscErrorCode AddWallUnits(Frvms run, const FrvmsPlanes *planes, const P
 
 PetscErrorCode FrvmsWriteProfiles(Frvms run, const FrvmsPlanes *planes, const FrvmsAverages *averages)
 {
-  const char        axis[] = {"xyz"[planes->axis], '\0'};
-  const char *const columns[COLUMNS] = {axis,     "density", "u",       "v",       "w",      "pressure", "temperature",
-                                        "uu",     "vv",      "ww",      "uv",      "vw",     "uw",       "y_plus",
-                                        "u_plus", "uu_plus", "vv_plus", "ww_plus", "uv_plus"};
-  const PetscInt    width = averages->wallStress[0] != 0 || averages->wallStress[1] != 0 ? COLUMNS : Y_PLUS;
-  Row              *rows;
-  PetscReal        *table;
+  static const char *const wallUnits[] = {"y_plus", "u_plus", "uu_plus", "vv_plus", "ww_plus", "uv_plus"};
+  const PetscInt           which = FindStream(averages->walls);
+  const PetscInt           width =
+      averages->walls[0].stress[which] != 0 || averages->walls[1].stress[which] != 0 ? COLUMNS : Y_PLUS;
+  FrvmsColumn columns[COLUMNS] = {{{"xyz"[planes->axis]}, FRVMS_UNIT_LENGTH}};
+  Row        *rows;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc2(planes->count, &rows, planes->count * width, &table));
+  PetscCall(PetscArraycpy(&columns[DENSITY], FrvmsPointColumns, FRVMS_POINT_QUANTITIES));
+  for (PetscInt s = 0; s < FRVMS_STRESSES; s++) columns[STRESS + s] = FrvmsStressColumn(s);
+  for (PetscInt c = Y_PLUS; c < COLUMNS; c++)
+    PetscCall(PetscStrncpy(columns[c].name, wallUnits[c - Y_PLUS], sizeof columns->name));
+  PetscCall(PetscCalloc1(planes->count, &rows));
   PetscCall(AverageOverPlanes(run, planes, averages, rows));
-  if (width == COLUMNS) PetscCall(AddWallUnits(run, planes, averages->wallStress, rows));
-  for (PetscInt n = 0; n < planes->count * width; n++) table[n] = rows[n / width][n % width];
-  PetscCall(FrvmsWriteTable(run, "profiles.csv", width, columns, planes->count, table));
-  PetscCall(PetscFree2(rows, table));
+  if (width == COLUMNS) PetscCall(AddWallUnits(run, planes, averages->walls, rows));
+  PetscCall(FrvmsColumnsWrite(run, "profiles.csv", width, columns, planes->count, COLUMNS, (PetscReal *)rows));
+  PetscCall(PetscFree(rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,13 +6,16 @@ typedef struct {
   PetscReal density, momentum[3];
 } FrvmsMotion;
 
+enum { FRVMS_MAX_OVERSAMPLING = 4, FRVMS_MAX_SAMPLES = FRVMS_MAX_OVERSAMPLING * (FRVMS_MAX_DEGREE + 1) };
+
 typedef struct {
   PetscInt     nodes, points; /* along one axis */
-  FrvmsMatrix  matrix;
+  PetscReal    matrix[FRVMS_MAX_SAMPLES * (FRVMS_MAX_DEGREE + 1)];
   PetscBool    identity;
   FrvmsMotion *work;
 } FrvmsResampler;
 
+/* Not collective, like the others. From `nodes` GLL nodes to at most FRVMS_MAX_SAMPLES points along each axis. */
 PetscErrorCode FrvmsResamplerCreate(PetscInt nodes, PetscInt pointCount, const PetscReal points[],
                                     FrvmsResampler *resampler);
 PetscErrorCode FrvmsResamplerDestroy(FrvmsResampler *resampler);

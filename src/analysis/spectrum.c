@@ -1,6 +1,7 @@
 /* spectrum_*.csv: the kinetic energy in shells of wavenumber. */
 #include "analysis/analysis.h"
 #include "analysis/fourier.h"
+#include "analysis/resample.h"
 #include "base/context.h"
 #include "io/series.h"
 
@@ -8,8 +9,9 @@ enum { MOST_TIMES = 1024 };
 enum { ROUND, TRUNCATE };
 
 typedef struct {
-  PetscReal times[MOST_TIMES];
-  PetscInt  binning, shellCount;
+  PetscReal   times[MOST_TIMES];
+  PetscInt    binning, oversampling, shellCount;
+  const char *option; /* that asked for it */
   PetscReal (*rows)[2];
 } Spectrum;
 
@@ -34,10 +36,10 @@ static PetscErrorCode Write(void *context, Frvms run)
   char                     file[PETSC_MAX_PATH_LEN];
 
   PetscFunctionBeginUser;
-  FrvmsFourierRange(run, &fundamental, &radius);
+  FrvmsFourierRange(run, spectrum->oversampling, &fundamental, &radius);
   spectrum->shellCount = Shell(spectrum, radius) + 1;
   PetscCall(PetscCalloc1(spectrum->shellCount, &spectrum->rows));
-  PetscCall(FrvmsVisitModes(run, AddMode, spectrum));
+  PetscCall(FrvmsVisitOversampledModes(run, spectrum->oversampling, AddMode, spectrum));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, spectrum->rows, 2 * (PetscMPIInt)spectrum->shellCount, MPIU_REAL, MPI_SUM,
                              run->comm));
   for (PetscInt shell = 0; shell < spectrum->shellCount; shell++) {
@@ -52,7 +54,9 @@ static PetscErrorCode Write(void *context, Frvms run)
 
 static PetscErrorCode SetUp(void *context, Frvms run)
 {
-  return FrvmsFourierCheck(run, "-spectrum_times");
+  const Spectrum *spectrum = context;
+
+  return FrvmsFourierCheck(run, spectrum->option);
 }
 
 static PetscErrorCode Start(void *context, Frvms run)
@@ -71,9 +75,15 @@ PetscErrorCode FrvmsSpectrumCreate(Frvms run, FrvmsMonitor *monitor)
   PetscCall(FrvmsOptionsHeading("Spectrum"));
   PetscCall(FrvmsOptionRealList("-spectrum_times", "Times at which to write the energy spectrum", 0, PETSC_MAX_REAL, 1,
                                 MOST_TIMES, spectrum->times, &monitor->timeCount));
+  PetscCall(FrvmsOptionReal("-spectrum_interval", "Also write it at each multiple of this time; 0 for none", 0,
+                            PETSC_MAX_REAL, &monitor->interval, NULL));
   PetscCall(FrvmsOptionChoice("-spectrum_shells", "How a mode's wavenumber picks its shell", binnings,
                               &spectrum->binning, NULL));
-  if (monitor->timeCount == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  spectrum->oversampling = 1;
+  PetscCall(FrvmsOptionInt("-spectrum_oversampling", "Samples for each node along an axis; more of them alias less", 1,
+                           FRVMS_MAX_OVERSAMPLING, &spectrum->oversampling, NULL));
+  spectrum->option = monitor->timeCount ? "-spectrum_times" : "-spectrum_interval";
+  if (monitor->timeCount == 0 && monitor->interval == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSortReal(monitor->timeCount, spectrum->times));
   monitor->setUp = SetUp;
   monitor->write = Write;

@@ -1,22 +1,32 @@
-/* Running time averages. Samples are taken by step number, so a restart changes neither them nor the steps. */
+/* Running time averages. */
 #include "analysis/analysis.h"
 #include "analysis/averages.h"
+#include "analysis/sampler.h"
 
 static const char *const fieldNames[FRVMS_AVERAGE_FIELDS] = {"mean_density", "mean_velocity", "mean_pressure",
                                                              "mean_temperature", "reynolds_stress"};
 
+#define DURATION "statistics_duration"
+
 typedef struct {
-  PetscReal     start;
-  PetscInt      stride;
+  FrvmsSampler  sampler;
   FrvmsPlanes   planes; /* its axis is -1 without profiles */
   FrvmsAverages averages;
-  PetscReal     keptStart, keptAxis; /* the options that the averages belong to */
-  PetscReal     duration, wallDuration, lastSample;
+  PetscReal     keptAxis; /* the one that the walls' means belong to */
+  PetscReal     duration, wallDuration;
+  PetscReal     motionDuration; /* release 0.1 kept the walls' stress along the first axis only; this is for the rest */
 } Statistics;
 
-static void Blend(PetscReal *mean, PetscReal value, PetscReal share)
+PetscBool FrvmsFindAverages(Frvms run, Vec fields[])
 {
-  *mean += share * (value - *mean);
+  PetscBool found = PETSC_FALSE;
+
+  for (const FrvmsKept *kept = run->kept; kept; kept = kept->next) {
+    if (strcmp(kept->name, DURATION) == 0) found = (PetscBool)(*kept->number > 0);
+    for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++)
+      if (strcmp(kept->name, fieldNames[f]) == 0) fields[f] = kept->field;
+  }
+  return found;
 }
 
 /* West's weighted update, which never subtracts two large sums. `share` is the new sample's part of all the time. */
@@ -35,38 +45,65 @@ static PetscErrorCode SampleFields(FrvmsAverages *averages, Frvms run, PetscReal
     PetscReal           *velocity = &fields[FRVMS_MEAN_VELOCITY][3 * n], swing[3];
     PetscReal           *stress = &fields[FRVMS_REYNOLDS_STRESS][FRVMS_STRESSES * n];
 
-    Blend(&fields[FRVMS_MEAN_DENSITY][n], point.density, share);
-    Blend(&fields[FRVMS_MEAN_PRESSURE][n], point.pressure, share);
-    Blend(&fields[FRVMS_MEAN_TEMPERATURE][n], point.pressure / point.density, share);
+    FrvmsBlend(&fields[FRVMS_MEAN_DENSITY][n], point.density, share);
+    FrvmsBlend(&fields[FRVMS_MEAN_PRESSURE][n], point.pressure, share);
+    FrvmsBlend(&fields[FRVMS_MEAN_TEMPERATURE][n], point.pressure / point.density, share);
     for (PetscInt i = 0; i < 3; i++) {
       swing[i] = point.velocity[i] - velocity[i];
       velocity[i] += share * swing[i];
     }
     for (PetscInt s = 0; s < FRVMS_STRESSES; s++)
-      Blend(&stress[s], (1 - share) * swing[FrvmsStressPairs[s][0]] * swing[FrvmsStressPairs[s][1]], share);
+      FrvmsBlend(&stress[s], (1 - share) * swing[FrvmsStressPairs[s][0]] * swing[FrvmsStressPairs[s][1]], share);
   }
   for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++) PetscCall(VecRestoreArray(averages->fields[f], &fields[f]));
   PetscCall(VecRestoreArrayRead(run->state, &state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Each sample stands for the time since the one before. */
+/* Blends in all that motionDuration covers, and gives the present values. */
+static PetscErrorCode SampleWalls(Statistics *statistics, Frvms run, PetscReal share, FrvmsWallMeans present[2])
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsMeasureWalls(run, &statistics->planes, present));
+  for (PetscInt side = 0; side < 2; side++) {
+    FrvmsWallMeans *mean = &statistics->averages.walls[side];
+
+    FrvmsBlend(&mean->stress[1], present[side].stress[1], share);
+    for (PetscInt d = 0; d < 2; d++) FrvmsBlend(&mean->velocity[d], present[side].velocity[d], share);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode AfterStep(void *context, Frvms run)
 {
   Statistics     *statistics = context;
-  const PetscReal span = run->time - statistics->lastSample;
-  PetscReal       stress[2];
+  const PetscReal span = FrvmsSamplerTake(run, &statistics->sampler);
+  FrvmsWallMeans  present[2];
 
   PetscFunctionBeginUser;
-  if (run->step % statistics->stride || span <= 0) PetscFunctionReturn(PETSC_SUCCESS);
-  statistics->lastSample = run->time;
+  if (span == 0) PetscFunctionReturn(PETSC_SUCCESS);
   statistics->duration += span;
   PetscCall(SampleFields(&statistics->averages, run, span / statistics->duration));
   if (statistics->planes.axis < 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrvmsMeasureWallStress(run, &statistics->planes, stress));
   statistics->wallDuration += span;
+  statistics->motionDuration += span;
+  PetscCall(SampleWalls(statistics, run, span / statistics->motionDuration, present));
   for (PetscInt side = 0; side < 2; side++)
-    Blend(&statistics->averages.wallStress[side], stress[side], span / statistics->wallDuration);
+    FrvmsBlend(&statistics->averages.walls[side].stress[0], present[side].stress[0], span / statistics->wallDuration);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode KeepWall(Frvms run, const char end[], FrvmsWallMeans *wall)
+{
+  static const char *const stems[] = {"wall_stress", "wall_second_stress", "wall_velocity", "wall_second_velocity"};
+  PetscReal *const         numbers[] = {&wall->stress[0], &wall->stress[1], &wall->velocity[0], &wall->velocity[1]};
+  char                     name[64];
+
+  PetscFunctionBeginUser;
+  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(stems); n++) {
+    PetscCall(PetscSNPrintf(name, sizeof name, "%s_%s", stems[n], end));
+    PetscCall(FrvmsKeepNumber(run, name, numbers[n]));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -86,29 +123,32 @@ static PetscErrorCode SetUp(void *context, Frvms run)
     PetscCall(VecSetType(*field, VECSTANDARD));
     PetscCall(FrvmsKeepField(run, fieldNames[f], *field));
   }
-  PetscCall(FrvmsKeepNumber(run, "statistics_start", &statistics->keptStart));
-  PetscCall(FrvmsKeepNumber(run, "statistics_duration", &statistics->duration));
-  PetscCall(FrvmsKeepNumber(run, "statistics_last_sample", &statistics->lastSample));
+  PetscCall(FrvmsSamplerKeep(run, "statistics", &statistics->sampler));
+  PetscCall(FrvmsKeepNumber(run, DURATION, &statistics->duration));
   PetscCall(FrvmsKeepNumber(run, "wall_stress_axis", &statistics->keptAxis));
   PetscCall(FrvmsKeepNumber(run, "wall_stress_duration", &statistics->wallDuration));
-  PetscCall(FrvmsKeepNumber(run, "wall_stress_lower", &statistics->averages.wallStress[0]));
-  PetscCall(FrvmsKeepNumber(run, "wall_stress_upper", &statistics->averages.wallStress[1]));
+  PetscCall(FrvmsKeepNumber(run, "wall_velocity_duration", &statistics->motionDuration));
+  PetscCall(KeepWall(run, "lower", &statistics->averages.walls[0]));
+  PetscCall(KeepWall(run, "upper", &statistics->averages.walls[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A restart with another -statistics_start begins afresh; one with another -profile_axis, for the wall stress only. */
+/* A restart with another -profile_axis begins afresh on the walls only. */
 static PetscErrorCode Start(void *context, Frvms run)
 {
-  Statistics *statistics = context;
+  Statistics     *statistics = context;
+  const PetscBool afresh = FrvmsSamplerBegin(run, &statistics->sampler);
+  FrvmsWallMeans  present[2];
 
   PetscFunctionBeginUser;
-  if (statistics->keptStart != statistics->start || statistics->keptAxis != statistics->planes.axis) {
+  if (afresh || statistics->keptAxis != statistics->planes.axis) {
     statistics->keptAxis = statistics->planes.axis;
-    statistics->wallDuration = statistics->averages.wallStress[0] = statistics->averages.wallStress[1] = 0;
+    statistics->wallDuration = statistics->motionDuration = 0;
+    PetscCall(PetscArrayzero(statistics->averages.walls, 2));
   }
-  if (statistics->keptStart == statistics->start) PetscFunctionReturn(PETSC_SUCCESS);
-  statistics->keptStart = statistics->start;
-  statistics->lastSample = fmax(statistics->start, run->time);
+  if (statistics->wallDuration > 0 && statistics->motionDuration == 0)
+    PetscCall(SampleWalls(statistics, run, 1, present));
+  if (!afresh) PetscFunctionReturn(PETSC_SUCCESS);
   statistics->duration = 0;
   for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++) PetscCall(VecZeroEntries(statistics->averages.fields[f]));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -119,7 +159,7 @@ static PetscErrorCode Finish(void *context, Frvms run)
   const Statistics *statistics = context;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsSummarySet(run, "statistics_duration", statistics->duration));
+  PetscCall(FrvmsSummarySet(run, DURATION, statistics->duration));
   if (statistics->planes.axis >= 0 && statistics->duration > 0)
     PetscCall(FrvmsWriteProfiles(run, &statistics->planes, &statistics->averages));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -144,17 +184,17 @@ PetscErrorCode FrvmsStatisticsCreate(Frvms run, FrvmsMonitor *monitor)
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&statistics));
-  *statistics = (Statistics){.start = -1, .stride = 10, .keptStart = -1};
   *monitor = (FrvmsMonitor){.context = statistics, .destroy = Destroy};
-  PetscCall(FrvmsOptionsHeading("Statistics"));
-  PetscCall(FrvmsOptionReal("-statistics_start", "Average over time, from this time on", 0, PETSC_MAX_REAL,
-                            &statistics->start, NULL));
-  PetscCall(FrvmsOptionInt("-statistics_every", "Steps between samples", 1, PETSC_MAX_INT, &statistics->stride, NULL));
+  PetscCall(FrvmsSamplerReadOptions(&statistics->sampler));
   PetscCall(
       FrvmsOptionChoice("-profile_axis", "Also average over the planes normal to this axis", axes, &choice, NULL));
   statistics->planes.axis = choice - 1;
-  FrvmsRequire(statistics->start >= 0 || choice == 0, run->comm, "-profile_axis needs -statistics_start TIME");
-  if (statistics->start < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  FrvmsRequire(statistics->sampler.start >= 0 || choice == 0, run->comm, "-profile_axis needs -statistics_start TIME");
+  if (statistics->sampler.start < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++) {
+    run->extraBytesPerNode += (PetscReal)(FrvmsAverageComponents[f] * sizeof(PetscReal));
+    run->widestPerNode = PetscMax(run->widestPerNode, FrvmsAverageComponents[f]);
+  }
   monitor->setUp = SetUp;
   monitor->start = Start;
   monitor->afterStep = AfterStep;
