@@ -27,7 +27,10 @@ PetscErrorCode FrvmsFileGetOptions(MPI_Comm comm, FrvmsReadOptions *options)
                               sizeof(options->path), options->path, NULL));
   PetscCall(FrvmsOptionBool("-dm_plex_gmsh_periodic", "Join the surfaces that the file, of any format, calls periodic",
                             &options->useLinks, NULL));
+  PetscCall(FrvmsOptionInt("-mesh_coarsen", "Make one curved cell of so many each way in a structured CGNS block", 1,
+                           FRVMS_MAX_GEOMETRY_DEGREE, &options->coarsening, NULL));
   PetscCall(GetSpan(comm, &options->span));
+  FrvmsRequire(options->path[0] || options->coarsening == 1, comm, "-mesh_coarsen needs -dm_plex_filename");
   FrvmsRequire(options->path[0] || !options->span.isGiven, comm,
                "-mesh_span needs -dm_plex_filename; for the box use -dm_plex_box_upper");
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -78,16 +81,44 @@ static PetscErrorCode DropLinks(FrvmsFile *file)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscBool HasAt(const FrvmsSource *source, size_t offset, const char mark[])
+{
+  return source->size >= offset + strlen(mark) && memcmp(source->bytes + offset, mark, strlen(mark)) == 0;
+}
+
+/* A file is known by its first bytes, whatever its name. HDF5 may follow a block of a power of two bytes. */
+static PetscErrorCode ReadAnyFormat(FrvmsScanner *in, PetscInt coarsening)
+{
+  FrvmsSource source = {in->file, in->start, (size_t)(in->end - in->start), PETSC_FALSE, coarsening};
+  PetscErrorCode (*reader)(const FrvmsSource *) = NULL;
+
+  PetscFunctionBeginUser;
+  for (size_t offset = 0; offset <= 4096; offset = offset ? 2 * offset : 512)
+    source.isHdf5 = source.isHdf5 || HasAt(&source, offset, "\211HDF\r\n\032\n");
+  if (source.isHdf5) reader = FrvmsReadHdf5;
+  else if (HasAt(&source, 4, "ADF Database")) reader = FrvmsReadCgns;
+  else if (HasAt(&source, 0, "CDF\1") || HasAt(&source, 0, "CDF\2") || HasAt(&source, 0, "CDF\5")) reader = FrvmsReadExodus;
+  if (reader && in->isInflated) FrvmsFileRefuse(in->file, "is compressed, which only a Gmsh file may be; unpack it with gunzip");
+  else if (reader) PetscCall(FrvmsReadApart(reader, &source));
+  else {
+    in->file->format = "gmsh";
+    FrvmsRefuseForeign(&source);
+    PetscCall(FrvmsReadGmsh(in));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsFileRead(const FrvmsReadOptions *options, FrvmsFile *file)
 {
   FrvmsScanner in;
 
   PetscFunctionBeginUser;
   file->path = options->path;
-  file->format = "gmsh";
   FrvmsScannerOpen(file, &in);
-  PetscCall(FrvmsReadGmsh(&in));
+  if (FrvmsScanning(&in)) PetscCall(ReadAnyFormat(&in, options->coarsening));
   FrvmsScannerClose(&in);
+  if (FrvmsScanning(&in) && options->coarsening > 1 && strcmp(file->format, "cgns") != 0)
+    FrvmsFileRefuse(file, "is unstructured, and -mesh_coarsen is for structured CGNS blocks");
   if (file->fault[0]) PetscFunctionReturn(PETSC_SUCCESS);
   if (!options->useLinks) PetscCall(DropLinks(file));
   if (file->isPlane) PetscCall(FrvmsFileExtrude(&options->span, file));

@@ -4,6 +4,42 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
+
+/* Only a Gmsh file is unpacked to its end; the first piece is enough to name any other. */
+static void Inflate(FrvmsScanner *scanner)
+{
+  const size_t piece = 1 << 16;
+  gzFile       stream = gzopen(scanner->file->path, "rb");
+  size_t       size = 0, room = 0;
+  char        *bytes = NULL;
+  int          count = 1, status = Z_OK;
+
+  FrvmsScannerClose(scanner);
+  while (stream && count > 0 && (!size || memchr(bytes, '$', PetscMin(size, 64)))) {
+    if (size + piece > room) {
+      room = 2 * (size + piece);
+      char *larger = FrvmsFileHasRoom(scanner->file, (double)room / 1e6, 2e6, "megabytes once it is unpacked") ? realloc(bytes, room) : NULL;
+
+      if (!larger) {
+        FrvmsFileRefuse(scanner->file, "does not fit in memory once it is unpacked");
+        break;
+      }
+      bytes = larger;
+    }
+    count = gzread(stream, bytes + size, piece);
+    size += PetscMax(count, 0);
+    (void)gzerror(stream, &status);
+  }
+  if (status == Z_BUF_ERROR) FrvmsFileRefuse(scanner->file, "is cut short: it ends inside its gzip stream");
+  else if (status != Z_OK) FrvmsFileRefuse(scanner->file, "is damaged: gzip cannot unpack it");
+  else if (!size && !count) FrvmsFileRefuse(scanner->file, "is empty once it is unpacked");
+  else if (!stream) FrvmsFileRefuse(scanner->file, "cannot be opened to unpack it");
+  if (stream) (void)gzclose(stream);
+  scanner->isInflated = PETSC_TRUE;
+  scanner->start = scanner->at = bytes;
+  scanner->end = bytes ? bytes + size : NULL;
+}
 
 void FrvmsScannerOpen(FrvmsFile *file, FrvmsScanner *scanner)
 {
@@ -21,7 +57,8 @@ void FrvmsScannerOpen(FrvmsFile *file, FrvmsScanner *scanner)
     else {
       scanner->start = scanner->at = bytes;
       scanner->end = bytes + status.st_size;
-      if (status.st_size > 3 && memcmp(bytes, "\xEF\xBB\xBF", 3) == 0) scanner->at += 3;
+      if (status.st_size > 2 && memcmp(bytes, "\x1F\x8B", 2) == 0) Inflate(scanner);
+      if (scanner->end - scanner->at > 3 && memcmp(scanner->at, "\xEF\xBB\xBF", 3) == 0) scanner->at += 3;
     }
   }
   if (descriptor >= 0) (void)close(descriptor);
@@ -29,7 +66,8 @@ void FrvmsScannerOpen(FrvmsFile *file, FrvmsScanner *scanner)
 
 void FrvmsScannerClose(FrvmsScanner *scanner)
 {
-  if (scanner->start) (void)munmap((void *)scanner->start, (size_t)(scanner->end - scanner->start));
+  if (scanner->isInflated) free((void *)scanner->start);
+  else if (scanner->start) (void)munmap((void *)scanner->start, (size_t)(scanner->end - scanner->start));
 }
 
 void FrvmsScanRefuse(FrvmsScanner *scanner, const char format[], ...)

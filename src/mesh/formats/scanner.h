@@ -7,12 +7,14 @@ enum { FRVMS_WORD_SIZE = 64 };
 typedef struct {
   FrvmsFile  *file;
   const char *start, *at, *end;
+  PetscBool   isInflated; /* the file is gzipped, and these are its unpacked bytes */
   PetscBool   isBinaryFile;
   PetscBool   binary;    /* whether the numbers at hand are */
   size_t      sizeBytes; /* of a binary count or node tag */
   char        section[FRVMS_WORD_SIZE];
 } FrvmsScanner;
 
+/* Maps the file, or unpacks it. Close the scanner even after a fault. */
 void FrvmsScannerOpen(FrvmsFile *file, FrvmsScanner *scanner);
 void FrvmsScannerClose(FrvmsScanner *scanner);
 

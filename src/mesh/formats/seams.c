@@ -1,0 +1,86 @@
+#include "mesh/formats/seams.h"
+
+PetscErrorCode FrvmsSeamsBegin(FrvmsFile *file, FrvmsSeams *seams)
+{
+  PetscFunctionBeginUser;
+  seams->file = file;
+  PetscCall(PetscMalloc1(file->nodeCount, &seams->parents));
+  for (PetscInt n = 0; n < file->nodeCount; n++) seams->parents[n] = n;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscInt Root(PetscInt parents[], PetscInt node)
+{
+  while (parents[node] != node) {
+    parents[node] = parents[parents[node]];
+    node = parents[node];
+  }
+  return node;
+}
+
+void FrvmsSeamsUnite(FrvmsSeams *seams, PetscInt a, PetscInt b)
+{
+  const PetscInt first = Root(seams->parents, a), second = Root(seams->parents, b);
+
+  seams->parents[PetscMax(first, second)] = PetscMin(first, second);
+}
+
+PetscErrorCode FrvmsSeamsSew(FrvmsSeams *seams, FrvmsFileLink *link, PetscReal tolerance)
+{
+  const FrvmsFileNode *nodes = seams->file->nodes;
+  PetscInt             near = 0;
+
+  PetscFunctionBeginUser;
+  while (near < link->pairCount &&
+         FrvmsDistance(nodes[link->pairs[near][0]].position, nodes[link->pairs[near][1]].position) <= tolerance)
+    near++;
+  link->surfaces[0] = link->surfaces[1] = -1;
+  if (near < link->pairCount) PetscCall(FrvmsFileAddLink(seams->file, *link));
+  else {
+    for (PetscInt pair = 0; pair < link->pairCount; pair++)
+      FrvmsSeamsUnite(seams, link->pairs[pair][0], link->pairs[pair][1]);
+    PetscCall(PetscFree(link->pairs));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Renumber(const PetscInt numbers[], size_t count, PetscInt nodes[])
+{
+  for (size_t n = 0; n < count; n++)
+    if (nodes[n] >= 0) nodes[n] = numbers[nodes[n]];
+}
+
+PetscErrorCode FrvmsSeamsEnd(FrvmsSeams *seams)
+{
+  FrvmsFile *file = seams->file;
+  PetscInt  *numbers = seams->parents, kept = 0;
+
+  PetscFunctionBeginUser;
+  /* A parent comes before its child, and so has its new number already. */
+  for (PetscInt n = 0; n < file->nodeCount; n++) {
+    if (numbers[n] != n) numbers[n] = numbers[numbers[n]];
+    else {
+      file->nodes[kept] = file->nodes[n];
+      numbers[n] = kept++;
+    }
+  }
+  file->nodeCount = kept;
+  Renumber(numbers, (size_t)file->cellCount * FrvmsFileCellSize(file), file->cells);
+  for (PetscInt q = 0; q < file->quadrangleCount; q++) Renumber(numbers, 4, file->quadrangles[q].corners);
+  for (PetscInt n = 0; n < file->linkCount; n++)
+    for (PetscInt pair = 0; pair < file->links[n].pairCount; pair++) Renumber(numbers, 2, file->links[n].pairs[pair]);
+  PetscCall(PetscFree(seams->parents));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal FrvmsSeamTolerance(const FrvmsFile *file, const PetscInt corners[4])
+{
+  PetscReal shortest = PETSC_MAX_REAL;
+
+  for (int c = 0; c < (file->isPlane ? 1 : 4); c++) {
+    const PetscReal edge = FrvmsDistance(file->nodes[corners[c]].position, file->nodes[corners[(c + 1) % 4]].position);
+
+    shortest = PetscMin(shortest, edge);
+  }
+  return 0.02 * shortest;
+}
