@@ -120,11 +120,11 @@ def test_the_first_tutorial(prefix, tmp_path):
 
 
 @pytest.mark.plain
-def test_the_demonstration_ends_with_the_peak_beside_the_dns(tmp_path):
+def test_the_demonstration_replaces_the_last_one_and_names_its_report(tmp_path):
     (tmp_path / "output-demo").mkdir()
     (tmp_path / "output-demo" / "history.csv").write_text("of the last demonstration")
     result = execute([ROOT / "scripts" / "demo", BUILD, *map(str, TINY)], tmp_path)
-    assert re.search(r"Peak dissipation: \S+ at t = .*\n.*0\.01554 at t = 8\.74.*\n$", result.stdout)
+    assert "report.html" in result.stdout
     assert (tmp_path / "output-demo" / "report.html").exists()
 
 

@@ -10,16 +10,19 @@ static PetscErrorCode Add(Frvms run, FrvmsMonitorCreateFunction create)
 
   PetscFunctionBeginUser;
   added->writtenStep = -1;
-  added->postprocesses = create == FrvmsSnapshotCreate || create == FrvmsCatalystCreate ? PETSC_TRUE : PETSC_FALSE;
+  added->postprocesses = create == FrvmsSnapshotCreate || create == FrvmsCatalystCreate ||
+                                 create == FrvmsSurfacesCreate || create == FrvmsProbeSetsCreate
+                             ? PETSC_TRUE
+                             : PETSC_FALSE;
   PetscCall(create(run, &added->monitor));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsMonitorsCreate(Frvms run)
 {
-  static const FrvmsMonitorCreateFunction builtIn[] = {FrvmsHistoryCreate, FrvmsSpectrumCreate, FrvmsStatisticsCreate,
-                                                       FrvmsForcesCreate,  FrvmsProbesCreate,   FrvmsSnapshotCreate,
-                                                       FrvmsCatalystCreate};
+  static const FrvmsMonitorCreateFunction builtIn[] = {FrvmsHistoryCreate,  FrvmsSpectrumCreate, FrvmsStatisticsCreate,
+                                                       FrvmsForcesCreate,   FrvmsProbesCreate,   FrvmsProbeSetsCreate,
+                                                       FrvmsSurfacesCreate, FrvmsSnapshotCreate, FrvmsCatalystCreate};
   PetscInt                                chosen[FRVMS_MAX_REGISTERED], count = 0;
 
   PetscFunctionBeginUser;
