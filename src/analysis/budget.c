@@ -1,20 +1,37 @@
 #include "analysis/budget.h"
 #include "analysis/resample.h"
 #include "base/vector3.h"
+#include "operator/shocks.h"
 
-const char *const FrvmsBudgetNames[] = {"kinetic_energy", "dissipation", "eps_viscous", "eps_bulk", "eps_dilatation",
-                                        "eps_sgs",        "eps_model",   "enstrophy",   "mass",     "total_energy",
-                                        "momentum_x",     "momentum_y",  "momentum_z"};
+const char *const FrvmsBudgetNames[] = {"kinetic_energy",
+                                        "dissipation",
+                                        "eps_viscous",
+                                        "eps_bulk",
+                                        "eps_dilatation",
+                                        "eps_sgs",
+                                        "eps_model",
+                                        "enstrophy",
+                                        "mass",
+                                        "total_energy",
+                                        "momentum_x",
+                                        "momentum_y",
+                                        "momentum_z",
+                                        "shock_share",
+                                        "shock_dissipation",
+                                        "solenoidal_dissipation",
+                                        "dilatational_dissipation"};
 
 typedef struct {
   const FrvmsGas *gas;
+  FrvmsOperator   op;
   PetscInt        nodes, points; /* in a cell */
   FrvmsResampler  resampler;
   FrvmsMotion    *motion, *change; /* at one cell's points: the state and its rate */
   PetscReal      *rate;
-  PetscInt        weightCount; /* that each cell keeps for the model's share: a brick's first one gives the others */
-  PetscReal      *weights;
-  PetscReal       sums[FRVMS_BUDGET_SIZE], lost[FRVMS_BUDGET_SIZE];
+  PetscInt weightCount; /* that each cell keeps for the shares of the model and the shocks: a brick's first one gives
+                           the others */
+  PetscReal *weights;
+  PetscReal  sums[FRVMS_BUDGET_SIZE], lost[FRVMS_BUDGET_SIZE];
 } Budget;
 
 /* Kahan's summation over the cells, so that conservation shows to round-off on any number of them. */
@@ -57,17 +74,21 @@ static void ObserveCell(void *context, PetscInt cell, const FrvmsCellPoint point
     sums[FRVMS_EPS_BULK] -= weight * viscosity * (2.0 / 3) * dilatation * dilatation;
     sums[FRVMS_EPS_DILATATION] -= weight * pressure * dilatation;
     sums[FRVMS_ENSTROPHY] += weight * FrvmsDot3(vorticity, vorticity) / 2;
+    sums[FRVMS_SOLENOIDAL_DISSIPATION] += weight * viscosity * FrvmsDot3(vorticity, vorticity);
+    sums[FRVMS_DILATATIONAL_DISSIPATION] += weight * viscosity * (4.0 / 3) * dilatation * dilatation;
     /* Small departures from the reference state add up with less round-off than the values themselves. */
     sums[FRVMS_MASS] += weight * (q[FRVMS_DENSITY] - 1);
     sums[FRVMS_TOTAL_ENERGY] += weight * (q[FRVMS_ENERGY] - gas->pressure / (gas->gamma - 1));
     for (PetscInt i = 0; i < 3; i++) sums[FRVMS_MEAN_MOMENTUM + i] += weight * momentum[i];
   }
+  sums[FRVMS_SHOCK_SHARE] = FrvmsOperatorGetShockWeight(budget->op, cell) > 0;
   for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++) Accumulate(budget, term, sums[term]);
   for (PetscInt n = 0; n < budget->weightCount; n++)
     budget->weights[(size_t)cell * budget->weightCount + n] = points[n].weight;
 }
 
-static PetscReal ModelLoss(Budget *budget, const FrvmsElement *element, PetscInt cell, const PetscReal state[])
+/* The kinetic energy that budget->rate takes from a cell. */
+static PetscReal CellLoss(Budget *budget, const FrvmsElement *element, PetscInt cell, const PetscReal state[])
 {
   const size_t     first = (size_t)cell * budget->nodes * FRVMS_VARIABLES;
   const PetscReal *weights = &budget->weights[(size_t)cell * budget->weightCount], *rule = element->pointWeights;
@@ -79,25 +100,40 @@ static PetscReal ModelLoss(Budget *budget, const FrvmsElement *element, PetscInt
   for (PetscInt k = 0, n = 0; k < element->pointCount; k++)
     for (PetscInt j = 0; j < element->pointCount; j++)
       for (PetscInt i = 0; i < element->pointCount; i++, n++) {
-        const PetscReal weight = budget->weightCount == 1 ? jacobian * rule[i] * rule[j] * rule[k] : weights[n];
+        const PetscReal  weight = budget->weightCount == 1 ? jacobian * rule[i] * rule[j] * rule[k] : weights[n];
+        const PetscReal *momentum = budget->motion[n].momentum, volume = 1 / budget->motion[n].density;
+        const PetscReal  velocity[3] = {momentum[0] * volume, momentum[1] * volume, momentum[2] * volume};
 
-        /* The model leaves the density alone. */
-        loss -= weight * FrvmsDot3(budget->motion[n].momentum, budget->change[n].momentum) / budget->motion[n].density;
+        loss += weight * EnergyLoss(velocity, &budget->change[n]);
       }
   return loss;
 }
 
-static PetscErrorCode AddModelShare(Budget *budget, Frvms run, Vec rate)
+static PetscErrorCode AddLoss(Budget *budget, Frvms run, PetscInt term)
 {
   const FrvmsElement *element = &FrvmsOperatorGetFacts(run->op)->element;
   const PetscReal    *state;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsOperatorApply(run->op, run->time, FRVMS_TERM_MODEL, run->state, rate));
   PetscCall(VecGetArrayRead(run->state, &state));
   for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++)
-    Accumulate(budget, FRVMS_EPS_MODEL, ModelLoss(budget, element, cell, state));
+    Accumulate(budget, term, CellLoss(budget, element, cell, state));
   PetscCall(VecRestoreArrayRead(run->state, &state));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The inviscid term with and without capturing. Both go the same way, so they cancel exactly where it does not act. */
+static PetscErrorCode AddShockShare(Budget *budget, Frvms run, Vec rate)
+{
+  Vec plain;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecDuplicate(rate, &plain));
+  PetscCall(FrvmsOperatorApply(run->op, run->time, FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING, run->state, plain));
+  PetscCall(FrvmsOperatorApply(run->op, run->time, FRVMS_TERM_INVISCID, run->state, rate));
+  PetscCall(VecAXPY(rate, -1, plain));
+  PetscCall(VecDestroy(&plain));
+  PetscCall(AddLoss(budget, run, FRVMS_SHOCK_DISSIPATION));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -115,7 +151,11 @@ static PetscErrorCode Integrate(Budget *budget, Frvms run)
   /* The array is ours, so that the observer may read it while the operator holds the Vec. */
   PetscCall(VecCreateMPIWithArray(run->comm, FRVMS_VARIABLES, size, PETSC_DECIDE, budget->rate, &rate));
   PetscCall(FrvmsOperatorObserve(run->op, run->time, run->state, rate, &observer));
-  if (run->scheme.smallModes > 0) PetscCall(AddModelShare(budget, run, rate));
+  if (run->scheme.shockCapturing) PetscCall(AddShockShare(budget, run, rate));
+  if (run->scheme.smallModes > 0) {
+    PetscCall(FrvmsOperatorApply(run->op, run->time, FRVMS_TERM_MODEL, run->state, rate));
+    PetscCall(AddLoss(budget, run, FRVMS_EPS_MODEL));
+  }
   PetscCall(VecDestroy(&rate));
   PetscCall(PetscFree4(budget->rate, budget->weights, budget->motion, budget->change));
   PetscCall(FrvmsResamplerDestroy(&budget->resampler));
@@ -125,14 +165,18 @@ static PetscErrorCode Integrate(Budget *budget, Frvms run)
 PetscErrorCode FrvmsMeasureBudget(Frvms run, PetscReal means[FRVMS_BUDGET_SIZE])
 {
   Budget budget = {.gas = &run->gas,
+                   .op = run->op,
                    .nodes = PetscPowInt(run->scheme.degree + 1, 3),
                    .points = PetscPowInt(run->scheme.dealiasDegree + 1, 3)};
 
   PetscFunctionBeginUser;
-  if (run->scheme.smallModes > 0) budget.weightCount = run->mesh->axisAligned ? 1 : budget.points;
+  if (run->scheme.smallModes > 0 || run->scheme.shockCapturing)
+    budget.weightCount = run->mesh->axisAligned ? 1 : budget.points;
   PetscCall(Integrate(&budget, run));
   PetscCallMPI(MPI_Allreduce(budget.sums, means, FRVMS_BUDGET_SIZE, MPIU_REAL, MPI_SUM, run->comm));
-  for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++) means[term] /= FrvmsOperatorGetFacts(run->op)->volume;
+  for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++)
+    means[term] /=
+        term == FRVMS_SHOCK_SHARE ? (PetscReal)run->mesh->globalCellCount : FrvmsOperatorGetFacts(run->op)->volume;
   means[FRVMS_MASS] += 1;
   means[FRVMS_TOTAL_ENERGY] += run->gas.pressure / (run->gas.gamma - 1);
   means[FRVMS_EPS_SGS] =

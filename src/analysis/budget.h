@@ -14,11 +14,17 @@ enum {
   FRVMS_MASS,
   FRVMS_TOTAL_ENERGY,
   FRVMS_MEAN_MOMENTUM,
-  FRVMS_BUDGET_SIZE = FRVMS_MEAN_MOMENTUM + 3
+  FRVMS_COMMON_TERMS = FRVMS_MEAN_MOMENTUM + 3, /* the history has the others only under -shock_capturing */
+  FRVMS_SHOCK_SHARE = FRVMS_COMMON_TERMS,       /* of the cells, not of the volume */
+  FRVMS_SHOCK_DISSIPATION,
+  FRVMS_SOLENOIDAL_DISSIPATION,
+  FRVMS_DILATATIONAL_DISSIPATION,
+  FRVMS_BUDGET_SIZE
 };
 extern const char *const FrvmsBudgetNames[FRVMS_BUDGET_SIZE];
 
+/* Collective. Measures every term at run->state. */
 PetscErrorCode FrvmsMeasureBudget(Frvms run, PetscReal means[FRVMS_BUDGET_SIZE]);
 
-/* If the flow has an exact solution, puts the root mean square errors into the summary. */
+/* Collective. If the flow has an exact solution, puts the root mean square errors into the summary. */
 PetscErrorCode FrvmsReportError(Frvms run);

@@ -3,10 +3,11 @@
 #include "analysis/budget.h"
 #include "analysis/cadence.h"
 #include "analysis/fourier.h"
+#include "analysis/shocks.h"
 #include "io/series.h"
 
-enum { STEP, TIME, STEP_SIZE, BUDGET, FILTERED = BUDGET + FRVMS_BUDGET_SIZE };
-enum { MOST_CUTOFFS = 16, MOST_COLUMNS = FILTERED + 2 * MOST_CUTOFFS };
+enum { STEP, TIME, STEP_SIZE, BUDGET, FILTERED = BUDGET + FRVMS_COMMON_TERMS };
+enum { MOST_CUTOFFS = 16, MOST_COLUMNS = BUDGET + FRVMS_BUDGET_SIZE + 2 * MOST_CUTOFFS + 1 };
 
 typedef struct {
   FrvmsCadence cadence;
@@ -39,16 +40,27 @@ static PetscErrorCode MeasureFiltered(History *history, Frvms run, PetscReal val
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The budget's later terms follow the filtered ones, so that those keep their places. */
+static PetscInt TermCount(Frvms run)
+{
+  return run->scheme.shockCapturing ? FRVMS_BUDGET_SIZE : FRVMS_COMMON_TERMS;
+}
+
 static PetscErrorCode Record(void *context, Frvms run)
 {
   History                 *history = context;
   const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);
   PetscReal                row[MOST_COLUMNS] = {[STEP] = run->step, [TIME] = run->time};
+  PetscReal                means[FRVMS_BUDGET_SIZE];
+  PetscInt                 count = FILTERED + 2 * history->cutoffCount;
 
   PetscFunctionBeginUser;
   row[STEP_SIZE] = stepper->last.step > 0 ? stepper->last.step : stepper->nextStep;
-  PetscCall(FrvmsMeasureBudget(run, &row[BUDGET]));
+  PetscCall(FrvmsMeasureBudget(run, means));
+  PetscCall(PetscArraycpy(&row[BUDGET], means, FRVMS_COMMON_TERMS));
   if (history->cutoffCount) PetscCall(MeasureFiltered(history, run, &row[FILTERED]));
+  for (PetscInt term = FRVMS_COMMON_TERMS; term < TermCount(run); term++) row[count++] = means[term];
+  if (run->units.si) row[count] = run->time * run->units.time;
   PetscCall(FrvmsSeriesAppend(history->series, row));
   run->kineticEnergy = row[BUDGET + FRVMS_KINETIC_ENERGY];
   if (row[BUDGET + FRVMS_DISSIPATION] > history->peak) {
@@ -74,16 +86,19 @@ static PetscErrorCode Start(void *context, Frvms run)
   History    *history = context;
   const char *columns[MOST_COLUMNS] = {[STEP] = "step", [TIME] = "time", [STEP_SIZE] = "dt"};
   char        names[2 * MOST_CUTOFFS][32];
+  PetscInt    count = FILTERED + 2 * history->cutoffCount;
 
   PetscFunctionBeginUser;
-  for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++) columns[BUDGET + term] = FrvmsBudgetNames[term];
+  for (PetscInt term = 0; term < FRVMS_COMMON_TERMS; term++) columns[BUDGET + term] = FrvmsBudgetNames[term];
   for (PetscInt n = 0; n < 2 * history->cutoffCount; n++) {
     const char *quantity = FrvmsBudgetNames[n % 2 ? FRVMS_EPS_VISCOUS : FRVMS_KINETIC_ENERGY];
 
     PetscCall(PetscSNPrintf(names[n], sizeof names[n], "%s_k%d", quantity, (int)history->cutoffs[n / 2]));
     columns[FILTERED + n] = names[n];
   }
-  PetscCall(FrvmsSeriesOpen(run, "history.csv", FILTERED + 2 * history->cutoffCount, columns, &history->series));
+  for (PetscInt term = FRVMS_COMMON_TERMS; term < TermCount(run); term++) columns[count++] = FrvmsBudgetNames[term];
+  if (run->units.si) columns[count++] = "time_s";
+  PetscCall(FrvmsSeriesOpen(run, "history.csv", count, columns, &history->series));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -123,6 +138,7 @@ PetscErrorCode FrvmsHistoryCreate(Frvms run, FrvmsMonitor *monitor)
   PetscCall(FrvmsOptionIntList("-history_cutoffs", "Also record energy and viscous dissipation up to these wavenumbers",
                                0, PETSC_MAX_INT, 1, MOST_CUTOFFS, history->cutoffs, &history->cutoffCount));
   PetscCall(FrvmsCadenceAttach(monitor, interval, Record));
+  PetscCall(FrvmsOfferShockBlending(run));
   PetscCall(FrvmsKeepNumber(run, "peak_dissipation", &history->peak));
   PetscCall(FrvmsKeepNumber(run, "peak_dissipation_time", &history->peakTime));
   PetscCall(FrvmsKeepNumber(run, "kinetic_energy", &run->kineticEnergy));

@@ -1,0 +1,68 @@
+/* A shock that lies on a face. The user's Riemann solver may have little dissipation, or lose positivity. */
+#include "kernel/shock/private.h"
+
+/* |grad xi| across the faces, in the cells on their left. */
+static Vector ScaleAcross(const Kernel *kernel, const FrvmsFaceBatch *faces)
+{
+  Vector scale;
+
+  for (int lane = 0; lane < LANES; lane++) {
+    const PetscInt face = faces->faces[lane], place = kernel->op->layout.places[face / 6];
+
+    scale[lane] = CellMetricOf(kernel, place / LANES)->scale[face % 6 / 2][place % LANES];
+  }
+  return scale;
+}
+
+INLINE Primitive PrimitiveOfState(const State *state)
+{
+  return (Primitive){{state->density, state->velocity[0], state->velocity[1], state->velocity[2], state->pressure}};
+}
+
+/* Returns the fastest wave. */
+static Vector BlendPoint(const Gas *gas, const FaceStates *states, int n, Vector weight)
+{
+  const Vector   area = states->metrics[n * states->metricStep].area;
+  Vector        *out = At(states->out, n), flux[VARIABLES], own[2][VARIABLES] = {0};
+  RiemannProblem problem;
+
+  FindSides(gas, states, n, &problem);
+  const Primitive left = PrimitiveOfState(&problem.left), right = PrimitiveOfState(&problem.right);
+  const Vector    sound = Larger(SafeSoundSpeed(gas, &left), SafeSoundSpeed(gas, &right));
+
+  HllFlux(gas, &left, &right, problem.normal, sound, flux);
+  if (states->inside) {
+    PrimitiveFlux(gas, &left, problem.normal, own[0]);
+    PrimitiveFlux(gas, &right, problem.normal, own[1]);
+  }
+  UNROLL (side, 2) {
+    UNROLL (v, VARIABLES) {
+      const Vector safe = (side ? area : -area) * (flux[v] - own[side][v]), chosen = out[side * VARIABLES + v];
+
+      /* The chosen flux may not even be a number at a strong jump. */
+      out[side * VARIABLES + v] = Select(weight < 1, chosen + weight * (safe - chosen), safe);
+    }
+  }
+  return sound + Absolute(Dot(problem.left.velocity, problem.normal));
+}
+
+void GuardFaces(const Kernel *kernel, const FrvmsFaceBatch *faces, const FaceStates *states)
+{
+  const Gas gas = kernel->gas;
+  FaceJumps jumps[MAX_RUN];
+  Vector    largest = Splat(0), speed = Splat(0);
+
+  for (int n = 0; n < states->count; n++) {
+    jumps[n] =
+        FaceJumpsOf(&gas, At(states->mean, n), At(states->jump, n), states->metrics[n * states->metricStep].normal);
+    largest = Larger(largest, jumps[n].waves + jumps[n].shear);
+  }
+  if (!Any(largest > SMOOTH_JUMP * SMOOTH_JUMP)) return;
+  for (int n = 0; n < states->count; n++) {
+    const Vector shear = Larger(jumps[n].shear, Splat(0));
+    const Vector weight = ShockWeight(Root(jumps[n].waves + shear), jumps[n].waves, (Real)1.0 * shear);
+
+    if (Any(weight > 0)) speed = Larger(speed, weight * BlendPoint(&gas, states, n, weight));
+  }
+  if (Any(speed > 0)) RaiseShockRate(kernel, speed * ScaleAcross(kernel, faces));
+}

@@ -1,0 +1,42 @@
+/* What the files of shock capturing share. */
+#pragma once
+#include "kernel/shock/shocks.h"
+#include "physics/shock.h"
+
+typedef struct {
+  Vector expansion, rotation; /* (div u)^2 and |curl u|^2 */
+} Motion;
+
+/* Subcell i surrounds node i, and is as wide as that node's weight. Interface i lies between nodes i and i + 1. */
+typedef struct Shocks {
+  Real modes[2][MAX_NODES]; /* from a line's values to the jump that each top mode stands for */
+  Real weights[MAX_NODES], inverseWeights[MAX_NODES];
+  Real inverseGaps[MAX_NODES];             /* 1 / the distance from node i to node i + 1 */
+  Real below[MAX_NODES], above[MAX_NODES]; /* the distances from interface i to those two nodes */
+  Real areas[MAX_NODES][MAX_NODES];        /* from a line's area vectors to interface i's */
+
+  /* Of the batch at hand. */
+  Vector range;    /* of the density and the pressure in each cell, as a relative jump */
+  Motion motion[]; /* [node] */
+} Shocks;
+
+INLINE const SplitPoint *SplitPoints(const Kernel *kernel)
+{
+  return (const SplitPoint *)kernel->cellWork;
+}
+
+INLINE Primitive PrimitiveOf(const SplitPoint *point)
+{
+  return (Primitive){{point->density, point->velocity[0], point->velocity[1], point->velocity[2], point->pressure}};
+}
+
+/* The share of finite volumes on a line of nodes, along which |grad xi| is `scale`. */
+Vector FindLineWeight(const Kernel *kernel, Vector scale, int start, int stride);
+
+/* Tells the step control of upwinding at `rate`, a speed times |grad xi|, on the smallest subcells. */
+INLINE void RaiseShockRate(const Kernel *kernel, Vector rate)
+{
+  const double added = 0.8 * kernel->shocks->inverseWeights[0] * LargestLane(rate);
+
+  kernel->op->shockRate = fmax(kernel->op->shockRate, added);
+}

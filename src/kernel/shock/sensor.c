@@ -1,0 +1,142 @@
+/* Which cells hold a shock: those whose top modes show an unresolved jump, unless vorticity explains it. */
+#include "kernel/shock/private.h"
+
+/* Of the density, and of the pressure. */
+enum { SENSED = 2 };
+typedef struct {
+  Vector lowest[SENSED], highest[SENSED];
+} Range;
+
+/* A step of height h in the middle of a line has a top Legendre coefficient of about h sqrt(2 / degree). */
+static void SetModes(const FrvmsElement *element, Shocks *shocks)
+{
+  const int size = (int)element->nodeCount;
+
+  /* A slope is no sign of a jump, unless the cell has nothing else. */
+  for (int top = 0, mode = size - 1; top < 2 && (top == 0 || mode > 1); top++, mode--) {
+    PetscReal norm = 0;
+
+    for (int i = 0; i < size; i++)
+      norm += element->nodeWeights[i] * PetscSqr(FrvmsLegendre(mode, 0, element->nodes[i]));
+    for (int i = 0; i < size; i++)
+      shocks->modes[top][i] = (Real)((top ? 0.5 : 1) * sqrt(mode + 1.0) * element->nodeWeights[i] *
+                                     FrvmsLegendre(mode, 0, element->nodes[i]) / norm);
+  }
+}
+
+/* The interfaces' area vectors are the running integrals of the nodes' derivatives. The subcells then obey the same
+   metric identities as the cell, and keep a uniform stream. */
+static void SetSubcells(const FrvmsElement *element, Shocks *shocks)
+{
+  const int size = (int)element->nodeCount;
+  FrvmsLine area = {1};
+  PetscReal place = -1;
+
+  for (int i = 0; i < size; i++) {
+    shocks->weights[i] = (Real)element->nodeWeights[i];
+    shocks->inverseWeights[i] = (Real)(1 / element->nodeWeights[i]);
+    if (i == size - 1) break;
+    place += element->nodeWeights[i];
+    shocks->inverseGaps[i] = (Real)(1 / (element->nodes[i + 1] - element->nodes[i]));
+    shocks->below[i] = (Real)(place - element->nodes[i]);
+    shocks->above[i] = (Real)(element->nodes[i + 1] - place);
+    for (int m = 0; m < size; m++) {
+      area[m] += element->nodeWeights[i] * element->nodeSlope[i * size + m];
+      shocks->areas[i][m] = (Real)area[m];
+    }
+  }
+}
+
+PetscErrorCode ShocksCreate(Kernel *kernel)
+{
+  PetscFunctionBeginUser;
+  if (!kernel->op->scheme.shockCapturing) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsAllocate(sizeof(Shocks) + Cube(kernel->nodes) * sizeof(Motion), &kernel->shocks));
+  SetModes(&kernel->op->facts.element, kernel->shocks);
+  SetSubcells(&kernel->op->facts.element, kernel->shocks);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The relative jump that differences of the density and of the pressure stand for. */
+INLINE Vector RelativeJump(const Kernel *kernel, const Range *range, Vector density, Vector pressure)
+{
+  return Larger(DENSITY_SHARE * density / range->lowest[0],
+                pressure / Larger(kernel->gas.pressure + range->lowest[1], Splat(REAL_TINY)));
+}
+
+INLINE Range RangeOf(const SplitPoint points[], int count, int stride)
+{
+  Range range = {{points->density, points->pressure}, {points->density, points->pressure}};
+
+  for (int n = 1; n < count; n++) {
+    const Vector values[SENSED] = {points[n * stride].density, points[n * stride].pressure};
+
+    UNROLL (s, SENSED) range.lowest[s] = Smaller(range.lowest[s], values[s]);
+    UNROLL (s, SENSED) range.highest[s] = Larger(range.highest[s], values[s]);
+  }
+  return range;
+}
+
+int FindRoughCells(Kernel *kernel, PetscInt batch)
+{
+  const Range  range = RangeOf(SplitPoints(kernel), Cube(kernel->nodes), 1);
+  const Vector jump =
+      RelativeJump(kernel, &range, range.highest[0] - range.lowest[0], range.highest[1] - range.lowest[1]);
+
+  /* No jump exceeds the cell's range, and flows at low Mach numbers end here. */
+  kernel->shocks->range = Select(CellMetricOf(kernel, batch)->active > 0, jump, Splat(0));
+  return Any(kernel->shocks->range > SMOOTH_JUMP);
+}
+
+void WeighVorticity(const Kernel *kernel, const Run *run)
+{
+  const int size = kernel->nodes;
+  Motion   *motion = kernel->shocks->motion + (run->plane * size + run->line) * size;
+
+  for (int n = 0; n < run->lines * size; n++) {
+    const Gradients *g = &run->points[n].diffusion.gradients;
+    const Vector     divergence = g->of[0][0] + g->of[1][1] + g->of[2][2];
+    const Vector     curl[3] = {g->of[1][2] - g->of[2][1], g->of[2][0] - g->of[0][2], g->of[0][1] - g->of[1][0]};
+
+    motion[n] = (Motion){divergence * divergence, Dot(curl, curl)};
+  }
+}
+
+/* The relative jump that a line's top modes stand for. */
+static Vector FindJump(const Kernel *kernel, int start, int stride)
+{
+  const Shocks     *shocks = kernel->shocks;
+  const SplitPoint *points = SplitPoints(kernel) + start;
+  const Range       range = RangeOf(points, kernel->nodes, stride);
+  Vector            top[SENSED] = {0}, next[SENSED] = {0}, jumps[SENSED];
+
+  for (int i = 0; i < kernel->nodes; i++) {
+    const Vector values[SENSED] = {points[i * stride].density, points[i * stride].pressure};
+
+    UNROLL (s, SENSED) top[s] += shocks->modes[0][i] * values[s];
+    UNROLL (s, SENSED) next[s] += shocks->modes[1][i] * values[s];
+  }
+  UNROLL (s, SENSED) jumps[s] = Root(top[s] * top[s] + next[s] * next[s]);
+  return Smaller(RelativeJump(kernel, &range, jumps[0], jumps[1]), shocks->range);
+}
+
+/* A contact has neither expansion nor vorticity. It counts as the expansion that its jump would be, if it were one of
+   the velocity. */
+Vector FindLineWeight(const Kernel *kernel, Vector scale, int start, int stride)
+{
+  const Shocks *shocks = kernel->shocks;
+  const Vector  jump = FindJump(kernel, start, stride);
+  Motion        mean = {0};
+
+  if (!Any(jump > SMOOTH_JUMP)) return Splat(0);
+  for (int i = 0; i < kernel->nodes; i++) {
+    mean.expansion += HALF * shocks->weights[i] * shocks->motion[start + i * stride].expansion;
+    mean.rotation += HALF * shocks->weights[i] * shocks->motion[start + i * stride].rotation;
+  }
+  const SplitPoint *middle = SplitPoints(kernel) + start + kernel->nodes / 2 * stride;
+  const Vector      soundSquared = kernel->gas.gamma * (kernel->gas.pressure + middle->pressure) / middle->density;
+  const Vector      contact = (Real)0.5 * Smaller(jump, Splat(1)) * scale;
+
+  mean.expansion += contact * contact * Smaller(Dot(middle->velocity, middle->velocity), Absolute(soundSquared));
+  return ShockWeight(jump, mean.expansion, mean.rotation);
+}

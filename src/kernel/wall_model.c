@@ -1,0 +1,107 @@
+/* The law of the wall, on the nodes of a batch of faces. */
+#include "kernel/wall_model.h"
+#include "operator/wall_model_private.h"
+
+_Static_assert(VECTORS(WallFlux) == FRVMS_WALL_FIELDS, "the operator reserves room for these");
+
+/* In wall units: up to the first height, the first node off the wall lies in the viscous sublayer, and the wall is a
+   no-slip one. From the second on it is wholly modelled. */
+static const Real resolved = 3, unresolved = 7;
+
+typedef struct {
+  State  state;
+  Vector height, spacing;
+} Sample;
+
+/* Idle lanes repeat the first. */
+INLINE Sample SampleAt(const Kernel *kernel, const FrvmsFaceBatch *faces, size_t node)
+{
+  const FrvmsWallModel *model = kernel->op->wallModel;
+  Vector                q[VARIABLES];
+  Sample                sample;
+
+  for (int lane = 0; lane < LANES; lane++) {
+    const size_t site = node * LANES + (lane < faces->count ? lane : 0);
+
+    UNROLL (v, VARIABLES) q[v][lane] = (Real)model->samples[site][v];
+    sample.height[lane] = (Real)model->heights[site];
+    sample.spacing[lane] = (Real)model->spacings[site];
+  }
+  sample.state = StateOf(&kernel->gas, q);
+  return sample;
+}
+
+/* The temperature less that at rest, which keeps its digits at low Mach numbers. */
+INLINE Vector Warmth(const Gas *gas, const State *state)
+{
+  return (state->pressure + gas->pressure * (1 - state->density)) * state->inverseDensity;
+}
+
+/* The density and the viscosity are those at the mean temperature over the velocities between wall and sample. */
+INLINE WallFlux ApplyLaw(const Kernel *kernel, const Sample *sample, const State *wall, const Vector normal[3],
+                         int isothermal, Real recovery)
+{
+  const Gas   *gas = &kernel->gas;
+  const Real   heatCapacity = gas->gamma / gas->gammaLessOne;
+  const Vector pressure = gas->pressure + sample->state.pressure, warmth = Warmth(gas, &sample->state);
+  Vector       slip[3], friction, conduction, ownRecovery;
+
+  UNROLL (i, 3) slip[i] = sample->state.velocity[i] - wall->velocity[i];
+  const Vector across = Dot(slip, normal);
+
+  UNROLL (i, 3) slip[i] -= across * normal[i];
+  const Vector squared = Dot(slip, slip), heating = HALF / heatCapacity * squared;
+  const Vector excess = isothermal ? Warmth(gas, wall) - warmth : recovery * heating;
+  const Vector temperature = gas->pressure + warmth + HALF * excess + recovery / 6 * heating;
+  const Vector viscosity =
+      Viscosity(gas, &(State){.pressure = temperature - gas->pressure, .inverseDensity = Splat(1)});
+  const Vector reynolds = pressure * Root(squared) * sample->height / (temperature * viscosity);
+
+  for (int lane = 0; lane < LANES; lane++) {
+    const FrvmsWallFactors factors = FrvmsWallLawAt(&kernel->op->wallModel->law, reynolds[lane]);
+
+    friction[lane] = (Real)factors.friction;
+    conduction[lane] = (Real)factors.conduction;
+    ownRecovery[lane] = (Real)factors.recovery;
+  }
+  const Vector inverseHeight = 1 / sample->height,
+               firstNode = Root(reynolds * friction) * sample->spacing * inverseHeight;
+  const Vector scale = kernel->job->terms & FRVMS_TERM_VISCOUS ? viscosity * inverseHeight : Splat(0);
+  WallFlux     flux = {.share = (firstNode - resolved) / (unresolved - resolved),
+                       .heat = scale * gas->conduction * conduction * (excess - ownRecovery * heating)};
+
+  UNROLL (i, 3) flux.stress[i] = -scale * friction * slip[i];
+  return flux;
+}
+
+const WallFlux *FindWallFluxes(const Kernel *kernel, const FrvmsFaceBatch *faces, Strip wall)
+{
+  FrvmsOperator         op = kernel->op;
+  const int             nodes = kernel->nodes, count = kernel->points * kernel->points, width = VECTORS(WallFlux);
+  const int             isothermal = op->boundaries[faces->kind].kind == FRVMS_BOUNDARY_WALL;
+  const size_t          first = (size_t)faces->boundaryIndex * nodes * nodes;
+  const BoundaryMetric *metrics = (const BoundaryMetric *)op->geometry.boundaries + first;
+  const Real            recovery = (Real)cbrt(op->gas.prandtl); /* near enough for the gas's properties */
+  WallFlux             *points = op->wallModel->work, *half = points + count;
+  WallFlux             *nodal = kernel->solution.identity ? points : half + count;
+
+  for (int n = 0; n < nodes * nodes; n++) {
+    const Sample sample = SampleAt(kernel, faces, first + n);
+    const State  state = StateOf(&kernel->gas, At(wall, n));
+
+    nodal[n] = ApplyLaw(kernel, &sample, &state, metrics[n].normal, isothermal, recovery);
+  }
+  if (!kernel->solution.identity) {
+    Contract(&kernel->interpolate, (Strip){&nodal->share, width}, (Strip){&half->share, width}, 1, nodes, width);
+    Contract(&kernel->interpolate, (Strip){&half->share, width}, (Strip){&points->share, width}, kernel->points, 1,
+             width);
+  }
+  for (int n = 0; n < count; n++) points[n].share = Smaller(Larger(points[n].share, Splat(0)), Splat(1));
+  return points;
+}
+
+void RelaxWallJumps(const Kernel *kernel, const WallFlux fluxes[], Vector jumps[])
+{
+  for (int n = 0; n < kernel->points * kernel->points; n++)
+    for (int f = 0; f < kernel->fields; f++) jumps[n * kernel->fields + f] *= 1 - fluxes[n].share;
+}

@@ -1,0 +1,30 @@
+/* A modelled wall is a no-slip one whose viscous terms give way to the law of the wall, as far as the mesh leaves the
+   sublayer unresolved. docs/wall-model.md has the equations. */
+#pragma once
+#include "kernel/kernel.h"
+
+/* What the law gives at a point of a wall. */
+typedef struct {
+  Vector share;     /* of the model, against the no-slip wall */
+  Vector stress[3]; /* on the fluid */
+  Vector heat;      /* into the fluid */
+} WallFlux;
+
+/* The fluxes at the points of a batch of faces on a modelled wall. `wall` holds the wall's state
+   at the nodes. They are good until the next call. */
+const WallFlux *FindWallFluxes(const Kernel *kernel, const FrvmsFaceBatch *faces, Strip wall);
+
+/* The fluid slips, so the jumps in a slot are to correct the gradients only as far as the wall is resolved. */
+void RelaxWallJumps(const Kernel *kernel, const WallFlux fluxes[], Vector jumps[]);
+
+/* Turns the no-slip wall's diffusive flux through `area` into the blended one. An adiabatic wall keeps its heat flux.
+ */
+INLINE void BlendWallFlux(const WallFlux *wall, FrvmsBoundaryKind kind, Vector area, const Vector velocity[3],
+                          Vector flux[DIFFUSED])
+{
+  Vector heat = flux[3] - Dot(velocity, flux);
+
+  UNROLL (i, 3) flux[i] = (1 - wall->share) * flux[i] + wall->share * area * wall->stress[i];
+  if (kind == FRVMS_BOUNDARY_WALL) heat = (1 - wall->share) * heat + wall->share * area * wall->heat;
+  flux[3] = heat + Dot(velocity, flux);
+}

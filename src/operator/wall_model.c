@@ -1,0 +1,126 @@
+/* The wall model's life cycle, and the traffic of its samples. */
+#include "operator/wall_model.h"
+#include "operator/wall_model_private.h"
+
+static PetscErrorCode ConnectSamplers(FrvmsOperator op, PetscInt siteCount)
+{
+  FrvmsWallModel *model = op->wallModel;
+  PetscSFNode    *sites;
+  PetscReal      *heights;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(model->samplerCount, &sites));
+  PetscCall(PetscMalloc1(model->samplerCount, &model->outgoing));
+  PetscCall(PetscMalloc1(model->samplerCount, &heights));
+  for (PetscInt s = 0; s < model->samplerCount; s++) {
+    sites[s] = model->samplers[s].site;
+    heights[s] = model->samplers[s].height;
+  }
+  PetscCall(PetscSFCreate(op->mesh->comm, &model->sf));
+  PetscCall(
+      PetscSFSetGraph(model->sf, siteCount, model->samplerCount, NULL, PETSC_OWN_POINTER, sites, PETSC_OWN_POINTER));
+  PetscCall(PetscSFReduceBegin(model->sf, MPIU_REAL, heights, model->heights, MPI_REPLACE));
+  PetscCall(PetscSFReduceEnd(model->sf, MPIU_REAL, heights, model->heights, MPI_REPLACE));
+  PetscCall(PetscFree(heights));
+  PetscCallMPI(MPI_Type_contiguous(FRVMS_VARIABLES, MPIU_REAL, &model->sample));
+  PetscCallMPI(MPI_Type_commit(&model->sample));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FindRanges(FrvmsOperator op)
+{
+  const FrvmsLayout *layout = &op->layout;
+  const PetscInt     sites = PetscSqr(op->facts.element.nodeCount) * layout->lanes;
+  FrvmsWallModel    *model = op->wallModel;
+
+  PetscFunctionBeginUser;
+  for (PetscInt b = 0; b < op->mesh->boundaryCount; b++) model->ranges[b][0] = PETSC_MIN_REAL;
+  for (const FrvmsFaceBatch *faces = layout->faceBatches; faces < layout->faceBatches + layout->faceBatchCount; faces++)
+    for (PetscInt site = 0; faces->kind >= 0 && site < sites; site++) {
+      const PetscReal height = model->heights[faces->boundaryIndex * sites + site];
+      PetscReal      *range = model->ranges[faces->kind];
+
+      if (height > 0) range[0] = fmax(range[0], -height);
+      range[1] = fmax(range[1], height);
+    }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, model->ranges, 2 * (PetscMPIInt)op->mesh->boundaryCount, MPIU_REAL, MPI_MAX,
+                             op->mesh->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op)
+{
+  const FrvmsElement *element = &op->facts.element;
+  const PetscInt      siteCount = op->layout.boundaryBatchCount * PetscSqr(element->nodeCount) * op->layout.lanes;
+  const size_t        vector = (size_t)op->layout.lanes * op->scheme.kernels->realSize;
+  PetscBool           wanted = PETSC_FALSE;
+  FrvmsWallModel     *model;
+
+  PetscFunctionBeginUser;
+  for (PetscInt b = 0; b < op->mesh->boundaryCount; b++) {
+    const FrvmsBoundary *boundary = &op->boundaries[b];
+
+    if (!boundary->modelled) continue;
+    PetscCheck(boundary->kind == FRVMS_BOUNDARY_WALL || boundary->kind == FRVMS_BOUNDARY_ADIABATIC_WALL, op->mesh->comm,
+               PETSC_ERR_ARG_WRONG, "The boundary %s is modelled, but is no wall", op->mesh->boundaryNames[b]);
+    wanted = PETSC_TRUE;
+  }
+  if (!wanted) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscNew(&model));
+  op->wallModel = model;
+  model->sample = MPI_DATATYPE_NULL;
+  FrvmsWallLawBuild(op->gas.prandtl, &model->law);
+  PetscCall(PetscCalloc4(siteCount, &model->samples, siteCount, &model->heights, siteCount, &model->spacings,
+                         op->mesh->boundaryCount, &model->ranges));
+  /* At the points, half-way there, and at the nodes. */
+  PetscCall(FrvmsAllocate(3 * FRVMS_WALL_FIELDS * vector * PetscSqr(element->pointCount), &model->work));
+  PetscCall(FrvmsWallModelFindSamplers(op));
+  PetscCall(ConnectSamplers(op, siteCount));
+  PetscCall(FindRanges(op));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FrvmsOperatorGetSamplingHeights(FrvmsOperator op, PetscInt boundary, PetscReal range[2])
+{
+  range[0] = -op->wallModel->ranges[boundary][0];
+  range[1] = op->wallModel->ranges[boundary][1];
+}
+
+PetscErrorCode FrvmsWallModelSample(FrvmsOperator op)
+{
+  FrvmsWallModel *model = op->wallModel;
+  const int       lanes = op->layout.lanes;
+
+  PetscFunctionBeginUser;
+  if (!model) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt s = 0; s < model->samplerCount; s++) {
+    const FrvmsWallSampler *sampler = &model->samplers[s];
+    const double           *line = op->registers[0] + sampler->first;
+
+    for (int v = 0; v < FRVMS_VARIABLES; v++) {
+      PetscReal sum = -op->reference[v];
+
+      for (PetscInt n = 0; n < sampler->count; n++) sum += sampler->weights[n] * line[n * sampler->stride + v * lanes];
+      model->outgoing[s][v] = sum;
+    }
+  }
+  PetscCall(PetscSFReduceBegin(model->sf, model->sample, model->outgoing, model->samples, MPI_REPLACE));
+  PetscCall(PetscSFReduceEnd(model->sf, model->sample, model->outgoing, model->samples, MPI_REPLACE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsWallModelDestroy(FrvmsOperator op)
+{
+  FrvmsWallModel *model = op->wallModel;
+
+  PetscFunctionBeginUser;
+  if (!model) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSFDestroy(&model->sf));
+  if (model->sample != MPI_DATATYPE_NULL) PetscCallMPI(MPI_Type_free(&model->sample));
+  PetscCall(PetscFree4(model->samples, model->heights, model->spacings, model->ranges));
+  PetscCall(PetscFree(model->samplers));
+  PetscCall(PetscFree(model->outgoing));
+  free(model->work);
+  PetscCall(PetscFree(op->wallModel));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,114 @@
+/* The pointwise parts of shock capturing: a flux that keeps a gas positive, a limited slope, and the sensor's rules. */
+#pragma once
+#include "physics/state.h"
+
+/* The pressure is that above the gas at rest. */
+enum { PRESSURE = ENERGY };
+typedef struct {
+  Vector of[VARIABLES]; /* DENSITY, the velocity at MOMENTUM, and PRESSURE */
+} Primitive;
+
+INLINE Vector TotalEnergy(const Gas *gas, const Primitive *point)
+{
+  const Vector *velocity = point->of + MOMENTUM;
+
+  return gas->energy + point->of[PRESSURE] * (1 / gas->gammaLessOne) +
+         HALF * point->of[DENSITY] * Dot(velocity, velocity);
+}
+
+/* Round-off may leave a near-vacuum with no pressure. */
+INLINE Vector SafeSoundSpeed(const Gas *gas, const Primitive *point)
+{
+  return Root(Larger(gas->gamma * (gas->pressure + point->of[PRESSURE]) / point->of[DENSITY], Splat(REAL_TINY)));
+}
+
+INLINE void PrimitiveFlux(const Gas *gas, const Primitive *point, const Vector area[3], Vector flux[VARIABLES])
+{
+  const Vector across = Dot(point->of + MOMENTUM, area);
+
+  flux[DENSITY] = point->of[DENSITY] * across;
+  UNROLL (i, 3) flux[MOMENTUM + i] = flux[DENSITY] * point->of[MOMENTUM + i] + point->of[PRESSURE] * area[i];
+  flux[ENERGY] = (TotalEnergy(gas, point) + gas->pressure + point->of[PRESSURE]) * across;
+}
+
+/* The flux of Harten, Lax and van Leer through an area vector A,
+     F = (s+ F_left - s- F_right + s+ s- (Q_right - Q_left)) / (s+ - s-),
+   with s- = min(0, u.A - c |A|) and s+ = max(0, u.A + c |A|) over both sides. `sound` is the larger c |A|.
+   It has no contact wave, and so grows no carbuncle on a strong shock. */
+INLINE void HllFlux(const Gas *gas, const Primitive *left, const Primitive *right, const Vector area[3], Vector sound,
+                    Vector flux[VARIABLES])
+{
+  const Vector leftAcross = Dot(left->of + MOMENTUM, area), rightAcross = Dot(right->of + MOMENTUM, area);
+  const Vector slow = Smaller(Smaller(leftAcross, rightAcross) - sound, Splat(0));
+  const Vector fast = Larger(Larger(leftAcross, rightAcross) + sound, Splat(0));
+  const Vector inverse = 1 / (fast - slow), leftShare = fast * inverse, rightShare = -slow * inverse;
+  const Vector leftRate = leftShare * (leftAcross - slow), rightRate = rightShare * (rightAcross - fast);
+  const Vector leftMass = leftRate * left->of[DENSITY], rightMass = rightRate * right->of[DENSITY];
+  const Vector pressure = leftShare * left->of[PRESSURE] + rightShare * right->of[PRESSURE];
+
+  flux[DENSITY] = leftMass + rightMass;
+  UNROLL (i, 3)
+    flux[MOMENTUM + i] = leftMass * left->of[MOMENTUM + i] + rightMass * right->of[MOMENTUM + i] + pressure * area[i];
+  flux[ENERGY] = leftRate * TotalEnergy(gas, left) + rightRate * TotalEnergy(gas, right) +
+                 leftShare * leftAcross * (gas->pressure + left->of[PRESSURE]) +
+                 rightShare * rightAcross * (gas->pressure + right->of[PRESSURE]);
+}
+
+/* The smaller of two slopes, or 0 where their signs differ. */
+INLINE Vector Minmod(Vector a, Vector b)
+{
+  return Larger(Smaller(a, b), Smaller(Larger(a, b), Splat(0)));
+}
+
+/* 0 up to `start`, 1 from `end` on, and linear between. */
+INLINE Vector Ramp(Vector x, Real start, Real end)
+{
+  return Smaller(Larger((x - start) * (1 / (end - start)), Splat(0)), Splat(1));
+}
+
+/* How much a relative jump of the density counts beside one of the pressure. A contact does not steepen as a shock
+   does, so it needs less help; and short waves of entropy should pass. */
+#define DENSITY_SHARE ((Real)0.3)
+/* Relative jumps: below the first nothing acts, and from the second on a shock gets finite volumes alone. */
+#define SMOOTH_JUMP ((Real)0.03)
+#define FULL_JUMP ((Real)0.3)
+/* From here on positivity is at stake, and a vortex is no longer spared. */
+#define DANGEROUS_JUMP ((Real)1)
+
+/* The share of the safe flux at a relative jump, in a flow with nothing but shocks. */
+INLINE Vector JumpWeight(Vector jump)
+{
+  return Ramp(jump, SMOOTH_JUMP, FULL_JUMP);
+}
+
+/* The same in any flow. After Ducros, it is 0 unless the square of the expansion far outweighs that of the rotation. */
+INLINE Vector ShockWeight(Vector jump, Vector expansion, Vector rotation)
+{
+  const Vector gate = Ramp(expansion / (expansion + rotation + REAL_TINY), (Real)0.7, (Real)0.95);
+
+  return JumpWeight(jump) * Larger(gate, Ramp(jump, DANGEROUS_JUMP, 3 * DANGEROUS_JUMP));
+}
+
+/* The squares of the relative jumps on a face. Velocities count against the isothermal speed of sound. */
+typedef struct {
+  Vector waves; /* of the pressure, the normal velocity or the density, whichever counts most */
+  Vector shear;
+} FaceJumps;
+
+/* Between the states mean - halfJump and mean + halfJump. */
+INLINE FaceJumps FaceJumpsOf(const Gas *gas, const Vector mean[], const Vector halfJump[], const Vector normal[3])
+{
+  const State  state = StateOf(gas, mean);
+  const Vector density = DENSITY_SHARE * halfJump[DENSITY] * state.inverseDensity;
+  const Vector inverse = 1 / (Absolute(gas->pressure + state.pressure) + REAL_TINY);
+  const Vector pressure =
+      gas->gammaLessOne * inverse *
+      (halfJump[ENERGY] + state.kinetic * halfJump[DENSITY] - Dot(state.velocity, halfJump + MOMENTUM));
+  Vector slip[3];
+
+  UNROLL (i, 3) slip[i] = halfJump[MOMENTUM + i] - state.velocity[i] * halfJump[DENSITY];
+  const Vector scale = inverse * state.inverseDensity, across = Dot(slip, normal);
+
+  return (FaceJumps){4 * Larger(Larger(pressure * pressure, density * density), scale * across * across),
+                     4 * scale * (Dot(slip, slip) - across * across)};
+}
