@@ -62,6 +62,22 @@ void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector ins
   outside[count * width] = IsWall(kind) ? -inside[count * width] : inside[count * width];
 }
 
+void AddWallHeat(const Kernel *kernel, const FrvmsFaceBatch *faces, int first, const FaceStates *states)
+{
+  const FrvmsBoundary *boundary = &kernel->op->boundaries[faces->kind];
+
+  if (!(kernel->job->terms & FRVMS_TERM_VISCOUS)) return;
+  for (int lane = 0; lane < faces->count; lane++) {
+    const size_t     place = ((size_t)faces->boundaryIndex * LANES + lane) * kernel->points * kernel->points + first;
+    const PetscReal *positions = kernel->op->geometry.boundaryPoints + 3 * place;
+
+    for (int n = 0; n < states->count; n++)
+      At(states->out, n)[ENERGY][lane] +=
+          states->metrics[n * states->metricStep].area[lane] *
+          (Real)boundary->heatFlux(boundary->context, kernel->job->time, positions + 3 * n);
+  }
+}
+
 Walls WallsOf(const Kernel *kernel, PetscInt batch)
 {
   FrvmsOperator op = kernel->op;

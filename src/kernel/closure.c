@@ -23,13 +23,12 @@ void KernelPrepare(Kernel *kernel, PetscInt batch)
   const FrvmsStage *stage = kernel->job->stage;
 
   if (kernel->fields > VARIABLES) FindLargeScales(kernel, batch);
-  if (kernel->eddy && kernel->eddy->findConstant && (!stage || stage->first))
-    kernel->lengthSquared[batch] =
-        kernel->eddy->findConstant(kernel, batch) * CellMetricOf(kernel, batch)->widthSquared;
+  if (kernel->eddy && kernel->eddy->findFactor && (!stage || stage->first))
+    kernel->lengthSquared[batch] = kernel->eddy->findFactor(kernel, batch);
 }
 
 /* A registered function sees the lanes of all points as one plain array. */
-static void CallUserModel(FrvmsEddyViscosityFunction function, int count, Strip gradients, Vector lengthSquared,
+static void CallUserModel(const FrvmsEddyViscosity *model, int count, Strip gradients, Vector lengthSquared,
                           Vector viscosity[])
 {
   Wide             components[9][MAX_RUN], lengths[MAX_RUN] = {0}, result[MAX_RUN];
@@ -43,7 +42,7 @@ static void CallUserModel(FrvmsEddyViscosityFunction function, int count, Strip 
     lengths[n] = Widen(lengthSquared);
   }
   UNROLL (c, 9) rows[c] = (const PetscReal *)components[c];
-  function(count * LANES, rows, (const PetscReal *)lengths, (PetscReal *)result);
+  model->compute(model->context, count * LANES, rows, (const PetscReal *)lengths, (PetscReal *)result);
   for (int n = 0; n < count; n++) viscosity[n] = Narrow(&result[n], 0);
 }
 

@@ -77,7 +77,7 @@ static Vector InnerProduct(const Kernel *kernel, PetscInt batch, Tensor a[], Ten
   return sum;
 }
 
-Vector FindDynamicConstant(Kernel *kernel, PetscInt batch)
+Vector FindDynamicLength(Kernel *kernel, PetscInt batch)
 {
   const int size = kernel->nodes, count = Cube(size), large = (int)kernel->op->facts.element.largeModes;
   const int testModes = PetscMax(2, large >= 2 ? large : (size + 1) / 2),
@@ -122,5 +122,5 @@ Vector FindDynamicConstant(Kernel *kernel, PetscInt batch)
   const Vector transfer = Larger(-InnerProduct(kernel, batch, leonard, strain), Splat(0));
   const Vector modelled = Larger(InnerProduct(kernel, batch, model, strain), least);
 
-  return Smaller(transfer / (CellMetricOf(kernel, batch)->widthSquared * modelled + REAL_TINY), Splat(bound));
+  return Smaller(transfer / (modelled + REAL_TINY), bound * CellMetricOf(kernel, batch)->widthSquared);
 }

@@ -5,13 +5,14 @@
 
 struct Kernel;
 typedef void   EddyViscosityFunction(int count, Strip gradients, Vector lengthSquared, Vector viscosity[]);
-typedef Vector ConstantFunction(struct Kernel *kernel, PetscInt batch); /* C^2 for each cell */
+typedef Vector FactorFunction(struct Kernel *kernel,
+                              PetscInt       batch); /* of the rate, for each cell: as a rule (C Delta)^2 */
 typedef struct {
   EddyViscosityFunction *evaluate;
-  ConstantFunction      *findConstant; /* NULL where it is fixed */
+  FactorFunction        *findFactor; /* NULL where it is fixed */
 } EddyViscosity;
 #define DECLARE(name, object, ...) extern const EddyViscosity object;
 FRVMS_EDDY_VISCOSITIES(DECLARE)
 #undef DECLARE
 
-ConstantFunction FindDynamicConstant;
+FactorFunction FindDynamicLength, FindPlateauViscosity;

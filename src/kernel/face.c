@@ -16,17 +16,18 @@ enum { ALONG_A, ALONG_B, MEAN, JUMP, NORMAL_SLOPE, GROUPS };
 enum { LEFT = 0, RIGHT = VARIABLES, MODEL = 2 * VARIABLES, OUTPUTS = MODEL + DIFFUSED };
 
 typedef struct {
-  const FrvmsBoundary *boundary; /* or NULL */
-  const FaceMetric    *metrics;
-  Vector               lengthSquared;
-  Vector              *sides[2]; /* laid out as slots; the right one is NULL unless this rank has a cell there */
-  Strip                nodal;    /* [b node][a node], from MEAN on */
-  Strip                half;     /* [b point][a node], from ALONG_B on */
-  Strip                run;      /* [line][a point] */
-  Strip                outputs;  /* [line][a point] */
-  Strip                reduced;  /* [b point][a node]: LEFT and RIGHT */
-  Strip                model;    /* [b point][a node of the large modes] */
-  ObservedFacePoint   *observed; /* or NULL */
+  const FrvmsFaceBatch *faces;
+  const FrvmsBoundary  *boundary; /* or NULL */
+  const FaceMetric     *metrics;
+  Vector                lengthSquared;
+  Vector               *sides[2]; /* laid out as slots; the right one is NULL unless this rank has a cell there */
+  Strip                 nodal;    /* [b node][a node], from MEAN on */
+  Strip                 half;     /* [b point][a node], from ALONG_B on */
+  Strip                 run;      /* [line][a point] */
+  Strip                 outputs;  /* [line][a point] */
+  Strip                 reduced;  /* [b point][a node]: LEFT and RIGHT */
+  Strip                 model;    /* [b point][a node of the large modes] */
+  ObservedFacePoint    *observed; /* or NULL */
 } Face;
 
 /* BR2: the mean over both sides of the own derivative plus this face's correction. */
@@ -99,7 +100,8 @@ INLINE void StrainAcross(const Gradients *gradients, const Vector normal[3], Frv
   if (kind == FRVMS_BOUNDARY_MIRROR || kind == FRVMS_BOUNDARY_ADIABATIC_WALL) out[3] = Splat(0);
 }
 
-static void AddDiffusiveFluxes(const Kernel *kernel, const Face *face, const FaceStates *states, const Strip along[3])
+static void AddDiffusiveFluxes(const Kernel *kernel, const Face *face, const FaceStates *states, const Strip along[3],
+                               int first)
 {
   const Gas               gas = kernel->gas;
   const FrvmsBoundaryKind kind = face->boundary ? face->boundary->kind : FRVMS_BOUNDARY_OPEN;
@@ -128,6 +130,7 @@ static void AddDiffusiveFluxes(const Kernel *kernel, const Face *face, const Fac
       out[RIGHT + MOMENTUM + i] -= flux[i];
     }
   }
+  if (face->boundary && face->boundary->heatFlux) AddWallHeat(kernel, face->faces, first, states);
 }
 
 static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceStates states)
@@ -151,9 +154,10 @@ static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceState
 }
 
 /* The common fluxes, without the inside ones that the strong form subtracts. */
-static void RecordFluxes(const Kernel *kernel, const Face *face, FaceStates states, const Strip along[3],
-                         ObservedFacePoint observed[])
+static void RecordFluxes(const Kernel *kernel, const Face *face, FaceStates states, const Strip along[3], int first)
 {
+  ObservedFacePoint *observed = face->observed + first;
+
   states.inside = 0;
   FindInviscidFluxes(kernel, face, states);
   for (int n = 0; n < states.count; n++) {
@@ -161,7 +165,7 @@ static void RecordFluxes(const Kernel *kernel, const Face *face, FaceStates stat
     UNROLL (i, 3) observed[n].inviscid[i] = At(states.out, n)[MOMENTUM + i];
     UNROLL (i, DIFFUSED) At(states.out, n)[MOMENTUM + i] = Splat(0);
   }
-  AddDiffusiveFluxes(kernel, face, &states, along);
+  AddDiffusiveFluxes(kernel, face, &states, along, first);
   for (int n = 0; n < states.count; n++)
     UNROLL (i, DIFFUSED) observed[n].diffusive[i] = At(states.out, n)[MOMENTUM + i];
 }
@@ -184,9 +188,9 @@ static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
 
   Contract(&kernel->slope, identity ? mean : Shifted(half, fields), along[0], lines, 1, fields);
   if (!identity) Contract(&kernel->interpolate, half, along[1], lines, 1, (GROUPS - ALONG_B) * fields);
-  if (face->observed) RecordFluxes(kernel, face, states, along, face->observed + first);
+  if (face->observed) RecordFluxes(kernel, face, states, along, first);
   FindInviscidFluxes(kernel, face, states);
-  AddDiffusiveFluxes(kernel, face, &states, along);
+  AddDiffusiveFluxes(kernel, face, &states, along, first);
   for (int side = 0; side < 2 && face->sides[side]; side++) {
     Vector *jumps = face->sides[side] + kernel->slot.jump + first * fields;
     Vector *fluxes = face->sides[side] + kernel->slot.flux + first * VARIABLES;
@@ -232,7 +236,7 @@ static Face SetUpFace(const Kernel *kernel, PetscInt index)
   const FrvmsFaceBatch *faces = &op->layout.faceBatches[index];
   const int             nodes = kernel->nodes, points = kernel->points, fields = kernel->fields;
   Vector               *next = kernel->faceWork;
-  Face                  face = {.boundary = faces->kind >= 0 ? &op->boundaries[faces->kind] : NULL};
+  Face                  face = {.faces = faces, .boundary = faces->kind >= 0 ? &op->boundaries[faces->kind] : NULL};
 
   face.metrics = (const FaceMetric *)op->geometry.faces + (size_t)index * (kernel->curved ? points * points : 1);
   face.nodal = Carve(&next, nodes * nodes, (GROUPS - MEAN) * fields);

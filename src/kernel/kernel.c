@@ -146,6 +146,7 @@ static PetscErrorCode KernelCreate(FrvmsOperator op)
                      .curved = op->geometry.curved,
                      .filtered = op->scheme.smallModes > 0 && element->largeModes > 0};
   SetOperators(kernel, element);
+  SetModeTables(element, &kernel->modes);
   SetPhysics(kernel, &op->scheme, &op->gas);
   kernel->slot.flux = PetscSqr(kernel->points) * kernel->fields;
   kernel->slot.model = kernel->slot.flux + PetscSqr(kernel->nodes) * VARIABLES;

@@ -56,6 +56,13 @@ typedef struct {
   Vector state[VARIABLES], inviscid[3], diffusive[DIFFUSED];
 } ObservedFacePoint;
 
+/* For the plateau model. */
+typedef struct {
+  Real analysis[MAX_NODES][MAX_NODES]; /* [mode][node]: to Legendre modes whose squares add up to the mean square */
+  Real upper[MAX_NODES];               /* how much of a mode lies in the upper half */
+  Real wavenumberSquared[MAX_NODES], kolmogorovShare;
+} ModeTables;
+
 typedef struct Kernel {
   FrvmsOperator   op;
   const FrvmsJob *job;
@@ -73,11 +80,13 @@ typedef struct Kernel {
   double      endSlope[MAX_NODES]; /* the derivative at the last node */
   Real        splitSlope[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS];
 
+  ModeTables modes;
+
   RiemannSolver       *riemann;
   const SplitFlux     *split;
   const EddyViscosity *eddy;
 
-  Vector    *lengthSquared; /* [batch]: (C Delta)^2 */
+  Vector    *lengthSquared; /* [batch]: the factor of the model's rate, as a rule (C Delta)^2 */
   Vector    *largeScales;   /* [batch][node][DIFFUSED] */
   Vector    *slots;
   SlotLayout slot;
@@ -168,6 +177,9 @@ INLINE Gas GasOfJob(const Kernel *kernel)
 /* The two halves of the filter that keeps the first `modes` modes: to the nodes of that space, and back. */
 void SetModalFilter(const Kernel *kernel, int modes, Contraction *coarsen, Contraction *refine);
 
+/* plateau.c */
+void SetModeTables(const FrvmsElement *element, ModeTables *tables);
+
 /* closure.c */
 void KernelPrepare(Kernel *kernel, PetscInt batch);
 /* Sets the eddy viscosity of a run of points, and returns the gradients that the model flux is built on.
@@ -183,6 +195,8 @@ void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const V
 
 /* boundary.c */
 void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector inside[], Vector outside[]);
+/* Adds the heat that the condition gives to what enters the cell, on a run of points from `first` on. */
+void AddWallHeat(const Kernel *kernel, const FrvmsFaceBatch *faces, int first, const FaceStates *states);
 void ReflectStates(FaceStates *states, Vector work[]);
 
 /* face.c, volume.c, update.c, inspect.c */

@@ -14,11 +14,12 @@
   X("kinetic_energy", splitKineticEnergy, KineticEnergyFlux)                                                           \
   X("entropy", splitEntropy, EntropyFlux)
 
-/* name, object, rate, what finds a constant for each cell, default constant. The constants are the published
+/* name, object, rate, what finds its factor for each cell, default constant. The constants are the published
  * equivalents of Smagorinsky's 0.1. */
 #define FRVMS_EDDY_VISCOSITIES(X)                                                                                      \
   X("smagorinsky", eddySmagorinsky, StrainRate, NULL, 0.1)                                                             \
   X("wale", eddyWale, WaleRate, NULL, 0.325)                                                                           \
   X("vreman", eddyVreman, VremanRate, NULL, 0.158)                                                                     \
   X("sigma", eddySigma, SigmaRate, NULL, 0.8)                                                                          \
-  X("dynamic", eddyDynamic, StrainRate, FindDynamicConstant, 0.2)
+  X("dynamic", eddyDynamic, StrainRate, FindDynamicLength, 0.2)                                                        \
+  X("plateau", eddyPlateau, UnitRate, FindPlateauViscosity, 0.1)

@@ -5,7 +5,7 @@
 #include <frvms/options.h>
 
 #define NAME(name, ...) name,
-#define CONSTANT(name, object, rate, findConstant, constant) constant,
+#define CONSTANT(name, object, rate, findFactor, constant) constant,
 static const char *const riemannSolvers[] = {FRVMS_RIEMANN_SOLVERS(NAME) NULL};
 static const char *const splitFluxes[] = {FRVMS_SPLIT_FLUXES(NAME) NULL};
 static const char *const corrections[] = {"dg", "sd", "g2", "vcjh", NULL};
@@ -81,12 +81,15 @@ static PetscErrorCode ReadModel(MPI_Comm comm, FrvmsScheme *scheme)
   PetscInt               closure = FRVMS_ALL_ALL, model = 0;
 
   PetscFunctionBeginUser;
-  scheme->smallModes = (3 * (scheme->degree + 1) + 5) / 10;
   scheme->eddyPrandtl = 0.6;
   PetscCall(FrvmsOptionsHeading("Subgrid model"));
+  PetscCall(PetscArraycpy(models + BUILT_IN, FrvmsEddyViscosityRegistry.names, FrvmsEddyViscosityRegistry.count));
+  PetscCall(FrvmsOptionChoice("-sgs_type", "Eddy viscosity", models, &model, NULL));
+  scheme->eddyViscosity = models[model];
+  scheme->smallModes = strcmp(models[model], "plateau") == 0 ? scheme->degree + 1 : (3 * (scheme->degree + 1) + 5) / 10;
   PetscCall(FrvmsOptionInt("-vms_small_modes",
                            "Modes in each direction that the model acts on: 0 for no model, p + 1 for classical LES. "
-                           "Follows p: 30 % of them",
+                           "Follows p: 30 % of them, or all for the plateau model",
                            0, scheme->degree + 1, &scheme->smallModes, NULL));
   PetscCall(
       FrvmsOptionChoice("-vms_closure", "Scales of the eddy viscosity and of the strain", closures, &closure, NULL));
@@ -95,11 +98,8 @@ static PetscErrorCode ReadModel(MPI_Comm comm, FrvmsScheme *scheme)
                "-vms_closure %s needs large scales, but -vms_small_modes %" PetscInt_FMT
                " leaves none; allowed: 0 to %" PetscInt_FMT,
                closures[closure], scheme->smallModes, scheme->degree);
-  PetscCall(PetscArraycpy(models + BUILT_IN, FrvmsEddyViscosityRegistry.names, FrvmsEddyViscosityRegistry.count));
-  PetscCall(FrvmsOptionChoice("-sgs_type", "Eddy viscosity", models, &model, NULL));
-  scheme->eddyViscosity = models[model];
   user = FrvmsRegistryFind(&FrvmsEddyViscosityRegistry, models[model]);
-  scheme->userEddyViscosity = user ? user->eddyViscosity.function : NULL;
+  scheme->userEddyViscosity = user ? &user->eddyViscosity.model : NULL;
   scheme->eddyConstant = user ? user->eddyViscosity.defaultConstant : constants[model];
   PetscCall(FrvmsOptionReal(
       "-sgs_cs",

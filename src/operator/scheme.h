@@ -19,7 +19,7 @@ typedef struct {
   PetscInt                   smallModes;
   FrvmsClosure               closure;
   PetscReal                  eddyConstant, eddyPrandtl;
-  FrvmsEddyViscosityFunction userEddyViscosity; /* or NULL for a built-in one */
+  const FrvmsEddyViscosity  *userEddyViscosity; /* or NULL for a built-in one */
   const struct FrvmsKernels *kernels;           /* of one vector width and precision */
   const char                *instructionSet;
   PetscBool                  shockCapturing;
