@@ -10,13 +10,15 @@
        -> reduced       [b point][a node]
        -> slot          [b node][a node]    and the jump at the points, which corrects the volume's gradients */
 #include "kernel/kernel.h"
+#include "kernel/shock/shocks.h"
+#include "kernel/wall_model.h"
 
 /* A point holds these groups of fields. The derivatives along a and b are those of the mean. */
 enum { ALONG_A, ALONG_B, MEAN, JUMP, NORMAL_SLOPE, GROUPS };
 enum { LEFT = 0, RIGHT = VARIABLES, MODEL = 2 * VARIABLES, OUTPUTS = MODEL + DIFFUSED };
 
 typedef struct {
-  const FrvmsFaceBatch *faces;
+  const FrvmsFaceBatch *batch;
   const FrvmsBoundary  *boundary; /* or NULL */
   const FaceMetric     *metrics;
   Vector                lengthSquared;
@@ -28,6 +30,7 @@ typedef struct {
   Strip                 reduced;  /* [b point][a node]: LEFT and RIGHT */
   Strip                 model;    /* [b point][a node of the large modes] */
   ObservedFacePoint    *observed; /* or NULL */
+  const WallFlux       *wall;     /* at the points of a modelled wall, or NULL */
 } Face;
 
 /* BR2: the mean over both sides of the own derivative plus this face's correction. */
@@ -125,12 +128,13 @@ static void AddDiffusiveFluxes(const Kernel *kernel, const Face *face, const Fac
       ModelFlux(&gas, metric->area * points[n].density * eddyViscosity[n], across, out + MODEL);
       UNROLL (i, DIFFUSED) flux[i] += out[MODEL + i];
     }
+    if (face->wall) BlendWallFlux(&face->wall[first + n], kind, metric->area, points[n].velocity, flux);
     UNROLL (i, DIFFUSED) {
       out[LEFT + MOMENTUM + i] += flux[i];
       out[RIGHT + MOMENTUM + i] -= flux[i];
     }
   }
-  if (face->boundary && face->boundary->heatFlux) AddWallHeat(kernel, face->faces, first, states);
+  if (face->boundary && face->boundary->heatFlux) AddWallHeat(kernel, face->batch, first, states);
 }
 
 static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceStates states)
@@ -146,11 +150,12 @@ static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceState
     /* Whatever the scheme inside, waves leave through an open boundary along their characteristics. */
     states.alpha = 1;
     RiemannRoe(&kernel->gas, &states);
-    return;
+  } else {
+    if (face->boundary) ReflectStates(&states, work);
+    kernel->riemann(&kernel->gas, &states);
+    if (kernel->split) kernel->split->face(&kernel->gas, &states);
   }
-  if (face->boundary) ReflectStates(&states, work);
-  kernel->riemann(&kernel->gas, &states);
-  if (kernel->split) kernel->split->face(&kernel->gas, &states);
+  if (CapturesShocks(kernel)) GuardFaces(kernel, face->batch, &states);
 }
 
 /* The common fluxes, without the inside ones that the strong form subtracts. */
@@ -236,7 +241,7 @@ static Face SetUpFace(const Kernel *kernel, PetscInt index)
   const FrvmsFaceBatch *faces = &op->layout.faceBatches[index];
   const int             nodes = kernel->nodes, points = kernel->points, fields = kernel->fields;
   Vector               *next = kernel->faceWork;
-  Face                  face = {.faces = faces, .boundary = faces->kind >= 0 ? &op->boundaries[faces->kind] : NULL};
+  Face                  face = {.batch = faces, .boundary = faces->kind >= 0 ? &op->boundaries[faces->kind] : NULL};
 
   face.metrics = (const FaceMetric *)op->geometry.faces + (size_t)index * (kernel->curved ? points * points : 1);
   face.nodal = Carve(&next, nodes * nodes, (GROUPS - MEAN) * fields);
@@ -266,11 +271,13 @@ void KernelFace(Kernel *kernel, PetscInt faceBatch)
   else if (faces->kind == FRVMS_FACE_REMOTE) ReceiveTrace(kernel, faces, right);
   else BoundaryTrace(kernel, faces, left, right);
   MergeTraces(kernel, &face, left, right);
+  if (face.boundary && face.boundary->modelled) face.wall = FindWallFluxes(kernel, faces, face.nodal);
   Contract(&kernel->slope, face.nodal, face.half, 1, kernel->nodes, fields);
   if (!kernel->solution.identity)
     Contract(&kernel->interpolate, face.nodal, Shifted(face.half, fields), 1, kernel->nodes, (GROUPS - MEAN) * fields);
   for (int line = 0; line < kernel->points; line += kernel->runLines)
     WorkRun(kernel, &face, line, PetscMin(kernel->runLines, kernel->points - line));
+  if (face.wall) RelaxWallJumps(kernel, face.wall, face.sides[0] + kernel->slot.jump);
   FinishSides(kernel, &face);
   for (int side = 0; side < 2; side++)
     ScatterSide(kernel, faces->pieces[side], faces->pieces[side + 1], face.sides[side]);

@@ -1,5 +1,6 @@
 /* Sets up the kernels, and offers them to the operator. */
 #include "kernel/kernel.h"
+#include "kernel/shock/shocks.h"
 
 static void SetProjection(const FrvmsProjection *dense, PetscInt points, Projection *projection)
 {
@@ -152,6 +153,7 @@ static PetscErrorCode KernelCreate(FrvmsOperator op)
   kernel->slot.model = kernel->slot.flux + PetscSqr(kernel->nodes) * VARIABLES;
   kernel->slot.trace = kernel->slot.model + (kernel->filtered ? PetscSqr(kernel->large.size) * DIFFUSED : 0);
   kernel->slot.size = (kernel->slot.trace + FrvmsSchemeTraceSize(&op->scheme)) | 1;
+  PetscCall(ShocksCreate(kernel));
   CutWorkSpace(kernel, &arena);
   PetscCall(FrvmsAllocate(arena.used * sizeof(Vector), &kernel->memory));
   CutWorkSpace(kernel, &(Arena){.block = kernel->memory});
@@ -162,6 +164,7 @@ static PetscErrorCode KernelCreate(FrvmsOperator op)
 
 static void KernelDestroy(Kernel *kernel)
 {
+  free(kernel->shocks);
   free(kernel->memory);
   free(kernel);
 }
@@ -173,4 +176,4 @@ extern const struct FrvmsAcousticKernels acousticKernels __attribute__((weak));
 #define TABLE(variant) JOIN(frvmsKernels_, variant)
 const FrvmsKernels TABLE(KERNEL_VARIANT) = {LANES,         sizeof(Real),  KernelCreate,     KernelDestroy,
                                             KernelPrepare, KernelSend,    KernelFace,       KernelVolume,
-                                            KernelUpdate,  KernelInspect, &acousticKernels, NULL};
+                                            KernelUpdate,  KernelInspect, &acousticKernels, KernelLimit};

@@ -1,5 +1,6 @@
 /* The end of a batch: the faces' corrections, the separation of scales, and the stage or the output.
    It goes plane by plane, so that each is finished while it is in the L1 cache. */
+#include "kernel/shock/shocks.h"
 #include "kernel/stack.h"
 
 /* Adds the corrections of all six faces to one plane of a residual. */
@@ -99,10 +100,12 @@ void KernelUpdate(Kernel *kernel, PetscInt batch)
     if (source == plane) FinishRate(kernel, batch, plane, rate, filter);
     if (job->sink) job->sink(job->sinkContext, batch, plane, rate.data, rate.step);
     else if (job->stage) AdvancePlane(kernel, batch, plane, rate);
-    if (job->health) InspectPlane(kernel, batch, plane);
+    if (job->health && !kernel->shocks) InspectPlane(kernel, batch, plane);
     for (int n = 0; job->rate && n < area; n++)
       UNROLL (v, VARIABLES) result[(plane * area + n) * VARIABLES + v] = Widen(At(rate, n)[v]);
   }
+  if (job->stage && !job->sink && kernel->shocks) KernelLimit(kernel, batch);
+  if (job->health && kernel->shocks) KernelInspect(kernel, batch);
   if (job->rate) FrvmsBatchToState(kernel->op, batch, (const double *)result, job->rate);
   if (job->observer && job->observer->cell) ShowCells(kernel, batch);
 }

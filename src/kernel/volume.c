@@ -1,10 +1,11 @@
 /* The volume terms of one batch: up to the enriched points, through the pointwise physics, and back to the nodes.
    The model flux goes back twice: within the total flux, and alone onto the large modes, which the update removes. */
 #include "kernel/volume.h"
+#include "kernel/shock/shocks.h"
 
 typedef struct {
   Reduction     total, model;
-  int           chain, lagrange, fix;
+  int           chain, lagrange, fix, rough;
   const Vector *splitResidual;
   Vector        lengthSquared, largestEddy, outflow[VARIABLES];
   Walls         walls;
@@ -82,6 +83,7 @@ static void WorkRun(Kernel *kernel, Plan *plan, const Run *run)
       UNROLL (v, VARIABLES) observed[n].state[v] = At(in.value, n)[v];
   if (plan->fix) AddOutflow(kernel, run, in.value, plan->outflow);
   FindGradients(kernel, run, &in, plan->chain);
+  if (plan->rough) WeighVorticity(kernel, run);
   if (eddyViscosity) modelled = FindEddyViscosity(kernel, plan, run, large, eddyViscosity);
   if (observed) RecordGradients(run, count, eddyViscosity, observed);
   UNROLL (d, 3) diffusive.along[d].data += fluxes - DIFFUSED;
@@ -104,6 +106,7 @@ static Plan MakePlan(Kernel *kernel, PetscInt batch)
   plan.lagrange = inviscid && scheme->form == FRVMS_FORM_LAGRANGE;
   plan.fix = plan.chain && scheme->conservationFix;
   if (inviscid && scheme->form == FRVMS_FORM_SPLIT) plan.splitResidual = FindSplitResidual(kernel, batch);
+  plan.rough = CapturesShocks(kernel) && FindRoughCells(kernel, batch);
   plan.total = (Reduction){&kernel->state, &kernel->solution, plan.lagrange ? VARIABLES : DIFFUSED, VARIABLES,
                            inviscid && !plan.lagrange};
   if (HasModel(kernel)) plan.walls = WallsOf(kernel, batch);
@@ -139,6 +142,7 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
   }
   ReduceVolume(&plan.total);
   if (plan.model.stack) ReduceVolume(&plan.model);
+  if (plan.rough) BlendSubcells(kernel, batch);
   if (plan.fix) RestoreConservation(kernel, batch, plan.outflow);
   plan.largestEddy = Select(run.cell->active > 0, plan.largestEddy * run.cell->diffusion, Splat(0));
   kernel->op->eddyDiffusion = PetscMax(kernel->op->eddyDiffusion, LargestLane(plan.largestEddy));

@@ -48,13 +48,14 @@ PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, con
   PetscCall(FrvmsOperatorEvaluate(
       op, (FrvmsJob){.time = stage->time, .terms = FRVMS_ALL_TERMS, .stage = stage, .model = model, .health = health}));
   if (health) health->eddyRate = EddyRate(op);
+  if (health) health->shockRate = op->shockRate;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsOperatorInspect(FrvmsOperator op, const FrvmsRateModel *model, FrvmsHealth *health)
 {
   PetscFunctionBeginUser;
-  *health = (FrvmsHealth){.eddyRate = EddyRate(op)};
+  *health = (FrvmsHealth){.eddyRate = EddyRate(op), .shockRate = op->shockRate};
   op->job = (FrvmsJob){.model = model, .health = health};
   PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_UPDATE, op->scheme.kernels->inspect, 0, op->layout.batchCount));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,6 @@
 /* The operator's life cycle, and what can be attached to it. */
 #include "operator/private.h"
+#include "operator/wall_model.h"
 #include <float.h>
 #include <petscdmplex.h>
 
@@ -50,6 +51,7 @@ PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *sch
   PetscCall(FrvmsEvaluationRegisterEvents());
   PetscCall(DescribeState(op));
   PetscCall(PetscCalloc1(mesh->boundaryCount, &op->boundaries));
+  if (scheme->shockCapturing) PetscCall(PetscCalloc1(mesh->cellCount, &op->shockWeights));
   PetscCall(FrvmsLayoutCreate(mesh, lanes, &op->layout));
   PetscCall(FrvmsGeometryCreate(op));
   PetscCall(FrvmsHaloCreate(op));
@@ -69,11 +71,13 @@ PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
   for (int n = 0; n < 3; n++) free(op->registers[n]);
   free(op->sponge);
   free(op->steadySource);
+  PetscCall(FrvmsWallModelDestroy(op));
   PetscCall(FrvmsHaloDestroy(&op->halo));
   PetscCall(FrvmsGeometryDestroy(&op->geometry));
   PetscCall(FrvmsLayoutDestroy(&op->layout));
   PetscCall(PetscFree(op->boundaries));
   PetscCall(PetscFree(op->sources));
+  PetscCall(PetscFree(op->shockWeights));
   PetscCall(PetscFree(op->positions));
   PetscCall(PetscFree(*pointer));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,5 +1,7 @@
 /* One evaluation of the right-hand side, as a list of phases. */
 #include "operator/private.h"
+#include "operator/shocks.h"
+#include "operator/wall_model.h"
 
 static PetscLogEvent events[FRVMS_EVENTS];
 
@@ -78,10 +80,7 @@ static PetscErrorCode SweepCells(FrvmsOperator op)
 /* Each phase reads op->job, and returns at once if it has nothing to do. What needs the whole old state goes before
    the sweep, and what needs the whole new one after it. */
 static PetscErrorCode (*const phases[])(FrvmsOperator) = {
-    PrepareModel,
-    SendHalo,
-    SweepCells,
-    AwaitHalo,
+    FrvmsShockCapturingBegin, FrvmsWallModelSample, PrepareModel, SendHalo, SweepCells, AwaitHalo,
 };
 
 PetscErrorCode FrvmsOperatorEvaluate(FrvmsOperator op, FrvmsJob job)

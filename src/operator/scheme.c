@@ -2,6 +2,7 @@
 #include "base/registry.h"
 #include "operator/models.h"
 #include "operator/private.h"
+#include "operator/shocks.h"
 #include <frvms/options.h>
 
 #define NAME(name, ...) name,
@@ -23,6 +24,7 @@ static PetscErrorCode ReadElement(MPI_Comm comm, FrvmsScheme *scheme)
   PetscCall(FrvmsOptionsHeading("Flux reconstruction"));
   scheme->degree = 6;
   PetscCall(FrvmsOptionInt("-fr_degree", "Degree p of the solution", 1, FRVMS_MAX_DEGREE, &scheme->degree, NULL));
+  PetscCall(FrvmsShockCapturingSetFromOptions(comm, scheme));
   PetscCall(FrvmsOptionChoice("-fr_inviscid_form", "Divergence of the inviscid flux", forms, &form, NULL));
   scheme->form = (FrvmsInviscidForm)form;
   split = (PetscBool)(form == FRVMS_FORM_SPLIT);
@@ -134,6 +136,8 @@ PetscErrorCode FrvmsSchemeView(const FrvmsScheme *scheme, PetscViewer viewer)
                                    scheme->degree, scheme->dealiasDegree, corrections[scheme->correction.type],
                                    split ? scheme->splitFlux : "", split ? " " : "", forms[scheme->form],
                                    scheme->riemann, alpha));
+  if (scheme->shockCapturing)
+    PetscCall(PetscViewerASCIIPrintf(viewer, "shocks   finite volumes on subcells, and a positivity limiter\n"));
   if (scheme->smallModes == 0) PetscCall(PetscViewerASCIIPrintf(viewer, "model    none (implicit LES)\n"));
   else
     PetscCall(PetscViewerASCIIPrintf(
