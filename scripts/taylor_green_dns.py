@@ -16,7 +16,7 @@ REAL = np.float32
 VELOCITIES = ("csc", "scc")  # u and w: sine or cosine along z, x and y
 PRODUCTS = ("ccc", "css", "ssc")  # uu - ww, uv and uw
 MIRRORS = (np.add, np.subtract)  # by parity: v is u transposed, or its negative
-INTERVAL = 0.1  # between rows
+INTERVAL, INTERVALS_PER_ROW = 0.1, 2
 SHELLS = 80
 CUBES = (40, 80)  # sharp filters that keep the modes with no wavenumber component above this
 COURANT = 0.95  # leapfrog is stable up to 1
@@ -154,11 +154,12 @@ def simulate(reynolds: float, points: int, end: float) -> Iterator[str]:
             grid = Grid(min(points, grid.points + 64))
             state = grid.embed(state)
         state = advance(grid, state, 1 / reynolds, max(highest_wavenumber(points), 64))
-        yield row(grid, state, 1 / reynolds, number * INTERVAL)
+        if number % INTERVALS_PER_ROW == 0:
+            yield row(grid, state, 1 / reynolds, number * INTERVAL)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Writes the Taylor-Green vortex's spectrum at every 0.1 in time.")
+    parser = argparse.ArgumentParser(description="Writes the Taylor-Green vortex's spectrum at every 0.2 in time.")
     parser.add_argument("reynolds", type=float)
     parser.add_argument("points", type=int, help="grid points along 2 pi, a multiple of 4")
     parser.add_argument("table", help="the CSV file to write")

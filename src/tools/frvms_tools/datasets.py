@@ -40,6 +40,7 @@ class Dataset:
     profiles: dict[str, Curve] = field(default_factory=dict)
     cutoff: float | None = None  # the wavenumber of a sharp filter
     note: str = ""
+    spectrum_label: str = ""  # if the spectra are not filtered as the series are; they then share the runs' clock
 
 
 def series_of(table: Table, names: list[str]) -> dict[str, Curve]:

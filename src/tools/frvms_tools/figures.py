@@ -1,4 +1,5 @@
 """The figures of a report. Each function yields those for which there are data."""
+import itertools
 import math
 from collections.abc import Iterator
 
@@ -9,6 +10,7 @@ from .datasets import Curve, Dataset, Spectrum
 from .plan import folder_name
 from .runs import Run
 from .scores import Score
+from .taylor_green import SPANS, Comparison
 
 TIME_SERIES = {
     "kinetic_energy": ("Kinetic energy", r"$E_k$"),
@@ -25,7 +27,7 @@ WALL_PROFILES = {
     "vv_plus": ("Wall-normal velocity variance", r"$\langle v'v' \rangle^+$"),
     "ww_plus": ("Spanwise velocity variance", r"$\langle w'w' \rangle^+$"),
     "uv_plus": ("Reynolds shear stress", r"$\langle u'v' \rangle^+$")}
-MOST_SPECTRUM_TIMES = 8
+MOST_SPECTRUM_TIMES, MOST_TIMES_BESIDE_DNS = 8, 4
 SPECTRUM_DECADES = 7
 SPARSE_TABLE = 30
 
@@ -77,14 +79,19 @@ def same_time(one: float | None, other: float | None) -> bool:
 
 
 def draw_spectra(chart: Chart, own: list[tuple[str, Spectrum, Style]], others: list[tuple[str, Spectrum]]) -> None:
-    """Shells that hold only round-off are left out."""
+    """Shells that hold only round-off are left out. Among several times, a reference takes its time's colour."""
     def visible(curve: Curve) -> Curve:
         inside = curve.x > 0
         keep = inside & (curve.y > curve.y[inside].max(initial=0) * 10.0**-SPECTRUM_DECADES)
         return Curve(curve.x[keep], curve.y[keep])
 
+    colours = {spectrum.time: style["color"] for _, spectrum, style in own}
     for index, (label, spectrum) in enumerate(others):
-        chart.add(visible(spectrum.curve), literal(label), reference_style(index, spectrum.curve, SPARSE_TABLE))
+        style = reference_style(index, spectrum.curve, SPARSE_TABLE)
+        if len(colours) > 1 and [other.time for _, other in others].count(spectrum.time) == 1:
+            style |= next(({"color": colour, "linestyle": DASHES[3]} for time, colour in colours.items()
+                           if same_time(time, spectrum.time)), {})
+        chart.add(visible(spectrum.curve), literal(label), style)
     for label, spectrum, style in own:
         curve = visible(spectrum.curve)
         chart.add(curve, label, {**style, "marker": "." if len(curve.x) < 4 else ""})
@@ -108,8 +115,8 @@ def reference_spectra(references: list[Dataset], shown: list[float], times: list
         matched = any(same_time(spectrum.time, time) for spectrum in reference.spectra for time in times)
         for spectrum in reference.spectra:
             if any(same_time(spectrum.time, time) for time in shown) or not (matched or isinstance(reference, Run)):
-                found.append((reference.label + ("" if spectrum.time is None else f", t = {spectrum.time:g}"),
-                              spectrum))
+                when = "" if spectrum.time is None else f", t = {spectrum.time:g}"
+                found.append(((reference.spectrum_label or reference.label) + when, spectrum))
     return found
 
 
@@ -117,6 +124,8 @@ def spectra(runs: list[Run], references: list[Dataset]) -> Iterator[Chart]:
     """One run's spectra share a figure; those of several runs get a figure for each time."""
     times = sorted({spectrum.time for run in runs for spectrum in run.spectra if spectrum.time is not None})
     chosen = [times[index] for index in spread(len(times), MOST_SPECTRUM_TIMES)]
+    if len(times) > MOST_SPECTRUM_TIMES and any(reference.spectrum_label for reference in references):
+        chosen = [times[index] for index in spread(len(times), MOST_TIMES_BESIDE_DNS + 1)[1:]]
     for shown in [chosen] if len(runs) == 1 and chosen else [[time] for time in chosen]:
         own = [(f"$t$ = {spectrum.time:g}" if len(runs) == 1 else legend_name(run), spectrum,
                 run_style(index + shown.index(spectrum.time)))
@@ -126,6 +135,24 @@ def spectra(runs: list[Run], references: list[Dataset]) -> Iterator[Chart]:
         if any((spectrum.curve.y[spectrum.curve.x > 0] > 0).any() for _, spectrum, _ in own):
             draw_spectra(chart, own, reference_spectra(references, shown, times))
             yield chart
+
+
+def spectrum_ratios(comparisons: list[Comparison]) -> Iterator[Chart]:
+    """One run's spans of time share a figure; several runs get a figure for each span."""
+    scored = [(index, one, one.by_shell) for index, one in enumerate(comparisons) if one.by_shell is not None]
+    for spans in [] if not scored else [range(len(SPANS))] if len(comparisons) == 1 else np.c_[:len(SPANS)]:
+        when = f"t = {SPANS[spans[0]][0]} to {SPANS[spans[-1]][1]}"
+        chart = Chart("spectrum_ratio" + (f"_t{SPANS[spans[0]][0]}" if len(spans) == 1 else ""),
+                      f"The spectrum over the DNS's, {when}. The score ends at the dotted line.", "$k$",
+                      r"$E / E_\mathrm{DNS}$")
+        for (index, one, ratios), span in itertools.product(scored, spans):
+            label = legend_name(one.run) if len(spans) == 1 else "$t$ = {} to {}".format(*SPANS[span])
+            chart.add(Curve.of(np.arange(1.0, ratios.shape[1] + 1), ratios[span]), label,
+                      run_style(index if len(spans) == 1 else span))
+            chart.axes.axvline(one.bands[-1][-1], color="#777777", linewidth=0.8, linestyle=DASHES[3])
+        chart.axes.axhline(1, color="black", linewidth=1.1)
+        chart.axes.set(xlim=(0, None), ylim=(0, max(2, chart.axes.get_ylim()[1])))
+        yield chart
 
 
 def wall_profiles(runs: list[Run], references: list[Dataset]) -> Iterator[Chart]:
@@ -165,12 +192,15 @@ def forces(runs: list[Run]) -> Iterator[Chart]:
 
 
 def cost_against_error(runs: list[Run], scores: list[Score]) -> Iterator[Chart]:
-    ranked = [score for score in scores if score.quantity == "kinetic_energy" and score.error and score.run.core_hours
-              and any(run is score.run for run in runs)]
-    ranked = [score for score in ranked if score.reference is ranked[0].reference]
+    """By the spectrum, where that is scored."""
+    quantity, name = (("spectrum", "the spectrum") if any(score.quantity == "spectrum" for score in scores)
+                      else ("kinetic_energy", "the kinetic energy"))
+    ranked = [score for score in scores if score.quantity == quantity and score.error and score.ranks
+              and score.run.core_hours and any(run is score.run for run in runs)]
+    ranked = [score for score in ranked if score.reference.label == ranked[0].reference.label]
     if len(ranked) > 1:
-        caption = f"Cost, and the error of the kinetic energy against {ranked[0].reference.label}."
-        chart = Chart("cost_and_error", caption, "core-hours", "error in $E_k$ (%)")
+        caption = f"Cost, and the error of {name} against {ranked[0].reference.label}."
+        chart = Chart("cost_and_error", caption, "core-hours", f"error in {name} (%)")
         for score in ranked:
             index = [run is score.run for run in runs].index(True)
             point = Curve(np.array([score.run.core_hours]), 100.0 * np.array([score.error], dtype=float))

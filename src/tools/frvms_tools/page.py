@@ -9,6 +9,7 @@ from .datasets import PROFILES, Dataset
 from .figures import spread
 from .runs import Run, picture_series
 from .scores import Score
+from .taylor_green import SPANS, Comparison
 
 MOST_PICTURE_BYTES = 40 << 20
 HEADINGS = {"kinetic_energy": "<i>E<sub>k</sub></i>", "dissipation": "−d<i>E<sub>k</sub></i>/d<i>t</i>",
@@ -83,7 +84,7 @@ def error_cell(score: Score, best: float | None) -> str:
 
 def error_table(scores: list[Score]) -> str:
     by_run = [list(group) for _, group in itertools.groupby(scores, lambda score: id(score.run))]
-    errors = [[score.error for score in column if score.error is not None] for column in zip(*by_run)]
+    errors = [[score.error for score in column if score.error is not None and score.ranks] for column in zip(*by_run)]
     best = [min(column) if len(column) > 1 else None for column in errors]
     references = [list(group) for _, group in itertools.groupby(by_run[0], lambda score: id(score.reference))]
     head = '<tr><th rowspan="2">case</th>'
@@ -95,7 +96,43 @@ def error_table(scores: list[Score]) -> str:
     rows = [[escape(row[0].run.label), *map(error_cell, row, best)] for row in by_run]
     return table(head, rows) + (
         '<p class="note">Relative L2 errors. Only a run that finished and spans the reference has a figure; '
-        "--time-range compares over a shorter span.</p>")
+        "--time-range compares over a shorter span." + ("" if all(score.ranks for score in scores) else (
+            " The distance from an unfiltered reference does not rank Taylor-Green runs: energy that piles up in the "
+            "small scales shortens it.")) + "</p>")
+
+
+def percent(value: float | None, best: float | None = None) -> str:
+    text = "" if value is None else f"{100 * value:.1f} %"
+    return f"<b>{text}</b>" if text and value == best else text
+
+
+def band_table(comparison: Comparison) -> str:
+    if comparison.ratios is None:
+        return ""
+    rows = [[f"{first} to {last}", *(f"{100 * (ratio - 1):+.0f} %" for ratio in ratios)]
+            for (first, last), ratios in zip(SPANS, comparison.ratios)]
+    return (f"<p>{escape(comparison.run.label)}: its energy less the DNS's, by band</p>"
+            + table(head_row(["time", *(f"shells {band[0]} to {band[-1]}" for band in comparison.bands)]), rows))
+
+
+def dns_tables(comparisons: list[Comparison]) -> str:
+    """Runs are ranked only among those of one Reynolds number and resolution."""
+    def best(one: Comparison) -> float | None:
+        errors = [other.spectrum_error for other in comparisons
+                  if other.spectrum_error is not None and (other.dns, other.nodes) == (one.dns, one.nodes)]
+        return min(errors) if len(errors) > 1 else None
+
+    if not comparisons:
+        return ""
+    rows = [[escape(one.run.label), str(one.dns.reynolds), str(one.nodes),
+             percent(one.spectrum_error, best(one)) or span("note", one.note), percent(one.energy_error)]
+            for one in comparisons]
+    bands = "".join(map(band_table, comparisons))
+    return (table(head_row(["case", "<i>Re</i>", "nodes along 2π", "spectrum error", "energy error"]), rows)
+            + '<p class="note">On the scales that the grid can hold: wavenumbers up to a third of the nodes along 2π. '
+            "The spectrum error is the root mean square of ln(run / DNS) over four bands of those in four spans of "
+            "time; the energy error is the relative L2 error of their sum.</p>"
+            + (f"<details><summary>By band</summary>{bands}</details>" if bands and len(comparisons) > 1 else bands))
 
 
 def figure(data: bytes, kind: str, caption: str) -> str:
@@ -152,9 +189,11 @@ def options_tables(runs: list[Run]) -> str:
 
 
 def render(title: str, runs: list[Run], references: list[Dataset], scores: list[Score],
-           pictures: dict[str, list[Picture]]) -> str:
-    sections = {"Cost": cost_table(runs), "Errors": error_table(scores) if scores else "",
-                **{heading: chart_gallery(group) for heading, group in pictures.items()},
+           pictures: dict[str, list[Picture]], leads: dict[str, str]) -> str:
+    """`leads` are the sections that come first, as HTML. Each is followed by the pictures under its heading."""
+    galleries = {heading: chart_gallery(group) for heading, group in pictures.items()}
+    sections = {**{heading: text + galleries.pop(heading, "") for heading, text in leads.items()},
+                "Cost": cost_table(runs), "Errors": error_table(scores) if scores else "", **galleries,
                 "In-situ pictures": in_situ_gallery(runs), "References": reference_table(references),
                 "Options": options_tables(runs)}
     anchors = {heading: heading.lower().replace(" ", "-") for heading, content in sections.items() if content}

@@ -9,6 +9,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from . import taylor_green
+from .bodies import find_bodies, watch_averages
 from .command import SUCCESS, InputError, say
 from .datasets import Dataset
 from .files import SEARCH_RESULT, read_record, write_file
@@ -53,7 +55,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--at", action=ReferenceAction, type=float, metavar="TIME", help="the time of its spectrum")
     add("--only", action="append", default=[], metavar="PATTERN",
         help="only the cases with a matching name, or those of a sweep file")
-    add("--time-range", metavar="START,END", help="the span of the errors (default: each reference's own)")
+    add("--time-range", metavar="START,END", help="the span of the errors and the means (default: found for each)")
     add("--formats", default="png", metavar="LIST", help="the figures' files, of png, pdf, svg (default: png)")
     add("--title", help="the page's title (default: the folder's name)")
     add("--out", type=Path, metavar="DIR", help="where to write (default: the first folder)")
@@ -101,16 +103,27 @@ def is_search(run: Run) -> bool:
 
 
 def write_report(args: argparse.Namespace, everything: list[Run], references: list[Dataset],
-                 scores: list[Score]) -> None:
+                 scores: list[Score], comparisons: list[taylor_green.Comparison]) -> None:
     # Matplotlib takes a while to load, so bad input is refused before this.
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    from . import figures, page
+    from . import body_figures, body_page, figures, page
     runs = [run for run in everything if not is_search(run)]
     # A run that is also a reference is drawn once.
     runs = [run for run in runs if not any(run.source.samefile(one.source) for one in references)] or runs
-    charts = {"Energy and dissipation": figures.time_series(runs, references),
+    references = references + taylor_green.filtered_references(comparisons)
+    all_scores = scores + taylor_green.as_scores(comparisons)
+    bodies = [body for run in runs for body in find_bodies(run, args.window)]
+    # The page begins with what this kind of case is run for.
+    leads = {"Lift and drag": body_page.coefficient_tables(bodies),
+             "Averages": body_page.averages_table([(run, watch_averages(run, args.window)) for run in runs
+                                                   if not any(body.run is run for body in bodies)]),
+             "Wall profiles": "", "Surfaces": body_page.surface_table(runs),
+             "Against the filtered DNS": page.dns_tables(comparisons)}
+    charts = {"Lift and drag": body_figures.coefficients(bodies), "Surfaces": body_figures.surfaces(runs),
+              "Against the filtered DNS": figures.spectrum_ratios(comparisons), "Forces": figures.forces(runs),
+              "Energy and dissipation": figures.time_series(runs, references),
               "Spectra": figures.spectra(runs, references), "Wall profiles": figures.wall_profiles(runs, references),
-              "Forces": figures.forces(runs), "Cost and accuracy": figures.cost_against_error(runs, scores),
+              "Cost and accuracy": figures.cost_against_error(runs, all_scores),
               "Stable time steps": figures.stable_steps(list(filter(is_search, everything)))}
     pictures = {heading: [chart.finish(args.formats) for chart in group] for heading, group in charts.items()}
     (args.out / "figures").mkdir(parents=True, exist_ok=True)
@@ -118,8 +131,8 @@ def write_report(args: argparse.Namespace, everything: list[Run], references: li
         for kind, data in picture.files.items():
             (args.out / "figures" / f"{picture.name}.{kind}").write_bytes(data)
     title = args.title or ", ".join(os.path.basename(os.path.abspath(folder)) for folder in args.folders)
-    write_scores(args.out / "errors.csv", scores)
-    write_file(args.out / "report.html", page.render(title, everything, references, scores, pictures))
+    write_scores(args.out / "errors.csv", all_scores)
+    write_file(args.out / "report.html", page.render(title, everything, references, scores, pictures, leads))
 
 
 def main(arguments: list[str], programs: Path) -> int:
@@ -130,7 +143,7 @@ def main(arguments: list[str], programs: Path) -> int:
         raise InputError(f"--formats: choose from {', '.join(FORMATS)}")
     # Overflow in a diverged run and a glyph that the font lacks need no Python warning.
     warnings.simplefilter("ignore")
-    window = read_window(args.time_range)
+    args.window = read_window(args.time_range)
     runs = [read_run(folder) for folder in find_runs(args.folders, args.only)]
     if os.path.lexists(args.out) and not args.out.is_dir():
         raise InputError(f"--out {args.out} is not a folder")
@@ -139,6 +152,10 @@ def main(arguments: list[str], programs: Path) -> int:
     tell_apart(references)
     for fault in (fault for run in runs for fault in run.faults):
         print(f"frvms-report: left out: {fault}", file=sys.stderr)
-    write_report(args, runs, references, score_all([run for run in runs if not is_search(run)], references, window))
+    solved = [run for run in runs if not is_search(run)]
+    comparisons = [comparison for run in solved if (comparison := taylor_green.compare(run))]
+    write_report(args, runs, references, score_all(solved, references, args.window), comparisons)
     say(f"Wrote {args.out / 'report.html'}; its figures are in {args.out / 'figures'}")
+    for comparison in comparisons:
+        say(taylor_green.verdict(comparison))
     return SUCCESS

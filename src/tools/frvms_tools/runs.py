@@ -5,15 +5,19 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .command import InputError
 from .datasets import Curve, Dataset, Spectrum, profiles_of, series_of
 from .files import RECORD, SUMMARY, read_outcome, read_record
 from .options import read_options
 from .study import natural_order
-from .tables import Table, parse_table
+from .tables import Array, Table, parse_table
 from .text import read_lines, to_number
 
 PICTURES = (".png", ".jpg", ".jpeg")
+WIND_COLUMNS = ("area", "length", "speed", *(f"{name}_{axis}" for name in ("drag", "lift") for axis in "xyz"))
+SURFACE_COLUMNS = ("cp", "y_plus", "heat_flux", "area", *(stem + axis for stem in ("", "cf_", "normal_") for axis in "xyz"))
 
 
 @dataclass
@@ -21,6 +25,8 @@ class Run(Dataset):
     outcome: dict[str, Any] = field(default_factory=dict)
     options: dict[str, str] = field(default_factory=dict)
     forces: dict[str, dict[str, Curve]] = field(default_factory=dict)
+    wind: dict[str, float] = field(default_factory=dict)  # the row of wind_axes.csv
+    surfaces: dict[str, dict[str, Array]] = field(default_factory=dict)  # averaged along the span, where they were
     faults: list[str] = field(default_factory=list)  # files that could not be read
 
     @property
@@ -29,6 +35,9 @@ class Run(Dataset):
 
     def number(self, key: str) -> float | None:
         return to_number(str(self.outcome.get(key)))
+
+    def option(self, name: str) -> float | None:
+        return to_number(self.options.get(name, ""))
 
     @property
     def core_hours(self) -> float | None:
@@ -55,12 +64,37 @@ def read_output(run: Run, path: Path, *needed: str) -> Table | None:
 
 def read_spectra(run: Run) -> None:
     # A run that started from a table's spectrum is shown in that table's units.
-    length, speed = (to_number(run.options.get(name, "")) or 1 for name in ("isotropic_length", "isotropic_speed"))
+    length, speed = (run.option(name) or 1 for name in ("isotropic_length", "isotropic_speed"))
     for path in sorted(run.source.glob("spectrum_*.csv"), key=natural_order):
         if table := read_output(run, path, "k", "energy"):
             k, energy = (table.values[:, table.names.index(name)] for name in ("k", "energy"))
             time = to_number(path.stem.removeprefix("spectrum_"))
             run.spectra.append(Spectrum(Curve.of(k / length, energy * speed**2 * length), time))
+
+
+def read_columns(run: Run, path: Path, *needed: str) -> dict[str, Array]:
+    """For the solver's whole tables, which may be long."""
+    try:
+        header, *rows = path.read_text(encoding="utf-8").splitlines()
+        columns = dict(zip(header.split(","), np.loadtxt(rows, delimiter=",", ndmin=2).T))
+    except ValueError as error:
+        run.faults.append(f"{path}: {error}")
+        return {}
+    if all(name in columns and len(columns[name]) and np.isfinite(columns[name]).all() for name in needed):
+        return columns
+    run.faults.append(f"{path} lacks numbers for one of {', '.join(needed)}")
+    return {}
+
+
+def read_body(run: Run) -> None:
+    if (path := run.source / "wind_axes.csv").is_file():
+        run.wind = {name: float(values[0]) for name, values in read_columns(run, path, *WIND_COLUMNS).items()}
+    for path in sorted(run.source.glob("surface_*.csv")) if run.status != "diverged" else []:
+        averaged = path.with_suffix(".span.csv")
+        if run.options.get("surface_span", "none") == "none" or not averaged.is_file():
+            averaged = path
+        if "." not in path.stem and (surface := read_columns(run, averaged, *SURFACE_COLUMNS)):
+            run.surfaces[path.stem.removeprefix("surface_")] = surface
 
 
 def read_run(folder: Path) -> Run:
@@ -79,6 +113,7 @@ def read_run(folder: Path) -> Run:
     except InputError as error:
         run.faults.append(str(error))
     read_spectra(run)
+    read_body(run)
     return run
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .datasets import PROFILES, Curve, Dataset
+from .datasets import PROFILES, SERIES, Curve, Dataset
 from .files import write_csv
 from .runs import Run
 
@@ -23,6 +23,12 @@ class Score:
     start: float | None = None
     end: float | None = None
     note: str = ""
+
+    @property
+    def ranks(self) -> bool:
+        """Whether less is better. A Taylor-Green LES nears an unfiltered curve by piling energy up in small scales."""
+        return (self.run.options.get("flow_type") != "tgv" or self.reference.cutoff is not None
+                or self.quantity not in SERIES)
 
 
 def relative_l2(curve: Curve, reference: Curve, start: float, end: float) -> float | None:
