@@ -23,13 +23,20 @@ endif
 
 PKG_CONFIG := $(if $(PETSC_DIR),env PKG_CONFIG_PATH=$(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig:$(PKG_CONFIG_PATH) )pkg-config
 query = $(shell $(PKG_CONFIG) $1 2>/dev/null)
-HDF5 := $(firstword $(foreach name,hdf5-openmpi hdf5-mpi,$(if $(call query,--modversion $(name)),$(name))) hdf5)
-PACKAGES := PETSc $(HDF5) fftw3 yaml-0.1 muparser zlib
+# HDF5 must be the very one that PETSc was built with, and PETSc's own build of it comes with no hdf5.pc.
+PETSC_LIBDIR := $(call query,--variable=libdir PETSc)
+petsc_variable = $(shell sed -n 's/^$1 *= *//p' $(PETSC_LIBDIR)/petsc/conf/petscvariables 2>/dev/null)
+HDF5_PACKAGE = $(firstword $(foreach name,hdf5-openmpi hdf5-mpi,$(if $(call query,--modversion $(name)),$(name))) hdf5)
+PETSC_HDF5 := $(or $(call petsc_variable,HDF5_LIB),$(if $(wildcard $(PETSC_LIBDIR)/../include/hdf5.h),-lhdf5))
+HDF5_LIBS := $(or $(PETSC_HDF5),$(call query,--libs $(HDF5_PACKAGE)))
+HDF5_CFLAGS := $(if $(PETSC_HDF5),$(call petsc_variable,HDF5_INCLUDE),$(call query,--cflags $(HDF5_PACKAGE)))
+PACKAGES := fftw3 yaml-0.1 muparser zlib
+PACKAGE_CFLAGS := $(call query,--cflags PETSc) $(HDF5_CFLAGS) $(call query,--cflags $(PACKAGES))
 WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter
-INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(call query,--cflags $(PACKAGES))))
+INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(PACKAGE_CFLAGS)))
 COMPILE = $(CC) -std=gnu11 -fPIC -fvisibility=hidden $(WARNINGS) $(INCLUDES) $(CFLAGS) -MMD -MP
-LAPACK ?= -llapack
-LIBRARIES := $(call query,--libs $(PACKAGES)) -lfftw3_mpi $(LAPACK) -ldl -lm
+LAPACK ?= $(or $(call petsc_variable,BLASLAPACK_LIB),-llapack)
+LIBRARIES := $(call query,--libs PETSc) $(HDF5_LIBS) $(call query,--libs $(PACKAGES)) -lfftw3_mpi $(LAPACK) -ldl -lm
 # The optional mesh formats: only src/mesh/formats sees their headers. WITH_CGNS= or WITH_NETCDF= leaves one out.
 has_header = $(shell $(CC) $2 -E -include $1 -x c /dev/null >/dev/null 2>&1 && echo yes)
 NETCDF_CFLAGS ?= $(patsubst %,-idirafter %,$(call query,--variable=includedir netcdf))
@@ -40,7 +47,7 @@ NETCDF_LIBS ?= $(or $(call query,--libs netcdf),-lnetcdf)
 FORMAT_FLAGS := $(strip $(if $(WITH_CGNS),-DFRVMS_HAVE_CGNS $(CGNS_CFLAGS)) $(if $(WITH_NETCDF),-DFRVMS_HAVE_NETCDF $(NETCDF_CFLAGS)))
 LIBRARIES += -Wl,--as-needed $(if $(WITH_CGNS),$(CGNS_LIBS)) $(if $(WITH_NETCDF),$(NETCDF_LIBS))
 LIBRARIES += $(if $(PETSC_DIR),$(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(LIBRARIES))))
-REQUIRE := PKG_CONFIG="$(PKG_CONFIG)" PYTHON="$(PYTHON)" MPICC="$(CC)" scripts/packages
+REQUIRE := PKG_CONFIG="$(PKG_CONFIG)" PYTHON="$(PYTHON)" MPICC="$(CC)" HDF5_LIBS="$(HDF5_LIBS)" scripts/packages
 
 # The kernels' instruction sets: those of the last build, or else this machine's widest. SIMD=all builds every one.
 ifeq ($(shell uname -m),x86_64)
@@ -67,8 +74,7 @@ PRECISIONS := double mixed
 
 KERNEL_SOURCES := $(wildcard src/kernel/*.c src/kernel/*/*.c)
 SOURCES := $(filter-out $(KERNEL_SOURCES) src/app/main.c,$(wildcard src/*/*.c src/*/*/*.c))
--include src/mesh/formats/formats.mk
-OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(SOURCES)))
+OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o)
 TEST_PROGRAMS := $(patsubst tests/c/%.c,$(BUILD)/tests/%,$(wildcard tests/c/*.c))
 TOOLS := $(patsubst src/tools/%,$(BUILD)/bin/%,$(wildcard src/tools/frvms-*))
 TOOL_MODULES := $(patsubst src/tools/%,$(BUILD)/lib/frvms/python/%,$(wildcard src/tools/frvms_tools/*.*))
@@ -81,9 +87,14 @@ all: $(BUILD)/bin/frvms $(TOOLS) $(TOOL_MODULES) $(SHIPPED_OPTIONS)
 include src/catalyst/plugin.mk
 include scripts/lint.mk
 
+# It names the PETSc of this build. Objects for two of them would link, and then disagree on the size of an index.
+PETSC_PC := $(realpath $(PETSC_LIBDIR)/pkgconfig/PETSc.pc)
+ifneq ($(and $(PETSC_PC),$(filter-out $(PETSC_PC),$(shell cat $(BUILD)/ready 2>/dev/null)),$(filter-out clean,$(or $(MAKECMDGOALS),all))),)
+$(error $(BUILD) was made with the PETSc of $(shell cat $(BUILD)/ready). Give the same PETSC_DIR or another BUILD, or make clean)
+endif
 $(BUILD)/ready:
 	$(REQUIRE) check build
-	mkdir -p $(@D) && touch $@
+	mkdir -p $(@D) && echo $(PETSC_PC) > $@
 	echo "Building frvms $(VERSION) with $(KERNELS) kernels$(if $(CATALYST_PLUGIN), and the Catalyst plug-in) ..."
 
 # It changes only when the list does, and then the library is linked again.
@@ -149,7 +160,7 @@ run:
 	$(MAKE) all
 	PYTHON="$(PYTHON)" scripts/demo $(BUILD)
 
-PYTEST = $(PYTHON) -m pytest -q -rsfE -n 2 --dist loadfile $(TEST_FLAGS)
+PYTEST = $(PYTHON) -m pytest -q -rsfE -n 2 --dist loadgroup $(TEST_FLAGS)
 test:
 	$(REQUIRE) install build formats tools test
 	$(MAKE) test-programs SIMD="$(or $(SIMD),$(TESTED_SIMD))"

@@ -121,6 +121,19 @@ def shared():
     return folder
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The workers take tests one by one, so that both stay busy to the end. Those that share a costly fixture stay
+    together, so that it is made once, and go first."""
+    def shares_work(item):
+        definitions = item._fixtureinfo.name2fixturedefs
+        return any(found[-1].scope == "module" and name != "shared" for name, found in definitions.items())
+
+    for item in filter(shares_work, items):
+        item.add_marker(pytest.mark.xdist_group(item.module.__name__))
+    items.sort(key=lambda item: not shares_work(item))
+
+
 def pytest_unconfigure(config):
     """The very last line, for people and scripts alike."""
     reporter = config.pluginmanager.get_plugin("terminalreporter")

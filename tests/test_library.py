@@ -44,6 +44,23 @@ def test_exactly_the_public_functions_are_exported(prefix):
     assert set(re.findall(r" [A-Z] ([^_]\w*)", symbols)) == set(re.findall(r"(?m)^FRVMS_EXTERN \w+ +(\w+)\(", headers))
 
 
+def test_every_public_function_says_whether_it_is_collective():
+    for header in (ROOT / "include").rglob("*.h"):
+        text = header.read_text()
+        comments = {name: comment for comment, name in re.findall(r"/\*((?:(?!\*/).)*)\*/\nFRVMS_EXTERN \w+ (\w+)\(",
+                                                                  text, re.S)}
+        for name in re.findall(r"(?m)^FRVMS_EXTERN \w+ +(\w+)\(", text):
+            assert "collective" in comments.get(name, "").lower(), name
+
+
+@pytest.mark.parametrize("name", ["recommended", "options/recommended.opts", "P6_R84_VMS2_DP8_a0.05.opts"])
+def test_shipped_options_files_are_found_by_name(prefix, frvms, name):
+    whole = next((prefix / "share").rglob(name.removesuffix(".opts").split("/")[-1] + ".opts"))
+    small = ["-dm_plex_box_faces", "1,1,1", "-help", "e"]
+    by_name, by_path = (frvms("-options_file", file, *small, executable=prefix / "bin/frvms") for file in (name, whole))
+    assert by_name.stdout == by_path.stdout
+
+
 def test_the_installed_solver_uses_its_own_library(prefix):
     assert str(prefix) in re.search(r"libfrvms.* => (.*)", execute(["ldd", prefix / "bin/frvms"], prefix).stdout)[1]
 
@@ -80,6 +97,32 @@ def test_own_options_are_checked_and_listed(model):
     assert "Did you mean -drag_rate" in model(*TINY, "-source_types", "drag", "-drag_rat", 1, expect=2).stderr
     listed = model(*TINY, "-help").stdout
     assert all(f"  {name} <" in listed for name in ("-drag_rate", "-peak_interval", "-bc_NAME_frequency"))
+
+
+def test_extensions_with_a_state_follow_their_exact_solution_across_a_restart(prefix, frvms):
+    """The wave decays as exp(-(1 / Re + level) t), and the mean velocity is 1 - cos(t)."""
+    def run(*args, **keywords):
+        return frvms(*args, executable=program, **keywords)
+
+    program = compile_tutorial(prefix, "stateful")
+    case = ["-flow_type", "pump", "-sgs_type", "level", "-level_viscosity", 0.2, "-vms_small_modes", 7, "-flow_mach", 0.3,
+            "-monitor_types", "strain", "-ts_dt", 0.002, "-dm_plex_box_upper", f"20,{2 * numpy.pi},20"]
+    whole = run(*case, "-ts_max_time", 0.2, "-malloc_dump")
+    assert whole.summary["largest_shear_strain"] == pytest.approx((1 - numpy.exp(-0.21 * 0.2)) / 0.21, rel=1e-3)
+    assert whole.history["momentum_x"][-1] == pytest.approx(1 - numpy.cos(0.2), rel=0.02)
+    assert " bytes " not in whole.stdout
+    resumed = run("-restart", run(*case, "-ts_max_time", 0.1, ranks=2).folder, "-ts_max_time", 0.2)
+    assert resumed.summary["largest_shear_strain"] == pytest.approx(whole.summary["largest_shear_strain"], rel=1e-11)
+    assert resumed.history["momentum_x"][-1] == pytest.approx(whole.history["momentum_x"][-1], rel=1e-9)
+    assert "  -level_viscosity <0.01>" in run(*TINY, "-help", "level").stdout
+
+
+def test_a_program_reads_the_forces_and_gradients_of_couette_flow(program):
+    """The lower wall is at rest and the upper one moves at 1, so du/dy is 1 and the stress 1 / Re."""
+    result = program("embedding", "probe", "-flow_type", "couette", "-flow_reynolds", 50, "-fr_degree", 4, "-box_warp", 0.02,
+                     "-dm_plex_box_faces", "1,2,1", "-dm_plex_box_upper", "2,1,3", ranks=3)
+    found = {name: float(value) for name, value in re.findall(r"(?m)^(\w+) = (\S+)", result.stdout)}
+    assert found == pytest.approx({"ymin": 6 / 50, "ymax": -6 / 50, "least": 1, "most": 1, "numbers": 1}, rel=1e-3)
 
 
 def test_driving_the_ts_gives_the_solvers_states(prefix, frvms, tmp_path):
@@ -132,3 +175,23 @@ def test_make_names_what_is_missing_and_installs_nothing(tmp_path):
     hidden = {"PKG_CONFIG_LIBDIR": str(tmp_path), "PKG_CONFIG_PATH": "", "PETSC_DIR": "", "MAKEFLAGS": ""}
     result = execute(["make", f"BUILD={tmp_path / 'build'}"], ROOT, expect=2, env=hidden)
     assert "libpetsc-real-dev libhdf5-openmpi-dev" in result.stderr and "error:" not in result.stderr
+
+
+@pytest.mark.plain
+def test_a_petsc_of_ones_own_brings_its_hdf5_and_keeps_its_build_folder(tmp_path):
+    own = tmp_path / "petsc"
+    for name, text in {"lib/pkgconfig/PETSc.pc": f"libdir={own}/lib\nName: PETSc\nDescription:\nVersion: 3.25\n"
+                                                 f"Cflags: -I{own}/include\nLibs: -L{own}/lib -lpetsc\n",
+                       "lib/petsc/conf/petscvariables": "HDF5_INCLUDE = -I/own/include\nHDF5_LIB = -L/own/lib -lhdf5\n",
+                       "../build/ready": "/other/PETSc.pc\n"}.items():
+        (own / name).parent.mkdir(parents=True, exist_ok=True)
+        (own / name).write_text(text)
+
+    def make(folder, expect):
+        command = ["make", "-n", f"BUILD={folder}", f"PETSC_DIR={own}", "PETSC_ARCH=", f"{folder}/bin/frvms"]
+        return execute(command, ROOT, expect=expect, env={"MAKEFLAGS": ""})
+
+    commands = make(tmp_path / "new", 0).stdout
+    assert "-isystem /own/include" in commands and "-L/own/lib -lhdf5" in commands and "-rpath=/own/lib" in commands
+    assert "hdf5/openmpi" not in commands
+    assert "was made with the PETSc of /other/PETSc.pc" in make(tmp_path / "build", 2).stderr

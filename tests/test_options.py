@@ -2,6 +2,7 @@
 import re
 import sys
 
+import numpy
 import pytest
 from conftest import ROOT, SOLVER, execute
 
@@ -27,10 +28,14 @@ def used(result):
     ("-ts_type nonsense", "-ts_type nonsense"), ("-ts_type rk -ts_rk_type 9x", "-ts_rk_type"),
     ("-ts_type beuler -ksp_type nonsense", "-ksp_type nonsense"), ("-malloc_debug maybe", "-malloc_debug maybe"),
     ("-case P6_X2", "cannot read 'X2'"), ("-case P2_P3", "cannot read 'P3'"),
+    ("-ksp_rtoll 1", "Did you mean -ksp_rtol?"), ("-ts_bogus", "unknown option"), ("-log_veiw", "mean -log_view?"),
+    ("-ts_dtt default", "-ts_dtt default: unknown option. Did you mean -ts_dt"), ("-help zzz", "Topics: "),
+    ("-vms_small_modes none", "or the word default"), ("-options_file recomended", "cannot be read"),
     ("-case a2", "-case a2: -riemann_alpha 2: expected"), ("-fr_degree 2 3", "more than one value")])
 def test_refusals(frvms, tmp_path, given, words):
     result = frvms(*TINY, *given.split(), expect=2)
-    assert words in result.stderr and result.stderr.startswith("frvms: ") and result.stderr.count("\n") == 1
+    assert words in result.stderr and result.stderr.startswith("frvms: ") and "PETSC" not in result.stderr
+    assert result.stderr.count("\n") == 1 or "-help" in given
     assert not list(tmp_path.iterdir())
 
 
@@ -98,6 +103,58 @@ def test_the_used_options_repeat_the_run_from_another_folder(frvms, tmp_path, fl
 def test_questions_are_answered_without_writing(frvms, tmp_path, option, words):
     assert words in frvms(*TINY, option).stdout
     assert not list(tmp_path.iterdir())
+
+
+def test_help_starts_with_our_options_and_a_topic_is_short(frvms):
+    whole = frvms("-help", *TINY, ranks=2).stdout
+    assert "frvms options, " in "".join(whole.splitlines()[:25]) and whole.count("Usage: ") == 1
+    assert whole.rindex("frvms options, ") < whole.index("-ts_monitor")
+    topics = re.split(r";\s+", re.search(r"(?s)Topics: (.*?);\s+PETSc", whole)[1])
+    sections = dict(section.split(":\n", 1) for section in whole.split("\n-----")[0].split("frvms options, ")[1:])
+    assert topics == list(sections) and max(text.count("\n") for text in sections.values()) < 40
+    assert frvms("-help", "MESH", *TINY).stdout == "frvms options, Mesh:\n" + sections["Mesh"]
+    assert re.findall(r"(?m)^  (-\w+)", frvms(*TINY, "-h", "prandtl").stdout)[:2] == ["-flow_prandtl", "-sgs_prandtl"]
+
+
+def test_any_stored_option_can_be_reset(frvms):
+    flow = [*TINY, "-flow_type", "couette", "-ts_max_steps", 1]
+    plain = used(frvms(*flow))
+    chosen = {"-ts_dt": "1e-4", "-probe_points": "0.5,0.5,0.5", "-riemann_type": "llf", "-ts_monitor": "",
+              "-ts_max_time": "7", "-profile_axis": "y", "-statistics_start": "0"}
+    first = frvms(*flow, *" ".join(f"{name} {value}" for name, value in chosen.items()).split())
+    assert chosen.keys() <= used(first).keys() and "TS dt" in first.stdout
+    words = {name: "none" if name in ("-ts_dt", "-probe_points") else "default" for name in chosen}
+    second = frvms("-restart", first.folder, "-ts_max_steps", 2, *sum(words.items(), ()), ranks=2)
+    assert used(second) == {**plain, "-ts_max_steps": "2"} and "TS dt" not in second.stdout
+    assert second.history["dt"][-1] > 2e-4
+    assert used(frvms("-restart", first.folder, "-ts_max_steps", 3)) == {**plain, "-ts_max_steps": "3"}
+
+
+def test_petscs_new_name_of_the_step_works(frvms):
+    result = frvms(*TINY, "-ts_time_step", "1e-4")
+    assert result.summary["time"] == 2e-4 and used(result)["-ts_dt"] == "0.0001" and not result.stderr
+
+
+def test_a_petsc_option_that_nothing_reads_gets_a_warning(frvms):
+    result = frvms(*TINY, "-ts_ssp_nstages", 3, "-ksp_no_such_thing")
+    assert result.summary["warnings"] == [f"PETSc's option {name} has no effect on this run"
+                                          for name in ("-ts_ssp_nstages", "-ksp_no_such_thing")]
+    assert result.stderr.count("Warning: ") == 2
+
+
+def test_an_empty_options_file_gets_a_warning(frvms, tmp_path):
+    (tmp_path / "case.opts").write_text("# not saved yet\n")
+    result = frvms(*TINY, "-options_file", "case.opts", "-check_only", ranks=2)
+    assert result.stderr == "Warning: the options file case.opts holds no option\n"
+
+
+def test_a_formula_comes_back_from_the_used_options_and_the_checkpoint(frvms):
+    formulas = ["-initial_velocity", "-sin(x), y != 0 ? -y/9 : 1, -z/9", "-source_heat", "-x + 1"]
+    whole = frvms(*TINY, *formulas, "-ts_dt", 1e-3)
+    first = frvms("-options_file", whole.folder / "options.used", "-ts_max_steps", 1)
+    assert frvms("-restart", first.folder, "-ts_max_steps", 2).history["total_energy"][-1] == pytest.approx(
+        whole.history["total_energy"][-1], rel=1e-14)
+    assert numpy.diff(whole.history["total_energy"][[0, -1]]) == pytest.approx(2e-3, rel=0.02)
 
 
 def test_the_check_lists_boundaries_that_lack_a_condition(frvms):

@@ -230,6 +230,24 @@ def test_text_stays_text_in_a_slurm_script_and_the_table(sweep, tmp_path):
     assert sorted(row["note"] for row in results(tmp_path / "a $b").values()) == [values[0], "'" + values[1]]
 
 
+def test_a_long_sweep_is_split_into_arrays_that_slurm_takes(sweep, tmp_path):
+    axes = [f"--vary={name}=" + ",".join(map(str, range(count))) for name, count in (("a", 11), ("b", 100))]
+    assert sweep(*axes, "--slurm", *MOCK).stdout.count("sbatch") == 2
+    scripts = [(tmp_path / "study" / name).read_text() for name in ("sweep.slurm", "sweep-2.slurm")]
+    assert [re.search("--array=(.*)", script)[1] for script in scripts] == ["0-999", "0-99"]
+    assert len(set(re.findall(r"(?m)^  a=.*", "".join(scripts)))) == 1100
+    execute(["bash", tmp_path / "study" / "sweep-2.slurm"], "/", env={"SLURM_ARRAY_TASK_ID": "99"})
+    assert list(results(tmp_path / "study")) == ["a=10+b=99"]
+
+
+def test_formulas_can_vary(sweep, tmp_path):
+    """Over the period, each of these heats by 1 or 2 in the mean."""
+    (tmp_path / "heat.sweep").write_text("[one]\nvary source_heat=-x + 1; y < 9 ? 2 : -1\n")
+    sweep("base.opts", "heat.sweep", "--", "-initial_velocity", "-sin(y),", "0,", "0")
+    gains = [numpy.diff(read_columns(path)["total_energy"][[0, -1]])[0] for path in tmp_path.glob("study/*/history.csv")]
+    assert sorted(gains) == pytest.approx([0.02, 0.04], rel=0.01)
+
+
 @pytest.mark.parametrize("args, message", [
     ((), "give an options file"), (("gone.opts",), "gone.opts cannot be read"), (("--vary", "x"), "NAME=VALUE"),
     (("base.opts", "-ts_dt", "1"), "after '--'"), (("base.opts", "--ranks", 4, "--cores", 2), "--cores"),

@@ -102,7 +102,6 @@ static PetscErrorCode Run(PetscErrorCode (*registerExtensions)(void), FrvmsStatu
   PetscCall(FrvmsReleasePetscHelp(PETSC_COMM_WORLD, PETSC_TRUE));
   failure.settingUp = PETSC_FALSE;
   PetscCall(FrvmsSolve(run));
-  if (run->application->stage == FRVMS_SOLVED) PetscCall(FrvmsWarnOfUnread(run));
   PetscCall(FrvmsGetStatus(run, status));
   PetscCall(FrvmsDestroy(&run));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -76,6 +76,7 @@ static PetscErrorCode Simulate(Frvms run)
   PetscCall(WriteFirst(run));
   PetscCall(March(run));
   PetscCall(FrvmsMonitorsCall(run, FRVMS_AT_FINISH));
+  PetscCall(FrvmsWarnOfUnread(run));
   PetscCall(FrvmsWriteSummary(run));
   PetscCall(FrvmsViewOutcome(run));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -89,9 +89,9 @@ PetscErrorCode FrvmsWarnOfUnread(Frvms run)
   PetscCall(ListUnread(&unread));
   for (size_t s = 0; s < unread.count; s++) {
     const char *name = unread.items[s].name;
-    /* PETSc reads its reports as it ends. */
-    const bool toCome = FrvmsIsAmong(name, FrvmsCommonPetscOptions) || FrvmsStartsWith(name, "-log_view") ||
-                        FrvmsStartsWith(name, "-malloc_view");
+    /* PETSc reads the options of its reports and their viewers as it ends. */
+    const bool toCome = FrvmsIsAmong(name, FrvmsCommonPetscOptions) || strstr(name, "_view") ||
+                        FrvmsStartsWith(name, "-viewer_") || FrvmsStartsWith(name, "-draw_");
 
     if (unread.items[s].origin == FRVMS_GIVEN && !toCome) PetscCall(WarnIdle(run, name));
   }
