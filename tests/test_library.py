@@ -56,9 +56,9 @@ def test_every_public_function_says_whether_it_is_collective():
 @pytest.mark.parametrize("name", ["recommended", "options/recommended.opts", "P6_R84_VMS2_DP8_a0.05.opts"])
 def test_shipped_options_files_are_found_by_name(prefix, frvms, name):
     whole = next((prefix / "share").rglob(name.removesuffix(".opts").split("/")[-1] + ".opts"))
-    small = ["-dm_plex_box_faces", "1,1,1", "-help", "e"]
+    small = ["-dm_plex_box_faces", "1,1,1", "-check_only"]
     by_name, by_path = (frvms("-options_file", file, *small, executable=prefix / "bin/frvms") for file in (name, whole))
-    assert by_name.stdout == by_path.stdout
+    assert by_name.stdout == by_path.stdout and by_name.stdout.count(f"options  {whole}\n") == 1
 
 
 def test_the_installed_solver_uses_its_own_library(prefix):

@@ -84,6 +84,11 @@ def test_title_quotes_and_files_beside_the_options_file(tmp_path):
     assert options["fr_degree"].where.endswith("inner.yaml:2")
 
 
+def test_the_last_spelling_of_a_boundary_wins(tmp_path):
+    case, = read_cases([write(tmp_path / "a.sweep", "-bc_In wall\n[a]\n-bc_in slip\nvary bc_In=inflow\n")], Section())
+    assert [setting.value for setting in case.options.values()][-1] == "inflow"
+
+
 @pytest.mark.parametrize("name, text, message", [
     ("a.opts", "fr_degree 3\n-ts_dt 1\n", "a.opts:1: expected an option"),
     ("a.opts", "Only prose here\n", "a.opts:1: expected an option"),

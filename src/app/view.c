@@ -53,6 +53,24 @@ static PetscErrorCode ViewTime(Frvms run, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A shipped options file answers to a name whenever the user has no file of that name, so the banner says which it was.
+ */
+static PetscErrorCode ViewShippedOptions(PetscViewer viewer)
+{
+  const FrvmsSettingList *settings = &FrvmsOptions.settings;
+
+  PetscFunctionBeginUser;
+  for (size_t s = 0; s < settings->count; s++) {
+    const char *place = settings->items[s].place, *line = strrchr(place, ':');
+    bool        first = line && strstr(place, "/share/frvms/options/");
+
+    for (size_t earlier = 0; earlier < s && first; earlier++)
+      first = strncmp(settings->items[earlier].place, place, (size_t)(line + 1 - place)) != 0;
+    if (first) PetscCall(PetscViewerASCIIPrintf(viewer, "options  %.*s\n", (int)(line - place), place));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsView(Frvms run, PetscViewer viewer)
 {
   const FrvmsGas *gas = &run->gas;
@@ -65,6 +83,7 @@ PetscErrorCode FrvmsView(Frvms run, PetscViewer viewer)
   PetscCall(
       PetscViewerASCIIPrintf(viewer, "frvms " FRVMS_VERSION " on %d rank%s\n", run->size, run->size > 1 ? "s" : ""));
   if (run->application->stage < FRVMS_SET_UP) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ViewShippedOptions(viewer));
   PetscCall(PetscViewerASCIIPrintf(viewer, "flow     %s%s; Re %.6g, Ma %.6g, Pr %.6g, %s viscosity\n", run->flowName,
                                    run->mirrored ? " (octant)" : "", gas->reynolds, gas->mach, gas->prandtl,
                                    gas->sutherland ? "Sutherland's" : "constant"));

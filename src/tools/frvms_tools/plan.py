@@ -111,9 +111,20 @@ def read_search(directives: list[Directive]) -> list[float] | None:
     return None
 
 
+def overlay(layers: list[Options]) -> Options:
+    """What wins also comes last, for the solver takes -bc_Inlet and -bc_inlet for one option, and keeps the later."""
+    options: Options = {}
+    for layer in layers:
+        for name, setting in layer.items():
+            if name.lower().startswith("bc_"):
+                options.pop(name, None)
+            options[name] = setting
+    return options
+
+
 def expand(case: Section, layers: list[Section]) -> list[Case]:
     """One case for each combination of the varied options. Later layers win, and varied options win over all."""
-    options = {name: setting for layer in layers for name, setting in layer.options.items()}
+    options = overlay([layer.options for layer in layers])
     directives = [directive for layer in layers for directive in layer.directives]
     axes = list({axis.name: axis for axis in map(read_axis, (d for d in directives if d.keyword == "vary"))}.values())
     search = read_search(directives)
@@ -128,7 +139,7 @@ def expand(case: Section, layers: list[Section]) -> list[Case]:
         name = ("+".join(filter(None, parts)) or "base") + ("" if search is None else "+stable_step")
         new = Case(folder_name(name), dict(options), case.where or "--vary", search)
         for axis, index in zip(axes, choice):
-            new.options.update(axis.options[index])
+            new.options = overlay([new.options, axis.options[index]])
             new.varied[axis.name] = axis.values[index]
         for neutral in ("output_dir", "output_overwrite"):
             new.options.pop(neutral, None)
