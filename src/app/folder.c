@@ -16,6 +16,7 @@ static const char *const ownFiles[] = {"options.used",
                                        "history.csv",
                                        "probes.csv",
                                        "profiles.csv",
+                                       "profiles.csv.earlier",
                                        "forces_*.csv",
                                        "surface_*.csv",
                                        "surface_*.hdf",
@@ -82,6 +83,20 @@ static void Remove(const char path[], FrvmsFault *fault)
   if (unlink(path) && errno != ENOENT) FrvmsFaultFromSystem(fault, "remove", path);
 }
 
+/* The summary tells how the earlier part of a run ended, and would mislead if this one were killed. So would profiles
+   of other equations, which may be worth keeping. */
+static void SetAsideOutdated(Frvms run, FrvmsFault *fault)
+{
+  char *summary = FrvmsFormat("%s/summary.json", run->outputDirectory);
+  char *profiles = FrvmsFormat("%s/profiles.csv", run->outputDirectory), *aside = FrvmsFormat("%s.earlier", profiles);
+
+  Remove(summary, fault);
+  if (run->averagesAnew && rename(profiles, aside) && errno != ENOENT) FrvmsFaultFromSystem(fault, "rename", profiles);
+  free(summary);
+  free(profiles);
+  free(aside);
+}
+
 /* With the folders above it. The descriptor, or -1. */
 static int MakeAndOpen(char folder[])
 {
@@ -132,13 +147,8 @@ static void ClaimNamed(Frvms run, FrvmsFault *fault)
   /* The ranks of a killed run may take a moment to go. */
   if (!Lock(run->application->folderLock, 20))
     FrvmsFaultSet(fault, "Another run is writing to the folder %s. Wait for it, or choose another -output_dir", folder);
-  else if (run->restarted && FrvmsSameFile(run->restartFolder, folder)) {
-    /* It tells how the earlier part ended, and would mislead if this one were killed. */
-    char *summary = FrvmsFormat("%s/summary.json", folder);
-
-    Remove(summary, fault);
-    free(summary);
-  } else if (ForOwnFiles(folder, RefuseInput, fault) && !run->application->overwrite)
+  else if (run->restarted && FrvmsSameFile(run->restartFolder, folder)) SetAsideOutdated(run, fault);
+  else if (ForOwnFiles(folder, RefuseInput, fault) && !run->application->overwrite)
     FrvmsFaultSet(fault,
                   "The folder %s holds an earlier run. Continue that with -restart %s, replace it with "
                   "-output_overwrite, or choose another -output_dir",

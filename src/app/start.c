@@ -1,11 +1,9 @@
 /* Starting MPI and PETSc. Our reader takes the options first, because PETSc acts on some of them as it starts. */
 #include "app/application.h"
 #include "base/reader.h"
+#include <frvms/messages.h>
 
-static const char usage[] = "frvms " FRVMS_VERSION ": large-eddy simulation of compressible turbulence\n"
-                            "Usage: [mpiexec -n RANKS] frvms [-options_file FILE] [-name value ...]\n"
-                            "For example: frvms -case P6_R84_VMS2_DP8_a0.05 -tgv_octant\n"
-                            "PETSc's options come first, and those of frvms at the end.\n";
+static const char usage[] = "The options of PETSc:\n"; /* ours come before, from help.c */
 
 static PetscBool ownsMpi;
 static char    **arguments; /* PETSc keeps the pointer */
@@ -68,6 +66,8 @@ static int ReadAndShare(int argc, char **argv, const char environment[])
   if (rank == 0) {
     FrvmsReadPlainOptions(&reader, environment ? environment : "", (FrvmsPlace){"PETSC_OPTIONS", "", 0});
     if (argc > 1) FrvmsReadArguments(&reader, argc - 1, argv + 1);
+    if (reader.emptyFile && !reader.fault)
+      (void)FrvmsWarn(MPI_COMM_WORLD, "the options file %s holds no option", reader.emptyFile);
     size = Pack(&reader);
     FrvmsReaderClear(&reader);
   }

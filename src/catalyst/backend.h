@@ -6,13 +6,19 @@
 #pragma once
 #include "../run/grid_data.h"
 
-enum { FRVMS_BACKEND_VERSION = 1 };
+enum { FRVMS_BACKEND_VERSION = 2 };
+
+/* What a script gets under one name: "input" is the volume. */
+typedef struct {
+  const char *name;
+  FrvmsGrid   grid;
+} FrvmsChannel;
 
 typedef struct {
-  int version;      /* FRVMS_BACKEND_VERSION */
-  int needsDisplay; /* whether rendering takes an X server */
+  int version;               /* FRVMS_BACKEND_VERSION */
+  int (*needsDisplay)(void); /* whether rendering takes an X server on this machine; not collective */
   /* `communicator` is from MPI_Comm_c2f. Unless `canRender`, a script that tries must fail and not abort. */
   const char *(*open)(int communicator, const char *script, int canRender);
-  const char *(*execute)(const FrvmsGrid *grid); /* keeps no pointer into the grid */
+  const char *(*execute)(int count, const FrvmsChannel channels[]); /* keeps no pointer into the grids */
   void (*close)(void);
 } FrvmsBackend;

@@ -1,7 +1,8 @@
 /* The monitor that hands the solution to a Catalyst script. Once the run has started, a script can fail only itself. */
+#include "catalyst/catalyst.h"
 #include "catalyst/plugin.h"
 #include "io/grid.h"
-#include "io/outputs.h"
+#include <frvms/messages.h>
 
 typedef struct {
   char                script[PETSC_MAX_PATH_LEN], folder[PETSC_MAX_PATH_LEN];
@@ -14,8 +15,11 @@ typedef struct {
 
 static PetscErrorCode OnAnyRank(Frvms run, PetscBool *flag)
 {
+  int any = *flag;
+
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, flag, 1, MPIU_BOOL, MPI_LOR, run->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &any, 1, MPI_INT, MPI_LOR, run->comm));
+  *flag = any ? PETSC_TRUE : PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -32,7 +36,7 @@ static PetscErrorCode Open(Catalyst *catalyst, Frvms run)
   FrvmsPluginLeave();
   PetscCall(FrvmsAgree(run->comm, FRVMS_ERR_INPUT, fault.text));
   PetscCheck(backend, PETSC_COMM_SELF, PETSC_ERR_PLIB, "No back end, and no reason for that");
-  PetscBool blind = backend->needsDisplay && !FrvmsDisplayOpens() ? PETSC_TRUE : PETSC_FALSE;
+  PetscBool blind = backend->needsDisplay() && !FrvmsDisplayOpens() ? PETSC_TRUE : PETSC_FALSE;
 
   PetscCall(OnAnyRank(run, &blind));
   if (blind && FrvmsScriptRenders(path))
@@ -59,7 +63,38 @@ static PetscErrorCode SetUp(void *context, Frvms run)
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Catalyst"));
   PetscCall(FrvmsGridReadOptions(run, "-catalyst", FRVMS_GRID_LINEAR, &catalyst->grid));
-  if (catalyst->script[0]) PetscCall(Open(catalyst, run));
+  if (!catalyst->script[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsGridReserve(run, &catalyst->grid, 3)); /* ours, ParaView's copy, and its copy of the one before */
+  PetscCall(Open(catalyst, run));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Hands over the volume and every offered grid. `fault` says what went wrong on this rank. */
+static PetscErrorCode Execute(const Catalyst *catalyst, Frvms run, FrvmsFault *fault)
+{
+  FrvmsChannel *channels;
+  int           count = 1, c = 1;
+
+  PetscFunctionBeginUser;
+  for (const FrvmsOffer *offer = run->offers; offer; offer = offer->next) count += offer->create != NULL;
+  PetscCall(PetscCalloc1(count, &channels));
+  channels[0].name = "input";
+  PetscCall(FrvmsGridCreate(run, &catalyst->grid, &channels[0].grid));
+  for (const FrvmsOffer *offer = run->offers; offer; offer = offer->next) {
+    if (!offer->create) continue;
+    channels[c].name = offer->name;
+    PetscCall(offer->create(offer->context, run, &channels[c++].grid));
+  }
+  FrvmsPluginEnter(run->outputDirectory, fault);
+  const char *problem = catalyst->backend->execute(count, channels);
+
+  FrvmsPluginLeave();
+  if (problem) FrvmsFaultSet(fault, "%s", problem);
+  PetscCall(FrvmsGridDestroy(&channels[0].grid));
+  c = 1;
+  for (const FrvmsOffer *offer = run->offers; offer; offer = offer->next)
+    if (offer->create) PetscCall(offer->destroy(&channels[c++].grid));
+  PetscCall(PetscFree(channels));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -67,32 +102,22 @@ static PetscErrorCode Write(void *context, Frvms run)
 {
   Catalyst  *catalyst = context;
   FrvmsFault fault = {""};
-  FrvmsGrid  grid;
 
   PetscFunctionBeginUser;
   if (!catalyst->backend || catalyst->failed || catalyst->lastStep == run->step) PetscFunctionReturn(PETSC_SUCCESS);
   catalyst->lastStep = run->step;
   catalyst->calls++;
   PetscCall(PetscLogEventBegin(catalyst->event, 0, 0, 0, 0));
-  PetscCall(FrvmsGridCreate(run, &catalyst->grid, &grid));
-  FrvmsPluginEnter(run->outputDirectory, &fault);
-  const char *problem = catalyst->backend->execute(&grid);
-
-  FrvmsPluginLeave();
-  PetscCall(FrvmsGridDestroy(&grid));
+  PetscCall(Execute(catalyst, run, &fault));
   PetscCall(PetscLogEventEnd(catalyst->event, 0, 0, 0, 0));
-  catalyst->failed = problem || fault.text[0] ? PETSC_TRUE : PETSC_FALSE;
+  catalyst->failed = fault.text[0] ? PETSC_TRUE : PETSC_FALSE;
   PetscCall(OnAnyRank(run, &catalyst->failed));
   if (!catalyst->failed) PetscFunctionReturn(PETSC_SUCCESS);
 
   FrvmsRequire(!run->postprocess, run->comm, "-catalyst_script %s failed; its messages are above", catalyst->script);
   PetscCall(FrvmsSummarySet(run, "catalyst_failed_at", run->time));
-  PetscCall(PetscFPrintf(run->comm, PETSC_STDERR,
-                         "Warning: the Catalyst script %s failed at time %g (%s). The simulation goes on without it.\n",
-                         catalyst->script, (double)run->time,
-                         problem         ? problem
-                         : fault.text[0] ? fault.text
-                                         : "on another rank"));
+  PetscCall(FrvmsWarn(run->comm, "the Catalyst script %s failed at time %g (%s). The simulation goes on without it.",
+                      catalyst->script, (double)run->time, fault.text[0] ? fault.text : "on another rank"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,6 +3,7 @@
 
 #include "backend.h"
 #include <algorithm>
+#include <dlfcn.h>
 #include <string>
 #include <vtkCPDataDescription.h>
 #include <vtkCPInputDataDescription.h>
@@ -14,6 +15,7 @@
 #include <vtkIdTypeArray.h>
 #include <vtkMPI.h>
 #include <vtkNew.h>
+#include <vtkPVVersion.h>
 #include <vtkPointData.h>
 #include <vtkPoints.h>
 #include <vtkPythonInterpreter.h>
@@ -23,9 +25,8 @@
 
 namespace
 {
-const char *const channel = "input";
-vtkCPProcessor   *processor = nullptr;
-MPI_Comm          communicator = MPI_COMM_NULL;
+vtkCPProcessor *processor = nullptr;
+MPI_Comm        communicator = MPI_COMM_NULL;
 
 /* Finds syntax errors now, and turns the ways in which a script would end the process into errors of its own. */
 const char *const preparation = R"(
@@ -122,14 +123,15 @@ vtkSmartPointer<vtkUnstructuredGrid> Convert(const FrvmsGrid &grid)
   return result;
 }
 
-const char *Execute(const FrvmsGrid *grid)
+const char *Execute(int count, const FrvmsChannel channels[])
 {
   vtkNew<vtkCPDataDescription> description;
 
-  description->AddInput(channel);
-  description->SetTimeData(grid->time, grid->step);
+  for (int c = 0; c < count; c++) description->AddInput(channels[c].name);
+  description->SetTimeData(channels[0].grid.time, channels[0].grid.step);
   if (!processor->RequestDataDescription(description)) return nullptr;
-  description->GetInputDescriptionByName(channel)->SetGrid(Convert(*grid));
+  for (int c = 0; c < count; c++)
+    description->GetInputDescriptionByName(channels[c].name)->SetGrid(Convert(channels[c].grid));
   return processor->CoProcess(description) ? nullptr : "ParaView's messages are above";
 }
 
@@ -142,12 +144,23 @@ void Close()
   MPI_Comm_free(&communicator);
 }
 
-#ifdef VTK_USE_X
-const int needsDisplay = 1;
+/* From version 6 on, ParaView falls back from X to EGL, and from that to OSMesa, if the machine has their libraries. */
+int NeedsDisplay()
+{
+#if PARAVIEW_VERSION_MAJOR >= 6
+  #ifdef VTK_OPENGL_HAS_EGL
+  if (dlopen("libEGL.so.1", RTLD_LAZY)) return 0;
+  #endif
+  for (const char *name : {"libOSMesa.so.8", "libOSMesa.so.6", "libOSMesa.so"})
+    if (dlopen(name, RTLD_LAZY)) return 0;
+  return 1;
+#elif defined(VTK_USE_X)
+  return 1;
 #else
-const int needsDisplay = 0;
+  return 0;
 #endif
+}
 } // namespace
 
 extern "C" __attribute__((visibility("default")))
-const FrvmsBackend frvmsCatalystBackend = {FRVMS_BACKEND_VERSION, needsDisplay, Open, Execute, Close};
+const FrvmsBackend frvmsCatalystBackend = {FRVMS_BACKEND_VERSION, NeedsDisplay, Open, Execute, Close};

@@ -164,7 +164,7 @@ static PetscErrorCode WriteMesh(Writer *writer)
   PetscReal        periods[3][3];
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsFindPeriods(mesh, periods));
+  PetscCall(FrvmsFindLattice(mesh, periods));
   PetscCall(WriteCells(writer, "coordinates", mesh->geometryDegree, 3, mesh->coordinates));
   PetscCall(WriteRows(writer, "periods", writer->run->rank == 0 ? 3 : 0, 3, (const PetscReal *)periods));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -344,6 +344,11 @@ static PetscErrorCode Start(void *context, Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode SetUp(void *context, Frvms run)
+{
+  return FrvmsRequireRoomForOutput(run);
+}
+
 PetscErrorCode FrvmsCheckpointCreate(Frvms run, FrvmsMonitor *monitor)
 {
   Checkpoints *checkpoints;
@@ -351,8 +356,12 @@ PetscErrorCode FrvmsCheckpointCreate(Frvms run, FrvmsMonitor *monitor)
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&checkpoints));
   checkpoints->writtenStep = -1;
-  *monitor = (FrvmsMonitor){
-      .context = checkpoints, .start = Start, .write = Write, .finish = Write, .destroy = FrvmsFreeContext};
+  *monitor = (FrvmsMonitor){.context = checkpoints,
+                            .setUp = SetUp,
+                            .start = Start,
+                            .write = Write,
+                            .finish = Write,
+                            .destroy = FrvmsFreeContext};
   PetscCall(PetscLogEventRegister("FrvmsCheckpoint", PETSC_VIEWER_CLASSID, &checkpoints->event));
   PetscCall(FrvmsOptionsHeading("Checkpoints"));
   PetscCall(FrvmsOptionReal("-checkpoint_interval", "Simulated time between checkpoints; 0 for one at the end only", 0,

@@ -55,6 +55,14 @@ PetscErrorCode FrvmsCheckpointRestoreOptions(Frvms run);
 /* Collective. Builds the mesh that the stored options describe, for a checkpoint that does not hold it. */
 PetscErrorCode FrvmsCheckpointRebuildMesh(Frvms run, FrvmsMesh **mesh);
 
+/* Collective, once all options are read and the time is set. Says what the options that a restart changes will do, sets
+   `averagesAnew`, and refuses a change that would falsify what is stored. */
+PetscErrorCode FrvmsReviewChanges(Frvms run);
+
+/* Collective, after all other monitors' setUp. Completes `outputBytesPerCell`, which holds the largest grid's, and
+   refuses a run that cannot hold or index that much. */
+PetscErrorCode FrvmsRequireRoomForOutput(Frvms run);
+
 /* Collective. Takes run->state from the Mach number and gamma of run->restart to the run's, if they differ, and says
    so. */
 PetscErrorCode FrvmsConvertGas(Frvms run);

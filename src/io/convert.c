@@ -82,8 +82,11 @@ PetscErrorCode FrvmsConvertGas(Frvms run)
   if (header->mach == to->mach && header->gamma == to->gamma) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArray(run->state, &state));
   PetscCall(Integrate(run, &from, state, &before));
-  /* Open boundaries tie the level to the reference. A closed domain has its own, and keeps its mass. */
-  PetscInt64 raised = Convert(&from, to, IsOpen(run) ? from.pressure : before.pressure / before.volume, count, state);
+  /* Open boundaries tie the level to the reference. A closed domain keeps its mass, and has a level of its own if its
+     mean pressure is further from the reference than the flow's own friction could have brought it. */
+  const PetscReal mean = before.pressure / before.volume;
+  const bool      ownLevel = !IsOpen(run) && fabs(mean - from.pressure) > 0.5;
+  PetscInt64      raised = Convert(&from, to, ownLevel ? mean : from.pressure, count, state);
 
   PetscCall(Integrate(run, to, state, &after));
   if (!IsOpen(run)) ScaleDensity(to, before.mass / after.mass, count, state);
@@ -92,8 +95,7 @@ PetscErrorCode FrvmsConvertGas(Frvms run)
       FrvmsNote(run->comm,
                 "The state was converted from Mach %g and gamma %g to Mach %g and gamma %g. It keeps its velocity "
                 "and its differences of pressure; the mean pressure goes from %.6g to %.6g",
-                header->mach, header->gamma, to->mach, to->gamma, before.pressure / before.volume,
-                after.pressure / after.volume));
+                header->mach, header->gamma, to->mach, to->gamma, mean, after.pressure / after.volume));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &raised, 1, MPIU_INT64, MPI_SUM, run->comm));
   if (raised)
     PetscCall(FrvmsWarn(run->comm,

@@ -230,10 +230,13 @@ static bool Wrap(const FrvmsDonor *donor, const int further[3], Query *query)
     shift[p] = ceil(turns - donor->highest[p] - 1e-12) + further[p];
     if (further[p] && turns - shift[p] < donor->lowest[p]) return false;
   }
-  for (int p = 0; p < 3; p++) {
-    query->repeated |= shift[p] != 0;
-    for (int d = 0; d < 3; d++) query->position[d] -= shift[p] * donor->periods[p][d];
-  }
+  for (int p = 0; p < 3; p++)
+    for (int d = 0; d < 3; d++) {
+      const PetscReal move = shift[p] * donor->periods[p][d];
+
+      query->position[d] -= move;
+      query->repeated |= !donor->plane[d] && fabs(move) > 1e-6 * (donor->upper[d] - donor->lower[d]);
+    }
   for (int d = 0; d < 3; d++)
     if (donor->plane[d]) query->position[d] = PetscClipInterval(query->position[d], donor->lower[d], donor->upper[d]);
   return true;

@@ -25,9 +25,14 @@ PetscErrorCode FrvmsGridReadOptions(Frvms run, const char prefix[], FrvmsGridCel
   }
   for (const FrvmsKept *kept = run->kept; kept && count < FRVMS_GRID_MAX_FIELDS; kept = kept->next)
     if (kept->field) options->names[count++] = kept->name;
+  for (const FrvmsOffer *offer = run->offers; offer && count < FRVMS_GRID_MAX_FIELDS; offer = offer->next) {
+    if (!offer->fill) continue;
+    options->fields[options->fieldCount++] = count;
+    options->names[count++] = offer->name;
+  }
   PetscCall(PetscSNPrintf(name, sizeof(name), "%s_fields", prefix));
-  PetscCall(FrvmsOptionChoiceList(name, "Point fields; a run that takes time averages also offers those",
-                                  options->names, 1, FRVMS_GRID_MAX_FIELDS, options->fields, &options->fieldCount));
+  PetscCall(FrvmsOptionChoiceList(name, "Point fields; time averages and shock capturing offer more", options->names, 1,
+                                  FRVMS_GRID_MAX_FIELDS, options->fields, &options->fieldCount));
   PetscCall(PetscSortRemoveDupsInt(&options->fieldCount, options->fields));
   PetscCall(PetscSNPrintf(name, sizeof(name), "%s_cells", prefix));
   PetscCall(FrvmsOptionChoice(name, "One Lagrange hexahedron for each cell, or linear sub-cells", cellNames,
@@ -187,28 +192,76 @@ static PetscErrorCode SampleKept(Sampler *sampler, Vec kept, const FrvmsGridFiel
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A kept field is filled here; the flow's own wait for SampleFlow. */
+static PetscErrorCode SampleOffered(const Sampler *sampler, const FrvmsOffer *offer, const FrvmsGridField *field)
+{
+  PetscReal *values;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(sampler->run->mesh->cellCount, &values));
+  PetscCall(offer->fill(offer->context, sampler->run, values));
+  for (int64_t n = 0; n < sampler->grid->pointCount; n++) field->values[n] = values[n / sampler->nodes];
+  PetscCall(PetscFree(values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `kept` is NULL unless the choice is a kept field. */
+static PetscErrorCode FindField(Frvms run, const FrvmsGridOptions *options, PetscInt choice, Vec *kept,
+                                PetscInt *components)
+{
+  PetscFunctionBeginUser;
+  *kept = NULL;
+  *components = choice < FLOW_FIELDS ? flowFields[choice].components : 1;
+  for (const FrvmsKept *item = run->kept; item; item = item->next)
+    if (item->name == options->names[choice]) *kept = item->field;
+  if (*kept) PetscCall(VecGetBlockSize(*kept, components));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A kept or offered field is filled here; the flow's own wait for SampleFlow. */
 static PetscErrorCode AddField(Sampler *sampler, PetscInt choice)
 {
   FrvmsGridField *field = &sampler->grid->fields[sampler->grid->fieldCount++];
-  PetscInt        components = choice < FLOW_FIELDS ? flowFields[choice].components : 0;
-  Vec             source = NULL;
+  PetscInt        components;
+  Vec             kept;
 
   PetscFunctionBeginUser;
+  PetscCall(FindField(sampler->run, sampler->options, choice, &kept, &components));
   field->name = sampler->options->names[choice];
-  for (const FrvmsKept *kept = sampler->run->kept; kept; kept = kept->next)
-    if (kept->name == field->name) source = kept->field;
-  if (source) PetscCall(VecGetBlockSize(source, &components));
   field->components = (int)components;
   PetscCall(PetscMalloc1(sampler->grid->pointCount * components, &field->values));
-  if (source) PetscCall(SampleKept(sampler, source, field));
+  if (kept) PetscCall(SampleKept(sampler, kept, field));
+  for (const FrvmsOffer *offer = sampler->run->offers; offer; offer = offer->next)
+    if (offer->name == field->name) PetscCall(SampleOffered(sampler, offer, field));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscInt FindDegree(Frvms run, const FrvmsGridOptions *options)
+{
+  return options->degree ? options->degree : PetscMax(run->scheme.degree, run->mesh->geometryDegree);
+}
+
+PetscErrorCode FrvmsGridReserve(Frvms run, const FrvmsGridOptions *options, int copies)
+{
+  const PetscInt  degree = FindDegree(run, options);
+  const PetscReal points = PetscPowRealInt(degree + 1, 3);
+  /* A linear sub-cell has eight corners and an offset. */
+  PetscReal words = 3 * points + (options->cells == FRVMS_GRID_LINEAR ? 9 * PetscPowRealInt(degree, 3) : points);
+  PetscInt  components;
+  Vec       kept;
+
+  PetscFunctionBeginUser;
+  for (PetscInt f = 0; f < options->fieldCount; f++) {
+    PetscCall(FindField(run, options, options->fields[f], &kept, &components));
+    words += components * points;
+  }
+  run->outputBytesPerCell = PetscMax(run->outputBytesPerCell, copies * words * sizeof(double));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsGridCreate(Frvms run, const FrvmsGridOptions *options, FrvmsGrid *grid)
 {
   const FrvmsMesh *mesh = run->mesh;
-  const PetscInt   degree = options->degree ? options->degree : PetscMax(run->scheme.degree, mesh->geometryDegree);
+  const PetscInt   degree = FindDegree(run, options);
   Sampler          sampler = {
                .run = run, .options = options, .grid = grid, .size = degree + 1, .nodes = PetscPowInt(degree + 1, 3)};
 

@@ -8,12 +8,17 @@ typedef struct {
   PetscInt    cells;  /* a FrvmsGridCells */
   PetscInt    degree; /* 0 to follow the solution */
   PetscInt    fieldCount, fields[FRVMS_GRID_MAX_FIELDS];
-  const char *names[FRVMS_GRID_MAX_FIELDS + 1]; /* what `fields` index: the flow's own, then the kept ones */
+  const char *names[FRVMS_GRID_MAX_FIELDS + 1]; /* what `fields` index: the flow's own, then kept and offered ones */
 } FrvmsGridOptions;
 
-/* Reads PREFIX_fields, PREFIX_cells and PREFIX_degree. Call it in a monitor's setUp, when the kept fields exist. */
+/* Collective. Reads PREFIX_fields, PREFIX_cells and PREFIX_degree. Call it in a monitor's setUp, when the kept fields
+ * exist. */
 PetscErrorCode FrvmsGridReadOptions(Frvms run, const char prefix[], FrvmsGridCells cells, FrvmsGridOptions *options);
+
+/* Not collective. Counts `copies` of the grid towards the run's largest output buffer. */
+PetscErrorCode FrvmsGridReserve(Frvms run, const FrvmsGridOptions *options, int copies);
 
 /* Collective. This rank's cells, with the present state. */
 PetscErrorCode FrvmsGridCreate(Frvms run, const FrvmsGridOptions *options, FrvmsGrid *grid);
+/* Not collective. */
 PetscErrorCode FrvmsGridDestroy(FrvmsGrid *grid);

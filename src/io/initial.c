@@ -28,7 +28,7 @@ static PetscErrorCode ReadDonor(Frvms run, hid_t file, FrvmsDonor *donor)
     const PetscInt width = 3 * PetscPowInt(mesh->geometryDegree + 1, 3);
 
     donor->geometryDegree = mesh->geometryDegree;
-    PetscCall(FrvmsFindPeriods(mesh, donor->periods));
+    PetscCall(FrvmsFindLattice(mesh, donor->periods));
     PetscCall(PetscMalloc1((size_t)donor->slice.count * width, &donor->coordinates));
     PetscCall(FrvmsSliceGather(&donor->slice, mesh, width, mesh->coordinates, donor->coordinates));
     PetscCall(FrvmsMeshDestroy(&mesh));
@@ -151,6 +151,9 @@ static PetscErrorCode Interpolate(Frvms run, hid_t file)
   PetscCall(VecGetArrayWrite(run->state, &state)); /* it holds the positions until it gets its values */
   for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++)
     PetscCall(FrvmsMeshSampleCell(run->mesh, cell, size, gauss, &state[(size_t)3 * cell * nodes]));
+  /* The depth of a plane mesh means nothing, so it cuts through the donor's middle. */
+  for (size_t n = 0; run->mesh->dummySpan && n < (size_t)count; n++)
+    state[3 * n + 2] = (donor.lower[2] + donor.upper[2]) / 2;
   PetscCall(FrvmsDonorLocate(&donor, count, state, places));
   PetscCall(PetscFree(donor.coordinates));
   PetscCall(Judge(run, &donor, count, places));
@@ -158,6 +161,26 @@ static PetscErrorCode Interpolate(Frvms run, hid_t file)
   PetscCall(MoveToNodes(run, gauss, state));
   PetscCall(VecRestoreArrayWrite(run->state, &state));
   PetscCall(PetscFree(places));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A mesh that only holds a plane flow must be the same across its span, to the last bit. */
+static PetscErrorCode Flatten(Frvms run)
+{
+  const PetscInt size = run->scheme.degree + 1, plane = size * size * FRVMS_VARIABLES;
+  PetscReal     *state;
+  FrvmsLine      nodes, weights;
+
+  PetscFunctionBeginUser;
+  FrvmsLobatto(size, nodes, weights);
+  PetscCall(VecGetArray(run->state, &state));
+  for (size_t line = 0; line < (size_t)run->mesh->cellCount * plane; line++) {
+    PetscReal *values = &state[line / plane * plane * size + line % plane], mean = 0;
+
+    for (PetscInt k = 0; k < size; k++) mean += 0.5 * weights[k] * values[k * plane];
+    for (PetscInt k = 0; k < size; k++) values[k * plane] = mean;
+  }
+  PetscCall(VecRestoreArray(run->state, &state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -175,6 +198,7 @@ PetscErrorCode FrvmsInitialFromLoad(Frvms run)
 
   FrvmsCallHDF5(H5Fclose(file));
   PetscCall(status);
+  if (run->mesh->dummySpan) PetscCall(Flatten(run));
   PetscCall(FrvmsRestorePositivity(run));
   PetscCall(FrvmsConvertGas(run));
   PetscFunctionReturn(PETSC_SUCCESS);

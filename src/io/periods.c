@@ -63,7 +63,7 @@ static int IsNew(PetscReal periods[3][3], int count, const PetscReal shift[3])
   return PetscSqr(FrvmsDot3(normal, shift)) > least * FrvmsDot3(normal, normal);
 }
 
-PetscErrorCode FrvmsFindPeriods(const FrvmsMesh *mesh, PetscReal periods[3][3])
+PetscErrorCode FrvmsFindLattice(const FrvmsMesh *mesh, PetscReal periods[3][3])
 {
   PetscReal(*shifts)[3];
 

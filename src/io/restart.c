@@ -139,8 +139,10 @@ PetscErrorCode FrvmsRestartLoad(Frvms run)
   FrvmsCallHDF5(H5Fclose(file));
   run->time = header->time;
   run->step = header->step;
-  if (header->degree == run->scheme.degree) FrvmsStepperGetState(run->stepper)->memory = header->memory;
   PetscCall(Announce(run));
+  PetscCall(FrvmsReviewChanges(run));
+  if (header->degree == run->scheme.degree && !run->averagesAnew)
+    FrvmsStepperGetState(run->stepper)->memory = header->memory;
   if (header->degree != run->scheme.degree) PetscCall(FrvmsRestorePositivity(run));
   PetscCall(FrvmsConvertGas(run));
   PetscFunctionReturn(PETSC_SUCCESS);

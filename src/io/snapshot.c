@@ -90,6 +90,7 @@ static PetscErrorCode SetUp(void *context, Frvms run)
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Snapshots"));
   PetscCall(FrvmsGridReadOptions(run, "-snapshot", FRVMS_GRID_LAGRANGE, &snapshots->grid));
+  if (snapshots->wanted) PetscCall(FrvmsGridReserve(run, &snapshots->grid, 1));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -116,6 +117,6 @@ PetscErrorCode FrvmsSnapshotCreate(Frvms run, FrvmsMonitor *monitor)
   PetscCall(FrvmsOptionChoice("-snapshot_precision", "Of the stored points and fields", precisions, &snapshots->single,
                               NULL));
   PetscCall(PetscOptionsHasName(NULL, NULL, "-catalyst_script", &pictures));
-  snapshots->wanted = run->postprocess && pictures ? PETSC_FALSE : PETSC_TRUE;
+  snapshots->wanted = (PetscBool)(run->postprocess ? !pictures : monitor->interval > 0 || monitor->timeCount > 0);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

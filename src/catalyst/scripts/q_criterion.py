@@ -1,10 +1,21 @@
 # script-version: 2.0
 """Vortices as surfaces of Q = 0.01, coloured by speed. An octant run is mirrored into the whole box."""
-from paraview import catalyst, simple
+from paraview import catalyst, servermanager, simple
 
 LEVEL = 0.01
 HIGHEST_SPEED = 1.0
 PIXELS = [1200, 1000]
+
+
+def mirrored(source: object, axis: int) -> object:
+    """The source and its image in the plane through the origin. ParaView 6 has a new filter for that."""
+    if not hasattr(simple, "AxisAlignedReflect"):
+        return simple.Reflect(Input=source, Plane="XYZ"[axis], Center=0)
+    both = simple.AxisAlignedReflect(Input=source, PlaneMode="Interactive")
+    both.ReflectionPlane.Origin = [0, 0, 0]
+    both.ReflectionPlane.Normal = [int(axis == other) for other in range(3)]
+    return both
+
 
 solution = simple.TrivialProducer(registrationName="input")
 surface = simple.Contour(Input=solution, ContourBy=["POINTS", "q_criterion"], Isosurfaces=[LEVEL])
@@ -12,9 +23,8 @@ domain = solution
 
 if solution.FieldData["mirrored"].GetRange()[0]:
     domain = simple.Outline(Input=solution)
-    for axis in "XYZ":
-        surface = simple.Reflect(Input=surface, Plane=axis, Center=0)
-        domain = simple.Reflect(Input=domain, Plane=axis, Center=0)
+    for axis in range(3):
+        surface, domain = mirrored(surface, axis), mirrored(domain, axis)
 
 view = simple.CreateView("RenderView")
 view.ViewSize = PIXELS
@@ -24,7 +34,8 @@ view.OrientationAxesVisibility = 0
 simple.Show(domain, view, Representation="Outline", AmbientColor=[0, 0, 0], DiffuseColor=[0, 0, 0])
 
 colours = simple.GetColorTransferFunction("velocity")
-colours.ApplyPreset("Viridis (matplotlib)", True)
+presets = servermanager.vtkSMTransferFunctionPresets.GetInstance()  # ParaView 6.1 shortened their names
+colours.ApplyPreset("Viridis" if presets.HasPreset("Viridis") else "Viridis (matplotlib)", True)
 colours.AutomaticRescaleRangeMode = "Never"
 colours.RescaleTransferFunction(0, HIGHEST_SPEED)
 simple.Show(surface, view, ColorArrayName=["POINTS", "velocity"], LookupTable=colours, Ambient=0.2)
@@ -32,7 +43,7 @@ simple.Show(surface, view, ColorArrayName=["POINTS", "velocity"], LookupTable=co
 legend = simple.GetScalarBar(colours, view)
 legend.Title = "speed"
 legend.ComponentTitle = ""
-legend.RangeLabelFormat = "%g"
+legend.RangeLabelFormat = "%g" if "%" in legend.RangeLabelFormat else "{:g}"  # and changed the syntax of formats
 legend.TitleColor = legend.LabelColor = [0, 0, 0]
 legend.Visibility = 1
 clock = simple.Text()

@@ -32,11 +32,13 @@ view.OrientationAxesLabelColor = [0, 0, 0]
 view.CameraParallelProjection = 1
 
 colours = simple.GetColorTransferFunction(FIELD)
-colours.ApplyPreset("Inferno (matplotlib)", True)
+presets = servermanager.vtkSMTransferFunctionPresets.GetInstance()  # ParaView 6.1 shortened their names
+colours.ApplyPreset("Inferno" if presets.HasPreset("Inferno") else "Inferno (matplotlib)", True)
 colours.AutomaticRescaleRangeMode = "Never"
 simple.Show(plane, view, ColorArrayName=["POINTS", FIELD], LookupTable=colours, Ambient=1, Diffuse=0)
 bar = simple.GetScalarBar(colours, view)
-bar.Title, bar.ComponentTitle, bar.RangeLabelFormat = FIELD, "", "%.3g"
+bar.Title, bar.ComponentTitle = FIELD, ""
+bar.RangeLabelFormat = "%.3g" if "%" in bar.RangeLabelFormat else "{:.3g}"  # and changed the syntax of formats
 bar.TitleColor = bar.LabelColor = [0, 0, 0]
 bar.Visibility = 1
 clock = simple.Text()

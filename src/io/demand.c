@@ -1,0 +1,30 @@
+/* The memory and the indices that a run needs for its output. */
+#include "io/checkpoint.h"
+#include "mesh/capacity.h"
+
+PetscErrorCode FrvmsRequireRoomForOutput(Frvms run)
+{
+  const FrvmsMesh *mesh = run->mesh;
+  const PetscInt   nodes = PetscPowInt(run->scheme.degree + 1, 3);
+  PetscInt         widest = FRVMS_VARIABLES, kept = 0, components;
+
+  PetscFunctionBeginUser;
+  for (const FrvmsKept *item = run->kept; item; item = item->next) {
+    if (!item->field) continue;
+    PetscCall(VecGetBlockSize(item->field, &components));
+    widest = PetscMax(widest, components);
+    kept += components;
+  }
+  /* A checkpoint copies one field at a time, and between ranks that copy passes through a buffer of its size. */
+  const PetscReal checkpoint = (run->size > 1 ? 2.0 : 1.0) * widest * nodes * sizeof(PetscReal);
+
+  run->outputBytesPerCell = PetscMax(run->outputBytesPerCell, checkpoint) +
+                            nodes * PetscMax(run->extraBytesPerNode, (PetscReal)kept * sizeof(PetscReal));
+  const FrvmsMeshRequest request = {
+      .valuesPerCell = widest * nodes,
+      .bytesPerCell = run->outputBytesPerCell + FrvmsSchemeBytesPerCell(&run->scheme, (PetscBool)!mesh->axisAligned)};
+
+  PetscCall(FrvmsRequireIndices(mesh, &request, mesh->globalCellCount));
+  PetscCall(FrvmsRequireMemory(mesh, &request, mesh->cellCount));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
