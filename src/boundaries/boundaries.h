@@ -3,11 +3,18 @@
 #include "base/context.h"
 #include "run/run.h"
 
+/* Not collective. Registers them under their names. */
 PetscErrorCode FrvmsBoundariesRegisterAll(void);
-/* Reads -bc_*, fills run->boundaries, and gives the operator the conditions and the sponge. */
+/* Collective. Reads -bc_*, fills run->boundaries, and gives the operator the conditions and the sponge. */
 PetscErrorCode FrvmsBoundariesSetUp(Frvms run);
+/* Collective. A line of the banner for each boundary: its name, its faces and its condition. */
+PetscErrorCode FrvmsBoundariesView(Frvms run, PetscViewer viewer);
+/* Not collective. The mesh must still exist. */
 PetscErrorCode FrvmsBoundariesDestroy(Frvms run);
+/* Collective. The mean velocity outside the far fields, or else the inflows, at time 0; zero if there are none. */
+PetscErrorCode FrvmsOutsideVelocity(Frvms run, PetscReal velocity[3]);
 
+/* Collective: the FrvmsBoundaryCreateFunction of each. */
 PetscErrorCode FrvmsBoundaryCreateWall(Frvms run, const char prefix[], FrvmsBoundary *boundary);
 PetscErrorCode FrvmsBoundaryCreateMirror(Frvms run, const char prefix[], FrvmsBoundary *boundary);
 PetscErrorCode FrvmsBoundaryCreateFarField(Frvms run, const char prefix[], FrvmsBoundary *boundary);
@@ -15,7 +22,7 @@ PetscErrorCode FrvmsBoundaryCreateInflow(Frvms run, const char prefix[], FrvmsBo
 PetscErrorCode FrvmsBoundaryCreateOutflow(Frvms run, const char prefix[], FrvmsBoundary *boundary);
 PetscErrorCode FrvmsBoundaryCreatePrescribed(Frvms run, const char prefix[], FrvmsBoundary *boundary);
 
-enum { FRVMS_NAME_SIZE = 256 };
+enum { FRVMS_NAME_SIZE = 256, FRVMS_OPTION_SIZE = 2 * FRVMS_NAME_SIZE };
 
 /* A boundary's name as options and file names spell it: in lower case, with _ for all but letters and digits. */
 void FrvmsPlainName(const char name[], char plain[FRVMS_NAME_SIZE]);
@@ -28,7 +35,12 @@ PetscBool FrvmsBoundaryIsGiven(const char name[]);
 /* The mesh's boundary names, for a message. */
 PetscErrorCode FrvmsListBoundaries(const FrvmsMesh *mesh, size_t size, char list[]);
 
-/* A condition's own option PREFIX_NAME: a positive number, or a vector. A number that is not given stays 0. */
+/* Not collective. PREFIX_NAME; but PREFIX__NAME where the former belongs to another boundary, as -bc_inlet_pressure
+   does on a mesh with the boundaries inlet and inlet_pressure. */
+void FrvmsBoundaryOptionName(const char prefix[], const char name[], char option[FRVMS_OPTION_SIZE]);
+/* Not collective. The mesh whose names that function minds, or NULL. */
+void FrvmsBoundaryOptionsFollow(const FrvmsMesh *mesh);
+/* Collective. A condition's own option of that name: a positive number, or a vector. A number that is not given stays 0. */
 PetscErrorCode FrvmsBoundaryOptionPositive(const char prefix[], const char name[], const char help[], PetscReal *value);
 PetscErrorCode FrvmsBoundaryOptionVector(const char prefix[], const char name[], const char help[], PetscReal value[3],
                                          PetscBool *given);

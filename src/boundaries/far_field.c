@@ -17,6 +17,8 @@ PetscErrorCode FrvmsBoundaryCreateFarField(Frvms run, const char prefix[], Frvms
 {
   PetscFunctionBeginUser;
   PetscCall(FrvmsOpenBoundaryCreate(run, prefix, boundary));
+  PetscCall(FrvmsEddiesSetFromOptions(run, prefix, &FrvmsGetOutside(boundary)->eddies));
+  FrvmsGetOutside(boundary)->streamRank = 2;
   boundary->state = State;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

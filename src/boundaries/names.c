@@ -104,21 +104,50 @@ PetscBool FrvmsBoundaryIsGiven(const char name[])
 
 PetscErrorCode FrvmsListBoundaries(const FrvmsMesh *mesh, size_t size, char list[])
 {
+  char stem[FRVMS_NAME_SIZE];
+
   PetscFunctionBeginUser;
   PetscCall(PetscStrncpy(list, mesh->boundaryCount ? "its boundaries are " : "it has no boundaries", size));
   for (PetscInt b = 0; b < mesh->boundaryCount; b++) {
     if (b) PetscCall(PetscStrlcat(list, ", ", size));
     PetscCall(PetscStrlcat(list, mesh->boundaryNames[b], size));
+    FrvmsBoundaryStem(mesh, b, stem);
+    const size_t used = strlen(list);
+
+    if (!SpeltAlike(stem, mesh->boundaryNames[b])) (void)snprintf(list + used, size - used, " (as %s)", stem);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Conditions are given a prefix alone, and like the options themselves this is one for the process. */
+static const FrvmsMesh *followed;
+
+void FrvmsBoundaryOptionsFollow(const FrvmsMesh *mesh)
+{
+  followed = mesh;
+}
+
+void FrvmsBoundaryOptionName(const char prefix[], const char name[], char option[FRVMS_OPTION_SIZE])
+{
+  char stem[FRVMS_NAME_SIZE];
+
+  (void)snprintf(option, FRVMS_OPTION_SIZE, "%s_%s", prefix, name);
+  for (PetscInt b = 0; followed && b < followed->boundaryCount; b++) {
+    FrvmsBoundaryStem(followed, b, stem);
+    const size_t end = 4 + strlen(stem);
+
+    if (end <= strlen(prefix) || !FrvmsStartsWith(option + 4, stem) || (option[end] && option[end] != '_')) continue;
+    (void)snprintf(option, FRVMS_OPTION_SIZE, "%s__%s", prefix, name);
+    return;
+  }
+}
+
 PetscErrorCode FrvmsBoundaryOptionPositive(const char prefix[], const char name[], const char help[], PetscReal *value)
 {
-  char option[2 * FRVMS_NAME_SIZE];
+  char option[FRVMS_OPTION_SIZE];
 
   PetscFunctionBeginUser;
-  PetscCall(PetscSNPrintf(option, sizeof option, "%s_%s", prefix, name));
+  FrvmsBoundaryOptionName(prefix, name, option);
   PetscCall(FrvmsOptionReal(option, help, FRVMS_POSITIVE, PETSC_MAX_REAL, value, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -126,11 +155,11 @@ PetscErrorCode FrvmsBoundaryOptionPositive(const char prefix[], const char name[
 PetscErrorCode FrvmsBoundaryOptionVector(const char prefix[], const char name[], const char help[], PetscReal value[3],
                                          PetscBool *given)
 {
-  char     option[2 * FRVMS_NAME_SIZE];
+  char     option[FRVMS_OPTION_SIZE];
   PetscInt count = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscSNPrintf(option, sizeof option, "%s_%s", prefix, name));
+  FrvmsBoundaryOptionName(prefix, name, option);
   PetscCall(FrvmsOptionRealList(option, help, -PETSC_MAX_REAL, PETSC_MAX_REAL, 3, 3, value, &count));
   if (given) *given = (PetscBool)(count > 0);
   PetscFunctionReturn(PETSC_SUCCESS);

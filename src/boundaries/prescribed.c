@@ -11,6 +11,7 @@ PetscErrorCode FrvmsBoundaryCreatePrescribed(Frvms run, const char prefix[], Frv
 {
   PetscFunctionBeginUser;
   PetscCall(FrvmsOpenBoundaryCreate(run, prefix, boundary));
+  FrvmsGetOutside(boundary)->streamRank = 1;
   boundary->state = State;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

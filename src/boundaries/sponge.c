@@ -128,7 +128,7 @@ static PetscErrorCode AddLayer(Frvms run, PetscInt boundary, const FrvmsOutside 
       const PetscReal rate = Strength(outside, &surface, &position[3 * n]);
 
       if (rate <= strength[index]) continue;
-      const FrvmsPrimitive state = FrvmsOutsideState(outside, 0, &position[3 * n]);
+      const FrvmsPrimitive state = FrvmsOutsideMean(outside, 0, &position[3 * n]);
 
       strength[index] = rate;
       FrvmsGasToConservative(&run->gas, &state, &target[FRVMS_VARIABLES * index]);

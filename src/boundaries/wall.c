@@ -1,29 +1,55 @@
 /* A no-slip wall, which may slide in its own plane. */
+#include "base/settings.h"
 #include "base/vector3.h"
-#include "boundaries/boundaries.h"
+#include "boundaries/given.h"
 
 typedef struct {
   const FrvmsGas *gas;
-  PetscReal       temperature; /* over the reference; 0 for an adiabatic wall */
-  PetscReal       velocity[3], angularVelocity[3], center[3];
+  FrvmsGiven     *given;
+  PetscReal       angularVelocity[3], center[3];
 } Wall;
 
 static FrvmsPrimitive State(void *context, PetscReal time, const PetscReal position[3], const PetscReal normal[3],
                             const FrvmsPrimitive *inside)
 {
-  const Wall    *wall = context;
-  FrvmsPrimitive state = *inside;
-  PetscReal      arm[3];
+  const Wall             *wall = context;
+  const FrvmsGivenValues *values = FrvmsGivenValuesAt(wall->given, time, position);
+  FrvmsPrimitive          state = *inside;
+  PetscReal               arm[3];
 
   FrvmsSubtract3(position, wall->center, arm);
   FrvmsCross3(wall->angularVelocity, arm, state.velocity);
-  for (PetscInt i = 0; i < 3; i++) state.velocity[i] += wall->velocity[i];
+  for (PetscInt i = 0; i < 3; i++) state.velocity[i] += values->velocity[i];
   /* The mesh stands still, so only the motion along the wall counts. */
   const PetscReal through = FrvmsDot3(state.velocity, normal);
 
   for (PetscInt i = 0; i < 3; i++) state.velocity[i] -= through * normal[i];
-  if (wall->temperature > 0) state.density = state.pressure / (wall->temperature * wall->gas->pressure);
+  if (wall->given->formulas[FRVMS_GIVEN_TEMPERATURE])
+    state.density = state.pressure / FrvmsPositive(values->temperature * wall->gas->pressure);
   return state;
+}
+
+static PetscReal HeatFlux(void *context, PetscReal time, const PetscReal position[3])
+{
+  return FrvmsGivenValuesAt(((Wall *)context)->given, time, position)->heatFlux;
+}
+
+/* A flow may suggest a temperature for its walls. That gives way to a heat flux. */
+static PetscErrorCode ReadHeating(Frvms run, const char prefix[], FrvmsGiven *given)
+{
+  const FrvmsSetting *temperature;
+  char                option[FRVMS_OPTION_SIZE];
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsGivenRead(run, given, FRVMS_GIVEN_HEAT_FLUX, "Heat per unit area and time into the fluid"));
+  FrvmsBoundaryOptionName(prefix, "temperature", option);
+  PetscCall(FrvmsSettingGet(option, &temperature));
+  if (!given->formulas[FRVMS_GIVEN_HEAT_FLUX])
+    PetscCall(FrvmsGivenRead(run, given, FRVMS_GIVEN_TEMPERATURE,
+                             "Wall temperature over the reference; without it or a heat flux, adiabatic"));
+  else if (temperature && temperature->origin != FRVMS_SUGGESTED)
+    PetscCall(FrvmsOptionRefuse(option, "a wall has a temperature or a heat flux, not both"));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsBoundaryCreateWall(Frvms run, const char prefix[], FrvmsBoundary *boundary)
@@ -34,11 +60,13 @@ PetscErrorCode FrvmsBoundaryCreateWall(Frvms run, const char prefix[], FrvmsBoun
   PetscCall(PetscNew(&wall));
   wall->gas = &run->gas;
   *boundary = (FrvmsBoundary){.context = wall, .state = State, .destroy = FrvmsFreeContext};
-  PetscCall(FrvmsBoundaryOptionPositive(
-      prefix, "temperature", "Wall temperature over the reference; without it, adiabatic", &wall->temperature));
-  PetscCall(FrvmsBoundaryOptionVector(prefix, "velocity", "Velocity of the wall", wall->velocity, NULL));
+  PetscCall(FrvmsGivenCreate(run, prefix, &wall->given));
+  PetscCall(ReadHeating(run, prefix, wall->given));
+  PetscCall(FrvmsGivenRead(run, wall->given, FRVMS_GIVEN_VELOCITY, "Velocity of the wall"));
   PetscCall(FrvmsBoundaryOptionVector(prefix, "angular_velocity", "Rotation of the wall", wall->angularVelocity, NULL));
   PetscCall(FrvmsBoundaryOptionVector(prefix, "center", "A point on the axis of rotation", wall->center, NULL));
-  boundary->kind = wall->temperature > 0 ? FRVMS_BOUNDARY_WALL : FRVMS_BOUNDARY_ADIABATIC_WALL;
+  for (PetscInt i = 0; i < 3; i++) wall->angularVelocity[i] *= run->units.time;
+  boundary->kind = wall->given->formulas[FRVMS_GIVEN_TEMPERATURE] ? FRVMS_BOUNDARY_WALL : FRVMS_BOUNDARY_ADIABATIC_WALL;
+  if (wall->given->formulas[FRVMS_GIVEN_HEAT_FLUX]) boundary->heatFlux = HeatFlux;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

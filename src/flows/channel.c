@@ -1,7 +1,9 @@
 /* Plane channel flow along x between walls normal to y, driven by a body force. */
 #include "base/vector3.h"
+#include "boundaries/faces.h"
+#include "flows/drive.h"
 #include "flows/flows.h"
-#include "flows/random.h"
+#include "formula/random.h"
 
 enum { EDDY_COUNT = 96, PROFILE_SAMPLES = 4096 };
 
@@ -17,7 +19,7 @@ typedef struct {
   FrvmsRandom     random;
   PetscReal       middle, halfHeight, reynoldsTau, frictionVelocity, streakWave;
   Eddy            eddies[EDDY_COUNT];
-  PetscReal       force, flowRate; /* of the last step; the flow rate is the mean of the x momentum */
+  FrvmsDrive      drive;
 } Channel;
 
 /* Reichardt's law of the wall. */
@@ -110,15 +112,29 @@ static PetscErrorCode FindBounds(const FrvmsMesh *mesh, PetscReal lower[3], Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode SetUp(void *context, Frvms run)
+static PetscErrorCode CheckPeriods(Frvms run)
 {
-  Channel        *channel = context;
-  const FrvmsBox *box = &run->mesh->box;
-  PetscReal       lower[3], upper[3], length[3], bulk = 0;
+  FrvmsTranslations periods;
+  char         list[512];
 
   PetscFunctionBeginUser;
-  FrvmsRequire(!run->mesh->isBox || (box->periodic[0] && !box->periodic[1]), run->comm,
-               "-flow_type channel runs along x between walls in y: use -dm_plex_box_bd periodic,none,periodic");
+  PetscCall(FrvmsFindTranslations(run->mesh, &periods));
+  PetscCall(FrvmsListPeriods(&periods, sizeof list, list));
+  FrvmsRequire(FrvmsPeriodAlong(&periods, (const PetscReal[]){1, 0, 0}) > 0 &&
+                   FrvmsPeriodAlong(&periods, (const PetscReal[]){0, 1, 0}) == 0,
+               run->comm, "-flow_type channel runs along x between walls in y, but %s. Use %s", list,
+               run->mesh->isBox ? "-dm_plex_box_bd periodic,none,periodic"
+                                : "-flow_type uniform with -flow_bulk_velocity and -initial_velocity for other ducts");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode SetUp(void *context, Frvms run)
+{
+  Channel  *channel = context;
+  PetscReal lower[3], upper[3], length[3], bulk = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(CheckPeriods(run));
   PetscCall(FindBounds(run->mesh, lower, upper));
   channel->middle = (lower[1] + upper[1]) / 2;
   channel->halfHeight = (upper[1] - lower[1]) / 2;
@@ -129,21 +145,8 @@ static PetscErrorCode SetUp(void *context, Frvms run)
   channel->reynoldsTau = 0.09 * pow(2 * channel->halfHeight * run->gas.reynolds, 0.88);
   for (PetscInt n = 0; n < PROFILE_SAMPLES; n++) bulk += WallLaw(channel->reynoldsTau * (n + 0.5) / PROFILE_SAMPLES);
   channel->frictionVelocity = PROFILE_SAMPLES / bulk;
-  channel->force = channel->laminar ? 3 * run->gas.viscosity / PetscSqr(channel->halfHeight)
+  channel->drive.force = channel->laminar ? 3 * run->gas.viscosity / PetscSqr(channel->halfHeight)
                                     : PetscSqr(channel->frictionVelocity) / channel->halfHeight;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscReal FlowRate(Frvms run)
-{
-  return FrvmsStepperGetState(run->stepper)->last.momentum[0] / FrvmsOperatorGetFacts(run->op)->volume;
-}
-
-static PetscErrorCode ApplyForce(const Channel *channel, Frvms run)
-{
-  PetscFunctionBeginUser;
-  PetscCall(FrvmsOperatorSetBodyForce(run->op, (const PetscReal[]){channel->force, 0, 0}));
-  PetscCall(FrvmsSummarySet(run, "body_force", channel->force));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -151,30 +154,16 @@ static PetscErrorCode Start(void *context, Frvms run)
 {
   Channel *channel = context;
 
-  PetscFunctionBeginUser;
-  if (channel->pressureGradient >= 0) channel->force = channel->pressureGradient;
-  /* Across a plain restart the kept value holds, so that the order of a sum cannot change the next step. */
-  if (fabs(channel->flowRate - FlowRate(run)) > 1e-12) channel->flowRate = FlowRate(run);
-  PetscCall(ApplyForce(channel, run));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (channel->pressureGradient >= 0) channel->drive.force = channel->pressureGradient * run->units.length / run->units.stress;
+  return FrvmsDriveStart(run, &channel->drive);
 }
 
-/* The next force meets the drag that the last step revealed, and closes half of the gap in the flow rate. */
 static PetscErrorCode HoldFlowRate(void *context, Frvms run)
 {
-  Channel                 *channel = context;
-  const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);
-  const PetscReal          flowRate = FlowRate(run), step = stepper->last.step;
-  const PetscReal          drag = channel->force - (flowRate - channel->flowRate) / step;
-
-  PetscFunctionBeginUser;
-  channel->force = drag + 0.5 * (1 - flowRate) / PetscMax(step, stepper->nextStep);
-  channel->flowRate = flowRate;
-  PetscCall(ApplyForce(channel, run));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return FrvmsDriveHold(run, &((Channel *)context)->drive);
 }
 
-static PetscErrorCode SuggestOptions(void)
+static PetscErrorCode SuggestOptions(Frvms run)
 {
   const FrvmsDomain domain = {
       .cells = {6, 6, 6}, .lower = {0, -1, 0}, .upper = {2 * PETSC_PI, 1, PETSC_PI}, .closed = {[1] = PETSC_TRUE}};
@@ -182,7 +171,7 @@ static PetscErrorCode SuggestOptions(void)
   PetscFunctionBeginUser;
   PetscCall(FrvmsSuggestDomain(&domain, NULL));
   PetscCall(FrvmsOptionSuggest("-bc_default", "wall"));
-  PetscCall(FrvmsOptionSuggest("-bc_default_temperature", "1"));
+  PetscCall(FrvmsOptionSuggest("-bc_default_temperature", "%.15g", run->units.temperature));
   PetscCall(FrvmsOptionSuggest("-flow_reynolds", "2793"));
   PetscCall(FrvmsOptionSuggest("-flow_mach", "0.2"));
   PetscCall(FrvmsOptionSuggest("-ts_max_time", "200"));
@@ -192,13 +181,14 @@ static PetscErrorCode SuggestOptions(void)
 PetscErrorCode FrvmsFlowCreateChannel(Frvms run, FrvmsFlow *flow)
 {
   Channel *channel;
+  PetscBool driven;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&channel));
-  *channel = (Channel){.gas = &run->gas, .pressureGradient = -1};
+  *channel = (Channel){.gas = &run->gas, .pressureGradient = -1, .drive = {.direction = {1, 0, 0}, .target = 1}};
   *flow =
       (FrvmsFlow){.context = channel, .initial = Initial, .setUp = SetUp, .start = Start, .destroy = FrvmsFreeContext};
-  PetscCall(SuggestOptions());
+  PetscCall(SuggestOptions(run));
   PetscCall(FrvmsOptionReal("-channel_pressure_gradient", "Drive with this constant force, not at a constant flow rate",
                             0, PETSC_MAX_REAL, &channel->pressureGradient, NULL));
   PetscCall(FrvmsOptionBool("-channel_laminar", "Start from Poiseuille's parabola, not from the law of the wall",
@@ -207,8 +197,11 @@ PetscErrorCode FrvmsFlowCreateChannel(Frvms run, FrvmsFlow *flow)
   PetscCall(FrvmsOptionReal("-channel_perturbation", "Root mean square of each velocity component of the first eddies",
                             0, 1, &channel->perturbation, NULL));
   PetscCall(FrvmsRandomSetFromOptions(&channel->random));
-  PetscCall(FrvmsKeepNumber(run, "channel_force", &channel->force));
-  PetscCall(FrvmsKeepNumber(run, "channel_flow_rate", &channel->flowRate));
-  if (channel->pressureGradient < 0) flow->afterStep = HoldFlowRate;
+  PetscCall(FrvmsKeepNumber(run, "channel_force", &channel->drive.force));
+  PetscCall(FrvmsKeepNumber(run, "channel_flow_rate", &channel->drive.flowRate));
+  PetscCall(FrvmsDriveIsAsked(&driven));
+  FrvmsRequire(!driven || channel->pressureGradient < 0, run->comm,
+               "-channel_pressure_gradient leaves the flow rate free: leave out -flow_rate and -flow_bulk_velocity");
+  if (!driven && channel->pressureGradient < 0) flow->afterStep = HoldFlowRate;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

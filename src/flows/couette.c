@@ -62,9 +62,9 @@ PetscErrorCode FrvmsFlowCreateCouette(Frvms run, FrvmsFlow *flow)
   PetscCall(FrvmsSuggestDomain(&domain, &isBox));
   if (!isBox) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsOptionSuggest("-bc_ymin", "wall"));
-  if (!couette->adiabatic) PetscCall(FrvmsOptionSuggest("-bc_ymin_temperature", "1"));
+  if (!couette->adiabatic) PetscCall(FrvmsOptionSuggest("-bc_ymin_temperature", "%.15g", run->units.temperature));
   PetscCall(FrvmsOptionSuggest("-bc_ymax", "wall"));
-  PetscCall(FrvmsOptionSuggest("-bc_ymax_temperature", "%.17g", couette->upperTemperature));
-  PetscCall(FrvmsOptionSuggest("-bc_ymax_velocity", "1,0,0"));
+  PetscCall(FrvmsOptionSuggest("-bc_ymax_temperature", "%.17g", couette->upperTemperature * run->units.temperature));
+  PetscCall(FrvmsOptionSuggest("-bc_ymax_velocity", "%.15g,0,0", run->units.speed));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

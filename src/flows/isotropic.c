@@ -3,7 +3,7 @@
 #include "base/vector3.h"
 #include "flows/develop.h"
 #include "flows/flows.h"
-#include "flows/random.h"
+#include "formula/random.h"
 #include <frvms/messages.h>
 
 typedef struct {

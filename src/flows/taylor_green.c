@@ -1,7 +1,7 @@
 /* The Taylor-Green vortex, isothermal at the start. */
 #include "base/vector3.h"
 #include "flows/flows.h"
-#include "flows/random.h"
+#include "formula/random.h"
 
 enum { WAVES = 4, MODES = WAVES * WAVES * WAVES };
 

@@ -1,4 +1,7 @@
 #include "flows/vortex.h"
+#include "base/vector3.h"
+#include "boundaries/faces.h"
+#include "formula/plausible.h"
 
 static PetscReal CoreCooling(const FrvmsVortex *vortex)
 {
@@ -10,14 +13,14 @@ static PetscReal CoreCooling(const FrvmsVortex *vortex)
 static FrvmsPrimitive State(void *context, PetscReal time, const PetscReal position[3])
 {
   const FrvmsVortex *vortex = context;
-  const FrvmsMesh   *mesh = vortex->run->mesh;
   const FrvmsGas    *gas = &vortex->run->gas;
   const PetscReal   *stream = vortex->velocity;
   PetscReal          offset[2];
 
+  if (vortex->speed == 0) return (FrvmsPrimitive){1, {stream[0], stream[1], stream[2]}, gas->pressure};
   for (PetscInt d = 0; d < 2; d++) {
     offset[d] = position[d] - vortex->center[d] - stream[d] * time;
-    if (mesh->isBox && mesh->box.periodic[d]) offset[d] = remainder(offset[d], mesh->box.upper[d] - mesh->box.lower[d]);
+    if (vortex->periods[d] > 0) offset[d] = remainder(offset[d], vortex->periods[d]);
     offset[d] /= vortex->radius;
   }
   const PetscReal squared = offset[0] * offset[0] + offset[1] * offset[1];
@@ -32,23 +35,28 @@ static FrvmsPrimitive State(void *context, PetscReal time, const PetscReal posit
 
 static PetscErrorCode SetUp(void *context, Frvms run)
 {
-  const FrvmsVortex *vortex = context;
+  FrvmsVortex *vortex = context;
+  FrvmsTranslations periods = {0};
 
   PetscFunctionBeginUser;
+  if (vortex->speed != 0) PetscCall(FrvmsFindTranslations(run->mesh, &periods));
+  for (PetscInt d = 0; d < 2; d++) vortex->periods[d] = FrvmsPeriodAlong(&periods, (const PetscReal[]){d == 0, d == 1, 0});
+  PetscCall(FrvmsWarnOfUnits(run, "-flow_velocity", (FrvmsExtremes){.speed = sqrt(FrvmsDot3(vortex->velocity, vortex->velocity))}));
   FrvmsRequire(CoreCooling(vortex) < 1, run->comm,
                "-vortex_speed %g leaves a vacuum in the core; at this Mach number its size must be below %g",
-               vortex->speed, fabs(vortex->speed) / sqrt(CoreCooling(vortex)));
+               vortex->speed * run->units.speed, fabs(vortex->speed) * run->units.speed / sqrt(CoreCooling(vortex)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsVortexCreate(Frvms run, PetscReal speed, FrvmsFlow *flow)
 {
   FrvmsVortex *vortex;
+  const PetscReal unit = run->units.speed;
   PetscInt     three = 3, two = 2;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&vortex));
-  *vortex = (FrvmsVortex){.run = run, .velocity = {1, 0, 0}, .radius = 1, .speed = speed};
+  *vortex = (FrvmsVortex){.run = run, .velocity = {unit, 0, 0}, .radius = 1, .speed = speed * unit};
   *flow = (FrvmsFlow){.context = vortex, .initial = State, .setUp = SetUp, .destroy = FrvmsFreeContext};
   PetscCall(FrvmsOptionRealList("-flow_velocity", "Velocity of the uniform stream", -PETSC_MAX_REAL, PETSC_MAX_REAL, 3,
                                 3, vortex->velocity, &three));
@@ -58,6 +66,8 @@ PetscErrorCode FrvmsVortexCreate(Frvms run, PetscReal speed, FrvmsFlow *flow)
                             &vortex->radius, NULL));
   PetscCall(FrvmsOptionRealList("-vortex_center", "x and y of the vortex at time 0", -PETSC_MAX_REAL, PETSC_MAX_REAL, 2,
                                 2, vortex->center, &two));
+  for (PetscInt d = 0; d < 3; d++) vortex->velocity[d] /= unit;
+  vortex->speed /= unit;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,0 +1,35 @@
+/* One scalar expression: all that knows muParser. Nothing here is collective. */
+#pragma once
+#include "base/text.h"
+#include "formula/random.h"
+
+enum { FRVMS_MAX_CONSTANTS = 128 };
+
+typedef struct {
+  PetscInt  count;
+  char     *names[FRVMS_MAX_CONSTANTS];
+  PetscReal values[FRVMS_MAX_CONSTANTS];
+} FrvmsConstants;
+
+/* muParser keeps the addresses of the variables, so an expression must not move. */
+typedef struct {
+  void       *parser; /* NULL for a plain number */
+  bool        usesPlace, usesSpan, usesTime; /* the second: z itself */
+  double      place[3], time;
+  double      value; /* the last one */
+  FrvmsRandom random;
+  PetscInt    draws; /* of random(), in this evaluation */
+} FrvmsExpression;
+
+/* Fills a zeroed expression. Returns NULL, or the fault from malloc, and then `position` is its index in `text`.
+   Release the expression in both cases. */
+char *FrvmsExpressionParse(const char text[], const FrvmsConstants *constants, FrvmsExpression *expression,
+                           size_t *position);
+void  FrvmsExpressionRelease(FrvmsExpression *expression);
+/* `place` and `time` are in the user's units. */
+double FrvmsExpressionValue(FrvmsExpression *expression, double time, const double place[3]);
+
+/* Whether a constant may not have this name. */
+bool FrvmsExpressionReserves(const char name[]);
+/* The length of `text` up to its first comma outside brackets, or to its end. */
+size_t FrvmsExpressionLength(const char text[]);
