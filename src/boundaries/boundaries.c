@@ -1,6 +1,7 @@
 #include "base/registry.h"
 #include "base/settings.h"
 #include "boundaries/open.h"
+#include "boundaries/wall_model.h"
 #include <frvms/messages.h>
 
 enum { MESSAGE_SIZE = 1024 };
@@ -15,6 +16,7 @@ PetscErrorCode FrvmsBoundariesRegisterAll(void)
   PetscCall(FrvmsBoundaryRegister("inflow", FrvmsBoundaryCreateInflow));
   PetscCall(FrvmsBoundaryRegister("outflow", FrvmsBoundaryCreateOutflow));
   PetscCall(FrvmsBoundaryRegister("prescribed", FrvmsBoundaryCreatePrescribed));
+  PetscCall(FrvmsBoundaryRegister("wall_model", FrvmsBoundaryCreateWallModel));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -253,6 +255,7 @@ PetscErrorCode FrvmsBoundariesSetUp(Frvms run)
   PetscCall(CheckValues(run));
   PetscCall(WarnOfOverlaps(run));
   PetscCall(Attach(run));
+  PetscCall(FrvmsWallModelsSetUp(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

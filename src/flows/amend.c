@@ -87,6 +87,8 @@ static PetscErrorCode Start(void *context, Frvms run)
     PetscCall(FrvmsNote(run->comm, "-initial_from gives the whole first state. The -initial_* formulas give only what lies outside open boundaries"));
   if (!amended->first.velocity && !run->initialFrom[0]) PetscCall(FrvmsFlowCheckFit(run, &amended->inner, &fits));
   if (!fits) run->flow.exact = NULL;
+  if (amended->first.added) run->stateReplaced = PETSC_TRUE;
+  if (amended->first.added && !run->restarted) PetscCall(FrvmsFirstStateDisturb(run, &amended->first));
   if (amended->inner.start) PetscCall(amended->inner.start(amended->inner.context, run));
   if (amended->driven) PetscCall(FrvmsDriveStart(run, &amended->drive));
   PetscCall(ReportUnits(run));

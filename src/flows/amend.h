@@ -4,6 +4,7 @@
 
 typedef struct {
   FrvmsFormula *density, *velocity, *pressure, *temperature;
+  FrvmsFormula *added; /* to the velocity, wherever that came from */
 } FrvmsFirstState;
 
 /* Collective. Reads -initial_density and its like; `any` tells whether one is set. */
@@ -13,6 +14,8 @@ FrvmsPrimitive FrvmsFirstStateAt(Frvms run, const FrvmsFirstState *first, const 
                                  FrvmsPrimitive state);
 /* Collective. Does the same at every node, and refuses values that are not finite or positive. */
 PetscErrorCode FrvmsFirstStateReplace(Frvms run, const FrvmsFirstState *first, Vec state);
+/* Collective. Adds -initial_added_velocity to run->state. */
+PetscErrorCode FrvmsFirstStateDisturb(Frvms run, const FrvmsFirstState *first);
 
 typedef struct {
   FrvmsFormula *force, *heat;

@@ -13,8 +13,9 @@ PetscErrorCode FrvmsFirstStateSetFromOptions(Frvms run, FrvmsFirstState *first, 
       {"-initial_density", "The first density, in place of the flow's", 1, PETSC_FALSE, units->density},
       {"-initial_velocity", "The first velocity", 3, PETSC_FALSE, units->speed},
       {"-initial_pressure", "The first pressure over the reference", 1, PETSC_FALSE, units->pressure},
-      {"-initial_temperature", "The first temperature over the reference", 1, PETSC_FALSE, units->temperature}};
-  FrvmsFormula **const formulas[] = {&first->density, &first->velocity, &first->pressure, &first->temperature};
+      {"-initial_temperature", "The first temperature over the reference", 1, PETSC_FALSE, units->temperature},
+      {"-initial_added_velocity", "Added to the first velocity, also to that of -initial_from", 3, PETSC_FALSE, units->speed}};
+  FrvmsFormula **const formulas[] = {&first->density, &first->velocity, &first->pressure, &first->temperature, &first->added};
 
   PetscFunctionBeginUser;
   for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(rules); f++)
@@ -109,5 +110,32 @@ PetscErrorCode FrvmsFirstStateReplace(Frvms run, const FrvmsFirstState *first, V
   PetscCall(PetscFree(positions));
   PetscCall(FrvmsAgree(run->comm, FRVMS_ERR_INPUT, fault));
   PetscCall(FrvmsWarnOfUnits(run, "-initial_*", largest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsFirstStateDisturb(Frvms run, const FrvmsFirstState *first)
+{
+  const PetscInt nodes = PetscPowInt(run->scheme.degree + 1, 3);
+  char           fault[FRVMS_FAULT_SIZE] = "";
+  PetscReal     *positions, *conserved, added[3];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(3 * nodes, &positions));
+  PetscCall(VecGetArray(run->state, &conserved));
+  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++) {
+    PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, positions, NULL));
+    for (PetscInt n = 0; n < nodes; n++) {
+      PetscReal     *q = &conserved[FRVMS_VARIABLES * ((size_t)cell * nodes + n)];
+      FrvmsPrimitive point = FrvmsGasToPrimitive(&run->gas, q);
+
+      FrvmsFormulaCheck(first->added, PETSC_FALSE, 0, &positions[3 * n], added, fault);
+      for (PetscInt i = 0; i < 3; i++) point.velocity[i] += added[i];
+      FrvmsGasToConservative(&run->gas, &point, q);
+    }
+  }
+  PetscCall(VecRestoreArray(run->state, &conserved));
+  PetscCall(PetscFree(positions));
+  PetscCall(FrvmsAgree(run->comm, FRVMS_ERR_INPUT, fault));
+  PetscCall(FrvmsStepperBegin(run->stepper, run->time, run->step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
