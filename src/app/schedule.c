@@ -1,6 +1,7 @@
 /* The monitors, and the times at which they write. */
 #include "analysis/analysis.h"
 #include "app/application.h"
+#include "catalyst/catalyst.h"
 #include "io/files.h"
 #include "io/outputs.h"
 

@@ -132,6 +132,7 @@ PetscErrorCode FrvmsSetFromOptions(Frvms run)
   PetscCall(CreateFlow(run));
   if (caseName[0]) PetscCall(FrvmsCaseApply(run, caseName));
   PetscCall(FrvmsGasSetFromOptions(&run->gas));
+  PetscCall(FrvmsFlowAmend(run));
   PetscCall(FrvmsSchemeSetFromOptions(run->comm, &run->scheme));
   PetscCall(CreateEddyViscosity(run));
   PetscCall(CreateSources(run));

@@ -1,5 +1,6 @@
 /* What a run tells its user before the first step and after the last. */
 #include "app/application.h"
+#include "boundaries/boundaries.h"
 
 PetscInt64 FrvmsNodeCount(Frvms run)
 {
@@ -89,6 +90,7 @@ PetscErrorCode FrvmsView(Frvms run, PetscViewer viewer)
                                    gas->sutherland ? "Sutherland's" : "constant"));
   PetscCall(FrvmsUnitsView(&run->units, viewer));
   PetscCall(ViewMesh(run, viewer));
+  PetscCall(FrvmsBoundariesView(run, viewer));
   PetscCall(FrvmsSchemeView(&run->scheme, viewer));
   PetscCall(ViewTime(run, viewer));
   if (run->outputDirectory[0]) PetscCall(PetscViewerASCIIPrintf(viewer, "output   %s\n", run->outputDirectory));

@@ -4,8 +4,9 @@
 bool FrvmsTakesFormula(const char name[])
 {
   static const char *const families[] = {"-initial_", "-source_", "-bc_"};
-  static const char *const quantities[] = {"_density", "_velocity", "_pressure",  "_temperature",
-                                           "_force",   "_heat",     "_heat_flux", "_direction"};
+  static const char *const quantities[] = {"_density",   "_velocity", "_pressure",  "_temperature",
+                                           "_force",     "_heat",     "_heat_flux", "_direction",
+                                           "_intensity", "_length",   "_coordinate"};
   char                    *plain = FrvmsMakePlain(FrvmsFormat("%s", name));
   const char              *single = plain + FrvmsStartsWith(plain, "--");
   bool                     inFamily = false, isQuantity = false;
