@@ -5,40 +5,73 @@
 /* A step may be this much longer than asked for, rather than leave a sliver. */
 static const PetscReal stretch = 1e-6;
 
-PetscBool FrvmsControlIsByError(FrvmsStepper stepper)
+PetscErrorCode FrvmsControlIsByError(FrvmsStepper stepper, PetscBool *byError)
 {
-  return (PetscBool)(strcmp(((PetscObject)stepper->state.ts->adapt)->type_name, TSADAPTNONE) != 0);
+  TSAdapt   adapt;
+  PetscBool steady;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetAdapt(stepper->state.ts, &adapt));
+  PetscCall(PetscObjectTypeCompareAny((PetscObject)adapt, &steady, TSADAPTNONE, FRVMS_TSADAPT_STABLE, ""));
+  *byError = (PetscBool)!steady;
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Keeps ten bits, so that round-off, which differs between rank counts and vector widths, leaves the step alone. */
-static PetscReal Coarsen(PetscReal step)
+static const FrvmsCandidate *End(FrvmsStepper stepper)
 {
-  int             exponent;
-  const PetscReal fraction = frexp(step, &exponent);
-
-  return ldexp(floor(1024 * fraction), exponent - 10);
+  return stepper->candidates + stepper->candidateCount;
 }
 
-static PetscReal Work(const FrvmsCandidate *candidate, PetscReal steps)
+/* Of one step, in evaluations of the right-hand side. */
+static PetscReal Work(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscReal size)
 {
-  return (PetscReal)candidate->scheme->stageCount * steps;
+  return candidate->multirate ? FrvmsMultirateWork(stepper, candidate->multirate, size)
+                              : (PetscReal)candidate->scheme->stageCount;
+}
+
+static PetscReal WorkOfSteps(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscReal count)
+{
+  return count * Work(stepper, candidate, candidate->step);
+}
+
+/* The sub-steps have no limiter. With a fixed count of them, nothing else makes a run fall back. */
+static PetscBool IsUsable(FrvmsStepper stepper, const FrvmsCandidate *candidate)
+{
+  if (!stepper->subSteps.acoustics || stepper->state.memory.shockRate > 0) return (PetscBool)!candidate->multirate;
+  return (PetscBool)(candidate->multirate || stepper->subSteps.fixedCount == 0);
+}
+
+/* The eddy viscosity is the largest of any point, but a mode feels a mean over its cell. */
+static PetscReal ModelledDiffusion(FrvmsStepper stepper, const FrvmsVerdict *verdict)
+{
+  return 0.8 * verdict->eddyRate + verdict->shockRate / stepper->radii.diffusion;
+}
+
+static PetscReal LargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate, const FrvmsVerdict *verdict)
+{
+  if (candidate->multirate) return FrvmsMultirateLargestStep(stepper, candidate);
+  return FrvmsLargestStableStep(&candidate->limit, verdict->waveRate, verdict->upwindRate,
+                                verdict->diffusionRate + ModelledDiffusion(stepper, verdict));
 }
 
 void FrvmsControlFindStableStep(FrvmsStepper stepper, const FrvmsVerdict *verdict)
 {
-  /* The eddy viscosity is the largest of any point, but a mode feels a mean over its cell. */
-  const PetscReal margin = 0.95, eddyShare = 0.8;
-  const PetscReal diffusion = verdict->diffusionRate + eddyShare * verdict->eddyRate;
+  const PetscReal margin = 0.95;
+  PetscReal       least = 0;
 
   stepper->state.memory.eddyRate = verdict->eddyRate;
-  stepper->best = stepper->candidates;
-  for (FrvmsCandidate *candidate = stepper->candidates; candidate < stepper->candidates + stepper->candidateCount;
-       candidate++) {
-    const PetscReal largest =
-        FrvmsLargestStableStep(&candidate->limit, verdict->waveRate, verdict->upwindRate, diffusion);
+  stepper->state.memory.shockRate = verdict->shockRate;
+  if (stepper->subSteps.acoustics)
+    FrvmsMultirateFit(stepper, verdict, verdict->viscousRate + ModelledDiffusion(stepper, verdict));
+  stepper->best = NULL;
+  for (FrvmsCandidate *candidate = stepper->candidates; candidate < End(stepper); candidate++) {
+    candidate->largest = LargestStep(stepper, candidate, verdict);
+    candidate->step = FrvmsCoarsenStep(stepper->safety * margin * candidate->largest);
+    const PetscReal work = WorkOfSteps(stepper, candidate, 1 / candidate->step);
 
-    candidate->step = Coarsen(stepper->safety * margin * largest);
-    if (Work(candidate, 1 / candidate->step) < Work(stepper->best, 1 / stepper->best->step)) stepper->best = candidate;
+    if (!IsUsable(stepper, candidate) || (stepper->best && !(work < least))) continue;
+    stepper->best = candidate;
+    least = work;
   }
 }
 
@@ -47,21 +80,24 @@ static PetscBool SameTime(PetscReal a, PetscReal b)
   return (PetscBool)(fabs(a - b) <= 16 * PETSC_MACHINE_EPSILON * fmin(fabs(a), fabs(b)));
 }
 
-/* The scheme with the fewest stages that is stable at this step, or else the one that comes nearest. */
-static const FrvmsRungeKutta *CheapestAt(FrvmsStepper stepper, PetscReal step)
+/* The cheapest scheme that is stable at this step, or else the one that comes nearest. */
+static const FrvmsCandidate *CheapestAt(FrvmsStepper stepper, PetscReal step)
 {
-  const FrvmsCandidate *choice = stepper->candidates;
+  const FrvmsCandidate *choice = stepper->best;
 
-  for (const FrvmsCandidate *other = choice; other < stepper->candidates + stepper->candidateCount; other++)
-    if (choice->step < step ? other->step > choice->step : other->step >= step && Work(other, 1) < Work(choice, 1))
+  for (const FrvmsCandidate *other = stepper->candidates; other < End(stepper); other++) {
+    if (!IsUsable(stepper, other)) continue;
+    if (choice->step < step ? other->step > choice->step
+                            : other->step >= step && Work(stepper, other, step) < Work(stepper, choice, step))
       choice = other;
-  return choice->scheme;
+  }
+  return choice;
 }
 
 static FrvmsStepPlan PlanFixed(FrvmsStepper stepper, PetscReal time, PetscReal landing, PetscReal step)
 {
-  const FrvmsRungeKutta *scheme = CheapestAt(stepper, step);
-  const PetscReal        count = round(time / step);
+  const FrvmsCandidate *scheme = CheapestAt(stepper, step);
+  const PetscReal       count = round(time / step);
 
   if (SameTime(time + step, landing)) return (FrvmsStepPlan){step, landing, scheme};
   if (landing - time <= (1 + stretch) * step) return (FrvmsStepPlan){landing - time, landing, scheme};
@@ -75,12 +111,13 @@ static PetscReal StepsToCover(PetscReal interval, PetscReal step)
 }
 
 /* One step of a series that spans `reach` at its full size, and is shrunk to end on the landing. */
-static FrvmsStepPlan PlanShare(PetscReal time, PetscReal landing, FrvmsCandidate first, PetscReal reach)
+static FrvmsStepPlan PlanShare(PetscReal time, PetscReal landing, const FrvmsCandidate *first, PetscReal step,
+                               PetscReal reach)
 {
-  if (reach == first.step) return (FrvmsStepPlan){landing - time, landing, first.scheme};
-  const PetscReal size = reach < 1e9 * first.step ? (landing - time) / (reach / first.step) : first.step;
+  if (reach == step) return (FrvmsStepPlan){landing - time, landing, first};
+  const PetscReal size = reach < 1e9 * step ? (landing - time) / (reach / step) : step;
 
-  return (FrvmsStepPlan){size, time + size, first.scheme};
+  return (FrvmsStepPlan){size, time + size, first};
 }
 
 /* Equal steps would waste up to a whole step of many stages at each landing. Where there are other schemes, the last
@@ -89,49 +126,52 @@ static FrvmsStepPlan PlanLeastWork(FrvmsStepper stepper, PetscReal time, PetscRe
 {
   const FrvmsCandidate *best = stepper->best, *first = best;
   const PetscReal       remaining = landing - time, count = StepsToCover(remaining, best->step);
-  PetscReal             least = Work(best, count), reach = count * best->step;
+  PetscReal             least = WorkOfSteps(stepper, best, count), reach = count * best->step;
 
   for (int replaced = 1; replaced <= fmin(count, 3); replaced++) {
     const PetscReal kept = count - replaced;
 
-    for (const FrvmsCandidate *other = stepper->candidates; other < stepper->candidates + stepper->candidateCount;
-         other++) {
+    for (const FrvmsCandidate *other = stepper->candidates; other < End(stepper); other++) {
       const PetscReal added = StepsToCover(remaining - kept * best->step, other->step);
-      const PetscReal work = Work(best, kept) + Work(other, added);
+      const PetscReal work = WorkOfSteps(stepper, best, kept) + WorkOfSteps(stepper, other, added);
 
-      if (other == best || !(work < least)) continue;
+      if (other == best || !IsUsable(stepper, other) || !(work < least)) continue;
       least = work;
       reach = kept * best->step + added * other->step;
       first = kept > 0 ? best : other;
     }
   }
-  return PlanShare(time, landing, *first, reach);
+  return PlanShare(time, landing, first, first->step, reach);
 }
 
 /* Takes over what a program has set on the TS. TSSolve itself may cut the step to the end time. */
-static void FollowTS(FrvmsStepper stepper)
+static PetscErrorCode FollowTS(FrvmsStepper stepper, PetscReal time)
 {
-  FrvmsStepperState *state = &stepper->state;
-  TS                 ts = state->ts;
-  const PetscBool    cut =
-      (PetscBool)(ts->exact_final_time == TS_EXACTFINALTIME_MATCHSTEP && ts->time_step == ts->max_time - ts->ptime);
-
-  state->endTime = ts->max_time;
-  state->maxSteps = ts->max_steps;
-  if (ts->time_step == stepper->announcedStep || ts->time_step <= 0 || cut) return;
-  state->fixedStep = ts->time_step;
-  state->memory.controlledStep = 0;
-}
-
-PetscErrorCode FrvmsControlPlan(FrvmsStepper stepper, FrvmsStepPlan *plan)
-{
-  FrvmsStepperState *state = &stepper->state;
-  const PetscReal    time = state->ts->ptime;
-  PetscReal          landing = PETSC_MAX_REAL;
-  const PetscBool    byError = FrvmsControlIsByError(stepper);
+  FrvmsStepperState     *state = &stepper->state;
+  TSExactFinalTimeOption ending;
+  PetscReal              step;
 
   PetscFunctionBeginUser;
-  FollowTS(stepper);
+  PetscCall(TSGetMaxTime(state->ts, &state->endTime));
+  PetscCall(TSGetMaxSteps(state->ts, &state->maxSteps));
+  PetscCall(TSGetExactFinalTime(state->ts, &ending));
+  PetscCall(TSGetTimeStep(state->ts, &step));
+  if (step == stepper->announcedStep || step <= 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (ending == TS_EXACTFINALTIME_MATCHSTEP && step == state->endTime - time) PetscFunctionReturn(PETSC_SUCCESS);
+  state->fixedStep = step;
+  state->memory.controlledStep = 0;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsControlPlanFrom(FrvmsStepper stepper, PetscReal now, PetscReal time, FrvmsStepPlan *plan)
+{
+  FrvmsStepperState *state = &stepper->state;
+  PetscReal          landing = PETSC_MAX_REAL;
+  PetscBool          byError;
+
+  PetscFunctionBeginUser;
+  PetscCall(FollowTS(stepper, now));
+  PetscCall(FrvmsControlIsByError(stepper, &byError));
   if (stepper->hooks.nextLanding) PetscCall(stepper->hooks.nextLanding(stepper->hooks.context, time, &landing));
   if (time < state->endTime && (landing > state->endTime || SameTime(landing, state->endTime)))
     landing = state->endTime;
@@ -139,41 +179,57 @@ PetscErrorCode FrvmsControlPlan(FrvmsStepper stepper, FrvmsStepPlan *plan)
   state->nextStep = state->fixedStep > 0 ? state->fixedStep : stepper->best->step;
   if (byError) {
     if (state->memory.controlledStep > 0) state->nextStep = state->memory.controlledStep;
-    const FrvmsCandidate controlled = {.scheme = stepper->best->scheme, .step = state->nextStep};
-
-    *plan = PlanShare(time, landing, controlled, StepsToCover(landing - time, controlled.step) * controlled.step);
+    *plan = PlanShare(time, landing, stepper->best, state->nextStep,
+                      StepsToCover(landing - time, state->nextStep) * state->nextStep);
   } else if (state->fixedStep > 0) *plan = PlanFixed(stepper, time, landing, state->fixedStep);
   else *plan = PlanLeastWork(stepper, time, landing);
-  state->ts->time_step = stepper->announcedStep = plan->size;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A proportional-integral controller, which stays calm where stability rather than accuracy limits the step.
-   PETSc's TSAdapt supplies the settings only: it would need the estimate as a Vec, and a reduction of its own. */
-PetscErrorCode FrvmsControlJudge(FrvmsStepper stepper, PetscReal size, const FrvmsVerdict *verdict, PetscBool *accept)
+PetscErrorCode FrvmsControlPlan(FrvmsStepper stepper, FrvmsStepPlan *plan)
 {
-  FrvmsStepMemory *memory = &stepper->state.memory;
-  TS               ts = stepper->state.ts;
-  TSAdapt          adapt = ts->adapt;
-  PetscInt         values;
+  PetscReal time;
 
   PetscFunctionBeginUser;
-  PetscCall(VecGetSize(ts->vec_sol, &values));
-  const PetscBool finite = (PetscBool)(verdict->faulty == 0 && isfinite(verdict->errorSquared));
-  const PetscReal error = finite ? fmax(sqrt(verdict->errorSquared / values), 1e-10) : PETSC_MAX_REAL;
-  const PetscReal earlier = memory->previousError > 0 ? memory->previousError : error;
+  PetscCall(TSGetTime(stepper->state.ts, &time));
+  PetscCall(FrvmsControlPlanFrom(stepper, time, time, plan));
+  PetscCall(TSSetTimeStep(stepper->state.ts, plan->size));
+  stepper->announcedStep = plan->size;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-  *accept = (PetscBool)(finite && (error <= 1 || size <= adapt->dt_min || adapt->always_accept));
-  const PetscReal factor = adapt->safety * (*accept ? pow(error, -0.6 / 3) * pow(earlier, 0.2 / 3) : 1 / cbrt(error));
-  PetscReal       next = size * PetscClipInterval(factor, adapt->clip[0], adapt->clip[1]);
+/* A shock may form within a step, and a scheme keeps cell means positive only at a shorter step than it is stable at.
+ */
+PetscBool FrvmsControlReplanForShocks(FrvmsStepper stepper, PetscReal time, const FrvmsVerdict *verdict,
+                                      FrvmsStepPlan *plan)
+{
+  const PetscBool fixed = (PetscBool)(stepper->state.fixedStep > 0);
+  PetscReal       size = plan->size;
 
-  /* A step that was shortened to land says nothing against the size that was wanted. */
-  if (*accept && factor >= 1) next = fmax(next, stepper->state.nextStep);
-  if (*accept) memory->previousError = error;
-  memory->controlledStep = PetscClipInterval(Coarsen(next), adapt->dt_min, adapt->dt_max);
-  if (adapt->monitor)
-    PetscCall(PetscViewerASCIIPrintf(adapt->monitor, "    TSAdapt step %3d %s t=%-11g+%10.3e dt=%-10.3e wlte=%5.3g\n",
-                                     (int)ts->steps, *accept ? "accepted" : "rejected", ts->ptime, size,
-                                     memory->controlledStep, error));
+  if (plan->candidate->multirate) {
+    if (verdict->faulty == 0 && verdict->shockRate == 0) return PETSC_FALSE;
+    plan->candidate = stepper->candidates;
+    if (!fixed) size = fmin(size, plan->candidate->step);
+  } else if (!fixed &&
+             (verdict->faulty > 0 || size > 1.5 * stepper->safety * LargestStep(stepper, plan->candidate, verdict)))
+    size /= 2;
+  else return PETSC_FALSE;
+  if (size < plan->size) *plan = (FrvmsStepPlan){size, time + size, plan->candidate};
+  return PETSC_TRUE;
+}
+
+/* The median, because the limit collapses in the last steps of any divergence, whatever its cause. */
+PetscErrorCode FrvmsControlNoteTry(FrvmsStepper stepper, const FrvmsStepPlan *plan)
+{
+  PetscReal sorted[FRVMS_RECENT_STEPS];
+
+  PetscFunctionBeginUser;
+  stepper->recentShares[stepper->triedCount++ % FRVMS_RECENT_STEPS] =
+      stepper->hasLimit ? plan->size / plan->candidate->largest : 0;
+  const PetscInt count = (PetscInt)PetscMin(stepper->triedCount, FRVMS_RECENT_STEPS);
+
+  PetscCall(PetscArraycpy(sorted, stepper->recentShares, count));
+  PetscCall(PetscSortReal(count, sorted));
+  stepper->state.last.shareOfLimit = sorted[(count - 1) / 2];
   PetscFunctionReturn(PETSC_SUCCESS);
 }

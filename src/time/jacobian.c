@@ -43,12 +43,14 @@ PetscErrorCode FrvmsJacobianCreate(FrvmsStepper stepper, Mat *jacobian)
 {
   Linearization *point;
   PetscInt       local, global;
+  Vec            state;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&point));
   point->op = stepper->op;
-  PetscCall(VecGetLocalSize(stepper->state.ts->vec_sol, &local));
-  PetscCall(VecGetSize(stepper->state.ts->vec_sol, &global));
+  PetscCall(TSGetSolution(stepper->state.ts, &state));
+  PetscCall(VecGetLocalSize(state, &local));
+  PetscCall(VecGetSize(state, &global));
   PetscCall(MatCreateShell(stepper->comm, local, local, global, global, point, jacobian));
   /* The type of this argument differs between PETSc's versions. */
   PetscCall(MatShellSetOperation(*jacobian, MATOP_MULT, (void *)Multiply));

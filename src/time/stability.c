@@ -108,7 +108,8 @@ static PetscReal Radius(const FrvmsEigenvalues *values)
   return radius;
 }
 
-PetscErrorCode FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *element, FrvmsSpectra *spectra)
+PetscErrorCode FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *element, PetscBool sound,
+                                FrvmsSpectra *spectra)
 {
   const System     parts[3] = {{1, .slope = {{1}}}, {1, .upwinding = {{1}}}, {1, .laplacian = {{1}}}};
   PetscReal        radii[3];
@@ -125,13 +126,16 @@ PetscErrorCode FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *e
     PetscCall(FindEigenvalues(waves, parts[part], &values));
     radii[part] = Radius(&values);
   }
-  spectra->diffusionWeight = radii[2] / radii[0];
-  spectra->openFaces = (1 - scheme->acousticUpwinding) * radii[1] / radii[2];
-  for (int row = 0; row < FRVMS_DIRECTIONS; row++)
-    for (int m = 0; m < FRVMS_MIXTURES; m++)
-      PetscCall(FindEigenvalues(waves,
-                                Sound(scheme, spreads[row], 1 - mixtures[m], mixtures[m] / spectra->diffusionWeight),
+  spectra->radii = (FrvmsRadii){radii[0], radii[1], radii[2]};
+  for (int row = 0; row < FRVMS_DIRECTIONS; row++) {
+    for (int m = 0; m < FRVMS_MIXTURES; m++) {
+      const PetscReal speed = 1 - mixtures[m], diffusivity = mixtures[m] * radii[0] / radii[2];
+      const System    scalar = {1, {{speed}}, {{scheme->alpha * speed}}, {{diffusivity}}};
+
+      PetscCall(FindEigenvalues(waves, sound ? Sound(scheme, spreads[row], speed, diffusivity) : scalar,
                                 &spectra->values[row][m]));
+    }
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -164,7 +168,7 @@ static PetscReal LimitingRate(const FrvmsEigenvalues *values, const FrvmsAmplifi
 
 FrvmsStabilityLimit FrvmsStabilityLimitOf(const FrvmsSpectra *spectra, const FrvmsAmplification *amplification)
 {
-  FrvmsStabilityLimit limit = {.diffusionWeight = spectra->diffusionWeight};
+  FrvmsStabilityLimit limit = {.diffusionWeight = spectra->radii.diffusion / spectra->radii.wave};
 
   for (int row = 0; row < FRVMS_DIRECTIONS; row++) {
     PetscReal *rates = limit.rates[row];
@@ -194,4 +198,12 @@ PetscReal FrvmsLargestStableStep(const FrvmsStabilityLimit *limit, PetscReal wav
   for (int row = 0; row < FRVMS_DIRECTIONS; row++)
     rates[row] = Interpolate(FRVMS_MIXTURES, mixtures, limit->rates[row], 1 - wave / total);
   return 1 / (total * Interpolate(FRVMS_DIRECTIONS, spreads, rates, upwind / wave));
+}
+
+PetscReal FrvmsCoarsenStep(PetscReal step)
+{
+  int             exponent;
+  const PetscReal fraction = frexp(step, &exponent);
+
+  return ldexp(floor(1024 * fraction), exponent - 10);
 }

@@ -14,8 +14,11 @@ typedef struct {
 } FrvmsEigenvalues;
 
 typedef struct {
-  PetscReal        diffusionWeight; /* the wave rate with the spectral radius of a unit diffusion rate */
-  PetscReal        openFaces;       /* see FrvmsRateModel */
+  PetscReal wave, upwinding, diffusion; /* the spectral radii of the three operators, at unit rates */
+} FrvmsRadii;
+
+typedef struct {
+  FrvmsRadii       radii;
   FrvmsEigenvalues values[FRVMS_DIRECTIONS][FRVMS_MIXTURES];
 } FrvmsSpectra;
 
@@ -23,8 +26,12 @@ typedef struct {
   PetscReal diffusionWeight, rates[FRVMS_DIRECTIONS][FRVMS_MIXTURES];
 } FrvmsStabilityLimit;
 
-PetscErrorCode      FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *element, FrvmsSpectra *spectra);
+/* Without `sound` they are the spectra of a scalar that the flow carries, which are the same in every row. */
+PetscErrorCode      FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *element, PetscBool sound,
+                                     FrvmsSpectra *spectra);
 FrvmsStabilityLimit FrvmsStabilityLimitOf(const FrvmsSpectra *spectra, const FrvmsAmplification *amplification);
 /* For the rates of FrvmsHealth. */
 PetscReal FrvmsLargestStableStep(const FrvmsStabilityLimit *limit, PetscReal wave, PetscReal upwind,
                                  PetscReal diffusion);
+/* Ten bits of a step: round-off, which differs between rank counts and vector widths, leaves those alone. */
+PetscReal FrvmsCoarsenStep(PetscReal step);

@@ -1,65 +1,12 @@
 /* The stepper's life cycle, and its TS. */
 #include "time/private.h"
-
-static const char stepperKey[] = "FrvmsStepper";
-
-PetscErrorCode FrvmsStepperOfTS(TS ts, FrvmsStepper *stepper)
-{
-  PetscContainer container;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscObjectQuery((PetscObject)ts, stepperKey, (PetscObject *)&container));
-  PetscCheck(container, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
-             "The type " FRVMS_TS_LOWSTORAGE " works only on the TS of a simulation");
-  PetscCall(PetscContainerGetPointer(container, (void **)stepper));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ListCandidates(FrvmsStepper stepper)
-{
-  FrvmsSpectra *spectra;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscNew(&spectra));
-  PetscCall(FrvmsSpectraFind(&stepper->scheme, &FrvmsOperatorGetFacts(stepper->op)->element, spectra));
-  stepper->model.openFaces = spectra->openFaces;
-  stepper->candidateCount = 0;
-  for (const FrvmsRungeKutta *scheme = FrvmsRungeKuttaSchemes; scheme->name; scheme++) {
-    FrvmsAmplification amplification = FrvmsRungeKuttaAmplification(scheme);
-
-    if (stepper->petscStep ? scheme != FrvmsRungeKuttaSchemes : stepper->chosen && scheme != stepper->chosen) continue;
-    if (stepper->petscStep) PetscCall(FrvmsPetscTypeAmplification(stepper->state.ts, &amplification));
-    stepper->candidates[stepper->candidateCount++] =
-        (FrvmsCandidate){scheme, FrvmsStabilityLimitOf(spectra, &amplification), 0};
-  }
-  stepper->best = stepper->candidates;
-  stepper->inspectedId = 0;
-  PetscCall(PetscFree(spectra));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Wrapping the type's step, rather than using the TS's callbacks, leaves those to the user and covers TSStep too. */
-PetscErrorCode FrvmsStepperAttach(FrvmsStepper stepper)
-{
-  TS ts = stepper->state.ts;
-
-  PetscFunctionBeginUser;
-  if (ts->ops->step == FrvmsStepperStep) PetscFunctionReturn(PETSC_SUCCESS);
-  FrvmsRequire(!ts->ops->solve, stepper->comm, "-ts_type %s cannot take single steps, which the solver needs",
-               ((PetscObject)ts)->type_name);
-  stepper->petscStep = ts->ops->step;
-  ts->ops->step = FrvmsStepperStep;
-  PetscCall(ListCandidates(stepper));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+#include <petsc/private/tsimpl.h> /* PETSc has no function that returns a hook */
 
 static PetscErrorCode RightHandSide(TS ts, PetscReal time, Vec state, Vec rate, void *context)
 {
   FrvmsStepper stepper = context;
 
   PetscFunctionBeginUser;
-  /* This is the first that we hear of a program's TSSetType. The step under way is the type's alone. */
-  if (ts->ops->step != FrvmsStepperStep) PetscCall(FrvmsStepperAttach(stepper));
   PetscCall(FrvmsOperatorApply(stepper->op, time, FRVMS_ALL_TERMS, state, rate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -77,11 +24,13 @@ static PetscErrorCode ReadType(TS ts)
   PetscCall(PetscFree(listed));
   while (strcmp(names[choice], FRVMS_TS_LOWSTORAGE) != 0) choice++;
   const PetscErrorCode error =
-      FrvmsOptionChoice("-ts_type", "Time integrator: the fused explicit one, or one of PETSc's", names, &choice, NULL);
+      FrvmsOptionChoice("-ts_type", "Time integrator: lowstorage, multirate (sound in sub-steps), or one of PETSc's",
+                        names, &choice, NULL);
   const char *name = names[choice];
 
   PetscCall(PetscFree(names));
   PetscCall(error);
+  PetscCall(FrvmsPetscTypeCheck(PetscObjectComm((PetscObject)ts), name));
   PetscCall(TSSetType(ts, name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -123,23 +72,18 @@ static PetscErrorCode ReadControl(FrvmsStepper stepper)
   PetscCall(TSSetTolerances(ts, absolute, NULL, relative, NULL));
   /* The stepper lands on the end time itself. */
   PetscCall(TSSetExactFinalTime(ts, TS_EXACTFINALTIME_STEPOVER));
-  ts->time_step = stepper->announcedStep = stepper->state.fixedStep;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode CreateTS(FrvmsStepper stepper, DM dm, Vec state)
 {
-  PetscContainer container;
-  TS             ts;
+  TS ts;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsLowStorageRegister());
+  PetscCall(FrvmsOwnTypesRegister());
   PetscCall(TSCreate(stepper->comm, &ts));
   stepper->state.ts = ts;
-  PetscCall(PetscContainerCreate(stepper->comm, &container));
-  PetscCall(PetscContainerSetPointer(container, stepper));
-  PetscCall(PetscObjectCompose((PetscObject)ts, stepperKey, (PetscObject)container));
-  PetscCall(PetscContainerDestroy(&container));
+  PetscCall(FrvmsStepperCompose(stepper));
   PetscCall(TSSetDM(ts, dm));
   PetscCall(TSSetSolution(ts, state));
   PetscCall(TSSetRHSFunction(ts, NULL, RightHandSide, stepper));
@@ -161,12 +105,13 @@ PetscErrorCode FrvmsStepperCreate(const FrvmsMesh *mesh, const FrvmsScheme *sche
   PetscCall(CreateTS(stepper, mesh->dm, state));
   PetscCall(FrvmsOptionsHeading("Time stepping"));
   PetscCall(ReadType(stepper->state.ts));
-  PetscCall(FrvmsLowStorageSetFromOptions(stepper));
+  PetscCall(FrvmsOwnTypesSetFromOptions(stepper));
   PetscCall(ReadLimits(stepper));
   PetscCall(ReadControl(stepper));
   PetscCall(FrvmsPetscTypeSetDefaults(stepper));
   PetscCall(TSSetFromOptions(stepper->state.ts));
-  PetscCall(FrvmsStepperAttach(stepper));
+  PetscCall(TSGetTimeStep(stepper->state.ts, &stepper->announcedStep));
+  PetscCall(FrvmsPetscTypeSteer(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,7 +122,7 @@ PetscErrorCode FrvmsStepperDestroy(FrvmsStepper *pointer)
   PetscFunctionBeginUser;
   if (!stepper) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSDestroy(&stepper->state.ts));
-  PetscCall(VecDestroy(&stepper->previous));
+  PetscCall(VecDestroy(&stepper->foreign.state));
   PetscCallMPI(MPI_Op_free(&stepper->combineVerdicts));
   PetscCallMPI(MPI_Type_free(&stepper->verdictType));
   PetscCall(PetscFree(*pointer));
@@ -192,14 +137,29 @@ FrvmsStepperState *FrvmsStepperGetState(FrvmsStepper stepper)
 PetscErrorCode FrvmsStepperView(FrvmsStepper stepper, PetscViewer viewer)
 {
   const FrvmsStepperState *state = &stepper->state;
-  const PetscBool          byError = FrvmsControlIsByError(stepper);
+  FrvmsStepPlan            plan;
+  PetscBool                byError;
+  char                     scheme[128];
 
   PetscFunctionBeginUser;
-  const char *name = stepper->petscStep ? ((PetscObject)state->ts)->type_name : stepper->best->scheme->name;
-  const char *control = byError ? "error-controlled" : state->fixedStep > 0 ? "fixed" : "automatic";
+  PetscCall(FrvmsControlIsByError(stepper, &byError));
+  PetscCall(FrvmsControlPlan(stepper, &plan));
+  const FrvmsCandidate *first = state->fixedStep > 0 ? plan.candidate : stepper->best;
 
-  PetscCall(PetscViewerASCIIPrintf(viewer, "%s%s, %s step %.4g\n",
-                                   stepper->candidateCount > 1 ? "optimized, at first " : "", name, control,
+  if (first->multirate)
+    (void)snprintf(
+        scheme, sizeof(scheme), "multirate, at first %d stages and %d sub-steps", (int)first->multirate->stageCount,
+        (int)FrvmsMultirateStage(stepper, first->multirate, state->nextStep, first->multirate->stageCount - 1)
+            .subSteps);
+  else if (strcmp(stepper->type, FRVMS_TS_MULTIRATE) == 0)
+    (void)snprintf(scheme, sizeof(scheme), "multirate, at first %s with no sub-steps", first->scheme->name);
+  else
+    (void)snprintf(scheme, sizeof(scheme), "%s%s", stepper->candidateCount > 1 ? "optimized, at first " : "",
+                   stepper->ownType ? first->scheme->name : stepper->type);
+  PetscCall(PetscViewerASCIIPrintf(viewer, "%s, %s step %.4g\n", scheme,
+                                   byError                ? "error-controlled"
+                                   : state->fixedStep > 0 ? "fixed"
+                                                          : "automatic",
                                    state->nextStep));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -212,7 +172,6 @@ PetscErrorCode FrvmsStepperBegin(FrvmsStepper stepper, PetscReal time, PetscInt 
   PetscCall(TSSetTime(state->ts, time));
   PetscCall(TSSetStepNumber(state->ts, step));
   PetscCall(TSRestartStep(state->ts)); /* a multistep type has no history yet, whatever the step number */
-  PetscCall(FrvmsStepperAttach(stepper));
   PetscCall(FrvmsStepperInspect(stepper));
   FrvmsRequire(!state->last.diverged, stepper->comm,
                "The first state needs a positive density and pressure, but %s. Check the flow's options, such as "
@@ -224,51 +183,45 @@ PetscErrorCode FrvmsStepperBegin(FrvmsStepper stepper, PetscReal time, PetscInt 
 
 static PetscErrorCode AfterStep(TS ts)
 {
-  FrvmsStepper stepper;
-  PetscBool    stop = PETSC_FALSE;
+  FrvmsStepper      stepper;
+  TSConvergedReason reason;
+  PetscBool         stop = PETSC_FALSE;
 
   PetscFunctionBeginUser;
-  if (ts->reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSGetConvergedReason(ts, &reason));
+  if (reason < 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsStepperOfTS(ts, &stepper));
   if (stepper->userPostStep) PetscCall(stepper->userPostStep(ts));
   if (stepper->hooks.afterStep) PetscCall(stepper->hooks.afterStep(stepper->hooks.context, &stop));
-  if (stop && !ts->reason) ts->reason = TS_CONVERGED_USER;
+  if (stop && reason == TS_CONVERGED_ITERATING) PetscCall(TSSetConvergedReason(ts, TS_CONVERGED_USER));
   PetscCall(FrvmsControlPlan(stepper, &(FrvmsStepPlan){0}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Solve(FrvmsStepper stepper)
-{
-  TS ts = stepper->state.ts;
-
-#if PETSC_VERSION_GE(3, 22, 0)
-  /* TSStep copies the state so that an event can roll the step back. With no events, spare the memory and the time. */
-  if (!ts->event && !ts->vec_sol0) {
-    ts->vec_sol0 = ts->vec_sol;
-    const PetscErrorCode error = TSSolve(ts, NULL);
-
-    ts->vec_sol0 = NULL;
-    return error;
-  }
-#endif
-  return TSSolve(ts, NULL);
-}
-
+/* A program's own hooks are called from ours, and are put back afterwards. */
 PetscErrorCode FrvmsStepperRun(FrvmsStepper stepper, const FrvmsStepHooks *hooks)
 {
-  TS              ts = stepper->state.ts;
-  const PetscBool errorIfStepFails = ts->errorifstepfailed;
+  TS                ts = stepper->state.ts;
+  const PetscBool   errorIfStepFails = ts->errorifstepfailed;
+  const FrvmsTSHook preStep = ts->prestep, postEvaluate = ts->postevaluate, postStep = ts->poststep;
 
   PetscFunctionBeginUser;
   if (hooks) stepper->hooks = *hooks;
-  stepper->userPostStep = ts->poststep;
+  stepper->userPreStep = preStep == FrvmsPetscTypePreStep ? NULL : preStep;
+  stepper->userPostEvaluate = postEvaluate == FrvmsPetscTypePostEvaluate ? NULL : postEvaluate;
+  stepper->userPostStep = postStep;
+  PetscCall(TSSetPreStep(ts, FrvmsPetscTypePreStep));
+  PetscCall(TSSetPostEvaluate(ts, FrvmsPetscTypePostEvaluate));
   PetscCall(TSSetPostStep(ts, AfterStep));
   PetscCall(TSSetErrorIfStepFails(ts, PETSC_FALSE));
-  PetscCall(FrvmsStepperAttach(stepper));
+  PetscCall(FrvmsStepperInspect(stepper));
   PetscCall(FrvmsControlPlan(stepper, &(FrvmsStepPlan){0}));
-  PetscCall(Solve(stepper));
+  PetscCall(TSSolve(ts, NULL));
   PetscCall(TSSetErrorIfStepFails(ts, errorIfStepFails));
-  PetscCall(TSSetPostStep(ts, stepper->userPostStep));
+  PetscCall(TSSetPreStep(ts, preStep));
+  PetscCall(TSSetPostEvaluate(ts, postEvaluate));
+  PetscCall(TSSetPostStep(ts, postStep));
+  stepper->userPreStep = stepper->userPostEvaluate = stepper->userPostStep = NULL;
   stepper->hooks = (FrvmsStepHooks){0};
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,11 +11,15 @@ typedef struct {
   PetscInt  request;     /* the largest of the ranks' requests */
   PetscBool diverged;    /* then the state, the time and the step count are still those before the step */
   char      fault[256];  /* time, position, variable and value */
+  /* The median, over the last steps tried, of their size over the estimated limit of stability. An automatic step is
+     at 0.95 times -ts_step_safety. It is 0 for an implicit type. */
+  PetscReal shareOfLimit;
+  PetscInt  subSteps; /* of the last step tried; 0 unless it was a multirate one */
 } FrvmsStepResult;
 
 /* The numbers besides the state that decide the next steps. A checkpoint keeps them. 0 means unknown. */
 typedef struct {
-  PetscReal eddyRate, controlledStep, previousError;
+  PetscReal eddyRate, controlledStep, previousError, shockRate;
 } FrvmsStepMemory;
 
 typedef struct {

@@ -3,19 +3,12 @@
 
 static void Combine(void *theirs, void *ours, int *count, MPI_Datatype *type)
 {
-  const FrvmsVerdict *in = theirs;
-  FrvmsVerdict       *out = ours;
+  const size_t     size = sizeof(FrvmsVerdict) / sizeof(PetscReal);
+  const size_t     firstSum = offsetof(FrvmsVerdict, errorSquared) / sizeof(PetscReal);
+  const PetscReal *in = theirs;
+  PetscReal       *out = ours;
 
-  for (int n = 0; n < *count; n++, in++, out++) {
-    out->waveRate = fmax(out->waveRate, in->waveRate);
-    out->upwindRate = fmax(out->upwindRate, in->upwindRate);
-    out->diffusionRate = fmax(out->diffusionRate, in->diffusionRate);
-    out->eddyRate = fmax(out->eddyRate, in->eddyRate);
-    out->faulty = fmax(out->faulty, in->faulty);
-    out->request = fmax(out->request, in->request);
-    out->errorSquared += in->errorSquared;
-    for (int d = 0; d < 3; d++) out->momentum[d] += in->momentum[d];
-  }
+  for (size_t n = 0; n < *count * size; n++) out[n] = n % size < firstSum ? fmax(out[n], in[n]) : out[n] + in[n];
 }
 
 PetscErrorCode FrvmsVerdictSetUp(FrvmsStepper stepper)
@@ -35,11 +28,14 @@ PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, const FrvmsHealth *health
   *verdict = (FrvmsVerdict){.waveRate = health->waveRate,
                             .upwindRate = health->upwindRate,
                             .diffusionRate = health->diffusionRate,
+                            .viscousRate = health->viscousRate,
                             .eddyRate = health->eddyRate,
+                            .shockRate = health->shockRate,
                             .faulty = health->fault != NULL,
                             .request = hooks->request ? (PetscReal)hooks->request(hooks->context) : 0,
                             .errorSquared = health->errorSquared,
                             .momentum = {health->momentum[0], health->momentum[1], health->momentum[2]}};
+  if (stepper->subSteps.acoustics) PetscCall(FrvmsAcousticsInspect(stepper->subSteps.acoustics, &verdict->flow));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, verdict, 1, stepper->verdictType, stepper->combineVerdicts, stepper->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -60,4 +56,12 @@ PetscErrorCode FrvmsVerdictReportFault(FrvmsStepper stepper, const FrvmsHealth *
   PetscCallMPI(MPI_Bcast(last->fault, (int)sizeof(last->fault), MPI_CHAR, first, stepper->comm));
   last->diverged = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FrvmsVerdictGiveUp(FrvmsStepper stepper, PetscReal time, const char reason[])
+{
+  FrvmsStepResult *last = &stepper->state.last;
+
+  (void)snprintf(last->fault, sizeof(last->fault), "at time %.6g %s", time, reason);
+  last->diverged = PETSC_TRUE;
 }

@@ -1,0 +1,207 @@
+/* What the sub-steps need of the mesh and its boundaries. */
+#include "base/vector3.h"
+#include "operator/acoustic_private.h"
+#include "operator/mapping.h"
+
+typedef struct {
+  FrvmsAcoustics acoustics;
+  PetscReal      upwinding;
+  FrvmsMapping   mapping; /* at the nodes, where these metric terms keep a uniform pressure free of force */
+  PetscReal     *work;
+} Builder;
+
+static PetscErrorCode LinkFace(FrvmsAcoustics acoustics, PetscInt index, PetscSegBuffer buffer)
+{
+  FrvmsOperator      op = acoustics->op;
+  const FrvmsLayout *layout = &op->layout;
+  FrvmsSoundLink     links[FRVMS_MAX_LANES] = {0}, *stored;
+  int                count = 0;
+
+  PetscFunctionBeginUser;
+  for (int lane = 0; lane < layout->lanes; lane++) {
+    const PetscInt cell = layout->batches[index / 6].cells[lane];
+
+    if (cell < 0 || op->mesh->neighbors[cell][index % 6].boundary >= 0) continue;
+    if (op->halo.indices[6 * cell + index % 6] >= 0) {
+      acoustics->firstRemoteBatch = PetscMin(acoustics->firstRemoteBatch, index / 6);
+      continue;
+    }
+    const FrvmsNeighbor *neighbor = &op->mesh->neighbors[cell][index % 6];
+    const PetscInt       place = layout->places[neighbor->cell], source = 6 * (place / layout->lanes) + neighbor->face;
+    FrvmsSoundLink      *link = links;
+
+    while (link < links + count && (link->source != source || link->orientation != neighbor->orientation)) link++;
+    if (link == links + count) {
+      links[count++] = (FrvmsSoundLink){.source = source, .orientation = neighbor->orientation};
+      for (int n = 0; n < layout->lanes; n++) link->lanes[n] = (signed char)(layout->lanes + n);
+    }
+    link->lanes[lane] = (signed char)(place % layout->lanes);
+  }
+  PetscCall(PetscSegBufferGet(buffer, count, &stored));
+  PetscCall(PetscArraycpy(stored, links, count));
+  acoustics->linkStarts[index + 1] = acoustics->linkStarts[index] + count;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode LinkFaces(FrvmsAcoustics acoustics)
+{
+  const PetscInt batches = acoustics->op->layout.batchCount;
+  const int      size = acoustics->size, area = size * size;
+  PetscSegBuffer buffer;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc2(6 * batches + 1, &acoustics->linkStarts, FRVMS_ORIENTATIONS * area, &acoustics->orders));
+  for (int n = 0; n < FRVMS_ORIENTATIONS * area; n++)
+    acoustics->orders[n] =
+        (int)FrvmsOrientPoint(n / area, size, n % size, n % area / size) % (size * acoustics->planes);
+  acoustics->firstRemoteBatch = batches;
+  PetscCall(PetscSegBufferCreate(sizeof(FrvmsSoundLink), 64, &buffer));
+  for (PetscInt index = 0; index < 6 * batches; index++) PetscCall(LinkFace(acoustics, index, buffer));
+  PetscCall(PetscSegBufferExtractAlloc(buffer, &acoustics->links));
+  PetscCall(PetscSegBufferDestroy(&buffer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const PetscReal *AreaVector(const Builder *builder, int node, int d)
+{
+  return builder->mapping.points[builder->mapping.count > 1 ? node : 0].contravariant[d];
+}
+
+static PetscReal Length(const PetscReal vector[3])
+{
+  return sqrt(FrvmsDot3(vector, vector));
+}
+
+/* The share of a weak outgoing wave that an open boundary sends back: 1 where it holds the velocity, -1 where it holds
+   the pressure. Asking the condition itself covers those that users write. */
+static PetscErrorCode FindReflection(const Builder *builder, PetscInt cell, int face, PetscReal *reflection)
+{
+  FrvmsOperator        op = builder->acoustics->op;
+  const FrvmsBoundary *boundary = &op->boundaries[op->mesh->neighbors[cell][face].boundary];
+  const int            size = builder->acoustics->size, node = FrvmsFacePoint(face, size, size / 2, size / 2);
+  const PetscReal     *area = AreaVector(builder, node, face / 2);
+  const PetscReal      sound = sqrt(op->gas.gamma * op->gas.pressure), amplitude = 1e-6 * op->gas.pressure;
+  PetscReal            normal[3], incoming[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOperatorGetCellNodes(op, cell, builder->work, NULL));
+  for (int i = 0; i < 3; i++) normal[i] = (face % 2 ? 1 : -1) * area[i] / Length(area);
+  for (int wave = 0; wave < 2; wave++) {
+    const PetscReal speed = wave * amplitude / sound;
+    FrvmsPrimitive  state = {
+         1 + speed / sound, {speed * normal[0], speed * normal[1], speed * normal[2]}, op->gas.pressure + speed * sound};
+
+    state = boundary->state(boundary->context, 0, &builder->work[3 * node], normal, &state);
+    incoming[wave] = state.pressure - sound * FrvmsDot3(state.velocity, normal);
+  }
+  *reflection = fmax(-1, fmin((incoming[1] - incoming[0]) / (2 * amplitude), 1));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscBool IsOpen(FrvmsOperator op, PetscInt cell, int face)
+{
+  const PetscInt boundary = op->mesh->neighbors[cell][face].boundary;
+
+  return (PetscBool)(boundary >= 0 && op->boundaries[boundary].kind == FRVMS_BOUNDARY_OPEN);
+}
+
+static PetscErrorCode FillFace(const Builder *builder, PetscInt cell, PetscInt batch, int lane, int face)
+{
+  FrvmsAcoustics acoustics = builder->acoustics;
+  FrvmsOperator  op = acoustics->op;
+  const int      size = acoustics->size;
+  PetscReal      weights[FRVMS_SOUND_WEIGHTS] = {0}, reflection = 0;
+
+  PetscFunctionBeginUser;
+  if (face >= 4 && op->mesh->dummySpan) PetscFunctionReturn(PETSC_SUCCESS);
+  if (IsOpen(op, cell, face)) {
+    PetscCall(FindReflection(builder, cell, face, &reflection));
+    weights[FRVMS_SOUND_SHARE] = weights[FRVMS_SOUND_OPEN] = (1 + reflection) / 2;
+    weights[FRVMS_SOUND_PRESSURE_JUMP] = (1 - reflection) / 2;
+  } else if (op->mesh->neighbors[cell][face].boundary >= 0) {
+    weights[FRVMS_SOUND_SHARE] = weights[FRVMS_SOUND_CLOSED] = 1;
+  } else {
+    weights[FRVMS_SOUND_SHARE] = weights[FRVMS_SOUND_CLOSED] = 0.5;
+    weights[FRVMS_SOUND_PRESSURE_JUMP] = builder->upwinding / 2;
+  }
+  FrvmsInterleave(op, acoustics->weights, 6 * batch + face, lane, FRVMS_SOUND_WEIGHTS, weights);
+  if (!op->geometry.curved) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int n = 0; n < size * size; n++)
+    builder->work[n] = Length(AreaVector(builder, FrvmsFacePoint(face, size, n % size, n / size), face / 2));
+  FrvmsInterleave(op, acoustics->areas, 6 * batch + face, lane, (size_t)size * size, builder->work);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void RaiseScales(const Builder *builder, PetscInt cell, int node, PetscReal jacobian)
+{
+  FrvmsOperator        op = builder->acoustics->op;
+  FrvmsAcousticScales *scales = &builder->acoustics->scales;
+  PetscReal            pressureJump = 0;
+
+  for (int d = 0; d < 3; d++) {
+    const PetscReal scale = Length(AreaVector(builder, node, d)) / jacobian;
+    const PetscBool open = (PetscBool)(IsOpen(op, cell, 2 * d) || IsOpen(op, cell, 2 * d + 1));
+
+    pressureJump += (open ? 1 : builder->upwinding) * scale;
+    scales->thinnest = fmax(scales->thinnest, scale);
+    if (open) scales->thinnestOpen = fmax(scales->thinnestOpen, scale);
+  }
+  scales->pressureJump = fmax(scales->pressureJump, pressureJump);
+  for (int signs = 0; signs < 4; signs++) {
+    PetscReal diagonal[3] = {0};
+
+    for (int d = 0; d < 3; d++)
+      for (int i = 0; i < 3; i++) diagonal[i] += (signs >> d & 1 ? -1 : 1) * AreaVector(builder, node, d)[i];
+    scales->wave = fmax(scales->wave, Length(diagonal) / jacobian);
+  }
+}
+
+static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
+{
+  FrvmsAcoustics   acoustics = builder->acoustics;
+  FrvmsOperator    op = acoustics->op;
+  const PetscInt   cell = FrvmsLaneCell(&op->layout.batches[batch], lane), count = builder->mapping.count;
+  const PetscReal *jacobians = op->geometry.jacobians + (size_t)cell * count;
+  const int        stride = acoustics->fieldStride;
+  PetscReal       *values = builder->work;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsMappingSetCell(&builder->mapping, cell));
+  for (int face = 0; face < 6; face++) PetscCall(FillFace(builder, cell, batch, lane, face));
+  for (int node = 0; node < count; node++) RaiseScales(builder, cell, node, jacobians[node]);
+  if (op->geometry.curved) {
+    for (int node = 0; node < count; node++) {
+      for (int term = 0; term < 9; term++) values[term * stride + node] = AreaVector(builder, node, term / 3)[term % 3];
+      values[FRVMS_SOUND_INVERSE_JACOBIAN * stride + node] = 1 / jacobians[node];
+    }
+  } else
+    for (int d = 0; d < 3; d++) values[d] = AreaVector(builder, 0, d)[d] / jacobians[0];
+  FrvmsInterleave(op, acoustics->metrics, batch, lane, op->geometry.curved ? FRVMS_SOUND_METRICS * stride : 3, values);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics, PetscReal pressureUpwinding)
+{
+  FrvmsOperator op = acoustics->op;
+  const size_t  vector = (size_t)op->layout.lanes * op->scheme.kernels->realSize, batches = op->layout.batchCount;
+  const int     metrics = FRVMS_SOUND_METRICS * acoustics->fieldStride;
+  Builder       builder = {.acoustics = acoustics, .upwinding = pressureUpwinding};
+  FrvmsElement *element;
+
+  PetscFunctionBeginUser;
+  PetscCall(LinkFaces(acoustics));
+  PetscCall(FrvmsAllocate(batches * 6 * FRVMS_SOUND_WEIGHTS * vector, &acoustics->weights));
+  PetscCall(FrvmsAllocate(batches * (op->geometry.curved ? metrics : 3) * vector, &acoustics->metrics));
+  if (op->geometry.curved)
+    PetscCall(FrvmsAllocate(batches * 6 * acoustics->size * acoustics->size * vector, &acoustics->areas));
+  PetscCall(PetscCalloc2(1, &element, metrics, &builder.work));
+  FrvmsElementBuild(op->scheme.degree, op->scheme.degree, 0, &op->scheme.correction, element);
+  PetscCall(FrvmsMappingCreate(op->mesh, element, &builder.mapping));
+  for (PetscInt batch = 0; batch < op->layout.batchCount; batch++)
+    for (int lane = 0; lane < op->layout.lanes; lane++) PetscCall(FillCell(&builder, batch, lane));
+  PetscCall(FrvmsMappingDestroy(&builder.mapping));
+  PetscCall(PetscFree2(element, builder.work));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &acoustics->scales, sizeof(FrvmsAcousticScales) / sizeof(PetscReal),
+                             MPIU_REAL, MPI_MAX, op->mesh->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,211 @@
+/* What surrounds a step of any TS type: the schemes to choose from, the inspection of the state, and the accounts. */
+#include "time/private.h"
+#include <petsc/private/tsimpl.h> /* PETSc has no function that returns errorifstepfailed */
+
+static const char stepperKey[] = "FrvmsStepper";
+
+PetscErrorCode FrvmsStepperCompose(FrvmsStepper stepper)
+{
+  PetscContainer container;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscContainerCreate(stepper->comm, &container));
+  PetscCall(PetscContainerSetPointer(container, stepper));
+  PetscCall(PetscObjectCompose((PetscObject)stepper->state.ts, stepperKey, (PetscObject)container));
+  PetscCall(PetscContainerDestroy(&container));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsStepperOfTS(TS ts, FrvmsStepper *stepper)
+{
+  PetscContainer container;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscObjectQuery((PetscObject)ts, stepperKey, (PetscObject *)&container));
+  PetscCheck(container, PetscObjectComm((PetscObject)ts), PETSC_ERR_SUP,
+             "The types of frvms work only on the TS of a simulation");
+  PetscCall(PetscContainerGetPointer(container, (void **)stepper));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void AddCandidate(FrvmsStepper stepper, FrvmsCandidate candidate, const FrvmsSpectra *spectra,
+                         FrvmsAmplification amplification)
+{
+  candidate.limit = FrvmsStabilityLimitOf(spectra, &amplification);
+  stepper->candidates[stepper->candidateCount++] = candidate;
+}
+
+static PetscErrorCode ListCandidates(FrvmsStepper stepper, PetscBool multirate)
+{
+  const FrvmsElement    *element = &FrvmsOperatorGetFacts(stepper->op)->element;
+  const FrvmsRungeKutta *only = stepper->ownType ? stepper->chosen : FrvmsRungeKuttaSchemes;
+  FrvmsSpectra          *spectra;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&spectra));
+  PetscCall(FrvmsSpectraFind(&stepper->scheme, element, PETSC_TRUE, spectra));
+  stepper->radii = spectra->radii;
+  stepper->model.openFaces =
+      (1 - stepper->scheme.acousticUpwinding) * spectra->radii.upwinding / spectra->radii.diffusion;
+  stepper->candidateCount = 0;
+  stepper->hasLimit = PETSC_TRUE;
+  for (const FrvmsRungeKutta *scheme = FrvmsRungeKuttaSchemes; scheme->name; scheme++) {
+    FrvmsAmplification amplification = FrvmsRungeKuttaAmplification(scheme);
+
+    if (only && scheme != only) continue;
+    if (!stepper->ownType)
+      PetscCall(FrvmsPetscTypeAmplification(stepper->state.ts, &amplification, &stepper->hasLimit));
+    AddCandidate(stepper, (FrvmsCandidate){.scheme = scheme}, spectra, amplification);
+  }
+  if (multirate) PetscCall(FrvmsSpectraFind(&stepper->scheme, element, PETSC_FALSE, spectra));
+  for (const FrvmsMultirateScheme *scheme = FrvmsMultirateSchemes; multirate && scheme->name; scheme++)
+    AddCandidate(stepper, (FrvmsCandidate){.multirate = scheme}, spectra, FrvmsMultirateAmplification(scheme));
+  stepper->best = stepper->candidates;
+  PetscCall(PetscFree(spectra));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A program may change the type or the control at any time. Multirate steps have no estimate of their error. */
+static PetscErrorCode FollowType(FrvmsStepper stepper)
+{
+  TSType    type;
+  PetscBool byError;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetType(stepper->state.ts, &type));
+  PetscCall(FrvmsControlIsByError(stepper, &byError));
+  if (strncmp(type, stepper->type, sizeof(stepper->type) - 1) == 0 && byError == stepper->byError)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  const PetscBool multirate = (PetscBool)(strcmp(type, FRVMS_TS_MULTIRATE) == 0);
+
+  PetscCall(FrvmsPetscTypeCheck(stepper->comm, type));
+  PetscCall(PetscStrncpy(stepper->type, type, sizeof(stepper->type)));
+  stepper->byError = byError;
+  stepper->ownType = (PetscBool)(multirate || strcmp(type, FRVMS_TS_LOWSTORAGE) == 0);
+  stepper->inspectedId = 0;
+  PetscCall(FrvmsAcousticsDestroy(&stepper->subSteps.acoustics));
+  if (multirate && !byError) PetscCall(FrvmsMultirateSetUp(stepper));
+  PetscCall(ListCandidates(stepper, (PetscBool)(multirate && !byError)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Identify(FrvmsStepper stepper, PetscObjectId *id, PetscObjectState *version)
+{
+  Vec solution;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetSolution(stepper->state.ts, &solution));
+  PetscCall(PetscObjectGetId((PetscObject)solution, id));
+  PetscCall(PetscObjectStateGet((PetscObject)solution, version));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FindHealth(FrvmsStepper stepper, FrvmsHealth *health)
+{
+  Vec solution;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetSolution(stepper->state.ts, &solution));
+  PetscCall(FrvmsOperatorLoad(stepper->op, solution));
+  PetscCall(FrvmsOperatorInspect(stepper->op, &stepper->model, health));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsStepperExamine(FrvmsStepper stepper, FrvmsHealth *health, FrvmsVerdict *verdict)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FindHealth(stepper, health));
+  PetscCall(FrvmsVerdictReach(stepper, health, verdict));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Records a good verdict on the TS's solution. */
+static PetscErrorCode Adopt(FrvmsStepper stepper, const FrvmsVerdict *verdict)
+{
+  PetscFunctionBeginUser;
+  FrvmsControlFindStableStep(stepper, verdict);
+  PetscCall(PetscArraycpy(stepper->state.last.momentum, verdict->momentum, 3));
+  PetscCall(Identify(stepper, &stepper->inspectedId, &stepper->inspectedVersion));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal FastestRate(FrvmsStepper stepper, const FrvmsVerdict *verdict)
+{
+  return stepper->radii.wave * verdict->waveRate +
+         stepper->radii.diffusion * (verdict->diffusionRate + verdict->eddyRate);
+}
+
+PetscErrorCode FrvmsStepperInspect(FrvmsStepper stepper)
+{
+  const FrvmsStepMemory memory = stepper->state.memory;
+  PetscObjectId         id;
+  PetscObjectState      version;
+  PetscReal             time;
+  Vec                   solution;
+  FrvmsHealth           health;
+  FrvmsVerdict          verdict;
+
+  PetscFunctionBeginUser;
+  stepper->state.last.diverged = PETSC_FALSE;
+  PetscCall(FollowType(stepper));
+  PetscCall(Identify(stepper, &id, &version));
+  if (id == stepper->inspectedId && version == stepper->inspectedVersion) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSGetTime(stepper->state.ts, &time));
+  PetscCall(TSGetSolution(stepper->state.ts, &solution));
+  /* Only an evaluation finds the eddy viscosity and the shocks. */
+  if ((memory.eddyRate == 0 && stepper->scheme.smallModes > 0) || (time == 0 && stepper->scheme.shockCapturing))
+    PetscCall(FrvmsOperatorObserve(stepper->op, time, solution, NULL, &(FrvmsObserver){0}));
+  PetscCall(FindHealth(stepper, &health));
+  if (memory.eddyRate > 0) health.eddyRate = memory.eddyRate;
+  if (time > 0) health.shockRate = memory.shockRate;
+  PetscCall(FrvmsVerdictReach(stepper, &health, &verdict));
+  if (verdict.faulty > 0) PetscFunctionReturn(FrvmsVerdictReportFault(stepper, &health, time));
+  PetscCall(Adopt(stepper, &verdict));
+  stepper->firstRate = FastestRate(stepper, &verdict);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A density that tends to zero shrinks the step without end, and never becomes a fault. */
+PetscBool FrvmsStepperHasStalled(FrvmsStepper stepper, const FrvmsVerdict *verdict, PetscReal time)
+{
+  if (FastestRate(stepper, verdict) <= 1e5 * stepper->firstRate) return PETSC_FALSE;
+  FrvmsVerdictGiveUp(stepper, time, "the stable step has shrunk to 1e-5 of its first size");
+  return PETSC_TRUE;
+}
+
+PetscErrorCode FrvmsStepperRecord(FrvmsStepper stepper, const FrvmsStepPlan *plan, const FrvmsVerdict *verdict)
+{
+  PetscFunctionBeginUser;
+  stepper->state.last.step = plan->size;
+  stepper->state.last.request = (PetscInt)verdict->request;
+  PetscCall(Adopt(stepper, verdict));
+  /* Under FrvmsStepperRun the next landing is known only after the hooks. */
+  if (!stepper->hooks.afterStep) PetscCall(FrvmsControlPlan(stepper, &(FrvmsStepPlan){0}));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FrvmsStepperStartClock(FrvmsStepper stepper)
+{
+  stepper->clock = MPI_Wtime();
+  stepper->evaluationsBefore = FrvmsOperatorGetFacts(stepper->op)->evaluations;
+}
+
+void FrvmsStepperStopClock(FrvmsStepper stepper)
+{
+  stepper->state.seconds += MPI_Wtime() - stepper->clock;
+  stepper->state.evaluations += FrvmsOperatorGetFacts(stepper->op)->evaluations - stepper->evaluationsBefore;
+}
+
+PetscErrorCode FrvmsStepperPassOnDivergence(FrvmsStepper stepper)
+{
+  TS                ts = stepper->state.ts;
+  TSConvergedReason reason;
+
+  PetscFunctionBeginUser;
+  if (!stepper->state.last.diverged) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(TSGetConvergedReason(ts, &reason));
+  if (reason >= 0) PetscCall(TSSetConvergedReason(ts, TS_DIVERGED_STEP_REJECTED));
+  PetscCheck(!ts->errorifstepfailed, stepper->comm, PETSC_ERR_NOT_CONVERGED, "The solution diverged: %s",
+             stepper->state.last.fault);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
