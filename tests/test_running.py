@@ -120,10 +120,25 @@ def test_the_wall_time_limit_stops_the_run(frvms):
 def test_divergence_keeps_the_history_and_the_last_good_state(frvms):
     result = frvms(*TINY, "-ts_dt", 0.2, ranks=3, expect=3)
     assert re.search(r"diverged: at time \S+ and position \(.*\) the (density|pressure) is", result.stderr)
-    assert result.stderr.count("a smaller -ts_dt") == 1
+    assert result.stderr.count("times its estimated limit. Try a smaller -ts_dt, or -ts_dt none.\n") == 1
     assert result.summary["status"] == "diverged" and result.history["step"][-1] == result.summary["steps"]
     with h5py.File(next(result.folder.glob("checkpoint_*.h5"))) as file:
         assert file["state"][...].reshape(-1, 5)[:, 0].min() > 0
+
+
+def test_the_advice_after_a_divergence_fits_its_cause(frvms):
+    """Streams that meet at Mach 5 make shocks, which no step can mend."""
+    case = ["-flow_type", "uniform", "-dm_plex_box_faces", "8,1,1", "-fr_degree", 4, "-flow_mach", 5, "-ts_max_time", 0.3,
+            "-initial_velocity", "sin(2*pi*x),0,0", "-ts_step_safety", 0.3]
+    advice = frvms(*case, ranks=2, expect=3).stderr
+    assert "a smaller one will not help" in advice and "Try -shock_capturing;" in advice and "-ts_" not in advice
+    assert frvms(*case, "-shock_capturing").summary["status"] == "finished"
+
+
+def test_the_banner_lists_each_boundary_with_its_faces_and_its_condition(frvms):
+    banner = frvms(*TINY, "-flow_type", "couette", "-dm_plex_box_faces", "2,1,3", "-bc_ymax", "slip", "-check_only",
+                   ranks=2).stdout
+    assert re.search(r"ymin\W+6 faces\W+wall", banner) and re.search(r"ymax\W+6 faces\W+slip", banner)
 
 
 def test_a_terminal_gets_one_line_that_is_rewritten(tmp_path):

@@ -87,6 +87,9 @@ PetscErrorCode FrvmsViewMeshCheck(Frvms run);
 PetscErrorCode FrvmsViewMemoryCheck(Frvms run);
 PetscErrorCode FrvmsViewOutcome(Frvms run);
 
+/* advice.c: sentences on what to try after a divergence, from malloc. Collective. */
+PetscErrorCode FrvmsAdvise(Frvms run, char **advice);
+
 /* progress.c: not collective. */
 PetscErrorCode FrvmsProgressBegin(Frvms run);
 void           FrvmsProgressShow(Frvms run, PetscBool last);

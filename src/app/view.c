@@ -101,16 +101,12 @@ PetscErrorCode FrvmsView(Frvms run, PetscViewer viewer)
 static PetscErrorCode ViewDivergence(Frvms run)
 {
   const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);
-  const FrvmsScheme       *scheme = &run->scheme;
   char                    *advice = NULL;
 
   PetscFunctionBeginUser;
-  FrvmsAppend(&advice, stepper->fixedStep > 0 ? "a smaller -ts_dt, or none" : "a smaller -ts_step_safety");
-  if (scheme->form != FRVMS_FORM_SPLIT) FrvmsAppend(&advice, "; a higher -fr_dealias_degree; -fr_inviscid_form split");
-  if (scheme->alpha < 1) FrvmsAppend(&advice, "; a higher -riemann_alpha");
-  if (scheme->smallModes <= scheme->degree) FrvmsAppend(&advice, "; more -vms_small_modes");
+  PetscCall(FrvmsAdvise(run, &advice));
   PetscCall(PetscFPrintf(run->comm, PETSC_STDERR,
-                         "frvms: the solution diverged: %s.\nTry %s; or a finer mesh.\n"
+                         "frvms: the solution diverged: %s.\n%s\n"
                          "The history and the last good state, at time %.6g, are in %s\n",
                          stepper->last.fault, advice, run->time, run->outputDirectory));
   free(advice);
