@@ -138,7 +138,7 @@ def test_the_solvers_own_body_is_reported(frvms):
     run = read_run(frvms(*"-flow_type uniform -flow_velocity 0.8,0.6,0 -flow_reynolds 20 -dm_plex_box_faces 2,2,1 "
                          "-dm_plex_box_upper 2,1,3 -dm_plex_box_bd none,none,periodic -bc_default farfield -bc_ymin wall "
                          "-fr_degree 2 -ts_max_steps 3 -forces_boundaries ymin -forces_length 2 -surface_boundaries ymin "
-                         "-surface_span z -forces_drag 4,3,0".split()).folder)
+                         "-surface_span z".split()).folder)
     assert list(run.wind.values()) == pytest.approx([6, 2, 1, 0.8, 0.6, 0, -0.6, 0.8, 0, 0]) and not run.faults
     surface, (body,) = run.surfaces["ymin"], find_bodies(run, ALL_TIME)
     drag = surface["area"] @ (0.8 * surface["cf_x"] + 0.6 * (surface["cf_y"] - surface["cp"])) / 6

@@ -170,7 +170,7 @@ PetscErrorCode FrvmsForcesCreate(Frvms run, FrvmsMonitor *monitor)
   PetscCall(FrvmsOptionRealList("-forces_center", "The point about which moments are taken", -PETSC_MAX_REAL,
                                 PETSC_MAX_REAL, 3, 3, forces->center, &three));
   PetscCall(FrvmsWindReadOptions(run, &forces->wind));
-  if (!forces->names[0] && interval == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!forces->names[0] && interval == 0 && !forces->wind.given) PetscFunctionReturn(PETSC_SUCCESS);
   monitor->setUp = SetUp;
   monitor->start = Start;
   PetscCall(FrvmsCadenceAttach(monitor, interval, Record));

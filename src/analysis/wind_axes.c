@@ -28,7 +28,7 @@ PetscErrorCode FrvmsWindReadOptions(Frvms run, FrvmsWindOptions *options)
   PetscFunctionBeginUser;
   *options = (FrvmsWindOptions){.length = 1};
   PetscCall(FrvmsOptionReal("-forces_length", "The body's length, for the moment's coefficient and the Strouhal number",
-                            FRVMS_POSITIVE, PETSC_MAX_REAL, &options->length, NULL));
+                            FRVMS_POSITIVE, PETSC_MAX_REAL, &options->length, &options->given));
   PetscCall(FrvmsOptionReal("-forces_area",
                             "The area of the coefficients; by default that length times the span, or squared",
                             FRVMS_POSITIVE, PETSC_MAX_REAL, &options->area, NULL));
@@ -36,6 +36,7 @@ PetscErrorCode FrvmsWindReadOptions(Frvms run, FrvmsWindOptions *options)
                                 -PETSC_MAX_REAL, PETSC_MAX_REAL, 3, 3, options->drag, &drags));
   PetscCall(FrvmsOptionRealList("-forces_lift", "The direction of the lift; by default across the drag and the span",
                                 -PETSC_MAX_REAL, PETSC_MAX_REAL, 3, 3, options->lift, &lifts));
+  if (drags || lifts || options->area > 0) options->given = PETSC_TRUE;
   FrvmsRequire(!drags || Normalize(options->drag) > 0, run->comm, "-forces_drag is a direction, and cannot be zero");
   FrvmsRequire(!lifts || Normalize(options->lift) > 0, run->comm, "-forces_lift is a direction, and cannot be zero");
   FrvmsCross3(options->drag, options->lift, side);
@@ -89,7 +90,7 @@ PetscErrorCode FrvmsWindWriteAxes(Frvms run, const FrvmsWindOptions *options, co
   PetscFunctionBeginUser;
   for (PetscInt b = 0; b < run->mesh->boundaryCount; b++) open += run->boundaries[b].kind == FRVMS_BOUNDARY_OPEN;
   if (!open && !given) PetscFunctionReturn(PETSC_SUCCESS);
-  drag[0] = given;
+  PetscCall(FrvmsFreeStream(run, drag));
   row[SPEED] = Normalize(drag);
   if (given) PetscCall(PetscArraycpy(drag, options->drag, 3));
   else if (row[SPEED] == 0) PetscFunctionReturn(PETSC_SUCCESS);

@@ -5,6 +5,7 @@
 typedef struct {
   PetscReal length, area;     /* the area is 0 unless it is given */
   PetscReal drag[3], lift[3]; /* directions; zero unless given */
+  PetscBool given;            /* any of them */
 } FrvmsWindOptions;
 
 /* Collective. Reads -forces_length, -forces_area, -forces_drag and -forces_lift. */

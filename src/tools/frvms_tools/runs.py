@@ -89,7 +89,9 @@ def read_columns(run: Run, path: Path, *needed: str) -> dict[str, Array]:
 def read_body(run: Run) -> None:
     if (path := run.source / "wind_axes.csv").is_file():
         run.wind = {name: float(values[0]) for name, values in read_columns(run, path, *WIND_COLUMNS).items()}
-    for path in sorted(run.source.glob("surface_*.csv")) if run.status != "diverged" else []:
+    # Those that an earlier part of the run left, or one that then diverged, would mislead.
+    current = run.options.get("surface_boundaries") and run.status in ("finished", "stopped")
+    for path in sorted(run.source.glob("surface_*.csv")) if current else []:
         averaged = path.with_suffix(".span.csv")
         if run.options.get("surface_span", "none") == "none" or not averaged.is_file():
             averaged = path
