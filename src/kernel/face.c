@@ -33,14 +33,27 @@ typedef struct {
   const WallFlux       *wall;     /* at the points of a modelled wall, or NULL */
 } Face;
 
+/* The left side's share of the face's derivative. Where each cell has a viscosity of its own, the flux must be the mean
+   of the two sides' fluxes: the mean viscosity on the mean derivative can add energy. */
+static Vector LeftShare(const Kernel *kernel, const Face *face, Vector leftEddy, Vector rightEddy)
+{
+  if (face->boundary || !HasModel(kernel) || kernel->eddy != &eddyPlateau) return Splat(HALF);
+
+  const Real viscosity = GasOfJob(kernel).viscosity + REAL_TINY;
+
+  return (viscosity + leftEddy) / (2 * viscosity + leftEddy + rightEddy);
+}
+
 /* BR2: the mean over both sides of the own derivative plus this face's correction. */
 static void MergeTraces(const Kernel *kernel, Face *face, const Vector left[], const Vector right[])
 {
-  const int  fields = kernel->fields, width = 2 * fields + 1, count = kernel->nodes * kernel->nodes;
-  const Real lift = kernel->gradientLift[kernel->points - 1];
+  const int    fields = kernel->fields, width = 2 * fields + 1, count = kernel->nodes * kernel->nodes;
+  const Real   lift = kernel->gradientLift[kernel->points - 1];
+  const Vector leftShare = LeftShare(kernel, face, left[count * width], right[count * width]),
+               rightShare = 1 - leftShare;
 
   for (int n = 0; n < count; n++, left += width, right += width) {
-    const Vector penalty = lift * (left[2 * fields] + right[2 * fields]);
+    const Vector penalty = lift * (leftShare * left[2 * fields] + rightShare * right[2 * fields]);
     Vector      *out = At(face->nodal, n);
 
     for (int f = 0; f < fields; f++) {
@@ -48,7 +61,7 @@ static void MergeTraces(const Kernel *kernel, Face *face, const Vector left[], c
 
       out[f] = left[f] + jump;
       out[fields + f] = jump;
-      out[2 * fields + f] = HALF * (left[fields + f] - right[fields + f] + penalty * jump);
+      out[2 * fields + f] = leftShare * left[fields + f] - rightShare * right[fields + f] + penalty * jump;
     }
   }
   face->lengthSquared = HALF * (*left + *right);

@@ -2,7 +2,7 @@
 
    The file holds doubles: the nodes and the points of a cell; then for each cell its number, its nodes' positions and
    weights, its state, its inviscid, viscous and model rates, and its points as an observer sees them. */
-#include "flows/random.h"
+#include "formula/random.h"
 #include "operator/operator.h"
 #include "physics/gas.h"
 #include <frvms.h>
