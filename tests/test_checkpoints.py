@@ -224,6 +224,7 @@ DAMAGES = {
     "cut": (lambda path: os.truncate(path, path.stat().st_size - 100), "cut short"),
     "snapshot": (lambda path: shutil.copy(next(path.parent.glob("*.hdf")), path), "no frvms checkpoint"),
     "values": (edited(swap_two_values), "checksum"),
+    "geometry": (edited(lambda file: file["mesh/coordinates"].write_direct(np.ones((96, 3)))), "mesh_checksum"),
     "time": (edited(lambda file: file.attrs.modify("time", 0.09)), "checksum"),
     "newer": (edited(lambda file: file.attrs.modify("format_version", 3)), "newer frvms"),
     "cells": (edited(lambda file: file.attrs.modify("cells", 10 ** 9)), "claims 1000000000 cells"),

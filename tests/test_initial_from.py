@@ -6,7 +6,7 @@ import meshes
 import numpy as np
 import pytest
 from conftest import ROOT, solver_in
-from test_checkpoints import checkpoints, documented_checksum, legendre_modes
+from test_checkpoints import assert_same, checkpoints, contents, documented_checksum, last, legendre_modes
 
 DATA = ROOT / "tests" / "data"
 AT_ONCE = ["-flow_type", "uniform", "-bc_default", "slip", "-ts_max_steps", 0]
@@ -136,6 +136,27 @@ def test_a_jump_within_a_new_cell_leaves_a_positive_state(frvms):
     result = frvms(*AT_ONCE, *box("1,1,1", "0,0,0", "1,1,1"), "-fr_degree", 4, "-initial_from", "old")
     density, _, pressure = primitives(read(result.folder)[1])
     assert density.min() > 0 and pressure.min() > 0 and "drawn towards" in result.stdout
+
+
+def test_formulas_amend_the_state_and_no_error_is_reported(frvms, bent):
+    result = frvms(*AT_ONCE, *box("2,2,2", "0,0,0", "1,1,1"), "-fr_degree", 2, "-initial_from", bent,
+                   "-initial_added_velocity", "0,0,x")
+    positions, state = read(result.folder)
+    expected = primitives(linear(*positions.T))[1] + positions[:, :1] * [0, 0, 1]
+    np.testing.assert_allclose(primitives(state)[1], expected, atol=1e-10)
+    assert "error_velocity" not in result.summary
+
+
+def test_a_file_of_format_version_2_opens_whole(frvms):
+    """Never make this file anew: it stands for the files that users have."""
+    stored = DATA / "checkpoint_version_2.h5"
+    kept = contents(stored)
+    again = last(frvms("-restart", stored, "-ts_max_steps", kept["step"], "-output_dir", "run").folder)
+    assert_same({name: again[name] for name in kept}, kept)
+    assert "mean_velocity" in kept and any(name.startswith("surface") for name in kept)
+    finer = frvms("-options_file", "run/options.used", "-dm_plex_box_faces", "2,3,2", "-fr_degree", 4, "-initial_from",
+                  stored, "-ts_max_steps", 0)
+    assert finer.history["kinetic_energy"][0] == pytest.approx(kept["kinetic_energy"], rel=0.02)
 
 
 def test_version_1_serves_on_a_box(frvms):

@@ -181,6 +181,42 @@ def test_a_script_gets_the_fields_and_its_failure_spares_the_run(frvms, tmp_path
     assert [result.summary[key] for key in ("status", "time", "catalyst_failed_at")] == ["finished", 0.008, 0.004]
 
 
+SURFACE_RECORDER = """
+import numpy
+from paraview import simple
+from vtkmodules.numpy_interface import dataset_adapter
+
+sources = {name: simple.TrivialProducer(registrationName=name) for name in ("input", "surface_ymin")}
+
+def catalyst_execute(info):
+    for name, source in sources.items():
+        source.UpdatePipeline(info.time)
+        grid = dataset_adapter.WrapDataObject(source.GetClientSideObject().GetOutputDataObject(0))
+        numpy.savez(name, points=grid.Points, **dict(zip(grid.PointData.keys(), grid.PointData)))
+"""
+JUMP = ["-flow_type", "uniform", "-dm_plex_box_faces", "7,1,1", "-dm_plex_box_lower", "0,0,0", "-dm_plex_box_upper",
+        "7,1,1", "-dm_plex_box_bd", "none,none,periodic", "-bc_default", "slip", "-flow_mach", 1, "-fr_degree", 3,
+        "-shock_capturing", "-initial_velocity", "0,0,0", "-initial_pressure", "x < 3.5 ? 10 : 1", "-ts_max_steps", 3]
+
+
+def test_a_snapshot_shows_where_shock_capturing_acts(frvms):
+    frvms(*JUMP, "-output_dir", "run")
+    shown = frvms("-restart", "run", "-postprocess", "-output_dir", "shown", ranks=2).folder
+    points, fields = read_snapshot(next(shown.glob("*.hdf")))
+    distance = abs(points[:, 0] - 3.5)
+    assert fields["shock_blending"][distance < 0.4].min() > 0.1 and fields["shock_blending"][distance > 2.6].max() == 0
+
+
+@needs_paraview
+def test_a_script_gets_surfaces_and_shocks(frvms, tmp_path):
+    (tmp_path / "script.py").write_text(SURFACE_RECORDER)
+    result = frvms(*JUMP, "-surface_boundaries", "ymin", "-catalyst_script", "script.py", env=NO_DISPLAY)
+    surface, table = np.load(result.folder / "surface_ymin.npz"), result.table("surface_ymin.csv")
+    assert np.all(surface["points"][:, 1] == 0) and np.load(result.folder / "input.npz")["shock_blending"].max() > 0.1
+    for end in (np.argmin, np.argmax):
+        assert surface["cp"][end(surface["points"][:, 0])] == pytest.approx(table["cp"][end(table["x"])], abs=1e-3)
+
+
 @needs_paraview
 def test_a_signal_and_a_hidden_view_within_a_script(frvms, tmp_path):
     """ParaView would take the signal for itself, and abort at a view with no display."""

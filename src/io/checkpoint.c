@@ -144,6 +144,7 @@ static PetscErrorCode WriteHeader(Writer *writer, const char options[])
   PetscCall(WriteReal(writer, "stepper_eddy_rate", memory->eddyRate));
   PetscCall(WriteReal(writer, "stepper_controlled_step", memory->controlledStep));
   PetscCall(WriteReal(writer, "stepper_previous_error", memory->previousError));
+  PetscCall(WriteReal(writer, "stepper_shock_rate", memory->shockRate));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

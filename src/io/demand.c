@@ -17,8 +17,10 @@ PetscErrorCode FrvmsRequireRoomForOutput(Frvms run)
   }
   /* A checkpoint copies one field at a time, and between ranks that copy passes through a buffer of its size. */
   const PetscReal checkpoint = (run->size > 1 ? 2.0 : 1.0) * widest * nodes * sizeof(PetscReal);
+  /* The scheme's estimate has room for one copy of the state already. */
+  const PetscReal counted = (PetscReal)FRVMS_VARIABLES * nodes * sizeof(PetscReal);
 
-  run->outputBytesPerCell = PetscMax(run->outputBytesPerCell, checkpoint) +
+  run->outputBytesPerCell = PetscMax(run->outputBytesPerCell, checkpoint) - counted +
                             nodes * PetscMax(run->extraBytesPerNode, (PetscReal)kept * sizeof(PetscReal));
   const FrvmsMeshRequest request = {
       .valuesPerCell = widest * nodes,

@@ -150,6 +150,8 @@ static void ReadHeader(Reader *reader)
   header->memory.eddyRate = RequireNumber(reader, "stepper_eddy_rate", 0, PETSC_MAX_REAL);
   header->memory.controlledStep = RequireNumber(reader, "stepper_controlled_step", 0, PETSC_MAX_REAL);
   header->memory.previousError = RequireNumber(reader, "stepper_previous_error", 0, PETSC_MAX_REAL);
+  if (H5Aexists(reader->file, "stepper_shock_rate") > 0)
+    header->memory.shockRate = RequireNumber(reader, "stepper_shock_rate", 0, PETSC_MAX_REAL);
   header->options = RequireText(reader, "options");
   header->meshName = RequireText(reader, "mesh_name");
   header->meshIdentity = RequireText(reader, "mesh_identity");
