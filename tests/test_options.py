@@ -2,6 +2,7 @@
 import re
 import sys
 
+import meshes
 import numpy
 import pytest
 from conftest import ROOT, SOLVER, execute
@@ -107,7 +108,8 @@ def test_questions_are_answered_without_writing(frvms, tmp_path, option, words):
 
 def test_help_starts_with_our_options_and_a_topic_is_short(frvms):
     whole = frvms("-help", *TINY, ranks=2).stdout
-    assert "frvms options, " in "".join(whole.splitlines()[:25]) and whole.count("Usage: ") == 1
+    assert whole.startswith("frvms 0.") and "frvms options, " in "".join(whole.splitlines()[:20])
+    assert whole.count("Usage: ") == 1
     assert whole.rindex("frvms options, ") < whole.index("-ts_monitor")
     topics = re.split(r";\s+", re.search(r"(?s)Topics: (.*?);\s+PETSc", whole)[1])
     sections = dict(section.split(":\n", 1) for section in whole.split("\n-----")[0].split("frvms options, ")[1:])
@@ -155,6 +157,29 @@ def test_a_formula_comes_back_from_the_used_options_and_the_checkpoint(frvms):
     assert frvms("-restart", first.folder, "-ts_max_steps", 2).history["total_energy"][-1] == pytest.approx(
         whole.history["total_energy"][-1], rel=1e-14)
     assert numpy.diff(whole.history["total_energy"][[0, -1]]) == pytest.approx(2e-3, rel=0.02)
+
+
+def channel_between(tmp_path, lower, upper):
+    mesh = meshes.box(periodic=(True, False, True))
+    mesh.names.update({3: lower, 4: upper})
+    mesh.write(tmp_path / "box.msh")
+    return ["-flow_type", "uniform", "-dm_plex_filename", "box.msh", "-fr_degree", 2, "-ts_max_steps", 1]
+
+
+@pytest.mark.parametrize("lower, upper", [("y-", "y+"), ("a:1", "a.1"), ("side", "side_velocity")])
+def test_boundaries_whose_options_are_spelt_alike_keep_their_own_conditions(frvms, tmp_path, lower, upper):
+    first = frvms(*channel_between(tmp_path, lower, upper), f"-bc_{lower}", "wall", f"-bc_{upper}", "slip",
+                  "-forces_boundaries", f"{lower},{upper}")
+    for result in (first, frvms("-restart", first.folder, "-ts_max_steps", 2)):
+        assert dict(re.findall(r"boundary (\S+), \d+ faces: (\w+)", result.stdout)) == {lower: "wall", upper: "slip"}
+    friction = [first.table(path.name)["force_x"][-1] for path in first.folder.glob("forces_*.csv")]
+    assert sorted(force > 1e-6 for force in friction) == [False, True]
+
+
+def test_an_option_that_could_mean_either_of_two_boundaries_is_refused(frvms, tmp_path):
+    """Options ignore letter case, so the second of these takes the place of the first."""
+    given = ["-bc_Side", "wall", "-bc_side", "slip", "-bc_default", "farfield"]
+    assert "side_2" in frvms(*channel_between(tmp_path, "Side", "side"), *given, expect=2).stderr
 
 
 def test_the_check_lists_boundaries_that_lack_a_condition(frvms):

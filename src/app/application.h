@@ -56,8 +56,8 @@ PetscErrorCode FrvmsDeclareUnused(Frvms run);
 /* Lists the options of a topic, or all for "". */
 PetscErrorCode FrvmsPrintHelp(Frvms run, const char topic[]);
 /* Between these two, what PETSc prints as help is collected. */
-void           FrvmsHoldPetscHelp(void);
-PetscErrorCode FrvmsReleasePetscHelp(MPI_Comm comm, PetscBool print);
+void FrvmsHoldPetscHelp(void);
+void FrvmsReleasePetscHelp(bool print);
 
 /* resolve.c: answers the tools until their input ends. Returns the exit status. */
 int FrvmsResolveOptions(void);

@@ -2,37 +2,35 @@
 #include "app/application.h"
 
 /* PETSc prints its help piece by piece, as each object reads its options. It is held back here until ours is out. */
-static char *petscHelp;
+static struct {
+  FILE  *stream;
+  char  *text;
+  size_t size;
+  PetscErrorCode (*print)(FILE *, const char[], va_list);
+} held;
 
-static PetscErrorCode HoldBack(MPI_Comm comm, const char format[], ...)
+/* Not all of it goes through PetscHelpPrintf, so this stands in for what lies below that. */
+static PetscErrorCode HoldBack(FILE *stream, const char format[], va_list arguments)
 {
-  va_list arguments;
+  const bool isHelp = stream == stdout && FrvmsSettingListFind(&FrvmsOptions.settings, "-help");
 
-  va_start(arguments, format);
-  char *piece = FrvmsFormatList(format, arguments);
-
-  va_end(arguments);
-  FrvmsAppend(&petscHelp, "%s", piece);
-  free(piece);
-  return PETSC_SUCCESS;
+  if (isHelp && !held.stream) held.stream = open_memstream(&held.text, &held.size);
+  return held.print(isHelp && held.stream ? held.stream : stream, format, arguments);
 }
 
 void FrvmsHoldPetscHelp(void)
 {
-  PetscHelpPrintf = HoldBack;
+  held.print = PetscVFPrintf;
+  PetscVFPrintf = HoldBack;
 }
 
-PetscErrorCode FrvmsReleasePetscHelp(MPI_Comm comm, PetscBool print)
+void FrvmsReleasePetscHelp(bool print)
 {
-  int rank;
-
-  PetscFunctionBeginUser;
-  if (PetscHelpPrintf == HoldBack) PetscHelpPrintf = PetscHelpPrintfDefault;
-  PetscCallMPI(MPI_Comm_rank(comm, &rank));
-  if (print && petscHelp && rank == 0) (void)fputs(petscHelp, PETSC_STDOUT);
-  free(petscHelp);
-  petscHelp = NULL;
-  PetscFunctionReturn(PETSC_SUCCESS);
+  if (PetscVFPrintf == HoldBack) PetscVFPrintf = held.print;
+  if (held.stream && !fclose(held.stream) && print) (void)fputs(held.text, stdout);
+  free(held.text);
+  held.stream = NULL;
+  held.text = NULL;
 }
 
 static PetscErrorCode Introduce(const char kind[], const char name[])
@@ -188,8 +186,8 @@ PetscErrorCode FrvmsPrintHelp(Frvms run, const char topic[])
   FrvmsRequire(options || forPetsc, run->comm, "-help %.80s: no option mentions that. %.1500s", topic, topics);
   if (run->rank == 0 && !topic[0]) (void)fprintf(PETSC_STDOUT, "%s%s\n\n", usage, topics);
   if (run->rank == 0 && options) (void)fputs(options, PETSC_STDOUT);
-  if (!topic[0]) PetscCall(PetscPrintf(run->comm, "----------------------------------------\n"));
-  PetscCall(FrvmsReleasePetscHelp(run->comm, !topic[0] || forPetsc ? PETSC_TRUE : PETSC_FALSE));
+  if (run->rank == 0 && !topic[0]) (void)fputs("----------------------------------------\n", PETSC_STDOUT);
+  FrvmsReleasePetscHelp(run->rank == 0 && (!topic[0] || forPetsc));
   free(options);
   free(topics);
   PetscFunctionReturn(PETSC_SUCCESS);

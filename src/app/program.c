@@ -94,12 +94,13 @@ static PetscErrorCode Run(PetscErrorCode (*registerExtensions)(void), FrvmsStatu
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsHasName(NULL, NULL, "-version", &version)); /* answered during the start */
-  if (version) PetscFunctionReturn(FrvmsReleasePetscHelp(PETSC_COMM_WORLD, PETSC_TRUE));
+  if (version) FrvmsReleasePetscHelp(true);
+  if (version) PetscFunctionReturn(PETSC_SUCCESS);
   if (registerExtensions) PetscCall(registerExtensions());
   PetscCall(FrvmsCreate(PETSC_COMM_WORLD, &run));
   PetscCall(FrvmsSetFromOptions(run));
   PetscCall(FrvmsSetUp(run));
-  PetscCall(FrvmsReleasePetscHelp(PETSC_COMM_WORLD, PETSC_TRUE));
+  FrvmsReleasePetscHelp(run->rank == 0);
   failure.settingUp = PETSC_FALSE;
   PetscCall(FrvmsSolve(run));
   PetscCall(FrvmsGetStatus(run, status));
