@@ -26,7 +26,8 @@ def volume(mesh):
 
 def assemble(parts):
     """One mesh in global numbering from each rank's part, or the text of the refusal."""
-    for key in ("refusal", "cells", "degree", "aligned", "identity", "names", "rotations"):
+    for key in ("refusal", "cells", "degree", "aligned", "identity", "names", "rotations", "faces", "overlaps",
+                "notes", "periods"):
         assert all(part.get(key) == parts[0].get(key) for part in parts)
     if "refusal" in parts[0]:
         return parts[0]["refusal"]
@@ -40,8 +41,10 @@ def assemble(parts):
 
     mesh.counts = [len(part["numbers"]) for part in parts]
     mesh.coordinates, mesh.plex = gather("coordinates", size, size, size, 3), gather("plex", 4)
+    mesh.sets, mesh.owned = gather("sets", 6), sum(np.array(part["owned"], int) for part in parts).tolist()
     table = gather("neighbors", 6, 6).astype(int).T.swapaxes(1, 2)
     mesh.boundary, rank, cell, mesh.face, mesh.orientation, mesh.rotation = table
+    mesh.remote = sum(0 <= face[1] != mine for mine, part in enumerate(parts) for face in part["neighbors"])
     mesh.across = np.where(mesh.boundary < 0, numbers[np.cumsum([0, *mesh.counts])[np.maximum(rank, 0)] + cell], -1)
     mesh.rotations = np.concatenate([np.reshape(mesh.rotations, (-1, 3, 3)), [np.eye(3)]])  # so that -1 is none
     mesh.located = np.array([np.reshape(part["located"], (-1, 5)) for part in parts])
@@ -62,8 +65,8 @@ def face_nodes(mesh):
     return np.stack([mesh.coordinates.take(-(face % 2), 3 - face // 2) for face in range(6)], 1)
 
 
-def check(mesh):
-    """Neighbours know each other, joined faces meet to round-off, and the DMPlex holds the same cells."""
+def check(mesh, shared_boundaries=0):
+    """Neighbours know each other, joined faces meet to round-off, and the DMPlex has the same cells and faces."""
     assert not isinstance(mesh, str), mesh
     joined = mesh.boundary < 0
     cell, face = np.nonzero(joined)
@@ -82,9 +85,14 @@ def check(mesh):
     assert np.abs(mesh.rotations @ mesh.rotations.swapaxes(1, 2) - np.eye(3)).max() < 1e-15
     mesh.shifts = np.unique(np.round(shift[:, 0, 0], 6), axis=0)
 
-    corners = mesh.coordinates[:, ::mesh.degree, ::mesh.degree, ::mesh.degree]
-    assert np.abs(corners.mean((1, 2, 3)) - mesh.plex[:, :3]).max() < 1e-14 * scale
-    assert (mesh.plex[:, 3] > 0).all()
+    image = np.einsum("nkjid,i,j,k->nd", mesh.coordinates, *basis(mesh.degree, np.array([0.3, -0.6, 0.8])))
+    sampled = mesh.plex.any(1) | (mesh.degree == 1)
+    assert np.abs(image - mesh.plex[:, :3])[sampled].max() < 1e-14 * scale
+    assert (mesh.plex[sampled, 3] > 0).all()
+    assert mesh.owned[2:] == [joined.sum() // 2 + (~joined).sum() - shared_boundaries, mesh.cells]
+    assert (mesh.sets[joined] == -1).all() and len(set(mesh.sets[~joined])) == len(mesh.names)
+    assert len(set(zip(mesh.sets[~joined], mesh.boundary[~joined]))) == len(mesh.names)
+    assert np.bincount(mesh.boundary[~joined]).tolist() == mesh.faces
     return mesh
 
 

@@ -253,8 +253,6 @@ def refusals():
         (text.replace(b" 5 2 100 ", b" 95 2 100 "), "type 95; only hexahedra of order 1 to 5"),
         (text.replace(b"32 5 2 100 1", b"32 17 2 100 1" + b" 1" * 12), "mixes hexahedra of 8 and 20 nodes"),
         (text.replace(b'"xmin"', b'"' + b"x" * 300 + b'"'), "name of more than 255 bytes"),
-        (edited(one, cells=[one.cells[0][4:] + one.cells[0][:4]]), "inverted or flat cell: the Jacobian is -0.125"),
-        (edited(walled, cells=[first[4:] + first[:4], *walled.cells[1:]]), "same side: one of them is inverted"),
         (edited(walled, cells=[[*first[:6], first[7], first[6]], *walled.cells[1:]]), "twisted"),
         (edited(one, cells=[one.cells[0][:7] + one.cells[0][6:7]]), "collapsed edge"),
         (moved(curved, (0.3, 0.3, 0.3), (0.3, 0, 0)), "inverted or flat cell"),

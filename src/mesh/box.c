@@ -1,5 +1,7 @@
-/* The built-in box. Each rank works out its own block and its neighbours' owners by arithmetic. */
-#include "mesh/build.h"
+/* The built-in box. Each rank works out its own block of the DMPlex by arithmetic. */
+#include "mesh/capacity.h"
+#include "mesh/plex.h"
+#include "mesh/sources.h"
 
 typedef struct {
   PetscInt    start[3], shape[3];
@@ -44,8 +46,8 @@ static PetscErrorCode ReadOptions(BoxOptions *options)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Shares a block's ranks between two halves, across the axis that best balances cells and halo. Returns that axis. */
-static int Bisect(const Block *block, Block halves[2])
+/* Shares a block's ranks between two halves, across the axis that best balances cells and halo. */
+static void Bisect(const Block *block, Block halves[2])
 {
   const PetscMPIInt upperRanks = block->ranks / 2, lowerRanks = block->ranks - upperRanks;
   const PetscReal   faceCost = 0.1; /* of a halo face, in cells */
@@ -72,47 +74,42 @@ static int Bisect(const Block *block, Block halves[2])
   halves[1].shape[axis] -= bestCut;
   halves[1].firstRank += lowerRanks;
   halves[1].ranks = upperRanks;
-  return axis;
 }
 
-/* The block that holds the cell `index`; or, if that is NULL, the block of `rank`. */
-static Block FindBlock(const FrvmsBox *box, PetscMPIInt size, PetscMPIInt rank, const PetscInt index[3])
+static Block FindBlock(const FrvmsBox *box, PetscMPIInt size, PetscMPIInt rank)
 {
   Block block = {.shape = {box->cells[0], box->cells[1], box->cells[2]}, .ranks = size}, halves[2];
 
   while (block.ranks > 1) {
-    const int axis = Bisect(&block, halves);
-
-    block = halves[index ? index[axis] >= halves[1].start[axis] : rank >= halves[1].firstRank];
+    Bisect(&block, halves);
+    block = halves[rank >= halves[1].firstRank];
   }
   return block;
 }
 
-static PetscInt Flatten(const PetscInt index[3], const PetscInt shape[3])
+/* The points of the whole box form one lattice, twice as fine as its cells, which wraps round where it is periodic. */
+static void LinkCell(const FrvmsBox *box, const PetscInt index[3], FrvmsLinks *links)
 {
-  return index[0] + shape[0] * (index[1] + shape[1] * index[2]);
-}
+  PetscInt offsets[3][3], stride = 1, boundary = 0;
 
-static FrvmsNeighbor FindNeighbor(const FrvmsBox *box, PetscMPIInt size, const Block *mine, const PetscInt index[3],
-                                  int face)
-{
-  const int axis = face / 2;
-  PetscInt  across[3] = {index[0], index[1], index[2]};
-  Block     owner = *mine;
+  for (int d = 0; d < 3; d++) {
+    const PetscInt length = 2 * box->cells[d] + (box->periodic[d] ? 0 : 1);
 
-  across[axis] += face % 2 ? 1 : -1;
-  if (!box->periodic[axis] && (across[axis] < 0 || across[axis] == box->cells[axis])) {
-    PetscInt boundary = face;
-
-    for (int d = 0; d < axis; d++) boundary -= box->periodic[d] ? 2 : 0;
-    return (FrvmsNeighbor){.boundary = boundary, .rank = -1, .cell = -1, .rotation = -1};
+    for (int i = 0; i < 3; i++) offsets[d][i] = (2 * index[d] + i) % length * stride;
+    stride *= length;
   }
-  across[axis] = (across[axis] + box->cells[axis]) % box->cells[axis];
-  if (across[axis] < mine->start[axis] || across[axis] >= mine->start[axis] + mine->shape[axis])
-    owner = FindBlock(box, size, 0, across);
-  for (int d = 0; d < 3; d++) across[d] -= owner.start[d];
-  return (FrvmsNeighbor){
-      .boundary = -1, .rank = owner.firstRank, .cell = Flatten(across, owner.shape), .face = face ^ 1, .rotation = -1};
+  for (int slot = 0; slot < FRVMS_SLOTS; slot++) {
+    links->points[slot] = offsets[0][slot % 3] + offsets[1][slot / 3 % 3] + offsets[2][slot / 9];
+    links->turns[slot] = 0;
+  }
+  for (int face = 0; face < 6; face++) {
+    const int       axis = face / 2;
+    const PetscBool isOuter = !box->periodic[axis] && index[axis] == (face % 2 ? box->cells[axis] - 1 : 0);
+
+    links->marks[face] = isOuter ? boundary : FRVMS_UNMARKED;
+    if (!box->periodic[axis]) boundary++;
+    if (!isOuter && face % 2 == 0) links->turns[FrvmsFaceSlot(face)] = FrvmsTurnAcross(face, 0, face + 1, 0);
+  }
 }
 
 /* Where a plane between cells lies, from 0 to 1. */
@@ -155,15 +152,17 @@ static void PlaceNodes(const BoxOptions *options, PetscInt size, const PetscReal
   }
 }
 
-static PetscErrorCode NameBoundaries(FrvmsMesh *mesh)
+/* The sides have the values in "Face Sets" that they have in PETSc's own box. */
+static PetscErrorCode NameBoundaries(FrvmsBuild *build)
 {
   static const char *const names[6] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
+  static const PetscInt    faceSets[6] = {6, 5, 3, 4, 1, 2};
+  const FrvmsBox          *box = &build->mesh->box;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(6, &mesh->boundaryNames));
   for (int face = 0; face < 6; face++)
-    if (!mesh->box.periodic[face / 2])
-      PetscCall(PetscStrallocpy(names[face], &mesh->boundaryNames[mesh->boundaryCount++]));
+    if (box->periodic[face / 2]) build->periods[face / 2] = box->upper[face / 2] - box->lower[face / 2];
+    else PetscCall(FrvmsBuildAddBoundary(build, names[face], faceSets[face]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -184,35 +183,70 @@ static void Identify(const BoxOptions *options, FrvmsMesh *mesh)
   (void)snprintf(mesh->identity, sizeof(mesh->identity), "box-%016llx", (unsigned long long)hash);
 }
 
-static PetscErrorCode BuildCells(const BoxOptions *options, PetscMPIInt size, const Block *block, FrvmsMesh *mesh)
+static PetscErrorCode BuildCells(const BoxOptions *options, const Block *block, FrvmsBuild *build)
 {
-  const PetscInt *cells = options->box.cells, vertices[3] = {cells[0] + 1, cells[1] + 1, cells[2] + 1};
-  PetscInt       *corners;
+  FrvmsMesh      *mesh = build->mesh;
+  const PetscInt *cells = options->box.cells;
+  FrvmsLinks     *links;
   FrvmsLine       line;
 
   PetscFunctionBeginUser;
   FrvmsLobatto(mesh->geometryDegree + 1, line, NULL);
   PetscCall(FrvmsMeshAllocateCells(mesh));
-  PetscCall(PetscMalloc1(8 * mesh->cellCount, &corners));
+  PetscCall(PetscMalloc1(mesh->cellCount, &links));
   for (PetscInt cell = 0; cell < mesh->cellCount; cell++) {
     const PetscInt row = cell / block->shape[0];
     const PetscInt index[3] = {block->start[0] + cell % block->shape[0], block->start[1] + row % block->shape[1],
                                block->start[2] + row / block->shape[1]};
 
-    mesh->cellNumbers[cell] = Flatten(index, cells);
+    mesh->cellNumbers[cell] = index[0] + cells[0] * (index[1] + cells[1] * index[2]);
     PlaceNodes(options, mesh->geometryDegree + 1, line, index, FrvmsCellNodes(mesh, cell));
-    for (int face = 0; face < 6; face++)
-      mesh->neighbors[cell][face] = FindNeighbor(&options->box, size, block, index, face);
-    for (int c = 0; c < 8; c++)
-      corners[8 * cell + c] = Flatten(index, vertices) + Flatten((PetscInt[]){c & 1, c >> 1 & 1, c >> 2}, vertices);
+    LinkCell(&options->box, index, &links[cell]);
   }
-  PetscCall(FrvmsMeshBuildPlex(mesh, vertices[0] * vertices[1] * vertices[2], corners));
-  PetscCall(PetscFree(corners));
+  PetscCall(FrvmsPlexFromLinks(build, links));
+  PetscCall(PetscFree(links));
+  build->isSpread = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsBoxBuild(const FrvmsDemand *demand, FrvmsMesh *mesh)
+static PetscErrorCode Describe(const BoxOptions *options, FrvmsMesh *mesh)
 {
+  const PetscInt *cells = options->box.cells;
+
+  PetscFunctionBeginUser;
+  mesh->isBox = PETSC_TRUE;
+  mesh->box = options->box;
+  mesh->axisAligned = options->warp == 0;
+  mesh->geometryDegree = mesh->axisAligned ? 1 : options->geometryDegree;
+  PetscCall(PetscSNPrintf(mesh->name, sizeof(mesh->name), "box %" PetscInt_FMT " x %" PetscInt_FMT " x %" PetscInt_FMT,
+                          cells[0], cells[1], cells[2]));
+  Identify(options, mesh);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A refined or scaled box is another box, so it keeps its blocks, its spectra and its exact stretching and warp. */
+static PetscErrorCode RefineAndScale(FrvmsBuild *build, BoxOptions *options)
+{
+  FrvmsBox       *box = &options->box;
+  const PetscReal cells = (PetscReal)box->cells[0] * box->cells[1] * box->cells[2];
+
+  PetscFunctionBeginUser;
+  PetscCall(Describe(options, build->mesh));
+  PetscCall(FrvmsRequireIndices(build->mesh, build->request, cells * PetscPowRealInt(8, build->refinements)));
+  for (int d = 0; d < 3; d++) {
+    box->cells[d] <<= build->refinements;
+    box->lower[d] *= build->scale;
+    box->upper[d] *= build->scale;
+  }
+  build->refinements = 0;
+  build->scale = 1;
+  PetscCall(Describe(options, build->mesh));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsBuildBox(FrvmsBuild *build)
+{
+  FrvmsMesh      *mesh = build->mesh;
   BoxOptions      options;
   const FrvmsBox *box = &options.box;
   PetscMPIInt     rank, size;
@@ -223,25 +257,18 @@ PetscErrorCode FrvmsBoxBuild(const FrvmsDemand *demand, FrvmsMesh *mesh)
     FrvmsRequire(box->upper[d] > box->lower[d], mesh->comm,
                  "-dm_plex_box_upper must exceed -dm_plex_box_lower, but along %c they are %.6g and %.6g", "xyz"[d],
                  box -> upper[d], box -> lower[d]);
-  mesh->isBox = PETSC_TRUE;
-  mesh->box = *box;
-  mesh->axisAligned = options.warp == 0;
-  mesh->geometryDegree = mesh->axisAligned ? 1 : options.geometryDegree;
-  PetscCall(PetscSNPrintf(mesh->name, sizeof(mesh->name), "box %" PetscInt_FMT " x %" PetscInt_FMT " x %" PetscInt_FMT,
-                          box->cells[0], box->cells[1], box->cells[2]));
-  Identify(&options, mesh);
-  PetscCall(FrvmsRequireIndices(mesh, demand, (PetscReal)box->cells[0] * box->cells[1] * box->cells[2]));
+  PetscCall(RefineAndScale(build, &options));
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
   PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
-  const Block block = FindBlock(box, size, rank, NULL);
+  const Block block = FindBlock(box, size, rank);
 
   memcpy(mesh->box.blockStart, block.start, sizeof(block.start));
   memcpy(mesh->box.blockShape, block.shape, sizeof(block.shape));
   mesh->globalCellCount = box->cells[0] * box->cells[1] * box->cells[2];
   mesh->cellCount = block.shape[0] * block.shape[1] * block.shape[2];
-  PetscCall(FrvmsRequireMemory(mesh, demand, mesh->cellCount));
-  PetscCall(NameBoundaries(mesh));
-  PetscCall(BuildCells(&options, size, &block, mesh));
+  PetscCall(FrvmsRequireMemory(mesh, build->request, mesh->cellCount));
+  PetscCall(NameBoundaries(build));
+  PetscCall(BuildCells(&options, &block, build));
   PetscCall(FrvmsRequireUpright(mesh, mesh->axisAligned ? "Check its corners and -box_stretching" : "Lower -box_warp"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -11,22 +11,34 @@ enum {
   FRVMS_FAULT_SIZE = 1024
 };
 
-typedef FrvmsMeshRequest FrvmsDemand;
+/* A mesh on its way from a source (the box, a file, a saved mesh or a program's DMPlex) to the solver. A source gives
+   the mesh its name, identity, boundaries, rotations, cell numbers and coordinates, and a DMPlex without coordinates.
+   mesh.c lists the steps that follow. */
+typedef struct {
+  FrvmsMesh              *mesh;
+  const FrvmsMeshRequest *request;
+  PetscInt                refinements; /* still to be made */
+  PetscReal               scale;       /* still to be applied */
+  const char             *partitioner; /* one of PETSc's, or NULL for bisection */
+  PetscBool               isSpread;    /* whether the cells are on their final ranks */
+  PetscInt               *faceSets;    /* each boundary's value in "Face Sets" */
+  PetscReal               periods[3];  /* along the axes; 0 where there is none */
+} FrvmsBuild;
 
-/* Collective. Reads the box's options, and builds it. */
-PetscErrorCode FrvmsBoxBuild(const FrvmsDemand *demand, FrvmsMesh *mesh);
+/* Collective. Refuses the mesh if, with globalCellCount cells before refinement, the run is too large. */
+PetscErrorCode FrvmsBuildRequireRoom(const FrvmsBuild *build);
 
-/* Collective. Refuses a mesh whose state cannot be indexed, or whose run cannot fit in memory. The counts are reals
-   because they may lie beyond every integer. It needs the mesh's name and geometry degree. */
-PetscErrorCode FrvmsRequireIndices(const FrvmsMesh *mesh, const FrvmsDemand *demand, PetscReal globalCells);
-PetscErrorCode FrvmsRequireMemory(const FrvmsMesh *mesh, const FrvmsDemand *demand, PetscReal localCells);
+/* Appends a boundary. */
+PetscErrorCode FrvmsBuildAddBoundary(FrvmsBuild *build, const char name[], PetscInt faceSet);
 
-/* The arrays with an entry for each cell, from cellCount and geometryDegree. */
+/* Appends a line to the mesh's notes, if there is room. */
+void FrvmsMeshAddNote(FrvmsMesh *mesh, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+/* Notes a named surface that has cells on both sides. */
+void FrvmsMeshNoteInnerSurface(FrvmsMesh *mesh, const char name[], PetscInt faces, PetscBool hasCondition);
+
+/* Makes room for cellNumbers and coordinates, from cellCount and geometryDegree. */
 PetscErrorCode FrvmsMeshAllocateCells(FrvmsMesh *mesh);
-
-/* Collective. Builds mesh->dm from the coordinates and corners[cell][8], numbers below `vertexCount`, which it
- * reorders. */
-PetscErrorCode FrvmsMeshBuildPlex(FrvmsMesh *mesh, PetscInt vertexCount, PetscInt corners[]);
 
 /* Collective. Refuses inverted or flat cells, ending the message with `advice`. */
 PetscErrorCode FrvmsRequireUpright(const FrvmsMesh *mesh, const char advice[]);
@@ -34,7 +46,11 @@ PetscErrorCode FrvmsRequireUpright(const FrvmsMesh *mesh, const char advice[]);
 /* Collective. Sets axisAligned from the coordinates. */
 PetscErrorCode FrvmsMeshDetectBricks(FrvmsMesh *mesh);
 
+/* Of points[count][3]. */
 void FrvmsBoundingBox(PetscInt count, const PetscReal points[], PetscReal lower[3], PetscReal upper[3]);
+
+/* A hash of a cell's number and coordinates. Sums of these do not depend on the partition. */
+uint64_t FrvmsHashCell(const FrvmsMesh *mesh, PetscInt cell);
 
 /* FNV-1a. Checkpoints store identities made with it, so neither it nor what it is fed may change. */
 #define FRVMS_HASH_START 14695981039346656037u
@@ -58,6 +74,15 @@ static inline PetscReal *FrvmsCellNodes(const FrvmsMesh *mesh, PetscInt cell)
 static inline PetscInt FrvmsCornerNode(PetscInt degree, int corner)
 {
   return degree * ((corner & 1) + (degree + 1) * ((corner >> 1 & 1) + (degree + 1) * (corner >> 2)));
+}
+
+/* Which of a cell's nodes is the point a + (degree + 1) b of a face. */
+static inline PetscInt FrvmsNodeOfFace(PetscInt degree, int face, PetscInt point)
+{
+  const PetscInt size = degree + 1, strides[3] = {1, size, size * size}, axis = face / 2;
+
+  return face % 2 * degree * strides[axis] + point % size * strides[axis == 0 ? 1 : 0] +
+         point / size * strides[axis == 2 ? 1 : 2];
 }
 
 static inline PetscReal FrvmsDistance(const PetscReal a[3], const PetscReal b[3])

@@ -1,12 +1,16 @@
 /* Refusing a run that is too large, before it allocates. */
+#include "mesh/capacity.h"
 #include "mesh/build.h"
 #include <sys/resource.h>
 #include <unistd.h>
 
 static const PetscReal gigabyte = 1e9;
 
-/* A cell's share of the DMPlex, at the peak of building it. */
-static const PetscReal plexBytesPerCell = 250;
+/* A cell's share of the DMPlex, which has eight points for each, and of the sections on those points. */
+static const PetscReal plexBytesPerCell = 1100;
+
+/* Building the mesh counts up to so many things for each cell. */
+enum { INDICES_PER_CELL = 48 };
 
 /* The number in a file, or no limit if it holds none ("max") or is absent. */
 static PetscReal ReadLimit(const char path[])
@@ -66,12 +70,13 @@ static PetscReal ProcessMemory(void)
 PetscReal FrvmsMeshBytesPerCell(const FrvmsMesh *mesh)
 {
   return plexBytesPerCell + sizeof(FrvmsNeighbor[6]) +
-         sizeof(PetscReal[3]) * (PetscReal)FrvmsCellNodeCount(mesh->geometryDegree);
+         (mesh->geometryDegree > 1 ? 2 : 1) * sizeof(PetscReal[3]) *
+             (PetscReal)FrvmsCellNodeCount(mesh->geometryDegree);
 }
 
-PetscErrorCode FrvmsRequireIndices(const FrvmsMesh *mesh, const FrvmsDemand *demand, PetscReal globalCells)
+PetscErrorCode FrvmsRequireIndices(const FrvmsMesh *mesh, const FrvmsMeshRequest *request, PetscReal globalCells)
 {
-  const PetscReal values = globalCells * PetscMax(demand->valuesPerCell, 3 * FrvmsCellNodeCount(mesh->geometryDegree));
+  const PetscReal values = globalCells * PetscMax(request->valuesPerCell, 3 * FrvmsCellNodeCount(mesh->geometryDegree));
 
   PetscFunctionBeginUser;
   FrvmsRequire(values < (PetscReal)PETSC_MAX_INT, mesh->comm,
@@ -81,9 +86,9 @@ PetscErrorCode FrvmsRequireIndices(const FrvmsMesh *mesh, const FrvmsDemand *dem
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsRequireMemory(const FrvmsMesh *mesh, const FrvmsDemand *demand, PetscReal localCells)
+PetscErrorCode FrvmsRequireMemory(const FrvmsMesh *mesh, const FrvmsMeshRequest *request, PetscReal localCells)
 {
-  const PetscReal mine = localCells * (demand->bytesPerCell + FrvmsMeshBytesPerCell(mesh)), machine = MachineMemory(),
+  const PetscReal mine = localCells * (request->bytesPerCell + FrvmsMeshBytesPerCell(mesh)), machine = MachineMemory(),
                   process = ProcessMemory();
   PetscReal together;
   MPI_Comm  neighbors;

@@ -1,5 +1,5 @@
 /* The faces of a file's cells: which meet, how they are turned, and what the open ones are called. */
-#include "mesh/file.h"
+#include "mesh/faces.h"
 
 /* Of the mesh's diagonal, and of a face's shortest edge: how far partners may lie apart. */
 static const PetscReal shareOfMesh = 1e-5, shareOfEdge = 0.1;
@@ -11,11 +11,7 @@ typedef struct {
 
 PetscInt FrvmsFaceNode(const FrvmsFile *file, PetscInt face, PetscInt point)
 {
-  const PetscInt size = file->degree + 1, strides[3] = {1, size, size * size}, axis = face % 6 / 2;
-
-  return FrvmsFileCell(file,
-                       face / 6)[face % 2 * file->degree * strides[axis] + point % size * strides[axis == 0 ? 1 : 0] +
-                                 point / size * strides[axis == 2 ? 1 : 2]];
+  return FrvmsFileCell(file, face / 6)[FrvmsNodeOfFace(file->degree, (int)(face % 6), point)];
 }
 
 void FrvmsFaceCorners(const FrvmsFile *file, PetscInt face, PetscInt corners[4])
@@ -49,6 +45,15 @@ PetscReal FrvmsFaceTolerance(const FrvmsFile *file, PetscInt face)
   return tolerance;
 }
 
+PetscReal FrvmsFaceDepth(const FrvmsFile *file, PetscInt face)
+{
+  PetscReal centre[3], opposite[3];
+
+  FrvmsFaceCentre(file, face, centre);
+  FrvmsFaceCentre(file, face ^ 1, opposite);
+  return FrvmsDistance(centre, opposite);
+}
+
 void FrvmsFileRefuseFace(FrvmsFile *file, PetscInt face, const char problem[])
 {
   PetscReal x[3];
@@ -57,15 +62,15 @@ void FrvmsFileRefuseFace(FrvmsFile *file, PetscInt face, const char problem[])
   FrvmsFileRefuse(file, "has a face at (%g, %g, %g) %s", x[0], x[1], x[2], problem);
 }
 
-/* Whether two right-handed cells so joined lie on opposite sides. On faces 1, 2 and 5, a x b points outwards. */
+/* Whether two right-handed cells so joined lie on opposite sides. */
 static PetscBool AreOpposite(PetscInt face, PetscInt other, int orientation)
 {
-  static const int outwards[6] = {0, 1, 1, 0, 0, 1};
+  const int reversals = orientation + orientation / 2 + orientation / 4;
 
-  return (outwards[face % 6] + outwards[other % 6] + orientation + orientation / 2 + orientation / 4) % 2 == 1;
+  return (FrvmsFacePointsOut(face) + FrvmsFacePointsOut(other) + reversals) % 2 == 1;
 }
 
-PetscBool FrvmsFileJoin(FrvmsFile *file, PetscInt face, PetscInt other, PetscInt motion)
+int FrvmsFileFit(const FrvmsFile *file, PetscInt face, PetscInt other, PetscInt motion)
 {
   const PetscReal tolerance = FrvmsFaceTolerance(file, face);
   PetscInt        mine[4], theirs[4];
@@ -79,18 +84,25 @@ PetscBool FrvmsFileJoin(FrvmsFile *file, PetscInt face, PetscInt other, PetscInt
                                     file->nodes[theirs[FrvmsOrientPoint(orientation, 2, c % 2, c / 2)]].position,
                                     file->nodes[mine[c]].position) <= tolerance)
       c++;
-    if (c < 4) continue;
-    if (!AreOpposite(face, other, orientation))
-      FrvmsFileRefuseFace(file, face, "with both cells on the same side: one of them is inverted, or they overlap");
-    /* Seen from the other side, a swap exchanges the two reversals. */
-    const int back =
-        orientation & FRVMS_SWAP ? FRVMS_SWAP | (orientation & 1) << 1 | (orientation & 2) >> 1 : orientation;
-
-    file->faces[face] = (FrvmsFileFace){other, orientation, motion, -1, -1};
-    file->faces[other] = (FrvmsFileFace){face, back, motion ^ 1, -1, -1};
-    return PETSC_TRUE;
+    if (c == 4) return orientation;
   }
-  return PETSC_FALSE;
+  return -1;
+}
+
+PetscBool FrvmsFileJoin(FrvmsFile *file, PetscInt face, PetscInt other, PetscInt motion)
+{
+  const int orientation = FrvmsFileFit(file, face, other, motion);
+
+  if (orientation < 0) return PETSC_FALSE;
+  if (!AreOpposite(face, other, orientation))
+    FrvmsFileRefuseFace(file, face, "with both cells on the same side: one of them is inverted, or they overlap");
+  /* Seen from the other side, a swap exchanges the two reversals. */
+  const int back =
+      orientation & FRVMS_SWAP ? FRVMS_SWAP | (orientation & 1) << 1 | (orientation & 2) >> 1 : orientation;
+
+  file->faces[face] = (FrvmsFileFace){other, orientation, motion, -1, -1};
+  file->faces[other] = (FrvmsFileFace){face, back, motion ^ 1, -1, -1};
+  return PETSC_TRUE;
 }
 
 static int CompareCorners(const void *a, const void *b)
@@ -118,7 +130,7 @@ static PetscErrorCode SortFaces(FrvmsFile *file, FaceKey keys[])
 }
 
 /* Of a face's physical groups, the first in the file counts. */
-static PetscErrorCode CoverFaces(FrvmsFile *file, const FaceKey keys[])
+static PetscErrorCode CoverFaces(FrvmsFile *file, const FaceKey keys[], PetscInt covered[])
 {
   PetscFunctionBeginUser;
   for (PetscInt q = 0; q < file->quadrangleCount; q++) {
@@ -129,6 +141,7 @@ static PetscErrorCode CoverFaces(FrvmsFile *file, const FaceKey keys[])
     const FaceKey *found = bsearch(&key, keys, 6 * (size_t)file->cellCount, sizeof(key), CompareCorners);
     PetscInt      *cover = found ? &file->faces[found->face].quadrangle : NULL;
 
+    covered[q] = found ? found->face : -1;
     if (cover && (*cover < 0 || !file->quadrangles[*cover].group)) *cover = q;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -152,7 +165,7 @@ static PetscReal Diagonal(const FrvmsFile *file)
   return FrvmsDistance(lower, upper);
 }
 
-PetscErrorCode FrvmsFileConnect(FrvmsFile *file)
+PetscErrorCode FrvmsFileConnect(FrvmsFile *file, PetscInt covered[])
 {
   const PetscInt count = 6 * file->cellCount;
   FaceKey       *keys;
@@ -172,19 +185,18 @@ PetscErrorCode FrvmsFileConnect(FrvmsFile *file)
       FrvmsFileRefuseFace(
           file, keys[k].face,
           "whose cells go round its corners in different orders: one of them is twisted, and so inverted");
-  PetscCall(CoverFaces(file, keys));
+  PetscCall(CoverFaces(file, keys, covered));
   PetscCall(PetscFree(keys));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscInt64 GroupOf(const FrvmsFile *file, PetscInt face)
+PetscInt64 FrvmsFaceGroup(const FrvmsFile *file, PetscInt face)
 {
   return file->faces[face].quadrangle < 0 ? 0 : file->quadrangles[file->faces[face].quadrangle].group;
 }
 
-const char *FrvmsFaceName(const FrvmsFile *file, PetscInt face, char spare[32])
+const char *FrvmsGroupName(const FrvmsFile *file, PetscInt64 tag, char spare[32])
 {
-  const PetscInt64      tag = GroupOf(file, face);
   const FrvmsFileGroup *group =
       file->groups ? bsearch(&tag, file->groups, file->groupCount, sizeof(*group), FrvmsCompareTags) : NULL;
 
@@ -192,6 +204,40 @@ const char *FrvmsFaceName(const FrvmsFile *file, PetscInt face, char spare[32])
   if (group) return group->name;
   (void)snprintf(spare, 32, "%" PetscInt64_FMT, tag);
   return spare;
+}
+
+const char *FrvmsFaceName(const FrvmsFile *file, PetscInt face, char spare[32])
+{
+  return FrvmsGroupName(file, FrvmsFaceGroup(file, face), spare);
+}
+
+PetscErrorCode FrvmsFileListOpenFaces(const FrvmsFile *file, FrvmsOpenFaces *open)
+{
+  PetscFunctionBeginUser;
+  *open = (FrvmsOpenFaces){0};
+  for (PetscInt face = 0; face < 6 * file->cellCount; face++) {
+    PetscReal centre[3];
+
+    if (file->faces[face].across >= 0) continue;
+    FrvmsFaceCentre(file, face, centre);
+    PetscCall(FrvmsGrow(open->count, sizeof(*open->faces), &open->faces));
+    open->faces[open->count++] = (FrvmsKeyed){FrvmsPlace(centre), face};
+  }
+  if (open->faces) qsort(open->faces, open->count, sizeof(*open->faces), FrvmsCompareKeyed);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscInt FrvmsOpenFacesFrom(const FrvmsOpenFaces *open, PetscReal place)
+{
+  PetscInt first = 0;
+
+  for (PetscInt end = open->count; first < end;) {
+    const PetscInt middle = first + (end - first) / 2;
+
+    if (open->faces[middle].key < place) first = middle + 1;
+    else end = middle;
+  }
+  return first;
 }
 
 /* Boundaries come in the order of their groups' tags, the unnamed one last. Groups of one name are one boundary. */
@@ -204,7 +250,8 @@ PetscErrorCode FrvmsFileNameBoundaries(FrvmsFile *file, PetscInt *count, char **
   for (PetscInt face = 0; face < 6 * file->cellCount; face++) {
     if (file->faces[face].across >= 0) continue;
     PetscCall(FrvmsGrow(openCount, sizeof(*open), &open));
-    open[openCount++] = (FrvmsKeyed){GroupOf(file, face) ? (PetscReal)GroupOf(file, face) : PETSC_MAX_REAL, face};
+    open[openCount++] =
+        (FrvmsKeyed){FrvmsFaceGroup(file, face) ? (PetscReal)FrvmsFaceGroup(file, face) : PETSC_MAX_REAL, face};
   }
   if (open) qsort(open, openCount, sizeof(*open), FrvmsCompareKeyed);
   for (PetscInt n = 0; n < openCount; n++) {

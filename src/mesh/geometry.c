@@ -26,6 +26,13 @@ void FrvmsBoundingBox(PetscInt count, const PetscReal points[], PetscReal lower[
   }
 }
 
+uint64_t FrvmsHashCell(const FrvmsMesh *mesh, PetscInt cell)
+{
+  const uint64_t hash = FrvmsHash(FRVMS_HASH_START, &(int64_t){mesh->cellNumbers[cell]}, sizeof(int64_t));
+
+  return FrvmsHash(hash, FrvmsCellNodes(mesh, cell), FrvmsCellNodeCount(mesh->geometryDegree) * sizeof(PetscReal[3]));
+}
+
 /* A GLL grid with more points than the Jacobian, of degree 3 g - 1, has coefficients. */
 typedef struct {
   PetscInt    size, count;

@@ -1,13 +1,12 @@
-#include "mesh/file.h"
+/* The mesh's options, its life cycle, and the steps that build it. */
+#include "mesh/plex.h"
+#include "mesh/sources.h"
 
-PetscErrorCode FrvmsMeshAllocateCells(FrvmsMesh *mesh)
-{
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(mesh->cellCount, &mesh->cellNumbers));
-  PetscCall(PetscMalloc1((size_t)mesh->cellCount * FrvmsCellNodeCount(mesh->geometryDegree) * 3, &mesh->coordinates));
-  PetscCall(PetscMalloc1(mesh->cellCount, &mesh->neighbors));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
+typedef struct {
+  FrvmsReadOptions reading;
+  FrvmsJoinOptions joins;
+  char             savePath[PETSC_MAX_PATH_LEN];
+} Options;
 
 static const char *const partitioners[] = {PETSCPARTITIONERSIMPLE,
 #ifdef PETSC_HAVE_PTSCOTCH
@@ -18,23 +17,80 @@ static const char *const partitioners[] = {PETSCPARTITIONERSIMPLE,
 #endif
                                            NULL};
 
-static PetscErrorCode ReadFileOptions(FrvmsFileOptions *options)
+static PetscErrorCode ReadOptions(FrvmsBuild *build, Options *options)
 {
-  PetscInt partitioner = -1;
+  FrvmsJoinOptions *joins = &options->joins;
+  PetscInt          partitioner = -1;
 
   PetscFunctionBeginUser;
-  *options = (FrvmsFileOptions){.useLinks = PETSC_TRUE};
-  PetscCall(FrvmsOptionString("-dm_plex_filename", "A Gmsh mesh of hexahedra, in place of the box",
-                              sizeof(options->path), options->path, NULL));
-  PetscCall(FrvmsOptionBool("-dm_plex_gmsh_periodic", "Join the surfaces that the file's $Periodic section links",
-                            &options->useLinks, NULL));
+  PetscCall(FrvmsOptionsHeading("Mesh"));
+  PetscCall(FrvmsFileGetOptions(build->mesh->comm, &options->reading));
   PetscCall(FrvmsOptionString("-mesh_periodic",
                               "Boundaries of the file to join by translation, two by two: left,right,front,back",
-                              sizeof(options->periodicPairs), options->periodicPairs, NULL));
+                              sizeof(joins->periodicPairs), joins->periodicPairs, NULL));
+  PetscCall(FrvmsOptionBool("-mesh_merge",
+                            "Whether a file's faces that coincide but share no nodes are joined, or stay boundaries",
+                            &joins->merge, &joins->mergeGiven));
   PetscCall(FrvmsOptionChoice("-petscpartitioner_type", "PETSc's partitioner for the file, in place of bisection",
                               partitioners, &partitioner, NULL));
-  if (partitioner >= 0) options->partitioner = partitioners[partitioner];
+  if (partitioner >= 0) build->partitioner = partitioners[partitioner];
+  PetscCall(FrvmsOptionInt("-dm_refine", "How many times to halve each cell along each axis", 0, 10,
+                           &build->refinements, NULL));
+  PetscCall(
+      FrvmsOptionReal("-dm_plex_scale", "A factor for all the mesh's coordinates", 1e-30, 1e30, &build->scale, NULL));
+  PetscCall(FrvmsOptionString("-mesh_save", "A file to save the mesh in, from which each rank can load its own part",
+                              sizeof(options->savePath), options->savePath, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode RunSource(FrvmsBuild *build, const Options *options)
+{
+  FrvmsMesh  *mesh = build->mesh;
+  const char *path = options->reading.path, *slash = strrchr(path, '/');
+  PetscBool   isSaved = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  FrvmsRequire(path[0] || !options->joins.periodicPairs[0], mesh->comm,
+               "-mesh_periodic needs -dm_plex_filename; for the box use -dm_plex_box_bd");
+  FrvmsRequire(path[0] || !options->joins.merge, mesh->comm, "-mesh_merge needs -dm_plex_filename");
+  FrvmsRequire(!path[0] || !build->request->dm, mesh->comm,
+               "-dm_plex_filename cannot be used, since the program gives its own DMPlex");
+  if (!path[0]) {
+    PetscCall(build->request->dm ? FrvmsBuildAdopt(build) : FrvmsBuildBox(build));
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
+  PetscCall(PetscStrncpy(mesh->name, slash ? slash + 1 : path, sizeof(mesh->name)));
+  PetscCall(FrvmsIsSavedMesh(mesh->comm, path, &isSaved));
+  FrvmsRequire(
+      !isSaved || !(options->joins.periodicPairs[0] || options->joins.merge || !options->reading.useLinks ||
+                    options->reading.span.isGiven || options->reading.coarsening > 1),
+      mesh->comm,
+      "The mesh %s is saved with its cells and faces as they are. Options that join, extrude or coarsen belong "
+      "to the run that saves it",
+      path);
+  PetscCall(isSaved ? FrvmsBuildSaved(build, path) : FrvmsBuildFile(build, &options->reading, &options->joins));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static void Scale(FrvmsBuild *build)
+{
+  const FrvmsMesh *mesh = build->mesh;
+  const size_t     count = 3 * (size_t)mesh->cellCount * FrvmsCellNodeCount(mesh->geometryDegree);
+
+  for (size_t n = 0; n < count; n++) mesh->coordinates[n] *= build->scale;
+  for (int d = 0; d < 3; d++) build->periods[d] *= build->scale;
+}
+
+/* A refined or scaled mesh is another mesh. */
+static void Identify(const FrvmsBuild *build)
+{
+  FrvmsMesh *mesh = build->mesh;
+  char       text[sizeof(mesh->identity) + 64];
+
+  if (build->refinements == 0 && build->scale == 1) return;
+  (void)snprintf(text, sizeof(text), "%s %" PetscInt_FMT " %.12g", mesh->identity, build->refinements, build->scale);
+  (void)snprintf(mesh->identity, sizeof(mesh->identity), "made-%016llx",
+                 (unsigned long long)FrvmsHash(FRVMS_HASH_START, text, strlen(text)));
 }
 
 static PetscErrorCode CountBoundaryFaces(FrvmsMesh *mesh)
@@ -49,21 +105,27 @@ static PetscErrorCode CountBoundaryFaces(FrvmsMesh *mesh)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Build(const FrvmsDemand *demand, FrvmsMesh *mesh)
+static PetscErrorCode Build(FrvmsBuild *build)
 {
-  FrvmsFileOptions file;
+  FrvmsMesh *mesh = build->mesh;
+  Options    options = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsOptionsHeading("Mesh"));
-  PetscCall(ReadFileOptions(&file));
-  if (file.path[0]) PetscCall(FrvmsFileBuild(&file, demand, mesh));
-  else {
-    FrvmsRequire(!file.periodicPairs[0], mesh->comm,
-                 "-mesh_periodic needs -dm_plex_filename; for the box use -dm_plex_box_bd");
-    PetscCall(FrvmsBoxBuild(demand, mesh));
-  }
+  PetscCall(ReadOptions(build, &options));
+  PetscCall(RunSource(build, &options));
+  if (!build->isSpread) PetscCall(FrvmsPlexDistribute(build));
+  if (options.reading.path[0]) PetscCall(FrvmsRequireUpright(mesh, "Cells must not fold"));
+  if (build->scale != 1) Scale(build);
+  if (!mesh->isBox) PetscCall(FrvmsMeshDetectBricks(mesh));
+  for (PetscInt n = 0; n < build->refinements; n++) PetscCall(FrvmsPlexRefine(build));
+  Identify(build);
+  PetscCall(PetscObjectSetName((PetscObject)mesh->dm, "mesh"));
+  PetscCall(FrvmsPlexLabelByName(build));
+  PetscCall(FrvmsPlexSetCoordinates(build));
+  PetscCall(FrvmsPlexFindNeighbors(build));
   PetscCall(CountBoundaryFaces(mesh));
-  PetscCall(DMViewFromOptions(mesh->dm, NULL, "-dm_view"));
+  if (options.savePath[0]) PetscCall(FrvmsBuildSave(build, options.savePath));
+  PetscCall(FrvmsPlexView(mesh, "-dm_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -72,8 +134,10 @@ PetscErrorCode FrvmsMeshCreate(MPI_Comm comm, const FrvmsMeshRequest *request, F
   PetscFunctionBeginUser;
   PetscCall(PetscNew(mesh));
   (*mesh)->comm = comm;
-  const PetscErrorCode status = Build(request, *mesh);
+  FrvmsBuild           build = {.mesh = *mesh, .request = request, .scale = 1};
+  const PetscErrorCode status = Build(&build);
 
+  PetscCall(PetscFree(build.faceSets));
   if (status == FRVMS_ERR_INPUT) PetscCall(FrvmsMeshDestroy(mesh));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -86,13 +150,6 @@ PetscErrorCode FrvmsMeshCreateFromOptions(MPI_Comm comm, PetscInt nodesPerCell, 
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsMeshCreate(comm, &request, mesh));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FrvmsMeshViewVector(const FrvmsMesh *mesh, Vec vector, const char option[])
-{
-  PetscFunctionBeginUser;
-  PetscCall(VecViewFromOptions(vector, NULL, option));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,52 +1,19 @@
 /* Joining periodic faces. The file or the user says which faces and by what motion; partners are found by position. */
-#include "mesh/file.h"
+#include "mesh/faces.h"
 #include <strings.h>
-
-/* The open faces, sorted by their centres' place along a direction that no mesh is likely to follow. */
-typedef struct {
-  PetscInt    count;
-  FrvmsKeyed *faces;
-} OpenFaces;
 
 typedef enum { STRANGER, POSSIBLE, CERTAIN } Membership;
 
-static PetscReal Place(const PetscReal x[3])
-{
-  return 0.4364357804719848 * x[0] + 0.5590169943749474 * x[1] + 0.7048327646991335 * x[2];
-}
-
-static PetscErrorCode ListOpenFaces(const FrvmsFile *file, OpenFaces *open)
-{
-  PetscFunctionBeginUser;
-  *open = (OpenFaces){0};
-  for (PetscInt face = 0; face < 6 * file->cellCount; face++) {
-    PetscReal centre[3];
-
-    if (file->faces[face].across >= 0) continue;
-    FrvmsFaceCentre(file, face, centre);
-    PetscCall(FrvmsGrow(open->count, sizeof(*open->faces), &open->faces));
-    open->faces[open->count++] = (FrvmsKeyed){Place(centre), face};
-  }
-  if (open->faces) qsort(open->faces, open->count, sizeof(*open->faces), FrvmsCompareKeyed);
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* Joins a face to the open one that `motion` brings to it, if there is one. */
-static PetscBool JoinPartner(FrvmsFile *file, const OpenFaces *open, PetscInt face, PetscInt motion)
+static PetscBool JoinPartner(FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion)
 {
   const PetscReal tolerance = FrvmsFaceTolerance(file, face);
   PetscReal       centre[3], source[3];
-  PetscInt        first = 0;
 
   FrvmsFaceCentre(file, face, centre);
   FrvmsMotionApply(&file->motions[motion ^ 1], centre, source);
-  for (PetscInt end = open->count; first < end;) {
-    const PetscInt middle = first + (end - first) / 2;
-
-    if (open->faces[middle].key < Place(source) - tolerance) first = middle + 1;
-    else end = middle;
-  }
-  for (PetscInt n = first; n < open->count && open->faces[n].key <= Place(source) + tolerance; n++) {
+  for (PetscInt n = FrvmsOpenFacesFrom(open, FrvmsPlace(source) - tolerance);
+       n < open->count && open->faces[n].key <= FrvmsPlace(source) + tolerance; n++) {
     const PetscInt other = open->faces[n].index;
 
     if (other != face && file->faces[other].across < 0 && FrvmsFileJoin(file, face, other, motion)) return PETSC_TRUE;
@@ -154,15 +121,11 @@ static void RefuseUnmatched(FrvmsFile *file, PetscInt face, const char partner[]
 /* A shift below this is rounding, even in a mesh that is one thin cell thick. */
 static PetscReal ShiftTolerance(const FrvmsFile *file, PetscInt face)
 {
-  PetscReal centre[3], opposite[3];
-
-  FrvmsFaceCentre(file, face, centre);
-  FrvmsFaceCentre(file, face ^ 1, opposite);
-  return PetscMin(file->tolerance, 0.1 * FrvmsDistance(centre, opposite));
+  return PetscMin(file->tolerance, 0.1 * FrvmsFaceDepth(file, face));
 }
 
 /* Side 0 joins the copy's faces to their originals; side 1 then finds no original left over, in a sound file. */
-static PetscErrorCode JoinLink(FrvmsFile *file, const OpenFaces *open, const FrvmsFileLink *link, int side,
+static PetscErrorCode JoinLink(FrvmsFile *file, const FrvmsOpenFaces *open, const FrvmsFileLink *link, int side,
                                char listed[])
 {
   PetscInt motion = -1;
@@ -178,7 +141,7 @@ static PetscErrorCode JoinLink(FrvmsFile *file, const OpenFaces *open, const Frv
     if (side == 0 && motion < 0 && ChooseMotion(file, link, ShiftTolerance(file, face), &chosen))
       PetscCall(AddMotion(file, &chosen, ShiftTolerance(file, face), &motion));
     if ((motion < 0 || !JoinPartner(file, open, face, motion)) && membership == CERTAIN)
-      RefuseUnmatched(file, face, "the surface that $Periodic links it to, shifted or rotated,");
+      RefuseUnmatched(file, face, "the surface that the file links it to, shifted or rotated,");
   }
   MarkNodes(link, side, 0, listed);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -186,11 +149,11 @@ static PetscErrorCode JoinLink(FrvmsFile *file, const OpenFaces *open, const Frv
 
 PetscErrorCode FrvmsFileJoinLinks(FrvmsFile *file)
 {
-  OpenFaces open;
-  char     *listed;
+  FrvmsOpenFaces open;
+  char          *listed;
 
   PetscFunctionBeginUser;
-  PetscCall(ListOpenFaces(file, &open));
+  PetscCall(FrvmsFileListOpenFaces(file, &open));
   PetscCall(PetscCalloc1(file->nodeCount, &listed));
   for (int side = 0; side < 2; side++)
     for (PetscInt link = 0; link < file->linkCount; link++)
@@ -218,12 +181,12 @@ static PetscErrorCode RefuseUnknownName(FrvmsFile *file, const char name[])
 }
 
 /* The open faces of one boundary, and the mean of their centres. */
-static PetscErrorCode ListBoundary(FrvmsFile *file, const char name[], OpenFaces *open, PetscReal mean[3])
+static PetscErrorCode ListBoundary(FrvmsFile *file, const char name[], FrvmsOpenFaces *open, PetscReal mean[3])
 {
   PetscInt kept = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(ListOpenFaces(file, open));
+  PetscCall(FrvmsFileListOpenFaces(file, open));
   for (PetscInt n = 0; n < open->count; n++) {
     char      spare[32];
     PetscReal centre[3];
@@ -240,11 +203,11 @@ static PetscErrorCode ListBoundary(FrvmsFile *file, const char name[], OpenFaces
 
 static PetscErrorCode JoinTwoBoundaries(FrvmsFile *file, char *const names[2])
 {
-  OpenFaces   sides[2];
-  PetscReal   means[2][3] = {{0}};
-  FrvmsMotion translation = FRVMS_AT_REST;
-  PetscInt    motion = 0;
-  char        partner[FRVMS_FAULT_SIZE / 2];
+  FrvmsOpenFaces sides[2];
+  PetscReal      means[2][3] = {{0}};
+  FrvmsMotion    translation = FRVMS_AT_REST;
+  PetscInt       motion = 0;
+  char           partner[FRVMS_FAULT_SIZE / 2];
 
   PetscFunctionBeginUser;
   for (int side = 0; side < 2; side++) PetscCall(ListBoundary(file, names[side], &sides[side], means[side]));
