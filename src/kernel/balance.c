@@ -1,57 +1,53 @@
-/* The pressure of a de-aliased split form.
+/* What keeps a de-aliased split form from making kinetic energy.
 
-   The two-point flux changes the kinetic energy k by the integral of (p - k) div u. At a low Mach number the scheme
-   makes div u vanish against polynomials of the solution's degree only, so p - k must be one, or the higher modes of k
-   feed the jumps between cells without bound. With I the interpolation from the nodes, the flux therefore takes
-     p = I(p - k) + k,  which is the pressure of the interpolated state plus gamma (k - I k). */
-#include "kernel/balance.h"
+   The two-point flux balances the kinetic energy against the density's rate at the points, but the projection drops
+   that rate's higher modes, xi. The kinetic energy then gains the integral of |u|^2 xi / 2, and gamma - 1 times as much
+   again through the higher modes of the pressure. At a low Mach number nothing bounds that, so the force
+     -gamma u xi / 2
+   takes it back, as Temam's term does in incompressible flow. Its mean, which is zero at a uniform density, is left
+   out. */
+#include "kernel/volume.h"
 
-void InterpolateKineticInCell(const Kernel *kernel, PetscInt batch, Vector kinetic[], Vector work[])
+/* The faces' part of the density's rate, as the quadrature sees it: on their own points. */
+static void AddMassThroughFaces(const Kernel *kernel, PetscInt batch, Vector rate[])
 {
-  const int count = Cube(kernel->nodes);
+  const int          size = kernel->points;
+  const PointMetric *metrics = PointMetricsOf(kernel, batch);
 
-  for (int n = 0; n < count; n++) {
-    const State state = StateAt(kernel, &kernel->gas, Register(kernel, 0, batch) + n * VARIABLES);
+  for (int face = 0; face < 6; face++) {
+    const Real    lift = (Real)((face % 2 ? -1 : 1) / kernel->op->facts.element.pointWeights[0]);
+    const Vector *jump = Slot(kernel, kernel->op->layout.batches[batch].slots[face]) + kernel->slot.jump + MOMENTUM;
+    const Vector  area = CellMetricOf(kernel, batch)->area[face / 2];
 
-    work[n] = state.density * state.kinetic;
-  }
-  ContractCube(&kernel->interpolate, work, kinetic, 1, work + count);
-}
+    for (int b = 0; b < size; b++) {
+      for (int a = 0; a < size; a++, jump += kernel->fields) {
+        const int point = FrvmsFacePoint(face, size, a, b);
 
-INLINE Vector KineticOfSide(const Vector mean[], const Vector jump[], const int side)
-{
-  Vector q[VARIABLES];
-
-  UNROLL (v, VARIABLES) q[v] = side ? mean[v] + jump[v] : mean[v] - jump[v];
-  return HALF * Dot(q + MOMENTUM, q + MOMENTUM) / (1 + q[DENSITY]);
-}
-
-void InterpolateKineticOnFace(const Kernel *kernel, Strip mean, Strip jump, Vector kinetic[][2])
-{
-  const int   nodes = kernel->nodes, points = kernel->points;
-  const Strip out = {kinetic[0], 2}, half = From(out, points * points);
-
-  for (int n = 0; n < nodes * nodes; n++)
-    UNROLL (side, 2) kinetic[n][side] = KineticOfSide(At(mean, n), At(jump, n), side);
-  Contract(&kernel->interpolate, out, half, 1, nodes, 2);
-  Contract(&kernel->interpolate, half, out, points, 1, 2);
-}
-
-void BalanceStates(const Gas *gas, Vector kinetic[][2], FaceStates *states, Vector work[])
-{
-  const Strip mean = {work, 2 * VARIABLES}, jump = Shifted(mean, VARIABLES);
-  const Real  factor = HALF * gas->gamma / gas->gammaLessOne;
-
-  for (int n = 0; n < states->count; n++) {
-    const Vector *oldMean = At(states->mean, n), *oldJump = At(states->jump, n);
-    Vector        change[2];
-
-    UNROLL (side, 2) change[side] = factor * (KineticOfSide(oldMean, oldJump, side) - kinetic[n][side]);
-    UNROLL (v, VARIABLES) {
-      At(mean, n)[v] = v == ENERGY ? oldMean[v] + (change[1] + change[0]) : oldMean[v];
-      At(jump, n)[v] = v == ENERGY ? oldJump[v] + (change[1] - change[0]) : oldJump[v];
+        rate[point] += lift * (metrics ? Dot(metrics[point].contravariant[face / 2], jump) : area * jump[face / 2]);
+      }
     }
   }
-  states->mean = mean;
-  states->jump = jump;
+}
+
+void BalanceKineticEnergy(const Kernel *kernel, PetscInt batch, const SplitPoint points[], Vector residual[][VARIABLES],
+                          Vector work[])
+{
+  const int        size = kernel->points, count = Cube(size);
+  const PetscReal *weights = kernel->op->facts.element.pointWeights;
+  Vector          *rate = work, *kept = rate + count, mean[3] = {0};
+
+  for (int n = 0; n < count; n++) rate[n] = residual[n][DENSITY];
+  AddMassThroughFaces(kernel, batch, rate);
+  ContractCube(&kernel->solution.project, rate, kept, 1, kept + count);
+  ContractCube(&kernel->interpolate, kept, kept, 1, kept + count);
+  for (int line = 0, n = 0; line < size * size; line++) {
+    const PetscReal lineWeight = weights[line % size] * weights[line / size] / 8;
+
+    for (int i = 0; i < size; i++, n++) {
+      rate[n] = HALF * kernel->gas.gamma * (kept[n] - rate[n]);
+      UNROLL (c, 3) mean[c] += (Real)(lineWeight * weights[i]) * rate[n] * points[n].velocity[c];
+    }
+  }
+  for (int n = 0; n < count; n++)
+    UNROLL (c, 3) residual[n][MOMENTUM + c] += rate[n] * points[n].velocity[c] - mean[c];
 }

@@ -9,7 +9,7 @@
        -> outputs       [line][a point]     LEFT, RIGHT, MODEL
        -> reduced       [b point][a node]
        -> slot          [b node][a node]    and the jump at the points, which corrects the volume's gradients */
-#include "kernel/balance.h"
+#include "kernel/kernel.h"
 #include "kernel/shock/shocks.h"
 #include "kernel/wall_model.h"
 
@@ -29,9 +29,8 @@ typedef struct {
   Strip                 outputs;  /* [line][a point] */
   Strip                 reduced;  /* [b point][a node]: LEFT and RIGHT */
   Strip                 model;    /* [b point][a node of the large modes] */
-  Vector (*kinetic)[2];           /* see balance.h; or NULL */
-  ObservedFacePoint *observed;    /* or NULL */
-  const WallFlux    *wall;        /* at the points of a modelled wall, or NULL */
+  ObservedFacePoint    *observed; /* or NULL */
+  const WallFlux       *wall;     /* at the points of a modelled wall, or NULL */
 } Face;
 
 /* The left side's share of the face's derivative. Where each cell has a viscosity of its own, the flux must be the mean
@@ -151,7 +150,7 @@ static void AddDiffusiveFluxes(const Kernel *kernel, const Face *face, const Fac
   if (face->boundary && face->boundary->heatFlux) AddWallHeat(kernel, face->batch, first, states);
 }
 
-static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceStates states, int first)
+static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceStates states)
 {
   Vector work[MAX_RUN * 2 * VARIABLES];
 
@@ -160,7 +159,6 @@ static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceState
       UNROLL (v, 2 * VARIABLES) At(states.out, n)[v] = Splat(0);
     return;
   }
-  if (face->kinetic) BalanceStates(&kernel->gas, face->kinetic + first, &states, work);
   if (face->boundary && face->boundary->kind == FRVMS_BOUNDARY_OPEN) {
     /* Whatever the scheme inside, waves leave through an open boundary along their characteristics. */
     states.alpha = 1;
@@ -179,7 +177,7 @@ static void RecordFluxes(const Kernel *kernel, const Face *face, FaceStates stat
   ObservedFacePoint *observed = face->observed + first;
 
   states.inside = 0;
-  FindInviscidFluxes(kernel, face, states, first);
+  FindInviscidFluxes(kernel, face, states);
   for (int n = 0; n < states.count; n++) {
     UNROLL (v, VARIABLES) observed[n].state[v] = At(states.mean, n)[v];
     UNROLL (i, 3) observed[n].inviscid[i] = At(states.out, n)[MOMENTUM + i];
@@ -209,7 +207,7 @@ static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
   Contract(&kernel->slope, identity ? mean : Shifted(half, fields), along[0], lines, 1, fields);
   if (!identity) Contract(&kernel->interpolate, half, along[1], lines, 1, (GROUPS - ALONG_B) * fields);
   if (face->observed) RecordFluxes(kernel, face, states, along, first);
-  FindInviscidFluxes(kernel, face, states, first);
+  FindInviscidFluxes(kernel, face, states);
   AddDiffusiveFluxes(kernel, face, &states, along, first);
   for (int side = 0; side < 2 && face->sides[side]; side++) {
     Vector *jumps = face->sides[side] + kernel->slot.jump + first * fields;
@@ -264,7 +262,6 @@ static Face SetUpFace(const Kernel *kernel, PetscInt index)
   face.run = Carve(&next, kernel->runLines * points, GROUPS * fields);
   face.outputs = Carve(&next, kernel->runLines * points, OUTPUTS);
   face.model = Carve(&next, points * nodes, DIFFUSED);
-  if (BalancesPressure(kernel)) face.kinetic = (void *)Carve(&next, 2 * points * points, 2).data;
   face.reduced = face.half; /* each line's results replace its inputs */
   if (face.boundary && kernel->job->observer && kernel->job->observer->face) face.observed = (ObservedFacePoint *)next;
   for (int side = 0; side < 2 && faces->pieces[side] < faces->pieces[side + 1]; side++) {
@@ -288,7 +285,6 @@ void KernelFace(Kernel *kernel, PetscInt faceBatch)
   else BoundaryTrace(kernel, faces, left, right);
   MergeTraces(kernel, &face, left, right);
   if (face.boundary && face.boundary->modelled) face.wall = FindWallFluxes(kernel, faces, face.nodal);
-  if (face.kinetic) InterpolateKineticOnFace(kernel, face.nodal, Shifted(face.nodal, fields), face.kinetic);
   Contract(&kernel->slope, face.nodal, face.half, 1, kernel->nodes, fields);
   if (!kernel->solution.identity)
     Contract(&kernel->interpolate, face.nodal, Shifted(face.half, fields), 1, kernel->nodes, (GROUPS - MEAN) * fields);

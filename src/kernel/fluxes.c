@@ -1,5 +1,4 @@
 /* The second pointwise pass over the volume: the fluxes through surfaces of constant xi. */
-#include "kernel/balance.h"
 #include "kernel/volume.h"
 
 enum { NO_MODEL, SHARED_GRADIENTS, OWN_GRADIENTS };
@@ -86,9 +85,7 @@ const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch)
   SplitPoint *points = (SplitPoint *)kernel->cellWork;
   SplitLines  lines = {
        size, 0, kernel->splitSlope, points, PointMetricsOf(kernel, batch), .residual = (void *)(points + Cube(size))};
-  Vector *kinetic = lines.residual[Cube(size)];
 
-  if (BalancesPressure(kernel)) InterpolateKineticInCell(kernel, batch, kinetic, kernel->cellWork);
   for (int plane = 0; plane < size; plane++) {
     Strip values = PlaneOf(&kernel->state, plane);
 
@@ -98,9 +95,8 @@ const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch)
       Contract(&kernel->interpolate, kernel->state.plane, values, size, 1, VARIABLES);
     }
     for (int n = 0; n < size * size; n++) {
-      State state = StateOf(&gas, At(values, n));
+      const State state = StateOf(&gas, At(values, n));
 
-      if (BalancesPressure(kernel)) BalanceState(&gas, kinetic[plane * size * size + n], &state);
       points[plane * size * size + n] = SplitPointOf(&gas, &state);
       UNROLL (v, VARIABLES) lines.residual[plane * size * size + n][v] = Splat(0);
     }
@@ -109,5 +105,7 @@ const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch)
     lines.area = CellMetricOf(kernel, batch)->area[lines.direction];
     kernel->split->volume(&gas, &lines);
   }
+  if (!kernel->solution.identity)
+    BalanceKineticEnergy(kernel, batch, points, lines.residual, lines.residual[Cube(size)]);
   return lines.residual[0];
 }

@@ -13,7 +13,7 @@ enum { MAX_NODES = FRVMS_MAX_DEGREE + 1, MAX_FIELDS = VARIABLES + DIFFUSED };
 enum { RUN_POINTS = 12, MAX_RUN = FRVMS_MAX_POINTS };
 
 /* The room in faceWork at each point of a face, and in cellWork at each point or at each node. */
-enum { FACE_WORK_FIELDS = 10 * MAX_FIELDS, CELL_WORK_FIELDS = 12, NODE_WORK_FIELDS = 42 };
+enum { FACE_WORK_FIELDS = 9 * MAX_FIELDS, CELL_WORK_FIELDS = 15, NODE_WORK_FIELDS = 42 };
 
 typedef struct {
   int         size;

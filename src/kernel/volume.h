@@ -30,6 +30,10 @@ void AddEulerFluxes(const Kernel *kernel, const Run *run, const RunView *out);
 /* The split form's residual at every point, from the expanded volume. It lies in the kernel's cellWork. */
 const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch);
 
+/* balance.c: completes that residual under de-aliasing. `work` holds four vectors for each point. */
+void BalanceKineticEnergy(const Kernel *kernel, PetscInt batch, const SplitPoint points[], Vector residual[][VARIABLES],
+                          Vector work[]);
+
 /* boundary.c: the lanes of a batch in which each face is a wall, and the eddy viscosity's zero on them. */
 typedef struct {
   Mask faces[6];
