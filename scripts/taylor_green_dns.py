@@ -35,8 +35,8 @@ class Grid:
         self.points, self.planes, self.modes = points, points // 4, (highest_wavenumber(points) + 1) // 2
         position = (np.arange(self.planes) + 0.5) * 2 * np.pi / points
         waves = [2 * np.arange(self.modes) + parity for parity in (0, 1)]
-        self.series = [{"s": np.sin(np.outer(position, k)).astype(REAL), "c": np.cos(np.outer(position, k)).astype(REAL)}
-                       for k in waves]
+        self.series = [{"s": np.sin(phase).astype(REAL), "c": np.cos(phase).astype(REAL)}
+                       for phase in (np.outer(position, k) for k in waves)]
         self.analysis = [{kind: np.ascontiguousarray(table.T * np.where(k == 0, 1, 2)[:, None] / self.planes, REAL)
                           for kind, table in pair.items()} for k, pair in zip(waves, self.series)]
         # Multiplying by a stored transpose is faster than by a transposed view.

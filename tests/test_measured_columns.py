@@ -20,8 +20,8 @@ def test_a_moved_probe_or_centre_gets_new_columns(frvms, tmp_path, released):
     assert "from number 3" in moved.stdout and "moment_*_1" in moved.stdout
     back = frvms(*"-restart run -ts_max_steps 3 -probe_points .5,.9,.5".split())
     speeds = np.array([probed(back, row)[:, 1] for row in (1, 2, 3)])
-    assert speeds == pytest.approx(np.array([[0.9, 0.3, 0.7, np.nan], [np.nan, 0.3, 0.7, 0.1], [0.9, np.nan, 0.7, np.nan]]),
-                                   abs=1e-5, nan_ok=True)
+    heights = np.array([[0.9, 0.3, 0.7, np.nan], [np.nan, 0.3, 0.7, 0.1], [0.9, np.nan, 0.7, np.nan]])
+    assert speeds == pytest.approx(heights, abs=1e-5, nan_ok=True)
     assert list(back.table("probes_places.csv")["place_y"]) == [0.9, 0.3, 0.7, 0.1]
     forces = back.table("forces_ymax.csv")
     assert forces["moment_z"] == pytest.approx(0.1, abs=1e-4)
@@ -30,7 +30,8 @@ def test_a_moved_probe_or_centre_gets_new_columns(frvms, tmp_path, released):
 
 def test_probe_rows_may_have_labels_and_another_order(frvms, tmp_path):
     (tmp_path / "rake.csv").write_text("name,y,z,x\nlow,0.2,0.5,0.9\nhigh,0.6,0.5,0.1\n")
-    assert probed(frvms(*f"{COUETTE} -ts_max_steps 0 -probe_file rake.csv".split()))[:, 1] == pytest.approx([0.2, 0.6], abs=1e-5)
+    result = frvms(*f"{COUETTE} -ts_max_steps 0 -probe_file rake.csv".split())
+    assert probed(result)[:, 1] == pytest.approx([0.2, 0.6], abs=1e-5)
 
 
 def test_boundaries_that_are_spelt_alike_have_their_own_files(frvms, tmp_path):
@@ -74,9 +75,11 @@ def test_graded_layers_that_a_mesher_left_uneven_have_a_profile(frvms, tmp_path)
 
 def test_si_columns(frvms):
     """Air between walls 2 mm apart, of which one moves at 30 m/s."""
-    result = frvms(*f"{COUETTE} {PROFILE} -units_speed 30 -units_length 0.002 -units_viscosity 0.01 -units_temperature 300 "
-                   "-forces_boundaries ymin -surface_boundaries ymin -probe_points .5,.5,.5".split())
-    forces, surface, probes, profiles = map(result.table, ("forces_ymin.csv", "surface_ymin.csv", "probes.csv", "profiles.csv"))
+    result = frvms(*f"{COUETTE} {PROFILE} -units_speed 30 -units_length 0.002 -units_viscosity 0.01 "
+                   "-units_temperature 300 -forces_boundaries ymin -surface_boundaries ymin "
+                   "-probe_points .5,.5,.5".split())
+    forces, surface, probes, profiles = (result.table(f"{name}.csv")
+                                         for name in ("forces_ymin", "surface_ymin", "probes", "profiles"))
     stress = 0.01 * 30 / 0.002
     assert forces["time_s"][-1] == pytest.approx(0.002 * 0.002 / 30)
     assert forces["force_x_N"] == pytest.approx(stress * 0.002**2, rel=1e-3)
@@ -90,10 +93,12 @@ def test_si_columns(frvms):
 
 def test_an_oversampled_spectrum_is_that_of_the_finer_grid(frvms):
     centres = np.meshgrid(*((np.arange(n) + 0.5) / n * 2 * np.pi for n in (6, 6, 6)), indexing="ij")
-    result = frvms(*"-flow_type manufactured -dm_plex_box_faces 1,1,1 -fr_degree 2 -dm_plex_box_lower 0,0,0 -ts_max_time 0.1 "
-                   "-spectrum_interval 0.05 -spectrum_oversampling 2".split(), "-dm_plex_box_upper", joined([2 * np.pi] * 3),
+    result = frvms(*"-flow_type manufactured -dm_plex_box_faces 1,1,1 -fr_degree 2 -dm_plex_box_lower 0,0,0 "
+                   "-ts_max_time 0.1 -spectrum_interval 0.05 -spectrum_oversampling 2".split(),
+                   "-dm_plex_box_upper", joined([2 * np.pi] * 3),
                    "-probe_points", joined(np.stack(centres, -1)), ranks=2)
-    energy = (np.abs(np.fft.fftn(probed(result)[:, 1:4].reshape(6, 6, 6, 3), axes=(0, 1, 2), norm="forward"))**2).sum(-1) / 2
+    velocity = probed(result)[:, 1:4].reshape(6, 6, 6, 3)
+    energy = (np.abs(np.fft.fftn(velocity, axes=(0, 1, 2), norm="forward"))**2).sum(-1) / 2
     shell = np.rint(np.linalg.norm(np.meshgrid(*[np.fft.fftfreq(6, 1 / 6)] * 3), axis=0)).astype(int)
     assert len(spectra(result)) == 3
     assert spectra(result)[-1]["energy"] == pytest.approx(np.bincount(shell.ravel(), energy.ravel()), abs=1e-14)

@@ -41,11 +41,13 @@ def test_the_dns_follows_the_vortexs_series_in_time_and_its_energy_balance():
     assert sum(viscous[f"energy_{k}"] for k in range(1, 20)) == pytest.approx(viscous["energy_cube_40"], rel=1e-4)
 
 
-@pytest.mark.parametrize("reynolds, name", [(5000, "tgv5000/TGV_Re5000.dat"), (1600, "tgv1600/spectral_Re1600_512.gdiag")])
+@pytest.mark.parametrize("reynolds, name", [
+    (5000, "tgv5000/TGV_Re5000.dat"), (1600, "tgv1600/spectral_Re1600_512.gdiag")])
 def test_the_tables_are_near_the_published_dns(shared, reynolds, name):
     published = read_reference(Request(shared / "data" / name))[0].series
     ours = taylor_green.read_simulation(reynolds).columns
-    for column, quantity, tolerance in (("kinetic_energy", "kinetic_energy", 0.01), ("eps_viscous", "dissipation", 0.05)):
+    for column, quantity, tolerance in (("kinetic_energy", "kinetic_energy", 0.01),
+                                        ("eps_viscous", "dissipation", 0.05)):
         exact = np.interp(ours["time"], published[quantity].x, published[quantity].y)
         assert np.linalg.norm(ours[column] - exact) < tolerance * np.linalg.norm(exact)
 
@@ -54,11 +56,13 @@ def write_vortex(folder, factors=1, options="", times=range(1, 21)):
     """An octant of R56 whose shells have `factors` times the DNS's energy."""
     write_run(folder, end=20)
     dns = taylor_green.read_simulation(5000)
-    write_table(folder / "history.csv", **{name: dns.columns[name] for name in ("time", "kinetic_energy", "eps_viscous")})
+    write_table(folder / "history.csv",
+                **{name: dns.columns[name] for name in ("time", "kinetic_energy", "eps_viscous")})
     (folder / "options.used").write_text("-flow_type tgv\n-tgv_octant true\n-dm_plex_box_faces 4,4,4\n-fr_degree 6\n"
                                          f"-flow_reynolds 5000\n-flow_mach 0.1\n{options}\n")
     for time in times:
-        write_table(folder / f"spectrum_{time:013.6f}.csv", k=range(49), energy=[0, *(dns.spectrum(time)[:48] * factors)])
+        write_table(folder / f"spectrum_{time:013.6f}.csv", k=range(49),
+                    energy=[0, *(dns.spectrum(time)[:48] * factors)])
     return folder
 
 
@@ -85,7 +89,8 @@ def test_another_flow_is_not_set_beside_the_dns(tmp_path, options):
 def test_an_unfiltered_reference_ranks_no_vortex(tmp_path):
     runs = [read_run(write_vortex(tmp_path / "vortex", times=[])), read_run(write_run(tmp_path / "other"))]
     scores = score_all(runs, read_reference(Request(write_reference(tmp_path))), ALL_TIME)
-    assert [score.ranks for score in scores if score.quantity == "kinetic_energy" and score.error is not None] == [False, True]
+    scores = [score for score in scores if score.quantity == "kinetic_energy" and score.error is not None]
+    assert [score.ranks for score in scores] == [False, True]
 
 
 def test_the_demonstration_ends_with_its_score(tmp_path):
@@ -117,7 +122,8 @@ def test_a_bodys_report_leads_with_its_coefficients_in_wind_axes(tmp_path):
     run = write_run(tmp_path / "run")
     drag, lift = 1.3 + 0.01 * np.sin(0.68 * np.pi * TIME) + 5 * np.exp(-TIME), 0.4 + 0.3 * np.sin(0.34 * np.pi * TIME)
     columns = {f"{stem}_{axis}": 0 * TIME for stem in ("force", "viscous_force", "moment") for axis in "xyz"}
-    columns |= {"force_x": 1.5 * (0.8 * drag - 0.6 * lift), "force_y": 1.5 * (0.6 * drag + 0.8 * lift), "moment_z": 0.3 + 0 * TIME}
+    columns |= {"force_x": 1.5 * (0.8 * drag - 0.6 * lift), "force_y": 1.5 * (0.6 * drag + 0.8 * lift),
+                "moment_z": 0.3 + 0 * TIME}
     write_table(run / "forces_wing.csv", time=TIME, **columns)
     write_table(run / "forces_exit.csv", time=TIME, **columns)
     (run / "options.used").write_text("-bc_wing wall_model\n-bc_default outflow\n")
@@ -126,7 +132,8 @@ def test_a_bodys_report_leads_with_its_coefficients_in_wind_axes(tmp_path):
     body, = find_bodies(read_run(run), ALL_TIME)
     assert {name: one.mean for name, one in body.averages.items()} == pytest.approx(
         {"drag": 1.3, "lift": 0.4, "moment": -0.1}, abs=1e-4)
-    assert body.strouhal == pytest.approx(0.34, rel=1e-3) and body.averages["lift"].rms == pytest.approx(0.3 / 2**0.5, rel=1e-3)
+    assert body.strouhal == pytest.approx(0.34, rel=1e-3)
+    assert body.averages["lift"].rms == pytest.approx(0.3 / 2**0.5, rel=1e-3)
     run_tool(REPORT, tmp_path, "run")
     page = (run / "report.html").read_text()
     assert re.search("<h2[^>]*>([^<]*)", page)[1] == "Lift and drag" and "The averages have settled" in page
@@ -136,9 +143,9 @@ def test_a_bodys_report_leads_with_its_coefficients_in_wind_axes(tmp_path):
 def test_the_solvers_own_body_is_reported(frvms):
     """A plate along x and z, in a stream that is turned about z."""
     run = read_run(frvms(*"-flow_type uniform -flow_velocity 0.8,0.6,0 -flow_reynolds 20 -dm_plex_box_faces 2,2,1 "
-                         "-dm_plex_box_upper 2,1,3 -dm_plex_box_bd none,none,periodic -bc_default farfield -bc_ymin wall "
-                         "-fr_degree 2 -ts_max_steps 3 -forces_boundaries ymin -forces_length 2 -surface_boundaries ymin "
-                         "-surface_span z".split()).folder)
+                         "-dm_plex_box_upper 2,1,3 -dm_plex_box_bd none,none,periodic -bc_default farfield "
+                         "-bc_ymin wall -fr_degree 2 -ts_max_steps 3 -forces_boundaries ymin -forces_length 2 "
+                         "-surface_boundaries ymin -surface_span z".split()).folder)
     assert list(run.wind.values()) == pytest.approx([6, 2, 1, 0.8, 0.6, 0, -0.6, 0.8, 0, 0]) and not run.faults
     surface, (body,) = run.surfaces["ymin"], find_bodies(run, ALL_TIME)
     drag = surface["area"] @ (0.8 * surface["cf_x"] + 0.6 * (surface["cf_y"] - surface["cp"])) / 6

@@ -1,9 +1,12 @@
 """Pressure, friction, y+ and heat flux on boundaries; lines and planes of probes."""
+import json
+
 import h5py
 import meshes
 import numpy as np
 import pytest
 from measuring import joined, probed, refused
+from test_visualisation import NO_DISPLAY, needs_paraview
 
 COUETTE = "-flow_type couette -dm_plex_box_faces 2,2,1 -dm_plex_box_upper 2,1,3 -ts_max_steps 0"
 CHANNEL = "-flow_type channel -dm_plex_box_faces 2,2,2 -fr_degree 2 -channel_perturbation 0.3 -ts_dt 0.01 " \
@@ -37,11 +40,13 @@ def test_a_bent_surface_integrates_to_the_force_on_any_ranks(frvms, tmp_path):
     mesh = meshes.sector(order=2, seed=1)
     mesh.write(tmp_path / "bent.msh")
     name = next(iter(mesh.names.values()))
-    options = f"-flow_type uniform -flow_velocity 1,0.3,0.2 -flow_reynolds 20 -dm_plex_filename bent.msh -fr_degree 2 " \
-              f"-bc_default wall -ts_max_steps 3 -forces_boundaries {name} -surface_boundaries {name}".split()
+    options = f"-flow_type uniform -flow_velocity 1,0.3,0.2 -flow_reynolds 20 -dm_plex_filename bent.msh " \
+              f"-fr_degree 2 -bc_default wall -ts_max_steps 3 -forces_boundaries {name} " \
+              f"-surface_boundaries {name}".split()
     one, two = (frvms(*options, "-output_dir", ranks, ranks=ranks) for ranks in (1, 2))
     surface, forces = two.table(f"surface_{name}.csv"), two.table(f"forces_{name}.csv")
-    load = surface["area"][:, None] * (surface["cp"][:, None] * vectors(surface, "normal_") + vectors(surface, "cf_")) / 2
+    stress = (surface["cp"][:, None] * vectors(surface, "normal_") + vectors(surface, "cf_")) / 2
+    load = surface["area"][:, None] * stress
     assert load.sum(0) == pytest.approx(vectors(forces, "force_")[-1], abs=1e-11)
     assert np.cross(vectors(surface, ""), load).sum(0) == pytest.approx(vectors(forces, "moment_")[-1], abs=1e-11)
     for column, values in one.table(f"surface_{name}.csv").items():
@@ -74,7 +79,34 @@ def test_means_are_those_of_the_samples_across_a_restart(frvms):
         assert split.table("surface_ymax.csv")[name] == pytest.approx(values, abs=1e-10), name
     afterwards = frvms(*"-restart split -postprocess -output_dir afterwards".split()).table("surface_ymax.csv")
     assert afterwards["mean_cp"] == pytest.approx(surface["mean_cp"], abs=1e-10)
-    assert frvms(*"-restart split -ts_max_steps 10 -fr_degree 3".split()).summary["surface_duration"] == pytest.approx(0.02)
+    finer = frvms(*"-restart split -ts_max_steps 10 -fr_degree 3".split())
+    assert finer.summary["surface_duration"] == pytest.approx(0.02)
+
+
+INTEGRATOR = """
+import json
+from paraview import servermanager, simple
+
+live = simple.TrivialProducer(registrationName="surface_ymax")
+
+def catalyst_execute(info):
+    sums = []
+    for source in (live, simple.OpenDataFile("%s")):
+        integral = simple.IntegrateVariables(Input=source)
+        integral.UpdatePipeline(info.time)
+        sums.append(servermanager.Fetch(integral).GetPointData().GetArray("cf").GetTuple3(0))
+    with open("sums.json", "w") as file:
+        json.dump(sums, file)
+"""
+
+
+@pytest.mark.plain
+@needs_paraview
+def test_paraview_integrates_the_file_and_the_channel_to_the_force(frvms, tmp_path):
+    options = f"{COUETTE} -surface_boundaries ymax".split()
+    (tmp_path / "sum.py").write_text(INTEGRATOR % (frvms(*options, ranks=2).folder / "surface_ymax.hdf"))
+    live = frvms(*options, "-catalyst_script", "sum.py", "-output_dir", "live", env=NO_DISPLAY)
+    assert np.ravel(json.loads((live.folder / "sums.json").read_text())) == pytest.approx([-1.2, 0, 0] * 2, abs=1e-6)
 
 
 def test_lines_and_planes_hold_what_probes_and_profiles_do(frvms):
@@ -95,7 +127,8 @@ def test_lines_and_planes_hold_what_probes_and_profiles_do(frvms):
     u, uu = (plane[name].reshape(3, 7) for name in ("mean_u", "uu"))
     assert "6 of the 21 points of plane_0" in result.stdout and np.isnan(profile["u"][[0, -1]]).all()
     assert profile["mean_u"][1:-1] == pytest.approx(([0.25, 0.5, 0.25] @ u)[1:-1], abs=1e-13)
-    assert profile["uu"][1:-1] == pytest.approx(([0.25, 0.5, 0.25] @ (uu + u**2) - profile["mean_u"]**2)[1:-1], abs=1e-13)
+    variance = [0.25, 0.5, 0.25] @ (uu + u**2) - profile["mean_u"]**2
+    assert profile["uu"][1:-1] == pytest.approx(variance[1:-1], abs=1e-13)
 
 
 @pytest.mark.parametrize("options, words", [

@@ -6,27 +6,30 @@ static FrvmsTwin MakeTwin(Frvms run, PetscInt source, const FrvmsColumn *column,
   const FrvmsUnits *si = &run->units;
   const struct {
     const char *suffix;
-    PetscReal   factor, offset;
-    const char *word, *replacement;
-  } units[] = {[FRVMS_UNIT_LENGTH] = {"m", si->length, 0, "", ""},
-               [FRVMS_UNIT_AREA] = {"m2", si->length * si->length, 0, "", ""},
-               [FRVMS_UNIT_TIME] = {"s", si->time, 0, "", ""},
-               [FRVMS_UNIT_SPEED] = {"m_s", si->speed, 0, "", ""},
-               [FRVMS_UNIT_SPEED_SQUARED] = {"m2_s2", si->speed * si->speed, 0, "", ""},
-               [FRVMS_UNIT_DENSITY] = {"kg_m3", si->density, 0, "", ""},
-               [FRVMS_UNIT_PRESSURE] = {"Pa", si->stress, 0, "", ""},
-               [FRVMS_UNIT_TEMPERATURE] = {"K", si->temperature / run->gas.pressure, 0, "", ""},
-               [FRVMS_UNIT_FORCE] = {"N", si->force, 0, "", ""},
-               [FRVMS_UNIT_MOMENT] = {"Nm", si->moment, 0, "", ""},
-               [FRVMS_UNIT_HEAT_FLUX] = {"W_m2", si->heatFlux, 0, "", ""},
-               [FRVMS_UNIT_CP] = {"Pa", si->stress / 2, si->pressure, "cp", "pressure"},
-               [FRVMS_UNIT_CF] = {"Pa", si->stress / 2, 0, "cf", "stress"}},
-    *unit = &units[column->unit];
-  const char *word = strstr(column->name, unit->word);
+    PetscReal   factor;
+  } units[] = {[FRVMS_UNIT_NONE] = {"", 1},
+               [FRVMS_UNIT_LENGTH] = {"m", si->length},
+               [FRVMS_UNIT_AREA] = {"m2", si->length * si->length},
+               [FRVMS_UNIT_TIME] = {"s", si->time},
+               [FRVMS_UNIT_SPEED] = {"m_s", si->speed},
+               [FRVMS_UNIT_SPEED_SQUARED] = {"m2_s2", si->speed * si->speed},
+               [FRVMS_UNIT_DENSITY] = {"kg_m3", si->density},
+               [FRVMS_UNIT_PRESSURE] = {"Pa", si->stress},
+               [FRVMS_UNIT_TEMPERATURE] = {"K", si->temperature / run->gas.pressure},
+               [FRVMS_UNIT_FORCE] = {"N", si->force},
+               [FRVMS_UNIT_MOMENT] = {"Nm", si->moment},
+               [FRVMS_UNIT_HEAT_FLUX] = {"W_m2", si->heatFlux},
+               [FRVMS_UNIT_CP] = {"Pa", si->stress / 2},
+               [FRVMS_UNIT_CF] = {"Pa", si->stress / 2}};
+  const bool  pressure = column->unit == FRVMS_UNIT_CP;
+  const char *suffix = units[column->unit].suffix;
+  const char *word = pressure || column->unit == FRVMS_UNIT_CF ? strstr(column->name, pressure ? "cp" : "cf") : NULL;
 
-  *name = FrvmsFormat("%.*s%s%s_%s", (int)(word - column->name), column->name, unit->replacement,
-                      word + strlen(unit->word), unit->suffix);
-  return (FrvmsTwin){source, unit->factor, unit->offset};
+  if (word)
+    *name = FrvmsFormat("%.*s%s%s_%s", (int)(word - column->name), column->name, pressure ? "pressure" : "stress",
+                        word + 2, suffix);
+  else *name = FrvmsFormat("%s_%s", column->name, suffix);
+  return (FrvmsTwin){source, units[column->unit].factor, pressure ? si->pressure : 0};
 }
 
 /* Sets all of the record but its series. FreeNames takes the names. */

@@ -104,7 +104,8 @@ PetscErrorCode FrvmsPlacesWrite(Frvms run, const char file[], const FrvmsPlaces 
   for (PetscInt number = 0; number < places->count; number++) {
     if (isnan(places->positions[number][0])) continue;
     table[COLUMNS * rows + NUMBER] = (PetscReal)number;
-    PetscCall(PetscArraycpy(&table[COLUMNS * rows++ + POSITION], places->positions[number], 3));
+    PetscCall(PetscArraycpy(&table[COLUMNS * rows + POSITION], places->positions[number], 3));
+    rows++;
   }
   PetscCall(FrvmsWriteTable(run, file, COLUMNS, columns, rows, table));
   PetscCall(PetscFree(table));

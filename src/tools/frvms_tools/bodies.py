@@ -52,15 +52,16 @@ def make_body(run: Run, boundaries: list[str], window: tuple[float, float]) -> B
     """From the rows that all of its boundaries have."""
     center = int(run.wind.get("center", 0))
     stems = ("force_{}", "viscous_force_{}", "moment_{}" + (f"_{center}" if center else ""))
-    parts = [[run.forces[name].get(stem.format(axis), Curve(np.empty(0), np.empty(0))) for stem in stems for axis in "xyz"]
+    nothing = Curve(np.empty(0), np.empty(0))
+    parts = [[run.forces[name].get(stem.format(axis), nothing) for stem in stems for axis in "xyz"]
              for name in boundaries]
     time = parts[0][0].x
     for curve in (curve for part in parts for curve in part):
         time = np.intersect1d(time, curve.x)
     if len(time) < 2:
         return None
-    force, viscous, moment = np.reshape(np.sum([[np.interp(time, curve.x, curve.y) for curve in part] for part in parts],
-                                               axis=0), (3, 3, -1)) * 2 / run.wind["area"]
+    sums = np.sum([[np.interp(time, curve.x, curve.y) for curve in part] for part in parts], axis=0)
+    force, viscous, moment = np.reshape(sums, (3, 3, -1)) * 2 / run.wind["area"]
     drag, lift = (np.array([run.wind[f"{name}_{axis}"] for axis in "xyz"]) for name in ("drag", "lift"))
     side = np.cross(drag, lift)
     values = (drag @ force, lift @ force, side @ force, -side @ moment / run.wind["length"])
@@ -72,7 +73,8 @@ def make_body(run: Run, boundaries: list[str], window: tuple[float, float]) -> B
         del curves["side"]
     used = {name: until(curve, window[1]) for name, curve in curves.items()}
     start = averaging_start(run, [used["drag"], used["lift"]], window[0])
-    averages = {name: average(curve, start, float(late[0]) if name == "drag" else scale) for name, curve in used.items()}
+    averages = {name: average(curve, start, float(late[0]) if name == "drag" else scale)
+                for name, curve in used.items()}
     friction = average(until(Curve(time, drag @ viscous), window[1]), start, scale).mean
     return Body(run, " + ".join(boundaries), curves, averages, friction)
 

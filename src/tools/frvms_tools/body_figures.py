@@ -44,7 +44,8 @@ def vectors(surface: dict[str, Array], stem: str) -> Array:
 
 def stream_axis(run: Run, surface: dict[str, Array]) -> int:
     """The axis nearest the stream, unless the surface lies across it; else that of the friction."""
-    along = np.abs([run.wind[f"drag_{axis}"] for axis in "xyz"] if run.wind else vectors(surface, "cf_").T @ surface["area"])
+    friction = surface["area"] @ vectors(surface, "cf_")
+    along = np.abs([run.wind[f"drag_{axis}"] for axis in "xyz"] if run.wind else friction)
     extents = np.ptp(vectors(surface, ""), axis=0)
     return int(np.argmax(np.where(extents > 1e-6 * extents.max(), along, -1)))
 

@@ -35,7 +35,8 @@ def settling(averages: list[Average]) -> str:
 
 def body_note(body: Body) -> str:
     wind = body.run.wind
-    drag, lift = (", ".join(f"{round(wind[f'{name}_{axis}'], 4) + 0.0:g}" for axis in "xyz") for name in ("drag", "lift"))
+    drag, lift = (", ".join(f"{round(wind[f'{name}_{axis}'], 4) + 0.0:g}" for axis in "xyz")
+                  for name in ("drag", "lift"))
     text = (f"Coefficients are 2 × force / area, with the area {wind['area']:.5g} and the length {wind['length']:.5g}. "
             f"Drag is along ({drag}) and lift along ({lift}); the moment is positive nose up.")
     if abs(wind["speed"] - 1) > 0.01:
@@ -72,7 +73,8 @@ def surface_table(runs: list[Run]) -> str:
     for run in runs:
         for name, surface in run.surfaces.items():
             cp, height = (surface.get(f"mean_{column}", surface[column]) for column in ("cp", "y_plus"))
-            numbers = (surface["area"].sum(), cp.min(), cp.max(), np.average(height, weights=surface["area"]), height.max())
+            area = surface["area"]
+            numbers = (area.sum(), cp.min(), cp.max(), np.average(height, weights=area), height.max())
             rows.append([escape(f"{run.label}: {name}"), "mean in time" if "mean_cp" in surface else "at the end",
                          *(f"{number:.4g}" for number in numbers)])
     headings = ["boundary", "values", "area", "least <i>C<sub>p</sub></i>", "largest <i>C<sub>p</sub></i>",

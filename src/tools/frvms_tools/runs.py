@@ -17,7 +17,8 @@ from .text import read_lines, to_number
 
 PICTURES = (".png", ".jpg", ".jpeg")
 WIND_COLUMNS = ("area", "length", "speed", *(f"{name}_{axis}" for name in ("drag", "lift") for axis in "xyz"))
-SURFACE_COLUMNS = ("cp", "y_plus", "heat_flux", "area", *(stem + axis for stem in ("", "cf_", "normal_") for axis in "xyz"))
+SURFACE_COLUMNS = ("cp", "y_plus", "heat_flux", "area",
+                   *(stem + axis for stem in ("", "cf_", "normal_") for axis in "xyz"))
 
 
 @dataclass

@@ -17,6 +17,7 @@ POINTS = {1600: 256, 5000: 512}
 TIMES = range(1, 21)
 SPANS = ((5, 8), (9, 12), (13, 16), (17, 20))
 BANDS = 4
+FORCING = ("source_types", "source_force", "source_heat", "flow_bulk_velocity", "flow_rate")
 HIGHEST_MACH = 0.3  # the DNS is incompressible
 CUBE_SLACK = 0.15  # a run whose highest wavenumber is this near a cubic filter's is drawn beside that filter
 
@@ -113,14 +114,15 @@ def measure(comparison: Comparison) -> str:
     if not all(np.allclose(curves[time].x[:2], [0, 1]) and curves[time].x[-1] >= shells[-1] for time in TIMES):
         return "its box is not that of the DNS"
     found = np.array([np.interp(shells, curves[time].x, curves[time].y) for time in TIMES])
-    ours, theirs = (np.array([values[first - 1:last].sum(axis=0) for first, last in SPANS]) for values in (found, exact))
+    ours, theirs = (np.array([values[first - 1:last].sum(axis=0) for first, last in SPANS])
+                    for values in (found, exact))
     comparison.by_shell = ours / np.where(theirs > 0, theirs, np.nan)
     ours, theirs = (np.add.reduceat(sums[:, :bands[-1][-1]], [band[0] - 1 for band in bands], axis=1)
                     for sums in (ours, theirs))
     if not (theirs > 0).all():
         return "too coarse to score"
     comparison.ratios = ours / theirs
-    comparison.spectrum_error = float(np.sqrt(np.mean(np.log(comparison.ratios)**2)))
+    comparison.spectrum_error = float(np.sqrt(np.mean(np.log(ours / theirs)**2)))
     ours, theirs = (values[:, :bands[-1][-1]].sum(axis=1) for values in (found, exact))
     comparison.energy_error = float(np.linalg.norm(ours - theirs) / np.linalg.norm(theirs))
     return ""
@@ -129,7 +131,7 @@ def measure(comparison: Comparison) -> str:
 def compare(run: Run) -> Comparison | None:
     """None unless the run is the flow of one of the tables."""
     reynolds, nodes = run.option("flow_reynolds"), nodes_along_period(run)
-    forced = any(value for name, value in run.options.items() if name in ("source_types", "source_force", "source_heat"))
+    forced = any(map(run.options.get, FORCING))
     if (not is_taylor_green(run) or reynolds is None or reynolds not in POINTS or nodes < 4 or forced
             or (run.option("flow_mach") or 0) > HIGHEST_MACH or not starts_as_the_dns(run, reynolds)):
         return None
