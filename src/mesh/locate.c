@@ -187,7 +187,8 @@ static PetscReal SquaredGap(FrvmsLocator tree, PetscInt first, PetscInt end, con
   const Bounds *bounds = end - first == 1 ? &tree->leaves[first].bounds : &tree->branches[first + (end - first) / 2];
   PetscReal     sum = 0;
 
-  for (int d = 0; d < 3; d++) sum += PetscSqr(position[d] - PetscClipInterval(position[d], bounds->lower[d], bounds->upper[d]));
+  for (int d = 0; d < 3; d++)
+    sum += PetscSqr(position[d] - PetscClipInterval(position[d], bounds->lower[d], bounds->upper[d]));
   return sum;
 }
 
@@ -203,7 +204,8 @@ static void Descend(FrvmsLocator tree, PetscInt first, PetscInt end, Search *sea
                              SquaredGap(tree, cuts[1], cuts[2], search->position)};
 
   for (int turn = 0, half = gaps[1] < gaps[0]; turn < 2 && !search->isSettled; turn++, half = !half)
-    if (gaps[half] == 0 || PetscSqrtReal(gaps[half]) <= search->distance) Descend(tree, cuts[half], cuts[half + 1], search);
+    if (gaps[half] == 0 || PetscSqrtReal(gaps[half]) <= search->distance)
+      Descend(tree, cuts[half], cuts[half + 1], search);
 }
 
 /* Most points lie inside, and a quick pass finds those. */

@@ -190,36 +190,45 @@ static void NearestOfLinear(PetscReal slopes[3][3], const PetscReal miss[3], con
   }
 }
 
-/* Gauss and Newton's method. Far from a curved face it overshoots, and then the steps are shortened. */
+/* How fast the squared distance falls on setting out from `reference` for `aim`. */
+static PetscReal Descent(PetscReal slopes[3][3], const PetscReal miss[3], const PetscReal reference[3],
+                         const PetscReal aim[3])
+{
+  PetscReal sum = 0;
+
+  for (int d = 0; d < 3; d++) sum += 2 * FrvmsDot3(slopes[d], miss) * (aim[d] - reference[d]);
+  return sum;
+}
+
+/* Gauss and Newton's method. Far from a curved face its steps are too long or too short, so a parabola through each
+   trial gives the share of the next that is taken. */
 PetscReal FrvmsCellApproach(const FrvmsCellMap *map, const PetscReal nodes[], const PetscReal position[3],
                             PetscReal reference[3])
 {
-  PetscReal miss[3], slopes[3][3], aim[3], share = 1;
+  PetscReal miss[3], slopes[3][3], aim[3], trial[3], share = 1;
 
   StartAtNearestNode(map, nodes, position, reference);
   Miss(map, nodes, position, reference, miss, slopes);
-  PetscReal distance = PetscSqrtReal(FrvmsDot3(miss, miss));
-
   NearestOfLinear(slopes, miss, reference, aim);
-  for (int pass = 0; pass < 100 && share * FrvmsDistance(aim, reference) > 1e-13; pass++) {
-    const PetscBool isLast = FrvmsDistance(aim, reference) < slack; /* the distance cannot judge so short a step */
-    PetscReal       trial[3];
+  PetscReal least = FrvmsDot3(miss, miss), descent = Descent(slopes, miss, reference, aim);
 
-    for (int d = 0; d < 3; d++) trial[d] = aim[d] + (isLast ? 0 : 1 - share) * (reference[d] - aim[d]);
+  for (int pass = 0; pass < 100 && share * descent > 1e-15 * least && FrvmsDistance(aim, reference) > slack; pass++) {
+    for (int d = 0; d < 3; d++) trial[d] = PetscClipInterval(reference[d] + share * (aim[d] - reference[d]), -1, 1);
     Miss(map, nodes, position, trial, miss, slopes);
-    const PetscReal reached = PetscSqrtReal(FrvmsDot3(miss, miss));
+    const PetscReal reached = FrvmsDot3(miss, miss), bend = 2 * (reached - least + share * descent);
 
-    if (!isLast && !(reached < distance)) {
-      share /= 2;
-      continue;
-    }
-    distance = reached;
+    share *= bend > 0 ? PetscClipInterval(share * descent / bend, 0.1, 10) : 10;
+    share = PetscMin(share, 1e3);
+    if (!(reached < least)) continue;
+    least = reached;
     memcpy(reference, trial, sizeof(trial));
-    if (isLast) break;
     NearestOfLinear(slopes, miss, reference, aim);
-    share = PetscMin(1, 2 * share);
+    descent = Descent(slopes, miss, reference, aim);
   }
-  return distance;
+  /* The distance cannot judge a last, short step. */
+  if (FrvmsDistance(aim, reference) < 1e-6) memcpy(reference, aim, sizeof(aim));
+  Miss(map, nodes, position, reference, miss, slopes);
+  return PetscSqrtReal(FrvmsDot3(miss, miss));
 }
 
 void FrvmsCellBulge(const FrvmsCellMap *map, const PetscReal nodes[], PetscInt n, PetscReal bulge[3])

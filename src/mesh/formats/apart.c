@@ -53,7 +53,8 @@ static PetscErrorCode MoveFile(int channel, PetscBool sending, FrvmsFile *file, 
   if (!*whole || head.fault[0]) PetscFunctionReturn(PETSC_SUCCESS);
   *file = head;
   PetscCall(MoveList(channel, sending, file->nodeCount, sizeof(*file->nodes), &file->nodes, whole));
-  PetscCall(MoveList(channel, sending, file->cellCount, FrvmsFileCellSize(file) * sizeof(PetscInt), &file->cells, whole));
+  PetscCall(
+      MoveList(channel, sending, file->cellCount, FrvmsFileCellSize(file) * sizeof(PetscInt), &file->cells, whole));
   PetscCall(MoveList(channel, sending, file->groupCount, sizeof(*file->groups), &file->groups, whole));
   PetscCall(MoveList(channel, sending, file->quadrangleCount, sizeof(*file->quadrangles), &file->quadrangles, whole));
   PetscCall(MoveList(channel, sending, file->linkCount, sizeof(*file->links), &file->links, whole));
@@ -87,7 +88,8 @@ PetscErrorCode FrvmsReadApart(PetscErrorCode (*reader)(const FrvmsSource *), con
   PetscCheck(pipe(ends) == 0, PETSC_COMM_SELF, PETSC_ERR_SYS, "No pipe for the mesh's reader: %s", strerror(errno));
   const pid_t child = fork();
 
-  if (child < 0) FrvmsFileRefuse(source->file, "cannot be read: no process can be started for it (%s)", strerror(errno));
+  if (child < 0)
+    FrvmsFileRefuse(source->file, "cannot be read: no process can be started for it (%s)", strerror(errno));
   (void)close(ends[child == 0 ? 0 : 1]);
   if (child == 0) RunChild(reader, source, ends[1]);
   if (child > 0) PetscCall(MoveFile(ends[0], PETSC_FALSE, source->file, &whole));
@@ -105,10 +107,12 @@ PetscErrorCode FrvmsArrayAllocate(const FrvmsSource *source, const char name[], 
                                   FrvmsArray *array)
 {
   PetscFunctionBeginUser;
-  FrvmsFileRequire(count >= 0 && count * bytes <= (double)source->size * (source->isHdf5 ? bestCompression : 1), source->file,
+  FrvmsFileRequire(count >= 0 && count * bytes <= (double)source->size * (source->isHdf5 ? bestCompression : 1),
+                   source->file,
                    "is cut short, or its header is wrong: %s announces %.15g values, and the file has %zu bytes", name,
                    count, source->size);
-  if (!FrvmsFileHasRoom(source->file, count / 8, 8 * sizeof(double), "rows of eight numbers in one array")) return FRVMS_ERR_INPUT;
+  if (!FrvmsFileHasRoom(source->file, count / 8, 8 * sizeof(double), "rows of eight numbers in one array"))
+    return FRVMS_ERR_INPUT;
   array->count = (size_t)count;
   PetscCall(PetscCalloc1(array->count + 1, &array->values));
   PetscFunctionReturn(PETSC_SUCCESS);

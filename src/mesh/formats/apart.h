@@ -18,13 +18,13 @@ typedef struct {
 PetscErrorCode FrvmsReadApart(PetscErrorCode (*reader)(const FrvmsSource *), const FrvmsSource *source);
 
 /* For such a reader: refuses the file and returns, unless the condition holds and there is no fault so far. */
-#define FrvmsFileRequire(condition, file, ...) \
-  do { \
-    if (!(condition)) { \
-      FrvmsFileRefuse(file, __VA_ARGS__); \
-      return FRVMS_ERR_INPUT; \
-    } \
-    if ((file)->fault[0]) return FRVMS_ERR_INPUT; \
+#define FrvmsFileRequire(condition, file, ...)                                                                         \
+  do {                                                                                                                 \
+    if (!(condition)) {                                                                                                \
+      FrvmsFileRefuse(file, __VA_ARGS__);                                                                              \
+      return FRVMS_ERR_INPUT;                                                                                          \
+    }                                                                                                                  \
+    if ((file)->fault[0]) return FRVMS_ERR_INPUT;                                                                      \
   } while (0)
 
 /* Numbers of any type, as doubles. */

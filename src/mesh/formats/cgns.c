@@ -18,14 +18,17 @@ static PetscErrorCode ChooseBase(FrvmsCgns *cgns, const FrvmsCgnsNode *root, Frv
     PetscCall(FrvmsCgnsFew(&cgns->tree, &bases[b], NULL, 2, dimensions));
     PetscCall(FrvmsCgnsChildren(&cgns->tree, &bases[b], "Zone_t", &zoneCount, &zones));
     PetscCall(PetscFree(zones));
-    if (!zoneCount || !(dimensions[0] >= PetscMax(2, cgns->dimension) && dimensions[0] <= dimensions[1] && dimensions[1] <= 3)) continue;
+    if (!zoneCount ||
+        !(dimensions[0] >= PetscMax(2, cgns->dimension) && dimensions[0] <= dimensions[1] && dimensions[1] <= 3))
+      continue;
     rival = dimensions[0] == cgns->dimension ? &bases[b] : NULL;
     if (!rival) *base = bases[b];
     cgns->dimension = (int)dimensions[0];
     cgns->coordinates = (int)dimensions[1];
   }
   FrvmsFileRequire(cgns->dimension, cgns->file, "holds no CGNS base with zones of two or three dimensions");
-  FrvmsFileRequire(!rival, cgns->file, "holds more than one mesh, in the bases %s and %s; save one alone", base->name, rival->name);
+  FrvmsFileRequire(!rival, cgns->file, "holds more than one mesh, in the bases %s and %s; save one alone", base->name,
+                   rival->name);
   PetscCall(PetscFree(bases));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -44,8 +47,10 @@ static PetscErrorCode ReadNodes(FrvmsCgns *cgns, FrvmsCgnsZone *zone, double cou
   if (rind.exists) PetscCall(FrvmsCgnsFew(&cgns->tree, &rind, NULL, 2 * zone->rank, planes));
   for (int n = 0; n < 6; n++)
     FrvmsFileRequire(planes[n] == 0, cgns->file, "has ghost nodes (Rind) in %s; save it without them", zone->node.name);
-  for (int d = 0; d < cgns->coordinates; d++) PetscCall(FrvmsCgnsNumbers(&cgns->tree, &grid, names[d], count, &arrays[d]));
-  if (!FrvmsFileHasRoom(cgns->file, cgns->file->nodeCount + count, 2 * sizeof(FrvmsFileNode), "nodes")) return FRVMS_ERR_INPUT;
+  for (int d = 0; d < cgns->coordinates; d++)
+    PetscCall(FrvmsCgnsNumbers(&cgns->tree, &grid, names[d], count, &arrays[d]));
+  if (!FrvmsFileHasRoom(cgns->file, cgns->file->nodeCount + count, 2 * sizeof(FrvmsFileNode), "nodes"))
+    return FRVMS_ERR_INPUT;
   zone->firstNode = cgns->file->nodeCount;
   for (size_t n = 0; n < arrays[0].count; n++) {
     FrvmsFileNode node = {.tag = (PetscInt64)n + 1};
@@ -93,14 +98,17 @@ static PetscErrorCode ReadZone(FrvmsCgns *cgns, FrvmsCgnsZone *zone)
   PetscFunctionBeginUser;
   PetscCall(FrvmsCgnsText(&cgns->tree, &zone->node, "ZoneType", type));
   zone->isStructured = strcmp(type, "Structured") == 0;
-  FrvmsFileRequire(zone->isStructured || strcmp(type, "Unstructured") == 0, cgns->file, "has the zone %s of the unknown type '%s'", zone->node.name, type);
+  FrvmsFileRequire(zone->isStructured || strcmp(type, "Unstructured") == 0, cgns->file,
+                   "has the zone %s of the unknown type '%s'", zone->node.name, type);
   FrvmsFileRequire(zone->isStructured || cgns->tree.source->coarsening == 1, cgns->file,
                    "has the unstructured zone %s, and -mesh_coarsen is for structured CGNS blocks", zone->node.name);
   zone->rank = zone->isStructured ? cgns->dimension : 1;
   PetscCall(FrvmsCgnsFew(&cgns->tree, &zone->node, NULL, 3 * zone->rank, head));
   for (int d = 0; d < zone->rank; d++) {
-    FrvmsFileRequire(head[d] >= 2 && head[d] == floor(head[d]) && (!zone->isStructured || head[zone->rank + d] == head[d] - 1), cgns->file,
-                     "has a wrong header: the zone %s announces %.15g nodes for %.15g cells", zone->node.name, head[d], head[zone->rank + d]);
+    FrvmsFileRequire(head[d] >= 2 && head[d] == floor(head[d]) &&
+                         (!zone->isStructured || head[zone->rank + d] == head[d] - 1),
+                     cgns->file, "has a wrong header: the zone %s announces %.15g nodes for %.15g cells",
+                     zone->node.name, head[d], head[zone->rank + d]);
     count *= head[d];
   }
   PetscCall(ReadNodes(cgns, zone, count));
@@ -126,7 +134,8 @@ static PetscErrorCode NameSection(FrvmsCgns *cgns, const FrvmsCgnsSection *secti
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A boundary goes by its family's name, or else by its own. A section of the same name says more than a set of nodes. */
+/* A boundary goes by its family's name, or else by its own. A section of the same name says more than a set of nodes.
+ */
 static PetscErrorCode ReadBoundary(FrvmsCgns *cgns, const FrvmsCgnsZone *zone, const FrvmsCgnsNode *condition)
 {
   const FrvmsCgnsSection *twin = NULL;
@@ -140,9 +149,12 @@ static PetscErrorCode ReadBoundary(FrvmsCgns *cgns, const FrvmsCgnsZone *zone, c
 
   PetscCall(FrvmsFileAddGroup(cgns->file, name, &group));
   PetscCall(FrvmsCgnsReadPatch(cgns, zone, condition, &patch));
-  for (const FrvmsCgnsSection *section = zone->sections; section && section < zone->sections + zone->sectionCount; section++)
-    if (section->faces && (strcmp(section->node.name, name) == 0 || strcmp(section->node.name, condition->name) == 0)) twin = section;
-  for (PetscInt n = 0; n < patch.count && patch.isOfFaces; n += 4) PetscCall(FrvmsHullName(&cgns->hull, &patch.nodes[n], group));
+  for (const FrvmsCgnsSection *section = zone->sections; section && section < zone->sections + zone->sectionCount;
+       section++)
+    if (section->faces && (strcmp(section->node.name, name) == 0 || strcmp(section->node.name, condition->name) == 0))
+      twin = section;
+  for (PetscInt n = 0; n < patch.count && patch.isOfFaces; n += 4)
+    PetscCall(FrvmsHullName(&cgns->hull, &patch.nodes[n], group));
   if (!patch.isOfFaces && twin) PetscCall(NameSection(cgns, twin, name));
   else if (!patch.isOfFaces) PetscCall(FrvmsHullClaim(&cgns->hull, patch.count, patch.nodes, group));
   PetscCall(PetscFree(patch.nodes));
@@ -175,7 +187,8 @@ static PetscErrorCode NameAndJoin(FrvmsCgns *cgns)
   PetscCall(FrvmsCgnsJoinZones(cgns, &seams));
   for (PetscInt z = 0; z < cgns->zoneCount; z++)
     for (PetscInt s = 0; s < cgns->zones[z].sectionCount; s++)
-      if (cgns->zones[z].sections[s].type != FRVMS_CGNS_POLYGONS) PetscCall(NameSection(cgns, &cgns->zones[z].sections[s], NULL));
+      if (cgns->zones[z].sections[s].type != FRVMS_CGNS_POLYGONS)
+        PetscCall(NameSection(cgns, &cgns->zones[z].sections[s], NULL));
   PetscCall(FrvmsSeamsEnd(&seams));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

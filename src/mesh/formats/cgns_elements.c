@@ -22,7 +22,11 @@ static Shape ShapeOf(double type)
       {"tetrahedra", 3, {10, 11, 29, 30, 45, 46, 47}, {4, 10, 16, 20, 22, 34, 35}, {0}},
       {"pyramids", 3, {12, 21, 13, 31, 32, 33, 48, 49, 50}, {5, 13, 14, 21, 29, 30, 29, 50, 55}, {0}},
       {"prisms", 3, {14, 15, 16, 34, 35, 36, 51, 52, 53}, {6, 15, 18, 24, 38, 40, 33, 66, 75}, {0}},
-      {NULL, 3, {17, 18, 19, 37, 38, 39, 54, 55, 56}, {8, 20, 27, 32, 56, 64, 44, 98, 125}, {1, 2, 2, 3, 3, 3, 4, 4, 4}},
+      {NULL,
+       3,
+       {17, 18, 19, 37, 38, 39, 54, 55, 56},
+       {8, 20, 27, 32, 56, 64, 44, 98, 125},
+       {1, 2, 2, 3, 3, 3, 4, 4, 4}},
   };
 
   for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(families); f++)
@@ -45,7 +49,8 @@ PetscErrorCode FrvmsCgnsNodeAt(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone,
   PetscFunctionBeginUser;
   *node = zone->firstNode;
   for (PetscInt d = 0, stride = 1, index; d < zone->rank; stride *= zone->sizes[d++]) {
-    PetscCall(FrvmsFileIndex(cgns->file, indices[d], zone->sizes[d], zone->isStructured ? "index" : "node", where, &index));
+    PetscCall(
+        FrvmsFileIndex(cgns->file, indices[d], zone->sizes[d], zone->isStructured ? "index" : "node", where, &index));
     *node += index * stride;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -143,7 +148,8 @@ static PetscErrorCode AddPolyhedron(Reader *reader, PetscInt element, PetscInt f
 }
 
 /* A mixed element starts with its type. A polygon or polyhedron starts with its length, unless there are offsets. */
-static PetscErrorCode ReadElement(Reader *reader, PetscInt element, const FrvmsArray *list, const double offsets[], size_t *at)
+static PetscErrorCode ReadElement(Reader *reader, PetscInt element, const FrvmsArray *list, const double offsets[],
+                                  size_t *at)
 {
   const FrvmsCgnsSection *section = reader->section;
   FrvmsFile              *file = reader->cgns->file;
@@ -160,8 +166,12 @@ static PetscErrorCode ReadElement(Reader *reader, PetscInt element, const FrvmsA
   FrvmsFileRequire(length >= 1, file, "holds elements of CGNS's type %.15g in %s, which %s", type, section->node.name,
                    varies ? "have no nodes" : "is unknown");
   if (section->type == FRVMS_CGNS_POLYGONS)
-    shape = (Shape){length == 4 || length == 2 ? NULL : length == 3 ? "triangles" : "polygons", length == 2 ? 1 : 2, 1, (PetscInt)length};
-  if (section->type == FRVMS_CGNS_POLYHEDRA) PetscCall(AddPolyhedron(reader, element, (PetscInt)length, &list->values[*at]));
+    shape = (Shape){length == 4 || length == 2 ? NULL
+                    : length == 3              ? "triangles"
+                                               : "polygons",
+                    length == 2 ? 1 : 2, 1, (PetscInt)length};
+  if (section->type == FRVMS_CGNS_POLYHEDRA)
+    PetscCall(AddPolyhedron(reader, element, (PetscInt)length, &list->values[*at]));
   else PetscCall(AddElement(reader, element, &shape, &list->values[*at]));
   *at += (size_t)length;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -179,13 +189,17 @@ static PetscErrorCode ReadSection(FrvmsCgns *cgns, FrvmsCgnsZone *zone, FrvmsCgn
   if (count == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsCgnsNumbers(&cgns->tree, &section->node, "ElementConnectivity", -1, &list));
   FrvmsFileRequire(count > 0 && count <= (double)list.count, cgns->file,
-                   "has a wrong header: the section %s announces %.15g elements, and holds %zu numbers", section->node.name, count, list.count);
+                   "has a wrong header: the section %s announces %.15g elements, and holds %zu numbers",
+                   section->node.name, count, list.count);
   reader.count = (PetscInt)count;
   PetscCall(FrvmsCgnsChild(&cgns->tree, &section->node, "ElementStartOffset", &hasOffsets));
-  if (hasOffsets.exists && section->type != FRVMS_CGNS_MIXED) PetscCall(FrvmsCgnsNumbers(&cgns->tree, &hasOffsets, NULL, count + 1, &offsets));
-  for (PetscInt element = 0; element < reader.count; element++) PetscCall(ReadElement(&reader, element, &list, offsets.values, &at));
-  FrvmsFileRequire(at == list.count, cgns->file, "has a wrong header: the section %s announces %.15g elements, and holds more",
-                   section->node.name, count);
+  if (hasOffsets.exists && section->type != FRVMS_CGNS_MIXED)
+    PetscCall(FrvmsCgnsNumbers(&cgns->tree, &hasOffsets, NULL, count + 1, &offsets));
+  for (PetscInt element = 0; element < reader.count; element++)
+    PetscCall(ReadElement(&reader, element, &list, offsets.values, &at));
+  FrvmsFileRequire(at == list.count, cgns->file,
+                   "has a wrong header: the section %s announces %.15g elements, and holds more", section->node.name,
+                   count);
   PetscCall(PetscFree(list.values));
   PetscCall(PetscFree(offsets.values));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -229,7 +243,8 @@ PetscErrorCode FrvmsCgnsReadElements(FrvmsCgns *cgns, FrvmsCgnsZone *zone, doubl
   PetscCall(ListSections(cgns, zone, &total));
   for (int late = 0; late < 2; late++) /* polyhedra need their faces */
     for (PetscInt s = 0; s < zone->sectionCount; s++)
-      if ((zone->sections[s].type == FRVMS_CGNS_POLYHEDRA) == late) PetscCall(ReadSection(cgns, zone, &zone->sections[s]));
+      if ((zone->sections[s].type == FRVMS_CGNS_POLYHEDRA) == late)
+        PetscCall(ReadSection(cgns, zone, &zone->sections[s]));
   const PetscInt found = cgns->file->cellCount - before;
 
   FrvmsFileRequire(found > 0, cgns->file, "holds no %s in its zone %s, only their faces; export the cells too",

@@ -20,7 +20,8 @@ static PetscErrorCode FindDonor(Connection *connection)
   PetscCall(FrvmsCgnsText(&cgns->tree, connection->node, NULL, name));
   for (PetscInt z = 0; z < cgns->zoneCount; z++)
     if (strcmp(cgns->zones[z].node.name, name) == 0) connection->donor = &cgns->zones[z];
-  FrvmsFileRequire(connection->donor, cgns->file, "connects %s to the zone '%s', which it does not hold", connection->node->name, name);
+  FrvmsFileRequire(connection->donor, cgns->file, "connects %s to the zone '%s', which it does not hold",
+                   connection->node->name, name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -30,7 +31,8 @@ static PetscErrorCode ListFaces(Connection *connection)
   const FrvmsHull      *hull = &connection->cgns->hull;
 
   PetscFunctionBeginUser;
-  if (!patch->isOfFaces) PetscCall(FrvmsHullSelect(hull, patch->count, patch->nodes, &connection->faceCount, &connection->faces));
+  if (!patch->isOfFaces)
+    PetscCall(FrvmsHullSelect(hull, patch->count, patch->nodes, &connection->faceCount, &connection->faces));
   for (PetscInt n = 0; n < patch->count && patch->isOfFaces; n += 4) {
     FrvmsHullFace *face = FrvmsHullFind(hull, &patch->nodes[n]);
 
@@ -83,11 +85,13 @@ static PetscErrorCode PairLists(Connection *connection)
   FrvmsArray       list = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsCgnsNumbers(&cgns->tree, connection->node, "PointListDonor", (double)connection->patch.count * rank, &list));
+  PetscCall(
+      FrvmsCgnsNumbers(&cgns->tree, connection->node, "PointListDonor", (double)connection->patch.count * rank, &list));
   for (PetscInt n = 0; n < connection->patch.count; n++) {
     PetscInt partner;
 
-    PetscCall(FrvmsCgnsNodeAt(cgns, connection->donor, &list.values[(size_t)n * rank], connection->node->name, &partner));
+    PetscCall(
+        FrvmsCgnsNodeAt(cgns, connection->donor, &list.values[(size_t)n * rank], connection->node->name, &partner));
     PetscCall(FrvmsLinkAddPair(&connection->link, connection->patch.nodes[n], partner));
   }
   PetscCall(PetscFree(list.values));
@@ -132,7 +136,8 @@ static FrvmsMotion MotionOf(const Period *period, double unit)
       a[d] = turned;
     }
   }
-  for (int d = 0; d < 3; d++) motion.shift[d] = period->centre[d] - FrvmsDot3(motion.rotation[d], period->centre) + period->shift[d];
+  for (int d = 0; d < 3; d++)
+    motion.shift[d] = period->centre[d] - FrvmsDot3(motion.rotation[d], period->centre) + period->shift[d];
   return motion;
 }
 
@@ -153,14 +158,17 @@ static PetscErrorCode PairByPosition(Connection *connection)
 
     connection->link.pairCount = 0;
     for (; f < connection->faceCount && FrvmsHullMatch(&cgns->hull, connection->faces[f], &motion, partners); f++)
-      for (int c = 0; c < 4; c++) PetscCall(FrvmsLinkAddPair(&connection->link, connection->faces[f]->corners[c], partners[c]));
+      for (int c = 0; c < 4; c++)
+        PetscCall(FrvmsLinkAddPair(&connection->link, connection->faces[f]->corners[c], partners[c]));
     if (f == connection->faceCount) PetscFunctionReturn(PETSC_SUCCESS);
     most = PetscMax(most, f);
   }
   const PetscReal *x = cgns->file->nodes[connection->faces[most]->corners[0]].position;
 
-  FrvmsFileRefuse(cgns->file, "has a face at (%g, %g, %g) in the connection %s that is unmatched: no other fits it. Cells must "
-                  "meet face to face; overset and non-matching interfaces are not allowed", x[0], x[1], x[2], connection->node->name);
+  FrvmsFileRefuse(cgns->file,
+                  "has a face at (%g, %g, %g) in the connection %s that is unmatched: no other fits it. Cells must "
+                  "meet face to face; overset and non-matching interfaces are not allowed",
+                  x[0], x[1], x[2], connection->node->name);
   return FRVMS_ERR_INPUT;
 }
 
@@ -173,9 +181,11 @@ static PetscErrorCode Pair(Connection *connection)
   PetscFunctionBeginUser;
   PetscCall(FrvmsCgnsText(tree, connection->node, "GridLocation", location));
   PetscCall(FrvmsCgnsChild(tree, connection->node, "PointListDonor", &list));
-  if (strcmp(connection->node->label, "GridConnectivity1to1_t") == 0 && !connection->patch.isOfFaces && connection->zone->rank == connection->donor->rank)
+  if (strcmp(connection->node->label, "GridConnectivity1to1_t") == 0 && !connection->patch.isOfFaces &&
+      connection->zone->rank == connection->donor->rank)
     PetscCall(PairRanges(connection));
-  else if (list.exists && !connection->patch.isOfFaces && strcmp(location, "Vertex") == 0) PetscCall(PairLists(connection));
+  else if (list.exists && !connection->patch.isOfFaces && strcmp(location, "Vertex") == 0)
+    PetscCall(PairLists(connection));
   else PetscCall(PairByPosition(connection));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -192,7 +202,8 @@ static PetscErrorCode Connect(Connection *connection, FrvmsSeams *seams)
   PetscCall(FrvmsCgnsReadPatch(cgns, connection->zone, connection->node, &connection->patch));
   PetscCall(ListFaces(connection));
   FrvmsFileRequire(connection->faceCount > 0 || !connection->patch.isOfFaces || connection->patch.count > 0, cgns->file,
-                   "gives %s by cells, as overset and non-matching zones do; cells must meet face to face", connection->node->name);
+                   "gives %s by cells, as overset and non-matching zones do; cells must meet face to face",
+                   connection->node->name);
   if (connection->faceCount > 0) PetscCall(Pair(connection));
   for (PetscInt f = 0; f < connection->faceCount; f++) {
     const PetscReal own = FrvmsSeamTolerance(cgns->file, connection->faces[f]->corners);
@@ -218,7 +229,8 @@ static PetscErrorCode ConnectZone(FrvmsCgns *cgns, const FrvmsCgnsZone *zone, Fr
   for (PetscInt h = 0; h < holderCount; h++) {
     PetscCall(FrvmsCgnsChildren(&cgns->tree, &holders[h], NULL, &count, &nodes));
     for (PetscInt n = 0; n < count; n++) {
-      FrvmsFileRequire(strcmp(nodes[n].label, "OversetHoles_t") != 0, cgns->file, "is overset; cells must meet face to face");
+      FrvmsFileRequire(strcmp(nodes[n].label, "OversetHoles_t") != 0, cgns->file,
+                       "is overset; cells must meet face to face");
       if (strcmp(nodes[n].label, "GridConnectivity1to1_t") == 0 || strcmp(nodes[n].label, "GridConnectivity_t") == 0)
         PetscCall(Connect(&(Connection){.cgns = cgns, .zone = zone, .node = &nodes[n]}, seams));
     }
@@ -228,15 +240,15 @@ static PetscErrorCode ConnectZone(FrvmsCgns *cgns, const FrvmsCgnsZone *zone, Fr
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Zones cannot share nodes, so faces that coincide and have no boundary condition can only be meant to meet. */
+/* Zones cannot share nodes, so faces that coincide are meant to meet, unless both have a boundary condition. */
 static void JoinBareFaces(const FrvmsHull *hull, FrvmsSeams *seams)
 {
   for (PetscInt f = 0; f < hull->count; f++) {
     FrvmsHullFace *face = &hull->faces[f];
     PetscInt       partners[4];
-    FrvmsHullFace *other = face->isNamed || face->isJoined ? NULL : FrvmsHullMatch(hull, face, &FRVMS_AT_REST, partners);
+    FrvmsHullFace *other = face->isJoined ? NULL : FrvmsHullMatch(hull, face, &FRVMS_AT_REST, partners);
 
-    if (!other || other->isNamed) continue;
+    if (!other || other->isJoined || (face->isNamed && other->isNamed)) continue;
     for (int c = 0; c < 4; c++) FrvmsSeamsUnite(seams, face->corners[c], partners[c]);
     face->isJoined = other->isJoined = PETSC_TRUE;
   }

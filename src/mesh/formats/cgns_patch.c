@@ -10,7 +10,8 @@ static PetscErrorCode AddNode(FrvmsCgnsPatch *patch, PetscInt node)
 }
 
 /* Every node from patch->range[0] to patch->range[1], which may run backwards. */
-static PetscErrorCode AddRange(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, const char where[], FrvmsCgnsPatch *patch)
+static PetscErrorCode AddRange(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, const char where[],
+                               FrvmsCgnsPatch *patch)
 {
   const double *from = patch->range[0], *to = patch->range[1];
   PetscInt      lengths[3] = {1, 1, 1}, node;
@@ -46,16 +47,26 @@ static int AxisAcross(const FrvmsCgnsZone *zone, const char location[], const Fr
 }
 
 /* A range of a structured zone, of nodes or of the faces between them. */
-static PetscErrorCode AddBlockRange(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, const char where[], const char location[],
-                                    const double from[], const double to[], FrvmsCgnsPatch *patch)
+static PetscErrorCode AddBlockRange(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, const char where[],
+                                    const char location[], const double from[], const double to[],
+                                    FrvmsCgnsPatch *patch)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(patch->range[0], from, zone->rank));
   PetscCall(PetscArraycpy(patch->range[1], to, zone->rank));
+  for (int d = 0; d < zone->rank; d++) {
+    if (from[d] != 0 || to[d] != -1) continue;
+    patch->range[0][d] = 1;
+    patch->range[1][d] = zone->sizes[d];
+    PetscCall(PetscSNPrintf(cgns->file->warning, sizeof(cgns->file->warning),
+                            "gives %s the range %c = 0 to -1, as ICEM sometimes does; the whole width of %s is taken",
+                            where, "ijk"[d], zone -> node.name));
+  }
   if (strcmp(location, "Vertex") != 0) {
     const int across = AxisAcross(zone, location, patch);
 
-    FrvmsFileRequire(across >= 0, cgns->file, "does not tell which side of its block %s lies on; give it by its vertices", where);
+    FrvmsFileRequire(across >= 0, cgns->file,
+                     "does not tell which side of its block %s lies on; give it by its vertices", where);
     for (int d = 0; d < zone->rank; d++) patch->range[from[d] <= to[d]][d] += d != across;
   }
   PetscCall(AddRange(cgns, zone, where, patch));
@@ -63,19 +74,22 @@ static PetscErrorCode AddBlockRange(const FrvmsCgns *cgns, const FrvmsCgnsZone *
 }
 
 /* A patch that ends inside a coarse face would be lost there without a word. */
-static PetscErrorCode RequireWholeFaces(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, const char where[], const FrvmsCgnsPatch *patch)
+static PetscErrorCode RequireWholeFaces(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, const char where[],
+                                        const FrvmsCgnsPatch *patch)
 {
   const PetscInt degree = cgns->file->degree;
 
   PetscFunctionBeginUser;
   for (int n = 0; n < 2 * zone->rank; n++)
     FrvmsFileRequire(fmod(patch->range[n % 2][n / 2] - 1, degree) == 0, cgns->file,
-                     "does not suit -mesh_coarsen %" PetscInt_FMT ": %s in the block %s ends at %c = %g, inside a coarse cell",
-                     degree, where, zone->node.name, "ijk"[n / 2], patch->range[n % 2][n / 2]);
+                     "does not suit -mesh_coarsen %" PetscInt_FMT
+                     ": %s in the block %s ends at %c = %g, inside a coarse cell",
+                     degree, where, zone->node.name, "ijk"[n / 2], patch -> range[n % 2][n / 2]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddNumber(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, double number, const char where[], FrvmsCgnsPatch *patch)
+static PetscErrorCode AddNumber(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, double number, const char where[],
+                                FrvmsCgnsPatch *patch)
 {
   const PetscInt *corners = NULL;
   PetscInt        node = 0;
@@ -107,14 +121,18 @@ PetscErrorCode FrvmsCgnsReadPatch(const FrvmsCgns *cgns, const FrvmsCgnsZone *zo
   *patch = (FrvmsCgnsPatch){.isOfFaces = !zone->isStructured && (kind >= 2 || strcmp(location, "Vertex") != 0)};
   if (zone->isStructured) {
     FrvmsFileRequire(strcmp(location, "CellCenter") != 0, cgns->file,
-                     "gives %s by cells, as overset and non-matching blocks do; cells must meet face to face", owner->name);
+                     "gives %s by cells, as overset and non-matching blocks do; cells must meet face to face",
+                     owner->name);
     for (size_t n = 0; n + zone->rank <= points.count; n += (size_t)(isRange ? 2 : 1) * zone->rank)
-      PetscCall(AddBlockRange(cgns, zone, owner->name, location, &points.values[n], &points.values[isRange ? n + zone->rank : n], patch));
+      PetscCall(AddBlockRange(cgns, zone, owner->name, location, &points.values[n],
+                              &points.values[isRange ? n + zone->rank : n], patch));
     if (isRange) PetscCall(RequireWholeFaces(cgns, zone, owner->name, patch));
   } else if (isRange) {
-    const double first = PetscMin(points.values[0], points.values[1]), last = PetscMax(points.values[0], points.values[1]);
+    const double first = PetscMin(points.values[0], points.values[1]),
+                 last = PetscMax(points.values[0], points.values[1]);
 
-    for (PetscInt64 n = 0; first + (double)n <= last; n++) PetscCall(AddNumber(cgns, zone, first + (double)n, owner->name, patch));
+    for (PetscInt64 n = 0; first + (double)n <= last; n++)
+      PetscCall(AddNumber(cgns, zone, first + (double)n, owner->name, patch));
   } else
     for (size_t n = 0; n < points.count; n++) PetscCall(AddNumber(cgns, zone, points.values[n], owner->name, patch));
   PetscCall(PetscFree(points.values));

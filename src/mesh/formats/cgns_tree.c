@@ -2,15 +2,16 @@
 #include "mesh/formats/cgns_tree.h"
 
 #ifdef FRVMS_HAVE_CGNS
-#include <cgns_io.h>
-#include <cgnslib.h>
+  #include <cgns_io.h>
+  #include <cgnslib.h>
 
 static PetscErrorCode Check(const FrvmsCgnsTree *tree, int status, const FrvmsCgnsNode *node)
 {
   char message[CGIO_MAX_ERROR_LENGTH + 1] = "";
 
   if (status) (void)cgio_error_message(message);
-  FrvmsFileRequire(!status, tree->source->file, "is cut short or damaged: CGNS cannot read %s (%s)", node->name, message);
+  FrvmsFileRequire(!status, tree->source->file, "is cut short or damaged: CGNS cannot read %s (%s)", node->name,
+                   message);
   return PETSC_SUCCESS;
 }
 
@@ -19,7 +20,10 @@ PetscErrorCode FrvmsCgnsOpen(const FrvmsSource *source, FrvmsCgnsTree *tree, Frv
   PetscFunctionBeginUser;
   *tree = (FrvmsCgnsTree){.source = source};
   *root = (FrvmsCgnsNode){.name = "its root", .exists = PETSC_TRUE};
-  PetscCall(Check(tree, cgio_open_file(source->file->path, CGIO_MODE_READ, source->isHdf5 ? CGIO_FILE_HDF5 : CGIO_FILE_ADF, &tree->handle), root));
+  PetscCall(Check(tree,
+                  cgio_open_file(source->file->path, CGIO_MODE_READ, source->isHdf5 ? CGIO_FILE_HDF5 : CGIO_FILE_ADF,
+                                 &tree->handle),
+                  root));
   PetscCall(Check(tree, cgio_get_root_id(tree->handle, &root->id), root));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -82,11 +86,11 @@ static PetscErrorCode ReadData(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *n
   for (int d = 0; d < rank; d++) count *= (double)lengths[d];
   PetscCall(FrvmsArrayAllocate(&source, node->name, count, node->isLinked ? 0 : type[1] - '0', array));
   if (count == 0) PetscFunctionReturn(PETSC_SUCCESS);
-#if CGNS_VERSION >= 4000
+  #if CGNS_VERSION >= 4000
   PetscCall(Check(tree, cgio_read_all_data_type(tree->handle, node->id, type, array->values), node));
-#else
+  #else
   PetscCall(Check(tree, cgio_read_all_data(tree->handle, node->id, array->values), node));
-#endif
+  #endif
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 #else
@@ -142,8 +146,8 @@ static void Widen(const char type[], FrvmsArray *array)
   }
 }
 
-PetscErrorCode FrvmsCgnsNumbers(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node, const char name[], double expected,
-                                FrvmsArray *array)
+PetscErrorCode FrvmsCgnsNumbers(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node, const char name[],
+                                double expected, FrvmsArray *array)
 {
   FrvmsFile    *file = tree->source->file;
   FrvmsCgnsNode holder = *node;

@@ -27,8 +27,8 @@ PetscErrorCode FrvmsCgnsChild(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *pa
 
 /* The numbers in the child of this name, or if that is NULL in the node itself. There must be `expected` of them,
    unless that is negative. The caller frees them. */
-PetscErrorCode FrvmsCgnsNumbers(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node, const char name[], double expected,
-                                FrvmsArray *array);
+PetscErrorCode FrvmsCgnsNumbers(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node, const char name[],
+                                double expected, FrvmsArray *array);
 
 /* The same for a few numbers, into the caller's array. */
 PetscErrorCode FrvmsCgnsFew(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node, const char name[], int count,

@@ -18,8 +18,18 @@ void FrvmsFileRefuse(FrvmsFile *file, const char format[], ...)
 
 void FrvmsFileRefuseShape(FrvmsFile *file, const char shapes[], int dimension, const PetscReal position[3])
 {
-  FrvmsFileRefuse(file, "holds %s, the first at (%g, %g, %g); only %s are allowed", shapes, position[0], position[1],
-                  position[2], dimension == 2 ? "quadrangles or hexahedra" : "hexahedra");
+  const char *allowed = dimension == 2 ? "quadrangles" : "hexahedra";
+  char        advice[FRVMS_FAULT_SIZE / 2] = "";
+
+  /* Gmsh cannot split a pyramid into hexahedra alone. */
+  if (strcmp(shapes, "triangles") == 0 || strcmp(shapes, "tetrahedra") == 0 || strcmp(shapes, "prisms") == 0)
+    (void)snprintf(advice, sizeof(advice),
+                   ". Gmsh splits them into %s, though skewed ones%s: gmsh -%d OLD.msh -o NEW.msh -string "
+                   "'Mesh.SubdivisionAlgorithm=%d; Mesh.SecondOrderLinear=1;'",
+                   allowed, strcmp(file->format, "gmsh") == 0 ? "" : ", if you have the mesh in its format", dimension,
+                   dimension - 1);
+  FrvmsFileRefuse(file, "holds %s, the first at (%g, %g, %g); only %s are allowed%s", shapes, position[0], position[1],
+                  position[2], allowed, advice);
 }
 
 PetscErrorCode FrvmsFileRelease(FrvmsFile *file)

@@ -42,10 +42,11 @@ typedef struct {
 
 typedef struct {
   const char          *path;
-  const char          *format;                  /* "gmsh", "cgns", "exodus" or "hopr" */
-  char                 fault[FRVMS_FAULT_SIZE]; /* the first reason to refuse the file */
-  PetscBool            isPlane;                 /* the cells are still quadrangles, [cell][j][i] */
-  PetscBool            dummySpan;               /* extruded to one cell along z, only to hold a plane flow */
+  const char          *format;                    /* "gmsh", "cgns", "exodus" or "hopr" */
+  char                 fault[FRVMS_FAULT_SIZE];   /* the first reason to refuse the file */
+  char                 warning[FRVMS_FAULT_SIZE]; /* from a reader that runs apart, and so cannot print */
+  PetscBool            isPlane;                   /* the cells are still quadrangles, [cell][j][i] */
+  PetscBool            dummySpan;                 /* extruded to one cell along z, only to hold a plane flow */
   PetscInt             degree, nodeCount, cellCount, groupCount, quadrangleCount, linkCount;
   FrvmsFileNode       *nodes;
   PetscInt            *cells;  /* [cell][k][j][i], evenly spaced nodes; -1 where a serendipity cell has none */

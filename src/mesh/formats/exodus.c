@@ -4,8 +4,8 @@
 #include "mesh/formats/readers.h"
 
 #ifdef FRVMS_HAVE_NETCDF
-#include <netcdf.h>
-#include <strings.h>
+  #include <netcdf.h>
+  #include <strings.h>
 
 typedef struct {
   PetscInt    count, nodesEach;
@@ -76,8 +76,8 @@ static PetscErrorCode ReadArray(const Reader *reader, const char name[], double 
 
   PetscFunctionBeginUser;
   FrvmsFileRequire(count >= 0, reader->file, "lacks Exodus II's variable %s", name);
-  FrvmsFileRequire(count == expected, reader->file, "has a wrong header: it announces %.15g values for %s, which holds %.15g",
-                   expected, name, count);
+  FrvmsFileRequire(count == expected, reader->file,
+                   "has a wrong header: it announces %.15g values for %s, which holds %.15g", expected, name, count);
   PetscCall(FrvmsArrayAllocate(reader->source, name, count, 4, array));
   const int status = nc_get_var_double(reader->id, variable, array->values);
 
@@ -86,7 +86,8 @@ static PetscErrorCode ReadArray(const Reader *reader, const char name[], double 
 }
 
 /* Of a block ("eb"), side set ("ss") or node set ("ns"): its name, or else its number. */
-static PetscErrorCode ReadName(const Reader *reader, const char kind[], PetscInt index, PetscInt count, char name[FRVMS_NAME_SIZE])
+static PetscErrorCode ReadName(const Reader *reader, const char kind[], PetscInt index, PetscInt count,
+                               char name[FRVMS_NAME_SIZE])
 {
   char   key[16], text[FRVMS_NAME_SIZE] = "";
   int    variable;
@@ -97,7 +98,8 @@ static PetscErrorCode ReadName(const Reader *reader, const char kind[], PetscInt
   PetscCall(PetscSNPrintf(key, sizeof(key), "%s_names", kind));
   const double length = Find(reader, key, &variable) / count;
 
-  if (length >= 1 && nc_get_vara_text(reader->id, variable, start, (size_t[2]){1, (size_t)PetscMin(length, sizeof(text))}, text))
+  if (length >= 1 &&
+      nc_get_vara_text(reader->id, variable, start, (size_t[2]){1, (size_t)PetscMin(length, sizeof(text))}, text))
     text[0] = 0;
   FrvmsTrimName(text, sizeof(text), name);
   PetscCall(PetscSNPrintf(key, sizeof(key), "%s_prop1", kind));
@@ -118,7 +120,8 @@ static PetscErrorCode ReadNodes(Reader *reader)
   PetscFunctionBeginUser;
   PetscCall(ReadLength(reader, "num_nodes", &count));
   if (together) PetscCall(ReadArray(reader, "coord", (double)count * reader->dimension, &arrays[0]));
-  for (PetscInt d = 0; d < reader->dimension && !together; d++) PetscCall(ReadArray(reader, names[d], count, &arrays[d]));
+  for (PetscInt d = 0; d < reader->dimension && !together; d++)
+    PetscCall(ReadArray(reader, names[d], count, &arrays[d]));
   for (PetscInt n = 0; n < count; n++) {
     FrvmsFileNode node = {.tag = n + 1};
 
@@ -136,21 +139,22 @@ static PetscErrorCode DescribeBlock(const Reader *reader, PetscInt index, Block 
   static const struct {
     const char *start, *refused;
     int         dimension;
-  } shapes[] = {{"HEX", NULL, 3},     {"TET", "tetrahedra", 3}, {"WED", "prisms", 3}, {"PYR", "pyramids", 3},
-                {"NFA", "polyhedra", 3}, {"QUA", NULL, 2},      {"SHE", NULL, 2},     {"TRI", "triangles", 2},
-                {"NSI", "polygons", 2}};
+  } shapes[] = {{"HEX", NULL, 3},       {"TET", "tetrahedra", 3}, {"WED", "prisms", 3},
+                {"PYR", "pyramids", 3}, {"NFA", "polyhedra", 3},  {"QUA", NULL, 2},
+                {"SHE", NULL, 2},       {"TRI", "triangles", 2},  {"NSI", "polygons", 2}};
   static const char *const lines[] = {"BAR", "BEA", "TRU", "EDG", "LIN", "ROD", "SPH", "CIR", "NOD", "POI", "VER"};
-  char      text[FRVMS_NAME_SIZE] = "";
-  int       variable;
-  size_t    length;
-  PetscBool known = PETSC_FALSE;
+  char                     text[FRVMS_NAME_SIZE] = "";
+  int                      variable;
+  size_t                   length;
+  PetscBool                known = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   PetscCall(ReadLength(reader, Numbered("num_el_in_blk", index).text, &block->count));
   PetscCall(ReadLength(reader, Numbered("num_nod_per_el", index).text, &block->nodesEach));
   if (!block->count) PetscFunctionReturn(PETSC_SUCCESS);
-  if (Find(reader, Numbered("connect", index).text, &variable) < 0 || nc_inq_attlen(reader->id, variable, "elem_type", &length) ||
-      length >= sizeof(text) || nc_get_att_text(reader->id, variable, "elem_type", text))
+  if (Find(reader, Numbered("connect", index).text, &variable) < 0 ||
+      nc_inq_attlen(reader->id, variable, "elem_type", &length) || length >= sizeof(text) ||
+      nc_get_att_text(reader->id, variable, "elem_type", text))
     text[0] = 0;
   FrvmsTrimName(text, sizeof(text), block->type);
   for (size_t s = 0; s < PETSC_STATIC_ARRAY_LENGTH(shapes); s++) {
@@ -161,7 +165,8 @@ static PetscErrorCode DescribeBlock(const Reader *reader, PetscInt index, Block 
   }
   for (size_t s = 0; s < PETSC_STATIC_ARRAY_LENGTH(lines); s++) known = known || !strncasecmp(block->type, lines[s], 3);
   FrvmsFileRequire(known, reader->file,
-                   "has elements of type '%s' in its block %" PetscInt_FMT "; only HEX, or QUAD in two dimensions, are allowed",
+                   "has elements of type '%s' in its block %" PetscInt_FMT
+                   "; only HEX, or QUAD in two dimensions, are allowed",
                    block->type, index + 1);
   if (block->dimension == 2 && !block->refused && block->nodesEach == 3) block->refused = "triangles";
   if (block->dimension == 2 && block->nodesEach == 2) block->dimension = 1;
@@ -196,12 +201,14 @@ static PetscErrorCode AddCells(const Reader *reader, PetscInt index, Block *bloc
   if (block->refused) {
     double first = 0;
 
-    if (Find(reader, Numbered("connect", index).text, &variable) > 0) (void)nc_get_var1_double(reader->id, variable, (size_t[2]){0, 0}, &first);
+    if (Find(reader, Numbered("connect", index).text, &variable) > 0)
+      (void)nc_get_var1_double(reader->id, variable, (size_t[2]){0, 0}, &first);
     PetscCall(FrvmsFileIndex(file, first, file->nodeCount, "node", Numbered("connect", index).text, &cell[0]));
     FrvmsFileRefuseShape(file, block->refused, block->dimension, file->nodes[cell[0]].position);
   }
   FrvmsFileRequire(used == corners || (file->isPlane ? used == 8 || used == 9 : used == 20 || used == 27), file,
-                   "has elements of type %s with %" PetscInt_FMT " nodes; only HEX8, HEX20, HEX27, QUAD4, QUAD8 and QUAD9 are allowed",
+                   "has elements of type %s with %" PetscInt_FMT
+                   " nodes; only HEX8, HEX20, HEX27, QUAD4, QUAD8 and QUAD9 are allowed",
                    block->type, each);
   FrvmsCgnsNodePlaces(block->dimension, degree, places);
   if (used == 27) PetscCall(PetscArraycpy(places + 20, middles, 7));
@@ -226,7 +233,8 @@ static PetscErrorCode ReadBlocks(Reader *reader)
   PetscFunctionBeginUser;
   PetscCall(ReadLength(reader, "num_elem", &reader->elementCount));
   PetscCall(ReadLength(reader, "num_el_blk", &announced));
-  FrvmsFileRequire((size_t)announced < reader->source->size / 8, file, "has a wrong header: it announces %" PetscInt_FMT " blocks", announced);
+  FrvmsFileRequire((size_t)announced < reader->source->size / 8, file,
+                   "has a wrong header: it announces %" PetscInt_FMT " blocks", announced);
   for (PetscInt b = 0; b < announced && total <= reader->elementCount; b++) {
     Block block = {.firstElement = (PetscInt)total, .firstCell = -1};
 
@@ -237,7 +245,8 @@ static PetscErrorCode ReadBlocks(Reader *reader)
     total += block.count;
   }
   FrvmsFileRequire(total == reader->elementCount, file,
-                   "has a wrong header: num_elem announces %" PetscInt_FMT " elements, and its blocks hold %.15g", reader->elementCount, total);
+                   "has a wrong header: num_elem announces %" PetscInt_FMT " elements, and its blocks hold %.15g",
+                   reader->elementCount, total);
   FrvmsFileRequire(highest >= 2, file, "holds neither hexahedra nor quadrangles");
   file->isPlane = highest == 2;
   for (PetscInt b = 0; b < reader->blockCount; b++)
@@ -246,7 +255,8 @@ static PetscErrorCode ReadBlocks(Reader *reader)
 }
 
 /* A shell counts its top and bottom before its edges. */
-static PetscErrorCode AddSide(Reader *reader, double elementNumber, double sideNumber, const char where[], PetscInt64 group)
+static PetscErrorCode AddSide(Reader *reader, double elementNumber, double sideNumber, const char where[],
+                              PetscInt64 group)
 {
   static const int cgnsSides[6] = {1, 2, 3, 4, 0, 5};
   FrvmsFile       *file = reader->file;
@@ -256,11 +266,14 @@ static PetscErrorCode AddSide(Reader *reader, double elementNumber, double sideN
   PetscFunctionBeginUser;
   PetscCall(FrvmsFileIndex(file, elementNumber, reader->elementCount, "element", where, &element));
   while (element >= block->firstElement + block->count) block++;
-  const int skipped = reader->dimension == 3 && !strncasecmp(block->type, "SHE", 3) ? 2 : 0;
+  const int skipped = strncasecmp(block->type, "SHE", 3) == 0 ? 2 : 0;
 
   if (block->firstCell < 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsFileIndex(file, sideNumber, file->isPlane ? 4 + skipped : 6, "side", where, &side));
-  if (side < skipped) PetscFunctionReturn(PETSC_SUCCESS);
+  FrvmsFileRequire(
+      side >= skipped, file,
+      "has the top or bottom of a shell in %s; in two dimensions only its edges, sides 3 to 6, can be boundaries",
+      where);
   FrvmsFileSide(file, block->firstCell + element - block->firstElement, cgnsSides[side - skipped], corners);
   PetscCall(FrvmsHullName(&reader->hull, corners, group));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -340,7 +353,8 @@ PetscErrorCode FrvmsReadExodus(const FrvmsSource *source)
   FrvmsFileRequire(reader.dimension == 2 || reader.dimension == 3, file,
                    "is a netCDF file, but no Exodus II mesh of two or three dimensions");
   PetscCall(ReadLength(&reader, "num_processors", &parts));
-  FrvmsFileRequire(parts <= 1, file, "is one of %" PetscInt_FMT " parts of a partitioned mesh; give the whole one", parts);
+  FrvmsFileRequire(parts <= 1, file, "is one of %" PetscInt_FMT " parts of a partitioned mesh; give the whole one",
+                   parts);
   PetscCall(ReadNodes(&reader));
   PetscCall(ReadBlocks(&reader));
   PetscCall(ReadSets(&reader));

@@ -7,22 +7,45 @@
 static const struct {
   const char *name, *marks[3], *endings[4], *advice;
 } formats[] = {
-    {"Abaqus", {"*Heading", "*Node"}, {".inp"}, "Convert it with: meshio convert FILE.inp NEW.exo. Its node sets name the boundaries"},
-    {"SU2", {"NDIME", "NZONE"}, {".su2"},
-     "Convert it with: /usr/bin/python3 -c \"import meshio; m = meshio.read('FILE.su2'); m.cell_data['gmsh:physical'] = "
-     "m.cell_data.pop('su2:tag'); m.write('NEW.msh', 'gmsh22', binary=False)\". Its markers become numbered boundaries"},
-    {"Nek5000", {"#v00", "****** PARAMETERS"}, {".re2", ".rea"},
-     "No converter is known. Give the Gmsh, Exodus II or CGNS file from which gmsh2nek, exo2nek or cgns2nek made it"},
-    {"Gambit", {"CONTROL INFO", "** GAMBIT"}, {".neu"}, BY_GMSH(".neu")},
-    {"Fluent", {"(0 \"", "(1 \"", "(2 "}, {".cas"}, "Export CGNS from Fluent or from the mesher"},
+    {"Abaqus",
+     {"*Heading", "*Node"},
+     {".inp"},
+     "Convert it with: meshio convert FILE.inp NEW.exo. Its node sets name the boundaries"},
+    {"SU2",
+     {"NDIME", "NZONE"},
+     {".su2"},
+     "Convert it with: tr -d '\\r' < FILE.su2 > plain.su2 && python3 -c \"import meshio; m = meshio.read('plain.su2'); "
+     "m.cell_data['gmsh:physical'] = "
+     "m.cell_data.pop('su2:tag'); m.write('NEW.msh', 'gmsh22', binary=False)\". Its markers become numbered "
+     "boundaries"},
+    {"Nek5000",
+     {"#v00", "****** PARAMETERS"},
+     {".re2", ".rea"},
+     "Give the Gmsh, Exodus II or CGNS file from which gmsh2nek, exo2nek or cgns2nek made it; neither Gmsh 4.8 nor "
+     "meshio converts it"},
+    {"Gambit",
+     {"CONTROL INFO", "** GAMBIT"},
+     {".neu"},
+     "Export CGNS or Exodus II from the mesher; neither Gmsh 4.8 nor meshio converts it"},
+    {"Fluent",
+     {"(0 \"", "(1 \"", "(2 "},
+     {".cas"},
+     "Export CGNS from Fluent or from the mesher; neither Gmsh 4.8 nor meshio converts it"},
     {"VTK", {"# vtk DataFile"}, {".vtk"}, BY_GMSH(".vtk") ". It names no boundaries"},
-    {"VTK XML", {"<VTKFile"}, {".vtu"}, "Convert it with: meshio convert FILE.vtu NEW.msh -o gmsh22 --ascii. It names no boundaries"},
-    {"Medit", {"MeshVersionFormatted"}, {NULL}, BY_GMSH(".mesh")},
+    {"VTK XML",
+     {"<VTKFile"},
+     {".vtu"},
+     "Convert it with: meshio convert FILE.vtu NEW.msh -o gmsh22 --ascii. It names no boundaries"},
+    {"Medit", {"MeshVersionFormatted"}, {NULL}, BY_GMSH(".mesh") ". It names no boundaries"},
     {"MFEM", {"MFEM "}, {NULL}, "Give the Gmsh or Exodus II file that it was made from"},
     {"OpenFOAM", {"FoamFile"}, {".foam"}, "Give the file that it was imported from, or export CGNS from the mesher"},
     {"I-DEAS", {NULL}, {".unv"}, BY_GMSH(".unv")},
-    {"Nastran", {"BEGIN BULK", "CHEXA"}, {".bdf", ".nas"}, BY_GMSH(".bdf")},
-    {"Plot3D", {NULL}, {".p3d", ".xyz", ".x", ".fmt"}, BY_GMSH(".p3d") " (formatted, with a count of blocks)"},
+    {"Nastran", {"BEGIN BULK", "CHEXA"}, {".bdf", ".nas"}, BY_GMSH(".bdf") ". It names no boundaries"},
+    {"Plot3D",
+     {NULL},
+     {".p3d", ".xyz", ".x", ".fmt"},
+     "If it is text with a count of blocks, convert it with: gmsh FILE.p3d -save -o NEW.msh, and run with -mesh_merge. "
+     "It names no boundaries; CGNS does"},
     {"STL", {"facet normal"}, {".stl"}, "That is a surface; mesh the volume with hexahedra, as Gmsh can"},
     {"Gmsh geometry", {NULL}, {".geo"}, "Mesh it first: gmsh -3 FILE.geo"},
 };
@@ -63,7 +86,8 @@ static int Recognise(const FrvmsSource *source)
 
 void FrvmsRefuseForeign(const FrvmsSource *source)
 {
-  static const char *const packers[][2] = {{"PK\3\4", "zip"}, {"BZh", "bzip2"}, {"\3757zXZ", "xz"}, {"\50\265\57\375", "zstd"}};
+  static const char *const packers[][2] = {
+      {"PK\3\4", "zip"}, {"BZh", "bzip2"}, {"\3757zXZ", "xz"}, {"\50\265\57\375", "zstd"}};
   static const char *const ours[] = {".cgns", ".exo", ".e", ".g", ".h5"};
   FrvmsFile               *file = source->file;
 
@@ -71,12 +95,15 @@ void FrvmsRefuseForeign(const FrvmsSource *source)
   for (size_t p = 0; p < PETSC_STATIC_ARRAY_LENGTH(packers); p++)
     if (source->size > 5 && memcmp(source->bytes, packers[p][0], strlen(packers[p][0])) == 0)
       FrvmsFileRefuse(file, "is compressed with %s; unpack it", packers[p][1]);
-  if (HasLine(source, "version https://git-lfs")) FrvmsFileRefuse(file, "is only Git LFS's pointer to the mesh; fetch that with git lfs pull");
-  if (HasLine(source, "\xFF\xFE") || HasLine(source, "\xFE\xFF")) FrvmsFileRefuse(file, "is text in UTF-16; save it as UTF-8");
+  if (HasLine(source, "version https://git-lfs"))
+    FrvmsFileRefuse(file, "is only Git LFS's pointer to the mesh; fetch that with git lfs pull");
+  if (HasLine(source, "\xFF\xFE") || HasLine(source, "\xFE\xFF"))
+    FrvmsFileRefuse(file, "is text in UTF-16; save it as UTF-8");
   const int f = Recognise(source);
 
   if (f >= 0)
-    FrvmsFileRefuse(file, "has the %s format; frvms reads Gmsh, CGNS, Exodus II and HOPR meshes. %s", formats[f].name, formats[f].advice);
+    FrvmsFileRefuse(file, "has the %s format; frvms reads Gmsh, CGNS, Exodus II and HOPR meshes. %s", formats[f].name,
+                    formats[f].advice);
   for (size_t e = 0; e < PETSC_STATIC_ARRAY_LENGTH(ours); e++)
     if (EndsWith(file->path, ours[e]))
       FrvmsFileRefuse(file, "is cut short or damaged: it does not begin as an ADF, netCDF or HDF5 file does");

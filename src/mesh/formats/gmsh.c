@@ -1,38 +1,10 @@
 /* The sections of Gmsh's formats 1, 2.2 and 4.1. */
 #include "mesh/formats/extrude.h"
+#include "mesh/formats/gmsh_elements.h"
 #include "mesh/formats/readers.h"
-#include "mesh/formats/gmsh_shapes.h"
 #include <frvms/messages.h>
 
-/* An entity in a physical group. */
-typedef struct {
-  PetscInt64 tag, group;
-  PetscInt   rank; /* in the file */
-} Member;
-
-/* Only the end of the file tells whether it holds a solid or a plane mesh, so it is read as both. */
-typedef struct {
-  FrvmsFile  mesh; /* all but the nodes */
-  PetscInt   memberCount;
-  Member    *members; /* the entities that bound its cells, sorted by tag */
-  PetscInt   cellNodeCount, places[FRVMS_MAX_CELL_NODES];
-  PetscInt64 lastCellGroup;
-} Reading;
-
-typedef struct {
-  FrvmsScanner *in;
-  FrvmsFile    *file;
-  PetscBool     isVersion1, isVersion4, hasVolumes, hasElements;
-  Reading       plane, solid;
-} Reader;
-
-/* The reading whose faces have this dimension, or NULL. */
-static Reading *BoundedBy(Reader *reader, PetscInt64 dimension)
-{
-  return dimension == 1 ? &reader->plane : dimension == 2 ? &reader->solid : NULL;
-}
-
-static void ReadFormat(Reader *reader)
+static void ReadFormat(FrvmsGmshReader *reader)
 {
   FrvmsScanner *in = reader->in;
   char          version[FRVMS_WORD_SIZE];
@@ -43,7 +15,8 @@ static void ReadFormat(Reader *reader)
 
   reader->isVersion4 = strcmp(version, "4.1") == 0;
   if (!reader->isVersion4 && strtol(version, NULL, 10) != 2)
-    FrvmsScanRefuse(in, "has Gmsh's format %s; save it as 4.1 or 2.2: gmsh OLD.msh -save -format msh41 -o NEW.msh", version);
+    FrvmsScanRefuse(in, "has Gmsh's format %s; save it as 4.1 or 2.2: gmsh OLD.msh -save -format msh41 -o NEW.msh",
+                    version);
   if (binary && dataSize != 8 && !(reader->isVersion4 && dataSize == 4))
     FrvmsScanRefuse(in, "has binary numbers of %" PetscInt64_FMT " bytes; save it as text", dataSize);
   in->isBinaryFile = binary;
@@ -52,14 +25,14 @@ static void ReadFormat(Reader *reader)
   if (binary && FrvmsScanInt(in) != 1) FrvmsScanRefuse(in, "is damaged, or has another byte order; save it as text");
 }
 
-static PetscErrorCode ReadNames(Reader *reader)
+static PetscErrorCode ReadNames(FrvmsGmshReader *reader)
 {
   const PetscInt count = FrvmsScanCount(reader->in, 3, "names");
 
   PetscFunctionBeginUser;
   for (PetscInt n = 0; n < count && FrvmsScanning(reader->in); n++) {
-    Reading       *reading = BoundedBy(reader, FrvmsScanInt(reader->in));
-    FrvmsFileGroup group = {.tag = FrvmsScanInt(reader->in)};
+    FrvmsGmshReading *reading = FrvmsGmshBoundedBy(reader, FrvmsScanInt(reader->in));
+    FrvmsFileGroup    group = {.tag = FrvmsScanInt(reader->in)};
 
     FrvmsScanQuoted(reader->in, sizeof(group.name), group.name);
     if (!reading || !group.name[0]) continue;
@@ -71,12 +44,13 @@ static PetscErrorCode ReadNames(Reader *reader)
 
 static int CompareMembers(const void *a, const void *b)
 {
-  const Member *first = a, *second = b;
+  const FrvmsGmshMember *first = a, *second = b;
 
-  return first->tag != second->tag ? FrvmsCompareTags(a, b) : (first->rank > second->rank) - (first->rank < second->rank);
+  return first->tag != second->tag ? FrvmsCompareTags(a, b)
+                                   : (first->rank > second->rank) - (first->rank < second->rank);
 }
 
-static PetscErrorCode ReadEntities(FrvmsScanner *in, int dimension, PetscInt count, Reading *reading)
+static PetscErrorCode ReadEntities(FrvmsScanner *in, int dimension, PetscInt count, FrvmsGmshReading *reading)
 {
   PetscFunctionBeginUser;
   for (PetscInt n = 0; n < count && FrvmsScanning(in); n++) {
@@ -87,17 +61,18 @@ static PetscErrorCode ReadEntities(FrvmsScanner *in, int dimension, PetscInt cou
       const PetscInt64 group = FrvmsScanInt(in);
 
       if (!reading) continue;
-      PetscCall(FrvmsGrow(reading->memberCount, sizeof(Member), &reading->members));
-      reading->members[reading->memberCount] = (Member){tag, group, reading->memberCount};
+      PetscCall(FrvmsGrow(reading->memberCount, sizeof(FrvmsGmshMember), &reading->members));
+      reading->members[reading->memberCount] = (FrvmsGmshMember){tag, group, reading->memberCount};
       reading->memberCount++;
     }
     for (PetscInt left = dimension ? FrvmsScanCount(in, 1, "tags") : 0; left > 0; left--) (void)FrvmsScanInt(in);
   }
-  if (reading && reading->members) qsort(reading->members, reading->memberCount, sizeof(Member), CompareMembers);
+  if (reading && reading->members)
+    qsort(reading->members, reading->memberCount, sizeof(FrvmsGmshMember), CompareMembers);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadAllEntities(Reader *reader)
+static PetscErrorCode ReadAllEntities(FrvmsGmshReader *reader)
 {
   PetscInt counts[4];
 
@@ -105,13 +80,13 @@ static PetscErrorCode ReadAllEntities(Reader *reader)
   FrvmsScanStartData(reader->in);
   for (int dimension = 0; dimension < 4; dimension++) counts[dimension] = FrvmsScanCount(reader->in, 5, "entities");
   for (int dimension = 0; dimension < 4; dimension++)
-    PetscCall(ReadEntities(reader->in, dimension, counts[dimension], BoundedBy(reader, dimension)));
+    PetscCall(ReadEntities(reader->in, dimension, counts[dimension], FrvmsGmshBoundedBy(reader, dimension)));
   reader->hasVolumes = counts[3] > 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The head of $Nodes or $Elements. Returns the number of items. */
-static PetscInt ReadTotals(const Reader *reader, const char items[], PetscInt *blocks)
+static PetscInt ReadTotals(const FrvmsGmshReader *reader, const char items[], PetscInt *blocks)
 {
   FrvmsScanner *in = reader->in;
 
@@ -159,7 +134,8 @@ static PetscErrorCode ReadNodeBlock(FrvmsScanner *in)
   const PetscInt64 parameters = FrvmsScanInt(in) ? PetscMin(dimension, 3) : 0;
   const PetscInt   count = FrvmsScanCount(in, 4, "nodes"), first = file->nodeCount;
 
-  for (PetscInt n = 0; n < count && FrvmsScanning(in); n++) PetscCall(FrvmsFileAddNode(file, (FrvmsFileNode){.tag = FrvmsScanSize(in)}));
+  for (PetscInt n = 0; n < count && FrvmsScanning(in); n++)
+    PetscCall(FrvmsFileAddNode(file, (FrvmsFileNode){.tag = FrvmsScanSize(in)}));
   for (PetscInt n = first; n < file->nodeCount; n++) {
     ReadPosition(in, &file->nodes[n]);
     for (PetscInt64 p = 0; p < parameters; p++) (void)FrvmsScanReal(in);
@@ -167,7 +143,7 @@ static PetscErrorCode ReadNodeBlock(FrvmsScanner *in)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadNodes(Reader *reader, PetscBool parametric)
+static PetscErrorCode ReadNodes(FrvmsGmshReader *reader, PetscBool parametric)
 {
   FrvmsScanner  *in = reader->in;
   FrvmsFile     *file = reader->file;
@@ -191,122 +167,7 @@ static PetscErrorCode ReadNodes(Reader *reader, PetscBool parametric)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The index of a node, or -1. Tags mostly count from 1. */
-static PetscInt FindNode(const FrvmsFile *file, PetscInt64 tag)
-{
-  if (!file->nodes) return -1;
-  if (tag >= 1 && tag <= file->nodeCount && file->nodes[tag - 1].tag == tag) return (PetscInt)tag - 1;
-  const FrvmsFileNode *node = bsearch(&tag, file->nodes, file->nodeCount, sizeof(*node), FrvmsCompareTags);
-
-  return node ? (PetscInt)(node - file->nodes) : -1;
-}
-
-/* A fault of the plane reading counts only if there turn out to be no hexahedra. */
-static PetscErrorCode AddCell(Reader *reader, const FrvmsShape *shape, PetscInt64 group, const PetscInt nodes[])
-{
-  Reading   *reading = BoundedBy(reader, shape->dimension - 1);
-  FrvmsFile *mesh = &reading->mesh, *blamed = mesh->isPlane ? mesh : reader->file;
-  PetscInt   cell[FRVMS_MAX_CELL_NODES];
-
-  PetscFunctionBeginUser;
-  if (!shape->isTensor) {
-    FrvmsFileRefuseShape(blamed, shape->name, shape->dimension, reader->file->nodes[nodes[0]].position);
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  if (!mesh->cellCount) {
-    mesh->degree = shape->degree;
-    reading->cellNodeCount = shape->nodeCount;
-    FrvmsShapeNodePlaces(shape->dimension, shape->degree, reading->places);
-  } else if (shape->nodeCount != reading->cellNodeCount) {
-    FrvmsFileRefuse(blamed, "mixes %s of %" PetscInt_FMT " and %" PetscInt_FMT " nodes; give all the same order",
-                    shape->name, reading->cellNodeCount, shape->nodeCount);
-    PetscFunctionReturn(PETSC_SUCCESS);
-  }
-  for (PetscInt n = 0; n < FrvmsFileCellSize(mesh); n++) cell[reading->places[n]] = n < shape->nodeCount ? nodes[n] : -1;
-  /* Format 2.2 repeats an element for each physical group that it is in. */
-  if (mesh->cellCount && group != reading->lastCellGroup &&
-      memcmp(cell, FrvmsFileCell(mesh, mesh->cellCount - 1), FrvmsFileCellSize(mesh) * sizeof(PetscInt)) == 0)
-    PetscFunctionReturn(PETSC_SUCCESS);
-  reading->lastCellGroup = group;
-  PetscCall(FrvmsFileAddCell(mesh, cell));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* Reads one element's nodes, and keeps it as a cell, and as a face in each of its groups. */
-static PetscErrorCode ReadElement(Reader *reader, PetscInt64 type, const Member members[], PetscInt memberCount)
-{
-  const FrvmsShape shape = FrvmsShapeFromGmsh(type);
-  FrvmsScanner    *in = reader->in;
-  Reading         *bounded = shape.isTensor ? BoundedBy(reader, shape.dimension) : NULL;
-  PetscInt         nodes[FRVMS_MAX_CELL_NODES] = {0};
-
-  PetscFunctionBeginUser;
-  if (!shape.name)
-    FrvmsScanRefuse(in, "holds elements of Gmsh's type %" PetscInt64_FMT "; only hexahedra of order 1 to 5 are allowed, "
-                    "or such quadrangles in two dimensions. If the order is higher, mesh it again with -order 5", type);
-  for (PetscInt n = 0; n < shape.nodeCount; n++) {
-    const PetscInt64 tag = FrvmsScanSize(in);
-
-    nodes[n] = FindNode(reader->file, tag);
-    if (nodes[n] < 0)
-      FrvmsScanRefuse(in, "has an element on node %" PetscInt64_FMT ", which $Nodes does not list", tag);
-  }
-  if (!FrvmsScanning(in) || !reader->file->nodes) PetscFunctionReturn(PETSC_SUCCESS);
-  if (shape.dimension >= 2) PetscCall(AddCell(reader, &shape, members[0].group, nodes));
-  for (PetscInt m = 0; m < memberCount && bounded; m++) {
-    const PetscBool isEdge = shape.dimension == 1;
-
-    /* A group's sign only orients the surface. */
-    PetscCall(FrvmsFileAddQuadrangle(&bounded->mesh, (FrvmsFileQuadrangle){{nodes[0], nodes[1], nodes[isEdge ? 1 : 2], nodes[isEdge ? 0 : 3]}, members[m].tag, llabs(members[m].group)}));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadElementBlock4(Reader *reader, PetscInt *found)
-{
-  FrvmsScanner *in = reader->in;
-
-  PetscFunctionBeginUser;
-  const Reading   *reading = BoundedBy(reader, FrvmsScanInt(in));
-  const Member     alone = {.tag = FrvmsScanInt(in)};
-  const PetscInt64 type = FrvmsScanInt(in);
-  const PetscInt   count = FrvmsScanCount(in, 2, "elements");
-  const Member    *first = reading && reading->members ? bsearch(&alone, reading->members, reading->memberCount, sizeof(Member), FrvmsCompareTags) : NULL;
-  PetscInt         groups = 1;
-
-  while (first && first > reading->members && first[-1].tag == alone.tag) first--;
-  while (first && first + groups < reading->members + reading->memberCount && first[groups].tag == alone.tag) groups++;
-  for (PetscInt n = 0; n < count && FrvmsScanning(in); n++) {
-    (void)FrvmsScanSize(in);
-    PetscCall(ReadElement(reader, type, first ? first : &alone, groups));
-  }
-  *found += count;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* In text each element is a block, with its number before its type; in binary the numbers follow the block's head. */
-static PetscErrorCode ReadElementBlock2(Reader *reader, PetscInt *found)
-{
-  FrvmsScanner *in = reader->in;
-
-  PetscFunctionBeginUser;
-  if (!in->binary) (void)FrvmsScanInt(in);
-  const PetscInt64 type = FrvmsScanInt(in);
-  const PetscInt   count = in->binary ? FrvmsScanCount(in, 2, "elements") : 1, tagCount = reader->isVersion1 ? 2 : FrvmsScanCount(in, 1, "tags");
-
-  for (PetscInt n = 0; n < count && FrvmsScanning(in); n++) {
-    if (in->binary) (void)FrvmsScanInt(in);
-    const PetscInt64 group = tagCount > 0 ? FrvmsScanInt(in) : 0, entity = tagCount > 1 ? FrvmsScanInt(in) : 0;
-
-    for (PetscInt t = 2; t < tagCount; t++) (void)FrvmsScanInt(in);
-    if (reader->isVersion1) (void)FrvmsScanInt(in); /* the count of nodes */
-    PetscCall(ReadElement(reader, type, &(Member){.tag = entity, .group = group}, 1));
-  }
-  *found += count;
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode ReadElements(Reader *reader)
+static PetscErrorCode ReadElements(FrvmsGmshReader *reader)
 {
   FrvmsScanner  *in = reader->in;
   PetscInt       blocks = 0, found = 0;
@@ -316,13 +177,13 @@ static PetscErrorCode ReadElements(Reader *reader)
   if (reader->hasElements) FrvmsScanRefuse(in, "has more than one $Elements section");
   reader->hasElements = PETSC_TRUE;
   for (PetscInt b = 0; b < blocks && found <= total && FrvmsScanning(in); b++)
-    PetscCall(ReadElementBlock4(reader, &found));
-  while (!reader->isVersion4 && found < total && FrvmsScanning(in)) PetscCall(ReadElementBlock2(reader, &found));
+    PetscCall(FrvmsGmshReadBlock4(reader, &found));
+  while (!reader->isVersion4 && found < total && FrvmsScanning(in)) PetscCall(FrvmsGmshReadBlock2(reader, &found));
   CheckTotal(in, total, found);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void ReadMotion(const Reader *reader, FrvmsFileLink *link)
+static void ReadMotion(const FrvmsGmshReader *reader, FrvmsFileLink *link)
 {
   FrvmsScanner  *in = reader->in;
   const PetscInt count = reader->isVersion4 ? FrvmsScanCount(in, 1, "entries of a transform")
@@ -338,18 +199,19 @@ static void ReadMotion(const Reader *reader, FrvmsFileLink *link)
 }
 
 /* A link may name nodes that Gmsh did not save. */
-static PetscErrorCode ReadLink(Reader *reader)
+static PetscErrorCode ReadLink(FrvmsGmshReader *reader)
 {
-  FrvmsScanner   *in = reader->in;
-  FrvmsFile      *file = reader->file;
-  Reading *reading = BoundedBy(reader, FrvmsScanInt(in));
-  FrvmsFileLink   link = {0};
+  FrvmsScanner     *in = reader->in;
+  FrvmsFile        *file = reader->file;
+  FrvmsGmshReading *reading = FrvmsGmshBoundedBy(reader, FrvmsScanInt(in));
+  FrvmsFileLink     link = {0};
 
   PetscFunctionBeginUser;
   for (int side = 0; side < 2; side++) link.surfaces[side] = FrvmsScanInt(in);
   ReadMotion(reader, &link);
   for (PetscInt left = FrvmsScanCount(in, 2, "pairs of nodes"); left > 0 && FrvmsScanning(in); left--) {
-    const PetscInt copy = FindNode(file, FrvmsScanSize(in)), original = FindNode(file, FrvmsScanSize(in));
+    const PetscInt copy = FrvmsGmshFindNode(file, FrvmsScanSize(in)),
+                   original = FrvmsGmshFindNode(file, FrvmsScanSize(in));
 
     if (reading && copy >= 0 && original >= 0) PetscCall(FrvmsLinkAddPair(&link, copy, original));
   }
@@ -357,7 +219,7 @@ static PetscErrorCode ReadLink(Reader *reader)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadLinks(Reader *reader)
+static PetscErrorCode ReadLinks(FrvmsGmshReader *reader)
 {
   FrvmsScanner *in = reader->in;
 
@@ -369,7 +231,7 @@ static PetscErrorCode ReadLinks(Reader *reader)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadSection(Reader *reader, const char name[])
+static PetscErrorCode ReadSection(FrvmsGmshReader *reader, const char name[])
 {
   PetscFunctionBeginUser;
   PetscCall(PetscStrncpy(reader->in->section, name, sizeof(reader->in->section)));
@@ -387,7 +249,7 @@ static PetscErrorCode ReadSection(Reader *reader, const char name[])
 }
 
 /* Hands the solid reading to the file, or else the plane one. */
-static void Choose(Reader *reader)
+static void Choose(FrvmsGmshReader *reader)
 {
   FrvmsFile *file = reader->file, *plane = &reader->plane.mesh;
   FrvmsFile *chosen = reader->solid.mesh.cellCount ? &reader->solid.mesh : plane;
@@ -395,7 +257,8 @@ static void Choose(Reader *reader)
   chosen->nodes = file->nodes;
   chosen->nodeCount = file->nodeCount;
   file->nodes = NULL;
-  if (chosen == plane && (reader->hasVolumes || (plane->cellCount ? FrvmsFileFindNodeOffPlane(plane) >= 0 : !plane->fault[0])))
+  if (chosen == plane &&
+      (reader->hasVolumes || (plane->cellCount ? FrvmsFileFindNodeOffPlane(plane) >= 0 : !plane->fault[0])))
     FrvmsFileRefuse(file,
                     "holds no hexahedra (%" PetscInt_FMT " nodes, %" PetscInt_FMT
                     " quadrangles). Is it whole, was it meshed in three dimensions, and is there a Physical Volume? A "
@@ -407,7 +270,7 @@ static void Choose(Reader *reader)
   *chosen = (FrvmsFile){0};
 }
 
-static PetscErrorCode WarnOfLostNames(const Reader *reader)
+static PetscErrorCode WarnOfLostNames(const FrvmsGmshReader *reader)
 {
   const FrvmsFile *file = reader->file;
   PetscBool        grouped = PETSC_FALSE;
@@ -415,35 +278,39 @@ static PetscErrorCode WarnOfLostNames(const Reader *reader)
   PetscFunctionBeginUser;
   for (PetscInt q = 0; q < file->quadrangleCount; q++) grouped = grouped || file->quadrangles[q].group;
   if (reader->isVersion1)
-    PetscCall(FrvmsWarn(PETSC_COMM_SELF,
-                        "the mesh %s has Gmsh's format 1, which stores neither names nor periodicity: its boundaries go "
-                        "by their numbers. To keep the names, mesh it again with -format msh41", file->path));
+    PetscCall(
+        FrvmsWarn(PETSC_COMM_SELF,
+                  "the mesh %s has Gmsh's format 1, which stores neither names nor periodicity: its boundaries go "
+                  "by their numbers. To keep the names, mesh it again with -format msh41",
+                  file->path));
   else if (file->groupCount && file->quadrangleCount && !grouped)
     PetscCall(FrvmsWarn(PETSC_COMM_SELF,
                         "the mesh %s names boundaries such as '%s', but puts no face in them. In format 2.2, Gmsh's "
-                        "-save_all (Mesh.SaveAll) does that: mesh it again without, or with -format msh41", file->path, file->groups[0].name));
+                        "-save_all (Mesh.SaveAll) does that: mesh it again without, or with -format msh41",
+                        file->path, file->groups[0].name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsReadGmsh(FrvmsScanner *in)
 {
-  Reader reader = {.in = in, .file = in->file, .plane.mesh = *in->file, .solid.mesh = *in->file};
-  char   word[FRVMS_WORD_SIZE];
+  FrvmsGmshReader reader = {.in = in, .file = in->file, .plane.mesh = *in->file, .solid.mesh = *in->file};
+  char            word[FRVMS_WORD_SIZE];
 
   PetscFunctionBeginUser;
   reader.plane.mesh.isPlane = PETSC_TRUE;
   FrvmsScanWord(in, word);
   reader.isVersion1 = strcmp(word, "$NOD") == 0;
   if (!reader.isVersion1 && strcmp(word, "$MeshFormat") != 0 && strcmp(word, "$Comments") != 0)
-    FrvmsFileRefuse(in->file, "is not a Gmsh mesh: it begins with '%s', not $MeshFormat. Nor is it CGNS, Exodus II or HOPR", word);
+    FrvmsFileRefuse(
+        in->file, "is not a Gmsh mesh: it begins with '%s', not $MeshFormat. Nor is it CGNS, Exodus II or HOPR", word);
   for (; word[0] && FrvmsScanning(in); FrvmsScanWord(in, word))
     if (word[0] == '$') PetscCall(ReadSection(&reader, word + 1));
     else FrvmsScanRefuse(in, "has '%s' where a section should begin", word);
   if (FrvmsScanning(in)) Choose(&reader);
   if (FrvmsScanning(in)) PetscCall(WarnOfLostNames(&reader));
   for (int dimension = 1; dimension <= 2; dimension++) {
-    PetscCall(FrvmsFileRelease(&BoundedBy(&reader, dimension)->mesh));
-    PetscCall(PetscFree(BoundedBy(&reader, dimension)->members));
+    PetscCall(FrvmsFileRelease(&FrvmsGmshBoundedBy(&reader, dimension)->mesh));
+    PetscCall(PetscFree(FrvmsGmshBoundedBy(&reader, dimension)->members));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

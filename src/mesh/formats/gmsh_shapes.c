@@ -2,10 +2,10 @@
 
 /* Types and node counts for the degrees 1 to 5. Serendipity elements have nodes on their edges only. */
 static const struct {
-  int dimension;
-  PetscBool isTensor;
+  int         dimension;
+  PetscBool   isTensor;
   const char *name;
-  int            types[FRVMS_MAX_GEOMETRY_DEGREE], nodeCounts[FRVMS_MAX_GEOMETRY_DEGREE];
+  int         types[FRVMS_MAX_GEOMETRY_DEGREE], nodeCounts[FRVMS_MAX_GEOMETRY_DEGREE];
 } families[] = {
     {3, PETSC_TRUE, "hexahedra", {5, 12, 92, 93, 94}, {8, 27, 64, 125, 216}},
     {3, PETSC_TRUE, "hexahedra", {5, 17, 99, 100, 101}, {8, 20, 32, 44, 56}},
@@ -33,7 +33,8 @@ FrvmsShape FrvmsShapeFromGmsh(PetscInt64 type)
   for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(families) && type > 0; f++)
     for (int d = 0; d < FRVMS_MAX_GEOMETRY_DEGREE; d++)
       if (families[f].types[d] == type)
-        return (FrvmsShape){families[f].name, families[f].dimension, families[f].isTensor, d + 1, families[f].nodeCounts[d]};
+        return (FrvmsShape){families[f].name, families[f].dimension, families[f].isTensor, d + 1,
+                            families[f].nodeCounts[d]};
   return (FrvmsShape){0};
 }
 

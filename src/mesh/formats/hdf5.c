@@ -34,7 +34,10 @@ PetscErrorCode FrvmsReadHdf5(const FrvmsSource *source)
 
   if (root < 0) (void)H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, KeepFirst, cause);
   FrvmsFileRequire(root >= 0, file, "%s: HDF5 cannot open it (%s)",
-                   strstr(cause, "truncated") ? "is cut short" : strstr(cause, "lock") ? "is being written" : "is cut short or damaged", cause);
+                   strstr(cause, "truncated") ? "is cut short"
+                   : strstr(cause, "lock")    ? "is being written"
+                                              : "is cut short or damaged",
+                   cause);
   if (Has(root, "ElemInfo") || Has(root, "nElems")) PetscFunctionReturn(FrvmsReadHopr(source, root));
   const PetscBool isCgns = Has(root, "CGNSLibraryVersion") || Has(root, " format"), isExodus = Has(root, "num_dim");
 

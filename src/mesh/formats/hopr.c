@@ -40,8 +40,8 @@ static PetscErrorCode ReadCount(const Reader *reader, const char name[], PetscIn
 }
 
 /* Opens a table that the attribute `counter` says has so many rows, and that has been written. */
-static PetscErrorCode OpenTable(const Reader *reader, const char name[], const char counter[], int columns, hid_t *table,
-                                PetscInt *rows)
+static PetscErrorCode OpenTable(const Reader *reader, const char name[], const char counter[], int columns,
+                                hid_t *table, PetscInt *rows)
 {
   PetscFunctionBeginUser;
   PetscCall(ReadCount(reader, counter, rows));
@@ -52,7 +52,8 @@ static PetscErrorCode OpenTable(const Reader *reader, const char name[], const c
   FrvmsFileRequire(count == (double)*rows * columns, reader->file,
                    "has a wrong header: %s announces %" PetscInt_FMT " rows of %d, and %s holds %.15g values", counter,
                    *rows, columns, name, count);
-  FrvmsFileRequire(!*rows || H5Dget_storage_size(*table) > 0, reader->file, "is unfinished: %s was never written", name);
+  FrvmsFileRequire(!*rows || H5Dget_storage_size(*table) > 0, reader->file, "is unfinished: %s was never written",
+                   name);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -82,7 +83,8 @@ static PetscErrorCode ReadBoundaries(Reader *reader)
   const size_t length = H5Tget_size(type);
 
   PetscCall(FrvmsArrayAllocate(reader->source, "BCNames", (double)length * reader->boundaryCount, 1, &room));
-  FrvmsFileRequire(H5Tget_class(type) == H5T_STRING && H5Dread(table, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, room.values) >= 0,
+  FrvmsFileRequire(H5Tget_class(type) == H5T_STRING &&
+                       H5Dread(table, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, room.values) >= 0,
                    reader->file, "is damaged: HDF5 cannot read the names in BCNames");
   PetscCall(PetscCalloc1(reader->boundaryCount, &reader->boundaries));
   for (PetscInt b = 0; b < reader->boundaryCount; b++) {
@@ -117,18 +119,21 @@ static PetscErrorCode AddCell(const Reader *reader, PetscInt cell)
                    "has a wrong row %" PetscInt_FMT " in ElemInfo: type %g with %" PetscInt_FMT
                    " nodes, where a hexahedron of Ngeo = %" PetscInt_FMT " has %" PetscInt_FMT,
                    cell + 1, row[CELL_TYPE], last - first + 1, file->degree, size);
-  FrvmsFileRequire(!(row[CELL_LAST_SIDE] - row[CELL_FIRST_SIDE] > 6), file,
-                   "has hanging nodes (HOPR's mortars), the first on the cell at (%g, %g, %g); cells must meet face to face",
-                   x[0], x[1], x[2]);
+  FrvmsFileRequire(
+      !(row[CELL_LAST_SIDE] - row[CELL_FIRST_SIDE] > 6), file,
+      "has hanging nodes (HOPR's mortars), the first on the cell at (%g, %g, %g); cells must meet face to face", x[0],
+      x[1], x[2]);
   FrvmsFileRequire(row[CELL_FIRST_SIDE] == 6.0 * cell && row[CELL_LAST_SIDE] == 6.0 * cell + 6 &&
                        (size_t)(cell + 1) * 6 * SIDE_COLUMNS <= reader->sides.count,
-                   file, "has a wrong row %" PetscInt_FMT " in ElemInfo: its sides are not the next six of SideInfo", cell + 1);
+                   file, "has a wrong row %" PetscInt_FMT " in ElemInfo: its sides are not the next six of SideInfo",
+                   cell + 1);
   for (PetscInt n = 0; n < size; n++) nodes[n] = first + n;
   PetscCall(FrvmsFileAddCell(file, nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The node at (a, b) on a side, from its corner `start`: a runs towards the corner after it, or if `turn` is -1 before. */
+/* The node at (a, b) on a side, from its corner `start`: a runs towards the corner after it, or if `turn` is -1 before.
+ */
 static PetscInt SideNode(const FrvmsFile *file, PetscInt side, int start, int turn, PetscInt a, PetscInt b)
 {
   PetscInt places[4];
@@ -154,7 +159,8 @@ static PetscErrorCode JoinSide(Reader *reader, PetscInt side, const PetscInt cor
   PetscCall(FrvmsFileIndex(file, fmod(row[SIDE_ACROSS], 10), 4, "flip", "SideInfo", &flip));
   across += 6 * cell;
   FrvmsFileRequire(reader->sides.values[(size_t)across * SIDE_COLUMNS + SIDE_NEIGHBOR] == (double)(side / 6 + 1), file,
-                   "has a wrong row %" PetscInt_FMT " in SideInfo: the neighbour does not name this cell in return", side + 1);
+                   "has a wrong row %" PetscInt_FMT " in SideInfo: the neighbour does not name this cell in return",
+                   side + 1);
   if (periodic) periodic->tolerance = PetscMin(periodic->tolerance, tolerance);
   for (PetscInt b = 0; b <= file->degree; b++)
     for (PetscInt a = 0; a <= file->degree; a++) {
@@ -188,7 +194,8 @@ static PetscErrorCode ReadSide(Reader *reader, PetscInt side)
     if (reader->kinds.values[b * BOUNDARY_COLUMNS] == BOUNDARY_PERIODIC) periodic = &reader->boundaries[b];
   }
   FrvmsFileRequire(row[SIDE_NEIGHBOR] != 0 || (face.group && !periodic), file,
-                   "has a wrong row %" PetscInt_FMT " in SideInfo: an inner or periodic side with no neighbour", side + 1);
+                   "has a wrong row %" PetscInt_FMT " in SideInfo: an inner or periodic side with no neighbour",
+                   side + 1);
   if (row[SIDE_NEIGHBOR] != 0) PetscCall(JoinSide(reader, side, face.corners, periodic));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -215,7 +222,8 @@ PetscErrorCode FrvmsReadHopr(const FrvmsSource *source, hid_t root)
   file->format = "hopr";
   PetscCall(ReadCount(&reader, "Ngeo", &file->degree));
   FrvmsFileRequire(file->degree >= 1 && file->degree <= FRVMS_MAX_GEOMETRY_DEGREE, file,
-                   "has cells of Ngeo = %" PetscInt_FMT "; only 1 to 5 are allowed, which is HOPR's BoundaryOrder 2 to 6",
+                   "has cells of Ngeo = %" PetscInt_FMT
+                   "; only 1 to 5 are allowed, which is HOPR's BoundaryOrder 2 to 6",
                    file->degree);
   PetscCall(ReadTable(&reader, "ElemInfo", "nElems", CELL_COLUMNS, &reader.cells));
   PetscCall(ReadTable(&reader, "SideInfo", "nSides", SIDE_COLUMNS, &reader.sides));

@@ -60,7 +60,8 @@ PetscErrorCode FrvmsHullBuild(FrvmsFile *file, FrvmsHull *hull)
   for (size_t n = 0; n < total; n++) {
     FrvmsHullFace face = {0};
 
-    if ((n > 0 && !CompareNodes(&sides[n - 1], &sides[n])) || (n + 1 < total && !CompareNodes(&sides[n], &sides[n + 1])))
+    if ((n > 0 && !CompareNodes(&sides[n - 1], &sides[n])) ||
+        (n + 1 < total && !CompareNodes(&sides[n], &sides[n + 1])))
       continue;
     FrvmsFileSide(file, sides[n].cell, sides[n].side, face.corners);
     Sort(face.corners, face.sorted);
@@ -69,7 +70,8 @@ PetscErrorCode FrvmsHullBuild(FrvmsFile *file, FrvmsHull *hull)
   }
   PetscCall(PetscFree(sides));
   PetscCall(PetscCalloc2(hull->count, &hull->byPlace, file->nodeCount, &hull->marks));
-  for (PetscInt n = 0; n < hull->count; n++) hull->byPlace[n] = (FrvmsKeyed){Height(file, &hull->faces[n], &FRVMS_AT_REST), n};
+  for (PetscInt n = 0; n < hull->count; n++)
+    hull->byPlace[n] = (FrvmsKeyed){Height(file, &hull->faces[n], &FRVMS_AT_REST), n};
   if (hull->count) qsort(hull->byPlace, hull->count, sizeof(FrvmsKeyed), FrvmsCompareKeyed);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -125,7 +127,8 @@ PetscErrorCode FrvmsHullName(FrvmsHull *hull, const PetscInt corners[4], PetscIn
 
   PetscFunctionBeginUser;
   if (face) face->isNamed = PETSC_TRUE;
-  PetscCall(FrvmsFileAddQuadrangle(hull->file, (FrvmsFileQuadrangle){{corners[0], corners[1], corners[2], corners[3]}, 0, group}));
+  PetscCall(FrvmsFileAddQuadrangle(hull->file,
+                                   (FrvmsFileQuadrangle){{corners[0], corners[1], corners[2], corners[3]}, 0, group}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -172,7 +175,8 @@ static PetscBool Fits(const FrvmsFile *file, const FrvmsHullFace *face, const Fr
   for (int c = 0; c < 4; c++) {
     int o = 0;
 
-    while (o < 4 && FrvmsMotionMiss(motion, file->nodes[face->corners[c]].position, file->nodes[other->corners[o]].position) > tolerance)
+    while (o < 4 && FrvmsMotionMiss(motion, file->nodes[face->corners[c]].position,
+                                    file->nodes[other->corners[o]].position) > tolerance)
       o++;
     if (o == 4) return PETSC_FALSE;
     partners[c] = other->corners[o];

@@ -29,13 +29,15 @@ void FrvmsCgnsNodePlaces(int dimension, PetscInt degree, PetscInt places[FRVMS_M
   for (int c = 0; c < 8; c++) unit[c] = FrvmsCornerNode(degree, c) / degree;
   for (int c = 0; c < 1 << dimension; c++) *list++ = degree * unit[cornerOrder[c]];
   for (int e = 0; e < (dimension == 2 ? 4 : 12); e++)
-    for (PetscInt step = 1; step < degree; step++) *list++ = (degree - step) * unit[edges[e][0]] + step * unit[edges[e][1]];
+    for (PetscInt step = 1; step < degree; step++)
+      *list++ = (degree - step) * unit[edges[e][0]] + step * unit[edges[e][1]];
   for (int s = 0; s < (dimension == 2 ? 1 : 6); s++) {
     const PetscInt start = unit[spirals[s][0]];
 
     list = ListSpiral(degree, degree * start, unit[spirals[s][1]] - start, unit[spirals[s][2]] - start, list);
   }
-  for (PetscInt k = 1; k < degree && dimension == 3; k++) list = ListSpiral(degree, k * unit[4], unit[1], unit[2], list);
+  for (PetscInt k = 1; k < degree && dimension == 3; k++)
+    list = ListSpiral(degree, k * unit[4], unit[1], unit[2], list);
 }
 
 void FrvmsCgnsSidePlaces(PetscInt degree, int side, PetscInt places[4])

@@ -59,7 +59,8 @@ static void SkipAttributes(Cursor *cursor)
 }
 
 /* A variable along the record dimension, whose length is given as 0, holds results and does not matter. */
-static PetscErrorCode CheckVariable(const FrvmsSource *source, Cursor *cursor, size_t dimensionCount, const double lengths[])
+static PetscErrorCode CheckVariable(const FrvmsSource *source, Cursor *cursor, size_t dimensionCount,
+                                    const double lengths[])
 {
   const double nameLength = Number(cursor, cursor->countBytes);
   const char  *text = (const char *)cursor->at;
@@ -90,8 +91,8 @@ static PetscErrorCode CheckVariable(const FrvmsSource *source, Cursor *cursor, s
 PetscErrorCode FrvmsCheckNetcdfSize(const FrvmsSource *source)
 {
   const unsigned char *bytes = (const unsigned char *)source->bytes;
-  Cursor               cursor = {bytes, bytes + source->size, bytes[3] == 5 ? 8 : 4, bytes[3] == 1 ? 4 : 8, PETSC_FALSE};
-  double              *lengths;
+  Cursor  cursor = {bytes, bytes + source->size, bytes[3] == 5 ? 8 : 4, bytes[3] == 1 ? 4 : 8, PETSC_FALSE};
+  double *lengths;
 
   PetscFunctionBeginUser;
   Skip(&cursor, 4 + cursor.countBytes);
@@ -103,8 +104,10 @@ PetscErrorCode FrvmsCheckNetcdfSize(const FrvmsSource *source)
     lengths[d] = Number(&cursor, cursor.countBytes);
   }
   SkipAttributes(&cursor);
-  for (size_t left = StartList(&cursor); left > 0; left--) PetscCall(CheckVariable(source, &cursor, dimensionCount, lengths));
+  for (size_t left = StartList(&cursor); left > 0; left--)
+    PetscCall(CheckVariable(source, &cursor, dimensionCount, lengths));
   PetscCall(PetscFree(lengths));
-  FrvmsFileRequire(!cursor.isCut, source->file, "is cut short, or its header is wrong: it ends inside netCDF's header, at byte %zu", source->size);
+  FrvmsFileRequire(!cursor.isCut, source->file,
+                   "is cut short, or its header is wrong: it ends inside netCDF's header, at byte %zu", source->size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -97,8 +97,10 @@ static PetscErrorCode ReadAnyFormat(FrvmsScanner *in, PetscInt coarsening)
     source.isHdf5 = source.isHdf5 || HasAt(&source, offset, "\211HDF\r\n\032\n");
   if (source.isHdf5) reader = FrvmsReadHdf5;
   else if (HasAt(&source, 4, "ADF Database")) reader = FrvmsReadCgns;
-  else if (HasAt(&source, 0, "CDF\1") || HasAt(&source, 0, "CDF\2") || HasAt(&source, 0, "CDF\5")) reader = FrvmsReadExodus;
-  if (reader && in->isInflated) FrvmsFileRefuse(in->file, "is compressed, which only a Gmsh file may be; unpack it with gunzip");
+  else if (HasAt(&source, 0, "CDF\1") || HasAt(&source, 0, "CDF\2") || HasAt(&source, 0, "CDF\5"))
+    reader = FrvmsReadExodus;
+  if (reader && in->isInflated)
+    FrvmsFileRefuse(in->file, "is compressed, which only a Gmsh file may be; unpack it with gunzip");
   else if (reader) PetscCall(FrvmsReadApart(reader, &source));
   else {
     in->file->format = "gmsh";
@@ -120,6 +122,7 @@ PetscErrorCode FrvmsFileRead(const FrvmsReadOptions *options, FrvmsFile *file)
   if (FrvmsScanning(&in) && options->coarsening > 1 && strcmp(file->format, "cgns") != 0)
     FrvmsFileRefuse(file, "is unstructured, and -mesh_coarsen is for structured CGNS blocks");
   if (file->fault[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  if (file->warning[0]) PetscCall(FrvmsWarn(PETSC_COMM_SELF, "the mesh %s %s", file->path, file->warning));
   if (!options->useLinks) PetscCall(DropLinks(file));
   if (file->isPlane) PetscCall(FrvmsFileExtrude(&options->span, file));
   else if (options->span.isGiven) FrvmsFileRefuse(file, "has three dimensions, and -mesh_span is for meshes of two");

@@ -19,7 +19,9 @@ static void Inflate(FrvmsScanner *scanner)
   while (stream && count > 0 && (!size || memchr(bytes, '$', PetscMin(size, 64)))) {
     if (size + piece > room) {
       room = 2 * (size + piece);
-      char *larger = FrvmsFileHasRoom(scanner->file, (double)room / 1e6, 2e6, "megabytes once it is unpacked") ? realloc(bytes, room) : NULL;
+      char *larger = FrvmsFileHasRoom(scanner->file, (double)room / 1e6, 2e6, "megabytes once it is unpacked")
+                         ? realloc(bytes, room)
+                         : NULL;
 
       if (!larger) {
         FrvmsFileRefuse(scanner->file, "does not fit in memory once it is unpacked");

@@ -25,6 +25,22 @@ void FrvmsSeamsUnite(FrvmsSeams *seams, PetscInt a, PetscInt b)
   seams->parents[PetscMax(first, second)] = PetscMin(first, second);
 }
 
+/* The link's motion is fitted to a triangle that starts at its first pair, and is widest if that lies on the rim. */
+static void StartAtRim(const FrvmsFileNode nodes[], FrvmsFileLink *link)
+{
+  const PetscInt   first[2] = {link->pairs[0][0], link->pairs[0][1]};
+  const PetscReal *start = nodes[first[0]].position;
+  PetscInt        *farthest = link->pairs[0];
+
+  for (PetscInt pair = 1; pair < link->pairCount; pair++)
+    if (FrvmsDistance(start, nodes[link->pairs[pair][0]].position) > FrvmsDistance(start, nodes[farthest[0]].position))
+      farthest = link->pairs[pair];
+  for (int side = 0; side < 2; side++) {
+    link->pairs[0][side] = farthest[side];
+    farthest[side] = first[side];
+  }
+}
+
 PetscErrorCode FrvmsSeamsSew(FrvmsSeams *seams, FrvmsFileLink *link, PetscReal tolerance)
 {
   const FrvmsFileNode *nodes = seams->file->nodes;
@@ -35,8 +51,10 @@ PetscErrorCode FrvmsSeamsSew(FrvmsSeams *seams, FrvmsFileLink *link, PetscReal t
          FrvmsDistance(nodes[link->pairs[near][0]].position, nodes[link->pairs[near][1]].position) <= tolerance)
     near++;
   link->surfaces[0] = link->surfaces[1] = -1;
-  if (near < link->pairCount) PetscCall(FrvmsFileAddLink(seams->file, *link));
-  else {
+  if (near < link->pairCount) {
+    StartAtRim(nodes, link);
+    PetscCall(FrvmsFileAddLink(seams->file, *link));
+  } else {
     for (PetscInt pair = 0; pair < link->pairCount; pair++)
       FrvmsSeamsUnite(seams, link->pairs[pair][0], link->pairs[pair][1]);
     PetscCall(PetscFree(link->pairs));

@@ -14,7 +14,8 @@ PetscErrorCode FrvmsSeamsBegin(FrvmsFile *file, FrvmsSeams *seams);
 /* Makes two nodes one. */
 void FrvmsSeamsUnite(FrvmsSeams *seams, PetscInt a, PetscInt b);
 
-/* Takes over a link's pairs. If each pair lies within `tolerance`, its nodes become one; if not, the link is periodic. */
+/* Takes over a link's pairs. If each pair lies within `tolerance`, its nodes become one; if not, the link is periodic.
+ */
 PetscErrorCode FrvmsSeamsSew(FrvmsSeams *seams, FrvmsFileLink *link, PetscReal tolerance);
 
 /* Keeps one node of each kind, and renumbers the file's lists. */
