@@ -105,8 +105,9 @@ def test_extensions_with_a_state_follow_their_exact_solution_across_a_restart(pr
         return frvms(*args, executable=program, **keywords)
 
     program = compile_tutorial(prefix, "stateful")
-    case = ["-flow_type", "pump", "-sgs_type", "level", "-level_viscosity", 0.2, "-vms_small_modes", 7, "-flow_mach", 0.3,
-            "-monitor_types", "strain", "-ts_dt", 0.002, "-dm_plex_box_upper", f"20,{2 * numpy.pi},20"]
+    case = ["-flow_type", "pump", "-sgs_type", "level", "-level_viscosity", 0.2, "-vms_small_modes", 7,
+            "-flow_mach", 0.3, "-monitor_types", "strain", "-ts_dt", 0.002,
+            "-dm_plex_box_upper", f"20,{2 * numpy.pi},20"]
     whole = run(*case, "-ts_max_time", 0.2, "-malloc_dump")
     assert whole.summary["largest_shear_strain"] == pytest.approx((1 - numpy.exp(-0.21 * 0.2)) / 0.21, rel=1e-3)
     assert whole.history["momentum_x"][-1] == pytest.approx(1 - numpy.cos(0.2), rel=0.02)
@@ -119,8 +120,8 @@ def test_extensions_with_a_state_follow_their_exact_solution_across_a_restart(pr
 
 def test_a_program_reads_the_forces_and_gradients_of_couette_flow(program):
     """The lower wall is at rest and the upper one moves at 1, so du/dy is 1 and the stress 1 / Re."""
-    result = program("embedding", "probe", "-flow_type", "couette", "-flow_reynolds", 50, "-fr_degree", 4, "-box_warp", 0.02,
-                     "-dm_plex_box_faces", "1,2,1", "-dm_plex_box_upper", "2,1,3", ranks=3)
+    result = program("embedding", "probe", "-flow_type", "couette", "-flow_reynolds", 50, "-fr_degree", 4,
+                     "-box_warp", 0.02, "-dm_plex_box_faces", "1,2,1", "-dm_plex_box_upper", "2,1,3", ranks=3)
     found = {name: float(value) for name, value in re.findall(r"(?m)^(\w+) = (\S+)", result.stdout)}
     assert found == pytest.approx({"ymin": 6 / 50, "ymax": -6 / 50, "least": 1, "most": 1, "numbers": 1}, rel=1e-3)
 

@@ -90,7 +90,8 @@ def test_typed_forms_of_tables(table, text):
 
 
 @pytest.mark.parametrize("text", [
-    "P1 1 2 3\nP2 4 5 6\n", "Probes of run 7\nnear the wall 1 2 3\nwake 4 5 6 the second\n", "P1: 1, 2, 3\nP2: 4, 5, 6\n",
+    "P1 1 2 3\nP2 4 5 6\n", "Probes of run 7\nnear the wall 1 2 3\nwake 4 5 6 the second\n",
+    "P1: 1, 2, 3\nP2: 4, 5, 6\n",
     "(1 2 3)\n(4 5 6)\n", "probeLocations\n(\n  (1 2 3)\n  (4 5 6)\n);\n", "[[1, 2, 3],\n [4, 5, 6]]\n",
     "P1 = (1, 2, 3);\nP2 = (4, 5, 6);\n", 'x,y,z,note\n1,2,3,"a, #1"\n4,5,6,b\n', "z y x\n3 2 1\n6 5 4\n",
     "# Z [m]  X [m]  Y [m]\n3 1 2\n6 4 5\n", "name;z;kind;x;y\n;m;;m;m\nA 1;3;wall;1;2\nB 2;6;free;4;5\n",
@@ -123,7 +124,8 @@ def test_a_formula_survives_every_syntax(program, options, formula):
     for text in (formula, f'"{formula}"', formula.replace("-", "\u2212")):
         assert without_blanks(options(f"-bc_x-_velocity {text} -tgv_octant ! a note\n-fr_degree 3\n")) == expected
     for text in [f'"{formula}"', f">\n  {formula}"] + [formula, f"[{formula}]"] * (formula != "- x"):
-        assert without_blanks(options(f"bc_x-_velocity: {text}\ntgv_octant:\nfr: {{degree: 3}}\n", "a.yaml")) == expected
+        read = options(f"bc_x-_velocity: {text}\ntgv_octant:\nfr: {{degree: 3}}\n", "a.yaml")
+        assert without_blanks(read) == expected
 
 
 def test_a_formula_that_is_missing_does_not_take_the_next_option(options):

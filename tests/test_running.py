@@ -128,8 +128,8 @@ def test_divergence_keeps_the_history_and_the_last_good_state(frvms):
 
 def test_the_advice_after_a_divergence_fits_its_cause(frvms):
     """Streams that meet at Mach 5 make shocks, which no step can mend."""
-    case = ["-flow_type", "uniform", "-dm_plex_box_faces", "8,1,1", "-fr_degree", 4, "-flow_mach", 5, "-ts_max_time", 0.3,
-            "-initial_velocity", "sin(2*pi*x),0,0", "-ts_step_safety", 0.3]
+    case = ["-flow_type", "uniform", "-dm_plex_box_faces", "8,1,1", "-fr_degree", 4, "-flow_mach", 5,
+            "-ts_max_time", 0.3, "-initial_velocity", "sin(2*pi*x),0,0", "-ts_step_safety", 0.3]
     advice = frvms(*case, ranks=2, expect=3).stderr
     assert "a smaller one will not help" in advice and "Try -shock_capturing;" in advice and "-ts_" not in advice
     assert frvms(*case, "-shock_capturing").summary["status"] == "finished"

@@ -244,7 +244,8 @@ def test_formulas_can_vary(sweep, tmp_path):
     """Over the period, each of these heats by 1 or 2 in the mean."""
     (tmp_path / "heat.sweep").write_text("[one]\nvary source_heat=-x + 1; y < 9 ? 2 : -1\n")
     sweep("base.opts", "heat.sweep", "--", "-initial_velocity", "-sin(y),", "0,", "0")
-    gains = [numpy.diff(read_columns(path)["total_energy"][[0, -1]])[0] for path in tmp_path.glob("study/*/history.csv")]
+    energies = [read_columns(path)["total_energy"] for path in tmp_path.glob("study/*/history.csv")]
+    gains = [energy[-1] - energy[0] for energy in energies]
     assert sorted(gains) == pytest.approx([0.02, 0.04], rel=0.01)
 
 
