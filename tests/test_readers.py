@@ -141,6 +141,7 @@ def test_a_formula_that_is_missing_does_not_take_the_next_option(options):
     ("1 2 3\nend\n", ":2: 'end'"), ("z y w\n1 2 3\n", "names only two of x, y and z"),
     ("P1 1 2 3\nP2 1 O.2 3\n", ":2: 'O.2'"), ("P1 1 O.2 3\nP2 1 2 3\n", ":1: this row is unlike"),
     ("P1 1 2 3\n4 5 6\n", ":1: the first entry"), ("1,2,3,\n1,2,l,\n", ":2: 'l'"), ("1 2 3\n1 (2) 3\n", ":2: '(2)'"),
+    ("id,z,x,y\n7,1,2,\n", "names only two"),
     ("P1 1 2 3\nP2 1 2 nan\n", ":2: 'nan'"), ("1 a 2 3\n1 2 b 3\n", ":2: 'b'"),
     ("# nothing\n", "no rows"), ("1 " * 300, "more than 256 columns"), ("1 2\0\1", "not a text file")])
 def test_doubtful_tables_are_refused(table, text, words):

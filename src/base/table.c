@@ -7,16 +7,17 @@ enum { MEGABYTES = 16, MOST_VALUES = 1 << 23 };
 
 /* The fields of a row that are not text. */
 typedef struct {
-  int  count, filled;             /* as in FrvmsRow */
-  int  fields, likeNumbers;       /* of the whole row */
-  int  place[FRVMS_MOST_COLUMNS]; /* each one's field */
-  bool labelled;                  /* text comes first */
+  int  count, filled;                  /* as in FrvmsRow */
+  int  fields, allFields, likeNumbers; /* of the whole row */
+  int  place[FRVMS_MOST_COLUMNS];      /* each one's field */
+  bool labelled;                       /* text comes first */
 } Shape;
 
 static void FindShape(const FrvmsRow *row, Shape *shape)
 {
   shape->count = shape->filled = shape->likeNumbers = 0;
   shape->fields = row->filled;
+  shape->allFields = row->count;
   shape->labelled = row->filled && FrvmsIsText(row->fields[0]);
   for (int f = 0; f < row->count && f < FRVMS_MOST_COLUMNS; f++) {
     if (FrvmsIsText(row->fields[f])) continue;
@@ -192,7 +193,7 @@ static int MatchHeading(const FrvmsRow *heading, const Shape *first, PetscInt co
     if (FrvmsIsAmong(heading->fields[f], (const char *[]){"vs", "vs.", "versus", "against", "of", "at", NULL}))
       return 0;
   if (!bare && heading->filled <= first->place[columns - 1] - shift) return 0;
-  if (!bare && heading->filled > first->fields) return 0;
+  if (!bare && heading->filled > first->allFields) return 0;
   for (int n = 0; names[n]; n++) {
     named[n] = -1;
     for (PetscInt c = columns - 1; c >= 0; c--)
