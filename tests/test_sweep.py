@@ -280,7 +280,7 @@ def test_the_tutorial(tmp_path):
     for tool, *args in commands:
         run_tool({"frvms-sweep": SWEEP, "frvms-report": REPORT}[tool], folder, *args)
     errors = [row for row in read_rows(folder / "study" / "errors.csv") if row["case"] == "vms"]
-    assert {row["reference"] for row in errors} == {"fine", "fine, k ≤ 16"}
+    assert {row["reference"] for row in errors} == {"fine", "fine, k ≤ 16", "DNS, Re 1600"}
     assert all(0 < float(row["error"]) < 0.01 for row in errors if row["quantity"] == "kinetic_energy")
     assert len({row["case"] for row in read_rows(folder / "upwinding" / "errors.csv")}) == 3
     figures = {path.stem for path in (folder / "study" / "figures").iterdir()}

@@ -101,7 +101,8 @@ PetscErrorCode FrvmsSolve(Frvms run)
              "A simulation is solved once; go on from its checkpoint with -restart");
   if (application->checkOnly) {
     PetscCall(FrvmsView(run, NULL));
-    PetscCall(PetscPrintf(run->comm, "The options and the mesh are good. Nothing was written.\n"));
+    PetscCall(PetscPrintf(run->comm, "The options and the mesh are good. %s was written.\n",
+                          FrvmsSettingListFind(&FrvmsOptions.settings, "-mesh_save") ? "Only the mesh" : "Nothing"));
   }
   if (application->checkOnly || application->help) PetscFunctionReturn(PETSC_SUCCESS);
   /* The caller may have changed the state, or driven the TS, since the set-up. */
