@@ -9,7 +9,7 @@
    piles up at the cutoff makes it flatter. So g rises from 0 to 1 about s = 1. */
 INLINE Vector PlateauSpeed(Vector energy, Vector share)
 {
-  const Real closed = (Real)0.875, open = (Real)1.125;
+  const Real closed = (Real)0.95, open = (Real)1.15;
 
   return Root(energy) * Smaller(Larger((share - closed) * (1 / (open - closed)), Splat(0)), Splat(1));
 }
