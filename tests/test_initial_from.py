@@ -101,6 +101,16 @@ def test_a_plane_flow_fills_a_span_and_repeats_along_its_period(frvms, span):
     assert "repeated along its periods" in result.stdout and "Warning" not in result.stderr
 
 
+def test_a_plane_mesh_takes_the_middle_of_a_span(frvms, bent, tmp_path):
+    corners = "".join(f"{n} {x} {y} 0\n" for n, (x, y) in enumerate([(0, 0), (1, 0.1), (0.9, 1), (0, 0.8)], 1))
+    (tmp_path / "plane.msh").write_text(f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n{corners}$EndNodes\n"
+                                        "$Elements\n1\n1 3 2 1 1 1 2 3 4\n$EndElements\n")
+    positions, state = read(frvms(*AT_ONCE, "-dm_plex_filename", "plane.msh", "-fr_degree", 3, "-initial_from",
+                                  bent).folder)
+    np.testing.assert_allclose(state, linear(*positions.T[:2], 0.5), atol=1e-10)
+    assert not np.ptp(state.reshape(4, -1), axis=0).any()
+
+
 def test_slanted_periodic_sides_repeat_too(frvms, tmp_path):
     def layers(x, y, z):
         return np.c_[1 + y, y, x, z, 180 + np.sin(np.pi * (y - 1.5 * x)) ** 2]

@@ -40,8 +40,8 @@ def test_another_gas_converts_the_state_and_begins_new_averages(frvms, run, mach
 
 
 def test_a_heated_box_keeps_its_level_of_pressure(frvms):
-    hot = frvms("-flow_type", "couette", "-couette_temperature", 2, "-fr_degree", 3, "-ts_max_steps", 0, "-flow_mach", 0.1,
-                "-initial_pressure", 1.5, "-initial_temperature", 1.5, "-output_dir", "hot")
+    hot = frvms("-flow_type", "couette", "-couette_temperature", 2, "-fr_degree", 3, "-ts_max_steps", 0,
+                "-flow_mach", 0.1, "-initial_pressure", 1.5, "-initial_temperature", 1.5, "-output_dir", "hot")
     frvms("-restart", "hot", "-flow_mach", 0.5, "-ts_max_steps", 1)
     assert primitives(last(hot.folder)["state"])[2].mean() == pytest.approx(1.5 / (1.4 * 0.5 ** 2), rel=0.01)
 

@@ -44,14 +44,28 @@ static void AvoidLockFiles(void)
   (void)setenv("OMPI_MCA_sharedfp", "sm", 0);
 }
 
+/* For a file that one process opens by itself. */
+static hid_t CreateAccessAlone(void)
+{
+  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+
+#if H5_VERSION_GE(1, 10, 7) && !(H5_VERS_MINOR == 12 && H5_VERS_RELEASE == 0)
+  (void)H5Pset_file_locking(access, 0, 1); /* many parallel file systems have no locks */
+#endif
+  return access;
+}
+
+/* A single rank does without MPI-IO, whose scratch files would clash with those of other single runs. */
 static PetscErrorCode CreateAndFill(MPI_Comm comm, const char path[], FrvmsContainerFill fill, void *context)
 {
-  hid_t access, file;
+  hid_t       access, file;
+  PetscMPIInt size;
 
   PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(comm, &size));
   AvoidLockFiles();
-  FrvmsCallHDF5(access = H5Pcreate(H5P_FILE_ACCESS));
-  FrvmsCallHDF5(H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL));
+  FrvmsCallHDF5(access = size > 1 ? H5Pcreate(H5P_FILE_ACCESS) : CreateAccessAlone());
+  if (size > 1) FrvmsCallHDF5(H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL));
   /* The layout of 1.10 has checksums on its own structures, so a reader of a damaged file gets an error where it would
      otherwise follow a wild address. */
   FrvmsCallHDF5(H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110));
@@ -152,12 +166,9 @@ PetscErrorCode FrvmsContainerTry(Frvms run, const FrvmsDraft *draft, PetscReal b
 
 hid_t FrvmsContainerOpenAlone(const char path[])
 {
-  const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+  const hid_t access = CreateAccessAlone();
   hid_t       file;
 
-#if H5_VERSION_GE(1, 10, 7) && !(H5_VERS_MINOR == 12 && H5_VERS_RELEASE == 0)
-  (void)H5Pset_file_locking(access, 0, 1); /* many parallel file systems have no locks */
-#endif
   H5E_BEGIN_TRY
   {
     file = H5Fopen(path, H5F_ACC_RDONLY, access);

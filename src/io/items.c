@@ -1,18 +1,21 @@
 /* The datasets and attributes of an open HDF5 file. */
 #include "io/container.h"
 
-static PetscErrorCode WriteRows(hid_t dataset, hid_t space, int dimensions, hsize_t first, const FrvmsArray *array)
+static PetscErrorCode WriteRows(MPI_Comm comm, hid_t dataset, hid_t space, int dimensions, hsize_t first,
+                                const FrvmsArray *array)
 {
   const hsize_t   start[2] = {first, 0}, count[2] = {array->rows, array->columns};
   const PetscReal nothing = 0;
   hid_t           memory, transfer;
+  PetscMPIInt     size;
 
   PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(comm, &size));
   FrvmsCallHDF5(memory = H5Screate_simple(dimensions, count, NULL));
   if (array->rows) FrvmsCallHDF5(H5Sselect_hyperslab(space, H5S_SELECT_SET, start, NULL, count, NULL));
   else FrvmsCallHDF5(H5Sselect_none(space));
   FrvmsCallHDF5(transfer = H5Pcreate(H5P_DATASET_XFER));
-  FrvmsCallHDF5(H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE));
+  if (size > 1) FrvmsCallHDF5(H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE));
   FrvmsCallHDF5(H5Dwrite(dataset, array->type, memory, space, transfer, array->rows ? array->values : &nothing));
   FrvmsCallHDF5(H5Pclose(transfer));
   FrvmsCallHDF5(H5Sclose(memory));
@@ -34,7 +37,7 @@ PetscErrorCode FrvmsDatasetWrite(MPI_Comm comm, hid_t group, const FrvmsArray *a
   FrvmsCallHDF5(creation = H5Pcreate(H5P_DATASET_CREATE));
   FrvmsCallHDF5(H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER));
   FrvmsCallHDF5(dataset = H5Dcreate2(group, array->name, array->storedType, space, H5P_DEFAULT, creation, H5P_DEFAULT));
-  if (total) PetscCall(WriteRows(dataset, space, dimensions, (hsize_t)(end - array->rows), array));
+  if (total) PetscCall(WriteRows(comm, dataset, space, dimensions, (hsize_t)(end - array->rows), array));
   FrvmsCallHDF5(H5Dclose(dataset));
   FrvmsCallHDF5(H5Pclose(creation));
   FrvmsCallHDF5(H5Sclose(space));
