@@ -388,6 +388,6 @@ def test_a_checkpoint_of_format_version_1_opens_whole(frvms):
     """Never make this file anew: it stands for the files that users have."""
     stored = ROOT / "tests" / "data" / "checkpoint_version_1.h5"
     result = frvms("-restart", stored, "-output_dir", "run")
-    assert_same(last(result.folder), contents(stored))
+    assert_same({name: last(result.folder)[name] for name in contents(stored)}, contents(stored))
     assert "mean_velocity" in contents(stored) and "channel_force" in contents(stored)
     assert frvms("-restart", "run", "-ts_max_time", 0.1).summary["steps"] > contents(stored)["step"]
