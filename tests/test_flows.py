@@ -1,4 +1,5 @@
 """The built-in flows, against their exact solutions and defining properties."""
+import meshes
 import numpy as np
 import pytest
 from measuring import joined, probed, refused, spectra
@@ -122,3 +123,36 @@ def test_perturbed_vortex_keeps_its_mirror_planes(frvms):
     assert probed(one)[0, 1:4] == pytest.approx(probed(one)[1, 1:4] * [-1, 1, -1], abs=1e-12)
     assert np.abs(probed(one) - probed(two)).max() > 0.01
     assert -one.history["eps_bulk"][0] < 1e-3 * one.history["eps_viscous"][0]
+
+
+def test_spectrum_follows_its_heading(frvms, tmp_path):
+    (tmp_path / "table.txt").write_text("E k\n0.1 1\n0.4 2\n")
+    result = frvms(*ISOTROPIC.split(), *"-dm_plex_box_faces 2,2,2 -fr_degree 7 -fr_dealias_degree 7".split())
+    assert spectra(result)[0]["energy"][1:3] == pytest.approx([0.1, 0.4], rel=1e-3)
+
+
+@pytest.mark.parametrize("options, words", [
+    ("-dm_plex_box_upper 1,1,1", "does not repeat"),
+    ("-tgv_octant -dm_plex_box_upper 2,2,2", "crosses a mirror plane"),
+    ("-flow_type manufactured -dm_plex_box_upper 1,1,1", "does not repeat"),
+    ("-flow_type couette -dm_plex_box_upper 1,2,1", "of a wall"),
+    ("-flow_type vortex -dm_plex_box_bd periodic,none,periodic -bc_default wall", "of a wall"),
+    ("-flow_type uniform -dm_plex_filename sector.msh -bc_default slip", "does not repeat")])
+def test_a_flow_that_does_not_fit_its_mesh_says_so(frvms, tmp_path, options, words):
+    meshes.sector().write(tmp_path / "sector.msh")
+    cells = [] if "filename" in options else ["-dm_plex_box_faces", "2,2,2"]
+    result = frvms(*options.split(), *cells, *"-fr_degree 2 -ts_max_steps 0".split())
+    assert "does not fit this mesh" in result.stderr and words in result.stderr
+    assert "error_velocity" not in result.summary
+
+
+def test_channel_refuses_a_duct_along_another_axis(frvms, tmp_path):
+    meshes.box(periodic=(False, False, True)).write(tmp_path / "duct.msh")
+    refused(frvms, "-flow_type channel -dm_plex_filename duct.msh -fr_degree 2", "runs along x", "(0, 0, 1)")
+
+
+def test_vortex_repeats_with_a_mesh_file(frvms, tmp_path):
+    meshes.box(cells=(2, 2, 1), lower=(-8, -8, 0), upper=(8, 8, 1)).write(tmp_path / "box.msh")
+    result = frvms(*"-flow_type vortex -dm_plex_filename box.msh -vortex_center 7,0 -fr_degree 2".split(),
+                   *"-ts_max_steps 0 -probe_points -8,0,0.5".split())
+    assert probed(result)[0, 2] == pytest.approx(0.5) and not result.stderr

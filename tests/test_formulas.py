@@ -125,3 +125,11 @@ def test_refusals(frvms, options, words):
     result = run(frvms, f"{BOX} {options}", ranks=2 if "0.9-x" in options else 1, expect=2)
     assert result.stderr.count(words[0]) == 1 and all(word in result.stderr for word in words), result.stderr
     assert not (result.folder / "history.csv").exists()
+
+
+def test_a_checkpoint_wins_over_formulas_but_takes_an_added_velocity(frvms):
+    run(frvms, f"{BOX} -ts_max_steps 0 -initial_velocity 0.5,0,0 -output_dir first")
+    result = run(frvms, f"{BOX} -ts_max_steps 0 -initial_from first -initial_velocity 3,3,3 "
+                 "-initial_added_velocity 0,0,y -probe_points 0.1,0.3,0.8 -output_dir second")
+    assert probed(result)[0, 1:5] == pytest.approx([0.5, 0, 0.3, PRESSURE], abs=1e-3)
+    assert "gives the whole first state" in result.stdout

@@ -206,8 +206,8 @@ static PetscErrorCode WarnOfOverlaps(Frvms run)
     const char    *lost = run->conditions->descriptions[Holder(run, other)];
 
     if (!lost || strcmp(kept, lost) == 0) continue;
-    PetscCall(FrvmsWarn(run->comm, "%" PetscInt_FMT " faces lie in both %s (%s) and %s (%s). They count as %s alone",
-                        overlap->faceCount, mesh->boundaryNames[overlap->boundary], kept, overlap->other, lost,
+    PetscCall(FrvmsWarn(run->comm, "%s (%s) and %s (%s) share %" PetscInt_FMT " face%s, which %s keeps",
+                        mesh->boundaryNames[overlap->boundary], kept, overlap->other, lost, overlap->faceCount, overlap->faceCount == 1 ? "" : "s",
                         mesh->boundaryNames[overlap->boundary]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -237,7 +237,6 @@ PetscErrorCode FrvmsBoundariesSetUp(Frvms run)
   char           found[MESSAGE_SIZE];
 
   PetscFunctionBeginUser;
-  if (!run->formulas) PetscCall(FrvmsFormulasSetFromOptions(run));
   PetscCall(FrvmsListBoundaries(run->mesh, sizeof found, found));
   PetscCall(RespellOptions(run->mesh));
   for (size_t s = 0; s < FrvmsOptions.settings.count; s++)
