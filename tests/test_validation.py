@@ -2,6 +2,7 @@
 import re
 import shutil
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -34,13 +35,90 @@ def test_strouhal_number_of_a_known_signal(tmp_path):
     assert "Strouhal number 0.2000, mean drag 1.4000" in score(tmp_path, "cylinder", tmp_path)
 
 
-def test_channel_case(frvms):
-    """The start is the law of the wall, so it has about the friction of the developed flow until the model acts."""
-    case = ["-options_file", ROOT / "options" / "channel.opts", "-dm_plex_box_faces", "2,8,2",
-            *"-ts_max_steps 4 -statistics_start 0 -statistics_every 2".split()]
-    assert frvms(*case).history["momentum_x"] == pytest.approx(1, abs=5e-3)
-    without_model = frvms(*case, "-vms_small_modes", 0, "-output_dir", "implicit")
-    assert without_model.summary["reynolds_tau"] == pytest.approx(178, rel=0.05)
+@pytest.mark.plain
+def test_channel_case_keeps_its_balances(frvms):
+    """On a shorter box, for long enough that the eddies have made a Reynolds stress: the drive must equal the walls'
+    drag, the start must hold the friction of the developed flow, and momentum must move towards both walls."""
+    result = frvms("-options_file", ROOT / "options" / "channel.opts", *"-dm_plex_box_faces 1,8,2".split(),
+                   *"-dm_plex_box_upper 1.5,1,0.7 -ts_max_time 1.5 -statistics_start 1 -statistics_every 2".split(),
+                   *"-forces_interval 0.5 -history_interval 0.5".split())
+    assert result.history["momentum_x"][1:] == pytest.approx(1, abs=1e-5)
+    drag = sum(result.table(f"forces_{wall}.csv")["force_x"][-1] for wall in ("ymin", "ymax"))
+    assert result.summary["body_force"] * result.summary["volume"] == pytest.approx(drag, rel=0.02)
+    assert result.summary["reynolds_tau"] == pytest.approx(178, rel=0.15)
+    profile = result.table("profiles.csv")
+    for side in (-1, 1):
+        layer = (side * profile["y"] > 0.5) & (side * profile["y"] < 0.95)
+        assert side * profile["uv"][layer].mean() > 0.2 * result.summary["friction_velocity"]**2
+
+
+def meshed(folder, geometry, *arguments):
+    if not shutil.which("gmsh"):
+        pytest.skip("Gmsh is not installed")
+    execute(["gmsh", "-2", ROOT / geometry, "-o", Path(geometry).stem + ".msh", *arguments], folder)
+
+
+@pytest.mark.plain
+def test_shear_layer_grows_at_the_rate_of_linear_theory(frvms, tmp_path):
+    frvms("-options_file", ROOT / "options" / "shear_layer.opts",
+          *"-flow_mach 0.1 -dm_plex_box_faces 2,12,1 -fr_degree 4 -ts_type multirate -output_dir run".split())
+    rate, theory = re.search(r"rate (\S+) .* gives (\S+)", score(tmp_path, "shear_layer", "run")).groups()
+    assert float(theory) == pytest.approx(0.1897, abs=1e-4) and float(rate) == pytest.approx(0.1897, rel=0.03)
+
+
+@pytest.mark.plain
+def test_flat_plate_finds_blasius_near_its_leading_edge(frvms, tmp_path):
+    """The start's slope at the wall is 5 % too steep, and the first tenth of the plate forgets it."""
+    meshed(tmp_path, "options/flat_plate.geo")
+    result = frvms("-options_file", ROOT / "options" / "flat_plate.opts",
+                   *"-ts_type multirate -ts_max_time 0.3 -output_dir run".split())
+    surface = result.table("surface_plate.csv")
+    near = (surface["x"] > 0.05) & (surface["x"] < 0.1)
+    assert near.any() and surface["cf_x"][near] == pytest.approx(0.664 / np.sqrt(4e4 * surface["x"][near]), rel=0.03)
+    assert "from Blasius" in score(tmp_path, "flat_plate", "run")
+
+
+@pytest.mark.plain
+def test_hill_has_its_shape_and_its_flow_rate(frvms, tmp_path):
+    meshed(tmp_path, "options/periodic_hill.geo")
+    result = frvms("-options_file", ROOT / "options" / "periodic_hill.opts", "-output_dir", "run",
+                   *"-fr_degree 3 -mesh_span_cells 1 -ts_max_steps 20 -statistics_start 0".split())
+    volume = result.summary["volume"]
+    assert volume == pytest.approx(4.5 * (9 * 3.035 - 1.911), rel=2e-4)
+    assert result.history["momentum_x"][-1] * volume / 9 / (2.035 * 4.5) == pytest.approx(1, abs=2e-3)
+    for number in range(1, 11):
+        (tmp_path / f"UFR3-30_C_5600_data_MB-{number:03}.dat").write_text("3.1 0\n0 0\n")
+    errors = re.findall(r"within (\S+)", score(tmp_path, "hill", "run", "."))
+    assert len(errors) == 10 and float(errors[0]) == pytest.approx(1, abs=0.15)
+
+
+@pytest.mark.plain
+def test_synthetic_inflow_case_brings_in_its_table(frvms, tmp_path):
+    y = np.linspace(-1, 1, 41)
+    shape = 1 - y**8
+    np.savetxt(tmp_path / "table.csv", np.stack([y, 1.125 * shape, *[0.01 * shape] * 3, 0 * y], 1), delimiter=",",
+               header="y,u,uu,vv,ww,uv", comments="")
+    result = frvms("-options_file", ROOT / "options" / "synthetic_inflow.opts", "-bc_xmin_turbulence_file", "table.csv",
+                   *"-dm_plex_box_faces 4,4,2 -fr_degree 3 -ts_max_time 1 -statistics_start 0 -output_dir run".split(),
+                   *"-probe_points 0,0,0.5,0,0.3,1.5,0,-0.4,1 -probe_interval 0.1".split())
+    probes = result.table("probes.csv")
+    assert np.mean([probes[f"u_{n}"][1:] for n in range(3)]) == pytest.approx(1.125, abs=0.1)
+    assert np.std([probes[f"{part}_{n}"][1:] for n in range(3) for part in "vw"]) == pytest.approx(0.1, rel=0.5)
+    (tmp_path / "summary.json").write_text('{"friction_velocity": 0.0638}')
+    assert "from the developed 0.00814" in score(tmp_path, "inflow", "run", ".")
+
+
+@pytest.mark.plain
+def test_airfoil_tutorial(frvms, tmp_path):
+    meshed(tmp_path, "tutorials/airfoil/airfoil.geo")
+    case = ["-options_file", ROOT / "tutorials" / "airfoil" / "airfoil.opts", "-fr_degree", 2]
+    coarse = frvms(*case, *"-ts_max_time 0.2 -output_dir coarse".split())
+    surface, force = coarse.table("surface_airfoil.csv"), coarse.table("forces_airfoil.csv")["force_y"][-1]
+    nose = np.argmax(surface["cp"])
+    assert surface["x"][nose] < 0.02 and surface["y"][nose] <= 0 and force > 0.05
+    fine = frvms(*case, *"-dm_refine 1 -initial_from coarse -ts_max_steps 0 -output_dir fine".split())
+    assert fine.summary["cells"] >= 4 * coarse.summary["cells"]
+    assert fine.table("forces_airfoil.csv")["force_y"][0] == pytest.approx(force, rel=0.1)
 
 
 def test_channel_score_of_the_reference_itself(tmp_path, shared):
