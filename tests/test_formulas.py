@@ -18,7 +18,7 @@ def run(frvms, options, **keywords):
 @pytest.mark.parametrize("parts", [("density", "pressure"), ("density", "temperature"), ("pressure", "temperature")])
 def test_any_two_of_the_gas_give_the_third(frvms, parts):
     texts = {"density": "1+x/2", "pressure": "(1+x/2)*b", "temperature": "b"}
-    result = run(frvms, f"{BOX} -ts_max_steps 0 -probe_points {joined(POINTS)} -formula_constants 'a=0.5, b=3*a' "
+    result = run(frvms, f"{BOX} -ts_max_steps 0 -probe_points {joined(POINTS)} -formula_constants 'a=100.5-100, b=3*a' "
                  "-initial_velocity '-y^2, max(a, 0.2) * log(exp(z)), sin(pi/2) * mach' "
                  + " ".join(f"-initial_{part} {texts[part]}" for part in parts))
     x, y, z = POINTS.T
@@ -133,3 +133,14 @@ def test_a_checkpoint_wins_over_formulas_but_takes_an_added_velocity(frvms):
                  "-initial_added_velocity 0,0,y -probe_points 0.1,0.3,0.8 -output_dir second")
     assert probed(result)[0, 1:5] == pytest.approx([0.5, 0, 0.3, PRESSURE], abs=1e-3)
     assert "gives the whole first state" in result.stdout
+    later = run(frvms, "-restart second -ts_max_steps 1 -initial_velocity none -initial_added_velocity none")
+    assert "error_velocity" not in later.summary
+
+
+def test_a_plane_mesh_refuses_what_varies_along_z(frvms, tmp_path):
+    (tmp_path / "plane.msh").write_text("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n"
+                                        "4 0 1 0\n$EndNodes\n$Elements\n1\n1 3 2 1 1 1 2 3 4\n$EndElements\n")
+    plane = "-dm_plex_filename plane.msh -fr_degree 2 -bc_default farfield -ts_max_steps 1"
+    assert "varies along z" in run(frvms, plane, expect=2).stderr
+    assert "has no z" in run(frvms, f"{plane} -flow_type uniform -bc_default_pressure 1+z", expect=2).stderr
+    assert run(frvms, f"{plane} -flow_type uniform -initial_velocity random(),0,0").summary["steps"] == 1

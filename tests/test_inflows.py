@@ -54,6 +54,11 @@ def test_heat_flux_gives_fouriers_slope(frvms):
     assert probed(result)[:, 5] - PRESSURE == pytest.approx(0.5 * 0.71 / 3.5 * np.array([1, 0.5]), rel=2e-3)
 
 
+def test_heat_flux_replaces_the_temperature_that_a_flow_suggests(frvms):
+    result = run(frvms, "-flow_type channel -dm_plex_box_faces 1,2,1 -fr_degree 2 -bc_default_heat_flux 1 -check_only")
+    assert "ymin, 1 face: wall; heat_flux 1 (from -bc_default)" in result.stdout
+
+
 def inlet_samples(program, options, **keywords):
     """[time][point][u, v, w] of the state outside the first boundary."""
     words = shlex.split(f"{DUCT} -dm_plex_box_faces 1,4,4 -bc_xmin farfield -bc_xmax outflow {options}")
@@ -120,6 +125,18 @@ def test_overlapping_groups_get_a_warning_where_conditions_differ(frvms, tmp_pat
     mesh.write(tmp_path / "box.msh")
     result = run(frvms, f"-flow_type uniform -dm_plex_filename box.msh -bc_outer farfield {condition} -check_only")
     assert ("1 face" in result.stderr and "floor (wall)" in result.stderr) == warned, result.stderr
+
+
+def test_a_named_inner_surface_is_a_wall_on_both_sides(frvms, tmp_path):
+    """The stream presses on one side and draws on the other, each with the impedance of sound."""
+    mesh = meshes.box(cells=(2, 1, 1), upper=(2, 1, 1), periodic=(False, True, True))
+    mesh.names[9] = "plate"
+    mesh.faces.append((9, 9, [mesh.cells[0][corner] for corner in (1, 2, 6, 5)]))
+    mesh.write(tmp_path / "duct.msh")
+    result = run(frvms, "-flow_type uniform -flow_velocity 0.01,0,0 -dm_plex_filename duct.msh -bc_default farfield "
+                 "-bc_plate wall -ts_max_time 0.05 -forces_interval 1", ranks=2)
+    assert "plate, 2 faces: wall" in result.stdout
+    assert result.table("forces_plate.csv")["force_x"][-1] == pytest.approx(2 * 10 * 0.01, rel=0.05)
 
 
 @pytest.mark.parametrize("options, words", [

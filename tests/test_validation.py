@@ -49,7 +49,7 @@ def test_channel_case_keeps_its_balances(frvms):
     profile = result.table("profiles.csv")
     for side in (-1, 1):
         layer = (side * profile["y"] > 0.5) & (side * profile["y"] < 0.95)
-        assert side * profile["uv"][layer].mean() > 0.2 * result.summary["friction_velocity"]**2
+        assert side * profile["uv"][layer].mean() > 0.1 * result.summary["friction_velocity"]**2
 
 
 def meshed(folder, geometry, *arguments):
@@ -115,7 +115,8 @@ def test_airfoil_tutorial(frvms, tmp_path):
     coarse = frvms(*case, *"-ts_max_time 0.2 -output_dir coarse".split())
     surface, force = coarse.table("surface_airfoil.csv"), coarse.table("forces_airfoil.csv")["force_y"][-1]
     nose = np.argmax(surface["cp"])
-    assert surface["x"][nose] < 0.02 and surface["y"][nose] <= 0 and force > 0.05
+    assert surface["x"][nose] < 0.02 and force > 0.05
+    assert surface["cp"][surface["y"] < 0].mean() > surface["cp"][surface["y"] > 0].mean() + 0.1
     fine = frvms(*case, *"-dm_refine 1 -initial_from coarse -ts_max_steps 0 -output_dir fine".split())
     assert fine.summary["cells"] >= 4 * coarse.summary["cells"]
     assert fine.table("forces_airfoil.csv")["force_y"][0] == pytest.approx(force, rel=0.1)

@@ -79,7 +79,8 @@ static PetscErrorCode RespellOptions(const FrvmsMesh *mesh)
     const FrvmsSetting *other = FrvmsSettingListFind(&FrvmsOptions.settings, plain);
 
     /* The command line wins over a file, as it does where both spell the option alike. */
-    if (other && other->origin == FRVMS_GIVEN && !other->place[0] == !respelt.place[0] && strcmp(other->value, respelt.value) != 0)
+    if (other && other->origin == FRVMS_GIVEN && !other->place[0] == !respelt.place[0] &&
+        strcmp(other->value, respelt.value) != 0)
       PetscCall(FrvmsOptionRefuse(respelt.name, "this is another spelling of %s, which is %s", plain, other->value));
     if (other && other->place[0]) FrvmsSettingListFind(&FrvmsOptions.settings, plain)->origin = FRVMS_SUGGESTED;
     PetscCall(PetscOptionsClearValue(NULL, respelt.name));
@@ -121,7 +122,8 @@ static char *Describe(const char type[], const char prefix[], size_t first)
   for (size_t d = first; d < FrvmsOptions.declarationCount; d++) {
     const FrvmsDeclaration *option = &FrvmsOptions.declarations[d];
 
-    if (!option->used || !LiesUnder(option->name, prefix) || !FrvmsSettingListFind(&FrvmsOptions.settings, option->name))
+    if (!option->used || !LiesUnder(option->name, prefix) ||
+        !FrvmsSettingListFind(&FrvmsOptions.settings, option->name))
       continue;
     const char *name = option->name + strlen(prefix);
 
@@ -207,8 +209,8 @@ static PetscErrorCode WarnOfOverlaps(Frvms run)
 
     if (!lost || strcmp(kept, lost) == 0) continue;
     PetscCall(FrvmsWarn(run->comm, "%s (%s) and %s (%s) share %" PetscInt_FMT " face%s, which %s keeps",
-                        mesh->boundaryNames[overlap->boundary], kept, overlap->other, lost, overlap->faceCount, overlap->faceCount == 1 ? "" : "s",
-                        mesh->boundaryNames[overlap->boundary]));
+                        mesh->boundaryNames[overlap->boundary], kept, overlap->other, lost, overlap->faceCount,
+                        overlap->faceCount == 1 ? "" : "s", mesh->boundaryNames[overlap->boundary]));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -264,10 +266,10 @@ PetscErrorCode FrvmsBoundariesView(Frvms run, PetscViewer viewer)
 
   PetscFunctionBeginUser;
   for (PetscInt b = 0; run->conditions && b < mesh->boundaryCount; b++)
-    PetscCall(PetscViewerASCIIPrintf(viewer, "boundary %s, %" PetscInt_FMT " face%s: %.300s%s\n", mesh->boundaryNames[b],
-                                     mesh->boundaryFaceCounts[b], mesh->boundaryFaceCounts[b] == 1 ? "" : "s",
-                                     run->conditions->descriptions[Holder(run, b)],
-                                     Holder(run, b) == b ? "" : " (from -bc_default)"));
+    PetscCall(PetscViewerASCIIPrintf(
+        viewer, "boundary %s, %" PetscInt_FMT " face%s: %.300s%s\n", mesh->boundaryNames[b],
+        mesh->boundaryFaceCounts[b], mesh->boundaryFaceCounts[b] == 1 ? "" : "s",
+        run->conditions->descriptions[Holder(run, b)], Holder(run, b) == b ? "" : " (from -bc_default)"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

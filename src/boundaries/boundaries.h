@@ -40,7 +40,8 @@ PetscErrorCode FrvmsListBoundaries(const FrvmsMesh *mesh, size_t size, char list
 void FrvmsBoundaryOptionName(const char prefix[], const char name[], char option[FRVMS_OPTION_SIZE]);
 /* Not collective. The mesh whose names that function minds, or NULL. */
 void FrvmsBoundaryOptionsFollow(const FrvmsMesh *mesh);
-/* Collective. A condition's own option of that name: a positive number, or a vector. A number that is not given stays 0. */
+/* Collective. A condition's own option of that name: a positive number, or a vector. A number that is not given stays
+ * 0. */
 PetscErrorCode FrvmsBoundaryOptionPositive(const char prefix[], const char name[], const char help[], PetscReal *value);
 PetscErrorCode FrvmsBoundaryOptionVector(const char prefix[], const char name[], const char help[], PetscReal value[3],
                                          PetscBool *given);

@@ -1,5 +1,6 @@
 /* Mode n is sigma_n cos(k_n . (x - U t) + phi_n), with sigma_n across k_n. At each point the modes are weighted by von
-   Karman's spectrum of the local length, and their sum is mapped so that its time average has the stresses asked for. */
+   Karman's spectrum of the local length, and their sum is mapped so that its time average has the stresses asked for.
+ */
 #include "boundaries/eddies.h"
 #include "base/text.h"
 #include "base/vector3.h"
@@ -53,7 +54,8 @@ PetscErrorCode FrvmsEddiesSetFromOptions(Frvms run, const char prefix[], FrvmsEd
   FrvmsBoundaryOptionName(prefix, "turbulence_file", option);
   PetscCall(FrvmsOptionString(option, "Or a table of its profiles: y, u, uu, vv, ww, uv", sizeof path, path, NULL));
   PetscCall(ReadFormula(run, prefix, "turbulence_coordinate", "What that table's y is; by default y", 1, &coordinate));
-  PetscCall(ReadFormula(run, prefix, "turbulence_length", "The integral length of the eddies", run->units.length, &length));
+  PetscCall(
+      ReadFormula(run, prefix, "turbulence_length", "The integral length of the eddies", run->units.length, &length));
   PetscCall(FrvmsBoundaryOptionPositive(prefix, "turbulence_stretch",
                                         "How much longer they are along the flow; by default 1", &stretch));
   if (!intensity && !path[0] && !coordinate && !length && stretch == 0) PetscFunctionReturn(PETSC_SUCCESS);
@@ -62,11 +64,16 @@ PetscErrorCode FrvmsEddiesSetFromOptions(Frvms run, const char prefix[], FrvmsEd
                prefix, option);
   FrvmsRequire(!coordinate || path[0], run->comm, "%s_turbulence_coordinate needs %s", prefix, option);
   FrvmsRequire(!run->mesh->dummySpan, run->comm,
-               "%s_turbulence_length: turbulence needs a third dimension. Give -mesh_span and -mesh_span_cells", prefix);
+               "%s_turbulence_length: turbulence needs a third dimension. Give -mesh_span and -mesh_span_cells",
+               prefix);
   PetscCall(PetscNew(eddies));
-  **eddies = (FrvmsEddies){.intensity = intensity, .length = length, .coordinate = coordinate,
-                           .stretch = stretch > 0 ? stretch : 1, .unitLength = run->units.length,
-                           .random = FrvmsRandomOfOption(run, prefix), .time = NAN};
+  **eddies = (FrvmsEddies){.intensity = intensity,
+                           .length = length,
+                           .coordinate = coordinate,
+                           .stretch = stretch > 0 ? stretch : 1,
+                           .unitLength = run->units.length,
+                           .random = FrvmsRandomOfOption(run, prefix),
+                           .time = NAN};
   if (path[0]) PetscCall(FrvmsProfilesRead(run, option, path, &(*eddies)->profiles));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -118,7 +125,7 @@ static void FitPeriods(const FrvmsTranslations *periods, PetscReal wave[3])
 
 PetscErrorCode FrvmsEddiesSetUp(Frvms run, FrvmsEddies *eddies, const FrvmsInlet *inlet)
 {
-  FrvmsRandom  random = eddies->random;
+  FrvmsRandom       random = eddies->random;
   FrvmsTranslations periods;
 
   PetscFunctionBeginUser;
@@ -163,7 +170,8 @@ PetscReal FrvmsEddiesLength(const FrvmsEddies *eddies, const PetscReal position[
   if (eddies->intensity) FrvmsFormulaCheck(eddies->intensity, PETSC_FALSE, 0, position, &value, fault);
   if (fault[0]) return length;
   if (eddies->intensity && (value < -1e-9 || value > 1))
-    (void)snprintf(fault, FRVMS_FAULT_SIZE, "The turbulence's intensity is %g, but must be from 0 to 1: 5 %% is 0.05", value);
+    (void)snprintf(fault, FRVMS_FAULT_SIZE, "The turbulence's intensity is %g, but must be from 0 to 1: 5 %% is 0.05",
+                   value);
   if (profiles->rows && !FrvmsProfilesAt(profiles, Coordinate(eddies, position), row))
     (void)snprintf(fault, FRVMS_FAULT_SIZE,
                    "The table of the turbulence covers y from %g to %g, but the inflow reaches %g. Extend it, or map "
@@ -215,7 +223,8 @@ static void Factor(PetscReal matrix[3][3])
 
       for (PetscInt k = 0; k < j; k++) matrix[i][j] -= matrix[i][k] * matrix[j][k];
       if (i == j) matrix[i][j] = sqrt(fmax(matrix[i][j], 0));
-      else if (matrix[j][j] > 0) matrix[i][j] = PetscClipInterval(matrix[i][j] / matrix[j][j], -sqrt(diagonal), sqrt(diagonal));
+      else if (matrix[j][j] > 0)
+        matrix[i][j] = PetscClipInterval(matrix[i][j] / matrix[j][j], -sqrt(diagonal), sqrt(diagonal));
       else matrix[i][j] = 0;
     }
 }
@@ -232,12 +241,14 @@ static void Weigh(const FrvmsEddies *eddies, const PetscReal position[3], PetscR
 
   for (PetscInt n = 0; n < MODES; n++) {
     const PetscReal k = eddies->sizes[n] / peak, phase = FrvmsDot3(eddies->waves[n], position) + eddies->phases[n];
-    const PetscReal energy = pow(k, 5) / pow(1 + k * k, 17.0 / 6) * exp(-2 * PetscSqr(eddies->sizes[n] / eddies->cutoff));
-    PetscReal       parts[3] = {0};
+    const PetscReal energy =
+        pow(k, 5) / pow(1 + k * k, 17.0 / 6) * exp(-2 * PetscSqr(eddies->sizes[n] / eddies->cutoff));
+    PetscReal parts[3] = {0};
 
     point->cosines[n / LANES][n % LANES] = (float)(sqrt(energy) * cos(phase));
     point->sines[n / LANES][n % LANES] = (float)(sqrt(energy) * sin(phase));
-    for (PetscInt i = 0; i < 9; i++) parts[i / 3] += axes[i / 3][i % 3] * eddies->polarisations[i % 3][n / LANES][n % LANES];
+    for (PetscInt i = 0; i < 9; i++)
+      parts[i / 3] += axes[i / 3][i % 3] * eddies->polarisations[i % 3][n / LANES][n % LANES];
     for (PetscInt i = 0; i < 9; i++) covariance[i / 3][i % 3] += energy * parts[i / 3] * parts[i % 3] / 2;
   }
 }
@@ -252,7 +263,8 @@ void *FrvmsEddiesPrepare(const FrvmsEddies *eddies, const PetscReal position[3],
     row[FRVMS_PROFILE_UU] = row[FRVMS_PROFILE_VV] = row[FRVMS_PROFILE_WW] = PetscSqr(intensity * speed);
   } else FrvmsProfilesAt(&eddies->profiles, Coordinate(eddies, position), row);
   if (!FindAxes(eddies, position, axes)) row[FRVMS_PROFILE_UV] = 0;
-  PetscReal want[3][3] = {{row[FRVMS_PROFILE_UU]}, {row[FRVMS_PROFILE_UV], row[FRVMS_PROFILE_VV]}, {0, 0, row[FRVMS_PROFILE_WW]}};
+  PetscReal want[3][3] = {
+      {row[FRVMS_PROFILE_UU]}, {row[FRVMS_PROFILE_UV], row[FRVMS_PROFILE_VV]}, {0, 0, row[FRVMS_PROFILE_WW]}};
 
   Weigh(eddies, position, axes, point, have);
   Factor(have);

@@ -44,14 +44,15 @@ PetscErrorCode FrvmsGivenDestroy(FrvmsGiven *given)
 PetscErrorCode FrvmsGivenRead(Frvms run, FrvmsGiven *given, FrvmsGivenKind kind, const char help[])
 {
   const FrvmsUnits *si = &run->units;
-  const PetscReal   units[FRVMS_GIVEN_KINDS] = {si->speed,       1,           si->pressure, si->temperature, si->pressure,
-                                                si->temperature, si->heatFlux};
-  FrvmsFormula    **formula = &given->formulas[kind];
-  char              option[FRVMS_OPTION_SIZE];
+  const PetscReal units[FRVMS_GIVEN_KINDS] = {si->speed,       1,           si->pressure, si->temperature, si->pressure,
+                                              si->temperature, si->heatFlux};
+  FrvmsFormula  **formula = &given->formulas[kind];
+  char            option[FRVMS_OPTION_SIZE];
 
   PetscFunctionBeginUser;
   FrvmsBoundaryOptionName(given->prefix, kinds[kind].name, option);
-  PetscCall(FrvmsOptionFormula(run, &(FrvmsFormulaRule){option, help, kinds[kind].count, PETSC_TRUE, units[kind]}, formula));
+  PetscCall(
+      FrvmsOptionFormula(run, &(FrvmsFormulaRule){option, help, kinds[kind].count, PETSC_TRUE, units[kind]}, formula));
   if (!*formula) PetscFunctionReturn(PETSC_SUCCESS);
   given->timed = (PetscBool)(given->timed || FrvmsFormulaUsesTime(*formula));
   given->varies = (PetscBool)(given->varies || given->timed || FrvmsFormulaUsesPlace(*formula));

@@ -99,10 +99,13 @@ PetscErrorCode FrvmsBoundaryCreateInflow(Frvms run, const char prefix[], FrvmsBo
   PetscCall(FrvmsGivenRead(run, outside->given, FRVMS_GIVEN_DIRECTION,
                            "Direction of the flow at a total pressure; by default normal to the boundary"));
   PetscCall(FrvmsEddiesSetFromOptions(run, prefix, &outside->eddies));
-  FrvmsRequire(!formulas[FRVMS_GIVEN_TOTAL_PRESSURE] ||
-                   !(formulas[FRVMS_GIVEN_VELOCITY] || formulas[FRVMS_GIVEN_PRESSURE] || formulas[FRVMS_GIVEN_TEMPERATURE]),
-               run->comm, "With %s_total_pressure the flow finds its own velocity, pressure and temperature. Give "
-               "%s_direction and %s_total_temperature in their place", prefix, prefix, prefix);
+  FrvmsRequire(
+      !formulas[FRVMS_GIVEN_TOTAL_PRESSURE] ||
+          !(formulas[FRVMS_GIVEN_VELOCITY] || formulas[FRVMS_GIVEN_PRESSURE] || formulas[FRVMS_GIVEN_TEMPERATURE]),
+      run->comm,
+      "With %s_total_pressure the flow finds its own velocity, pressure and temperature. Give "
+      "%s_direction and %s_total_temperature in their place",
+      prefix, prefix, prefix);
   FrvmsRequire(!formulas[FRVMS_GIVEN_TOTAL_TEMPERATURE] || !formulas[FRVMS_GIVEN_TEMPERATURE], run->comm,
                "Give only one of %s_temperature and %s_total_temperature", prefix, prefix);
   FrvmsRequire(formulas[FRVMS_GIVEN_TOTAL_PRESSURE] || !formulas[FRVMS_GIVEN_DIRECTION], run->comm,

@@ -60,7 +60,8 @@ static PetscErrorCode Survey(Frvms run, const FrvmsOutside *outside, FrvmsInlet 
     if (outside->given->formulas[FRVMS_GIVEN_DIRECTION]) CheckDirection(outside, &patch, fault);
     PetscCall(FrvmsOperatorGetCellNodes(run->op, face / 6, positions, NULL));
     for (PetscInt n = 0; outside->eddies && n < size * size; n++)
-      inlet->length = fmax(inlet->length, FrvmsEddiesLength(outside->eddies, &positions[3 * FrvmsNodeOfFace(size, face % 6, n)], fault));
+      inlet->length = fmax(
+          inlet->length, FrvmsEddiesLength(outside->eddies, &positions[3 * FrvmsNodeOfFace(size, face % 6, n)], fault));
   }
   PetscCall(PetscFree(positions));
   PetscCall(FrvmsAgree(run->comm, FRVMS_ERR_INPUT, fault));

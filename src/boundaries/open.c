@@ -19,8 +19,10 @@ PetscErrorCode FrvmsOpenBoundaryCreate(Frvms run, const char prefix[], FrvmsBoun
   *boundary = (FrvmsBoundary){.context = outside, .kind = FRVMS_BOUNDARY_OPEN, .destroy = Destroy};
   PetscCall(FrvmsGivenCreate(run, prefix, &outside->given));
   PetscCall(FrvmsGivenRead(run, outside->given, FRVMS_GIVEN_VELOCITY, "Velocity outside; by default the flow's"));
-  PetscCall(FrvmsGivenRead(run, outside->given, FRVMS_GIVEN_PRESSURE, "Pressure outside over the reference; by default the flow's"));
-  PetscCall(FrvmsGivenRead(run, outside->given, FRVMS_GIVEN_TEMPERATURE, "Temperature outside over the reference; by default the flow's"));
+  PetscCall(FrvmsGivenRead(run, outside->given, FRVMS_GIVEN_PRESSURE,
+                           "Pressure outside over the reference; by default the flow's"));
+  PetscCall(FrvmsGivenRead(run, outside->given, FRVMS_GIVEN_TEMPERATURE,
+                           "Temperature outside over the reference; by default the flow's"));
   PetscCall(FrvmsBoundaryOptionPositive(prefix, "sponge_width", "Depth of a layer that damps towards the state outside",
                                         &outside->spongeWidth));
   /* With this default, sound loses a factor e on its way in, and again on its way back. */

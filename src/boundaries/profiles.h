@@ -3,7 +3,15 @@
 #include "formula/formula.h"
 
 /* u is along the flow, v along the coordinate, and w across both. */
-enum { FRVMS_PROFILE_Y, FRVMS_PROFILE_U, FRVMS_PROFILE_UU, FRVMS_PROFILE_VV, FRVMS_PROFILE_WW, FRVMS_PROFILE_UV, FRVMS_PROFILE_COLUMNS };
+enum {
+  FRVMS_PROFILE_Y,
+  FRVMS_PROFILE_U,
+  FRVMS_PROFILE_UU,
+  FRVMS_PROFILE_VV,
+  FRVMS_PROFILE_WW,
+  FRVMS_PROFILE_UV,
+  FRVMS_PROFILE_COLUMNS
+};
 
 typedef struct {
   PetscInt rows;

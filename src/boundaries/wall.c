@@ -44,11 +44,13 @@ static PetscErrorCode ReadHeating(Frvms run, const char prefix[], FrvmsGiven *gi
   PetscCall(FrvmsGivenRead(run, given, FRVMS_GIVEN_HEAT_FLUX, "Heat per unit area and time into the fluid"));
   FrvmsBoundaryOptionName(prefix, "temperature", option);
   PetscCall(FrvmsSettingGet(option, &temperature));
-  if (!given->formulas[FRVMS_GIVEN_HEAT_FLUX])
-    PetscCall(FrvmsGivenRead(run, given, FRVMS_GIVEN_TEMPERATURE,
-                             "Wall temperature over the reference; without it or a heat flux, adiabatic"));
-  else if (temperature && temperature->origin != FRVMS_SUGGESTED)
-    PetscCall(FrvmsOptionRefuse(option, "a wall has a temperature or a heat flux, not both"));
+  const PetscBool heated = (PetscBool)(given->formulas[FRVMS_GIVEN_HEAT_FLUX] != NULL);
+
+  if (heated && temperature && temperature->origin == FRVMS_SUGGESTED) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsGivenRead(run, given, FRVMS_GIVEN_TEMPERATURE,
+                           "Wall temperature over the reference; without it or a heat flux, adiabatic"));
+  if (heated && given->formulas[FRVMS_GIVEN_TEMPERATURE])
+    PetscCall(FrvmsOptionRefuse(option, "a wall has a temperature or a heat flux, not both; set one to none"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -13,6 +13,7 @@ typedef struct {
   FrvmsSourceFormulas sources;
   FrvmsDrive          drive;
   PetscBool           replaced, driven;
+  PetscReal           inexact; /* 1 once the exact solution has ceased to hold; checkpoints keep it */
 } Amended;
 
 static FrvmsPrimitive Initial(void *context, PetscReal time, const PetscReal position[3])
@@ -84,10 +85,14 @@ static PetscErrorCode Start(void *context, Frvms run)
   PetscFunctionBeginUser;
   PetscCall(FrvmsFormulasCheckSpan(run));
   if (amended->replaced && run->initialFrom[0] && !run->restarted)
-    PetscCall(FrvmsNote(run->comm, "-initial_from gives the whole first state. The -initial_* formulas give only what lies outside open boundaries"));
+    PetscCall(FrvmsNote(run->comm, "-initial_from gives the whole first state. The -initial_* formulas give only what "
+                                   "lies outside open boundaries"));
   if (!amended->first.velocity && !run->initialFrom[0]) PetscCall(FrvmsFlowCheckFit(run, &amended->inner, &fits));
-  if (!fits) run->flow.exact = NULL;
-  if (amended->first.added) run->stateReplaced = PETSC_TRUE;
+  if (!fits || run->stateReplaced || amended->inexact > 0 || amended->replaced || amended->first.added ||
+      amended->driven || amended->sources.force || amended->sources.heat) {
+    run->stateReplaced = PETSC_TRUE;
+    amended->inexact = 1;
+  }
   if (amended->first.added && !run->restarted) PetscCall(FrvmsFirstStateDisturb(run, &amended->first));
   if (amended->inner.start) PetscCall(amended->inner.start(amended->inner.context, run));
   if (amended->driven) PetscCall(FrvmsDriveStart(run, &amended->drive));
@@ -137,8 +142,9 @@ PetscErrorCode FrvmsFlowAmend(Frvms run)
   PetscCall(FrvmsSourceFormulasSetFromOptions(run, &amended->sources));
   PetscCall(FrvmsDriveSetFromOptions(run, &amended->drive));
   PetscCall(FrvmsDriveIsAsked(&amended->driven));
-  if (amended->inner.exact && !amended->replaced && !amended->driven && !amended->sources.force && !amended->sources.heat)
-    run->flow.exact = Exact;
+  PetscCall(FrvmsKeepNumber(run, "flow_inexact", &amended->inexact));
+  /* Open boundaries follow the exact solution, and else the first state. */
+  if (amended->inner.exact && !amended->replaced) run->flow.exact = Exact;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

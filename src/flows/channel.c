@@ -115,7 +115,7 @@ static PetscErrorCode FindBounds(const FrvmsMesh *mesh, PetscReal lower[3], Pets
 static PetscErrorCode CheckPeriods(Frvms run)
 {
   FrvmsTranslations periods;
-  char         list[512];
+  char              list[512];
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsFindTranslations(run->mesh, &periods));
@@ -146,7 +146,7 @@ static PetscErrorCode SetUp(void *context, Frvms run)
   for (PetscInt n = 0; n < PROFILE_SAMPLES; n++) bulk += WallLaw(channel->reynoldsTau * (n + 0.5) / PROFILE_SAMPLES);
   channel->frictionVelocity = PROFILE_SAMPLES / bulk;
   channel->drive.force = channel->laminar ? 3 * run->gas.viscosity / PetscSqr(channel->halfHeight)
-                                    : PetscSqr(channel->frictionVelocity) / channel->halfHeight;
+                                          : PetscSqr(channel->frictionVelocity) / channel->halfHeight;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -154,7 +154,8 @@ static PetscErrorCode Start(void *context, Frvms run)
 {
   Channel *channel = context;
 
-  if (channel->pressureGradient >= 0) channel->drive.force = channel->pressureGradient * run->units.length / run->units.stress;
+  if (channel->pressureGradient >= 0)
+    channel->drive.force = channel->pressureGradient * run->units.length / run->units.stress;
   return FrvmsDriveStart(run, &channel->drive);
 }
 
@@ -180,7 +181,7 @@ static PetscErrorCode SuggestOptions(Frvms run)
 
 PetscErrorCode FrvmsFlowCreateChannel(Frvms run, FrvmsFlow *flow)
 {
-  Channel *channel;
+  Channel  *channel;
   PetscBool driven;
 
   PetscFunctionBeginUser;

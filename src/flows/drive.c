@@ -69,9 +69,9 @@ static PetscBool IsPeriodic(const FrvmsTranslations *periods, const PetscReal di
 
 PetscErrorCode FrvmsDriveSetUp(Frvms run, FrvmsDrive *drive)
 {
-  PetscReal   *direction = drive->direction;
-  const char  *option = drive->massFlow > 0 ? "-flow_rate" : "-flow_bulk_velocity";
-  char         list[512];
+  PetscReal        *direction = drive->direction;
+  const char       *option = drive->massFlow > 0 ? "-flow_rate" : "-flow_bulk_velocity";
+  char              list[512];
   FrvmsTranslations periods;
 
   PetscFunctionBeginUser;

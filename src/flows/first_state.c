@@ -14,8 +14,10 @@ PetscErrorCode FrvmsFirstStateSetFromOptions(Frvms run, FrvmsFirstState *first, 
       {"-initial_velocity", "The first velocity", 3, PETSC_FALSE, units->speed},
       {"-initial_pressure", "The first pressure over the reference", 1, PETSC_FALSE, units->pressure},
       {"-initial_temperature", "The first temperature over the reference", 1, PETSC_FALSE, units->temperature},
-      {"-initial_added_velocity", "Added to the first velocity, also to that of -initial_from", 3, PETSC_FALSE, units->speed}};
-  FrvmsFormula **const formulas[] = {&first->density, &first->velocity, &first->pressure, &first->temperature, &first->added};
+      {"-initial_added_velocity", "Added to the first velocity, also to that of -initial_from", 3, PETSC_FALSE,
+       units->speed}};
+  FrvmsFormula **const formulas[] = {&first->density, &first->velocity, &first->pressure, &first->temperature,
+                                     &first->added};
 
   PetscFunctionBeginUser;
   for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(rules); f++)

@@ -97,6 +97,7 @@ PetscErrorCode FrvmsFlowCheckPlane(Frvms run, Vec state)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPIU_REAL, MPI_MAX, run->comm));
   FrvmsRequire(largest < 1e-9, run->comm,
                "The first state of -flow_type %s varies along z, but the mesh is plane. Give it a span with -mesh_span "
-               "and -mesh_span_cells, or choose a plane flow such as -flow_type uniform", run->flowName);
+               "and -mesh_span_cells, or choose a plane flow such as -flow_type uniform",
+               run->flowName);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,8 +8,8 @@ PetscErrorCode FrvmsFlowsRegisterAll(void);
 /* Collective, once the flow and the gas are read. Wraps run->flow in one that follows -initial_*, -source_force,
    -source_heat and -flow_rate. */
 PetscErrorCode FrvmsFlowAmend(Frvms run);
-/* Collective, after the set-up of the boundaries. The mean velocity outside the far fields, or else the inflows; or else
-   the unit vector along which the flow is driven, or x. */
+/* Collective, after the set-up of the boundaries. The mean velocity outside the far fields, or else the inflows; or
+   else the unit vector along which the flow is driven, or x. */
 PetscErrorCode FrvmsFreeStream(Frvms run, PetscReal velocity[3]);
 
 /* Collective: the FrvmsFlowCreateFunction of each. */

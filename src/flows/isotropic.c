@@ -127,8 +127,8 @@ static void DrawMode(const Isotropic *isotropic, const PetscInt mode[3], FrvmsCo
   const PetscReal angle = FrvmsRandomBetween(&random, 0, 2 * PETSC_PI), shares[2] = {cos(angle), sin(angle)};
 
   for (PetscInt n = 0; n < 2; n++) {
-    const PetscReal size = 2 * isotropic->amplitudes[shell] * shares[n] / sqrt(FrvmsDot3(across[n], across[n]));
-    const FrvmsComplex   factor = size * cexp(_Complex_I * FrvmsRandomBetween(&random, 0, 2 * PETSC_PI));
+    const PetscReal    size = 2 * isotropic->amplitudes[shell] * shares[n] / sqrt(FrvmsDot3(across[n], across[n]));
+    const FrvmsComplex factor = size * cexp(_Complex_I * FrvmsRandomBetween(&random, 0, 2 * PETSC_PI));
 
     for (PetscInt d = 0; d < 3; d++) coefficient[d] += factor * across[n][d];
   }
@@ -155,7 +155,7 @@ static PetscErrorCode SumSeries(const Isotropic *isotropic, Frvms run, PetscReal
 static PetscErrorCode ReadSpectrum(Isotropic *isotropic, Frvms run)
 {
   const PetscInt most = isotropic->mostShells;
-  FrvmsTable      table;
+  FrvmsTable     table;
 
   PetscFunctionBeginUser;
   FrvmsRequire(isotropic->path[0], run->comm,
@@ -234,8 +234,8 @@ PetscErrorCode FrvmsFlowCreateIsotropic(Frvms run, FrvmsFlow *flow)
                             &isotropic->speed, NULL));
   PetscCall(FrvmsOptionInt("-isotropic_shells", "Shells that get energy; by default a third of the nodes along an edge",
                            1, PETSC_MAX_INT, &isotropic->shells, NULL));
-  PetscCall(FrvmsOptionInt("-isotropic_cycles", "Develop the start: run, scale each shell back, this many times", 0, 1000,
-                           &isotropic->cycles, NULL));
+  PetscCall(FrvmsOptionInt("-isotropic_cycles", "Develop the start: run, scale each shell back, this many times", 0,
+                           1000, &isotropic->cycles, NULL));
   PetscCall(FrvmsOptionReal("-isotropic_cycle_time", "The time of each; by default a turnover of the quickest shell",
                             FRVMS_POSITIVE, PETSC_MAX_REAL, &isotropic->cycleTime, NULL));
   PetscCall(FrvmsRandomSetFromOptions(&isotropic->random));

@@ -22,7 +22,7 @@ static void AddUnsteady(void *context, PetscReal time, PetscInt count, const Pet
                         const PetscReal state[], PetscReal rate[])
 {
   const FrvmsSourceFormulas *sources = context;
-  const PetscBool            forced = FrvmsFormulaUsesTime(sources->force), heated = FrvmsFormulaUsesTime(sources->heat);
+  const PetscBool forced = FrvmsFormulaUsesTime(sources->force), heated = FrvmsFormulaUsesTime(sources->heat);
 
   for (PetscInt n = 0; n < count; n++, position += 3, state += FRVMS_VARIABLES, rate += FRVMS_VARIABLES) {
     PetscReal values[VALUES] = {0};
@@ -39,7 +39,8 @@ static void Sample(FrvmsFormula *formula, const PetscReal position[3], PetscReal
 {
   PetscReal passing[3];
 
-  if (formula) FrvmsFormulaCheck(formula, PETSC_FALSE, 0, position, FrvmsFormulaUsesTime(formula) ? passing : values, fault);
+  if (formula)
+    FrvmsFormulaCheck(formula, PETSC_FALSE, 0, position, FrvmsFormulaUsesTime(formula) ? passing : values, fault);
 }
 
 PetscErrorCode FrvmsSourceFormulasSetUp(Frvms run, FrvmsSourceFormulas *sources)
@@ -61,7 +62,8 @@ PetscErrorCode FrvmsSourceFormulasSetUp(Frvms run, FrvmsSourceFormulas *sources)
       Sample(sources->heat, &positions[3 * n], &node[HEAT], fault);
     }
   }
-  if ((sources->force && !forced) || (sources->heat && !heated)) PetscCall(FrvmsOperatorSetSteadySource(run->op, values));
+  if ((sources->force && !forced) || (sources->heat && !heated))
+    PetscCall(FrvmsOperatorSetSteadySource(run->op, values));
   PetscCall(PetscFree2(positions, values));
   PetscCall(FrvmsAgree(run->comm, FRVMS_ERR_INPUT, fault));
   if (forced || heated) PetscCall(FrvmsOperatorAddSource(run->op, AddUnsteady, sources));

@@ -49,9 +49,9 @@ static void DrawModes(TaylorGreen *vortex, FrvmsRandom random)
 static FrvmsPrimitive Initial(void *context, PetscReal time, const PetscReal position[3])
 {
   const TaylorGreen *vortex = context;
-  const PetscReal reference = vortex->gas->pressure, x = position[0], y = position[1], z = position[2];
-  const PetscReal pressure = reference + (cos(2 * x) + cos(2 * y)) * (cos(2 * z) + 2) / 16;
-  FrvmsPrimitive state = {pressure / reference, {sin(x) * cos(y) * cos(z), -cos(x) * sin(y) * cos(z), 0}, pressure};
+  const PetscReal    reference = vortex->gas->pressure, x = position[0], y = position[1], z = position[2];
+  const PetscReal    pressure = reference + (cos(2 * x) + cos(2 * y)) * (cos(2 * z) + 2) / 16;
+  FrvmsPrimitive     state = {pressure / reference, {sin(x) * cos(y) * cos(z), -cos(x) * sin(y) * cos(z), 0}, pressure};
 
   if (vortex->perturbation > 0) Perturb(vortex, position, state.velocity);
   return state;
@@ -70,9 +70,9 @@ static PetscErrorCode SetUp(void *context, Frvms run)
 
 PetscErrorCode FrvmsFlowCreateTaylorGreen(Frvms run, FrvmsFlow *flow)
 {
-  FrvmsDomain domain;
+  FrvmsDomain  domain;
   TaylorGreen *vortex;
-  FrvmsRandom random = 0;
+  FrvmsRandom  random = 0;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&vortex));
@@ -89,8 +89,8 @@ PetscErrorCode FrvmsFlowCreateTaylorGreen(Frvms run, FrvmsFlow *flow)
   PetscCall(FrvmsSuggestDomain(&domain, NULL));
   if (run->mirrored) PetscCall(FrvmsOptionSuggest("-bc_default", "symmetry"));
   PetscCall(FrvmsOptionSuggest("-ts_max_time", "20"));
-  PetscCall(FrvmsOptionReal("-tgv_perturbation", "Root mean square of a random velocity that keeps the mirror planes", 0,
-                            1, &vortex->perturbation, NULL));
+  PetscCall(FrvmsOptionReal("-tgv_perturbation", "Root mean square of a random velocity that keeps the mirror planes",
+                            0, 1, &vortex->perturbation, NULL));
   PetscCall(FrvmsRandomSetFromOptions(&random));
   DrawModes(vortex, random);
   PetscFunctionReturn(PETSC_SUCCESS);

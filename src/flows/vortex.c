@@ -35,13 +35,15 @@ static FrvmsPrimitive State(void *context, PetscReal time, const PetscReal posit
 
 static PetscErrorCode SetUp(void *context, Frvms run)
 {
-  FrvmsVortex *vortex = context;
+  FrvmsVortex      *vortex = context;
   FrvmsTranslations periods = {0};
 
   PetscFunctionBeginUser;
   if (vortex->speed != 0) PetscCall(FrvmsFindTranslations(run->mesh, &periods));
-  for (PetscInt d = 0; d < 2; d++) vortex->periods[d] = FrvmsPeriodAlong(&periods, (const PetscReal[]){d == 0, d == 1, 0});
-  PetscCall(FrvmsWarnOfUnits(run, "-flow_velocity", (FrvmsExtremes){.speed = sqrt(FrvmsDot3(vortex->velocity, vortex->velocity))}));
+  for (PetscInt d = 0; d < 2; d++)
+    vortex->periods[d] = FrvmsPeriodAlong(&periods, (const PetscReal[]){d == 0, d == 1, 0});
+  PetscCall(FrvmsWarnOfUnits(run, "-flow_velocity",
+                             (FrvmsExtremes){.speed = sqrt(FrvmsDot3(vortex->velocity, vortex->velocity))}));
   FrvmsRequire(CoreCooling(vortex) < 1, run->comm,
                "-vortex_speed %g leaves a vacuum in the core; at this Mach number its size must be below %g",
                vortex->speed * run->units.speed, fabs(vortex->speed) * run->units.speed / sqrt(CoreCooling(vortex)));
@@ -50,9 +52,9 @@ static PetscErrorCode SetUp(void *context, Frvms run)
 
 PetscErrorCode FrvmsVortexCreate(Frvms run, PetscReal speed, FrvmsFlow *flow)
 {
-  FrvmsVortex *vortex;
+  FrvmsVortex    *vortex;
   const PetscReal unit = run->units.speed;
-  PetscInt     three = 3, two = 2;
+  PetscInt        three = 3, two = 2;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&vortex));

@@ -2,9 +2,9 @@
 #include <muParserDLL.h>
 
 static const char *const variables[] = {"x", "y", "z", "t", NULL};
-static const char *const functions[] = {"sin",   "cos",   "tan",   "asin",  "acos", "atan", "atan2", "sinh", "cosh",
-                                        "tanh",  "asinh", "acosh", "atanh", "exp",  "log",  "ln",    "log2", "log10",
-                                        "sqrt",  "pow",   "abs",   "sign",  "min",  "max",  "sum",   "avg",  "rint",
+static const char *const functions[] = {"sin",   "cos",   "tan",   "asin",  "acos",   "atan", "atan2", "sinh", "cosh",
+                                        "tanh",  "asinh", "acosh", "atanh", "exp",    "log",  "ln",    "log2", "log10",
+                                        "sqrt",  "pow",   "abs",   "sign",  "min",    "max",  "sum",   "avg",  "rint",
                                         "floor", "ceil",  "mod",   "erf",   "random", NULL};
 
 /* Before muParser 2.3.3 a function cannot be given a context. */
@@ -97,11 +97,20 @@ static char *Explain(const char text[], void *parser, const FrvmsConstants *cons
   return fault;
 }
 
+/* Fortran prints 1.0-100 for 1e-100, but with one digit before the point: 373.15-273 is a difference. */
+static bool IsNumber(const char word[], double *value)
+{
+  char        *end;
+  const double start = strtod(word, &end);
+
+  return !((*end == '-' || *end == '+') && fabs(start) >= 10) && FrvmsParseNumber(word, value);
+}
+
 char *FrvmsExpressionParse(const char text[], const FrvmsConstants *constants, FrvmsExpression *expression,
                            size_t *position)
 {
   char      *copy = FrvmsFormat("%s", text);
-  const bool empty = !FrvmsTrim(copy)[0], number = FrvmsParseNumber(FrvmsTrim(copy), &expression->value);
+  const bool empty = !FrvmsTrim(copy)[0], number = IsNumber(FrvmsTrim(copy), &expression->value);
 
   free(copy);
   *position = 0;

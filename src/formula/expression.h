@@ -13,7 +13,7 @@ typedef struct {
 
 /* muParser keeps the addresses of the variables, so an expression must not move. */
 typedef struct {
-  void       *parser; /* NULL for a plain number */
+  void       *parser;                        /* NULL for a plain number */
   bool        usesPlace, usesSpan, usesTime; /* the second: z itself */
   double      place[3], time;
   double      value; /* the last one */

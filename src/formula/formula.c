@@ -93,7 +93,8 @@ static PetscErrorCode ReadText(const char name[], const char help[], const char 
   PetscFunctionBeginUser;
   PetscCall(FrvmsSettingGet(name, &setting));
   /* Text options know how to be switched off, but they would take a formula for a path. */
-  if (setting && FrvmsSameWord(setting->value, "none")) PetscCall(FrvmsOptionString(name, help, 8, (char[8]){""}, NULL));
+  if (setting && FrvmsSameWord(setting->value, "none"))
+    PetscCall(FrvmsOptionString(name, help, 8, (char[8]){""}, NULL));
   else PetscCall(FrvmsOptionMention(name, help, allowed));
   PetscCall(FrvmsSettingGet(name, &setting));
   if (setting && !setting->value[0]) PetscCall(FrvmsOptionRefuse(name, "the value is missing; expected %s", allowed));
@@ -185,7 +186,7 @@ PetscErrorCode FrvmsOptionFormula(Frvms run, const FrvmsFormulaRule *rule, Frvms
                              .length = run->units.length,
                              .time = run->units.time,
                              .run = run,
-.next = run->formulas->formulas};
+                             .next = run->formulas->formulas};
   run->formulas->formulas = *formula;
   const PetscErrorCode status = ParseParts(run, rule, allowed, text, *formula);
 
@@ -200,14 +201,16 @@ PetscErrorCode FrvmsFormulasCheckSpan(Frvms run)
   for (const FrvmsFormula *formula = run->formulas->formulas; formula && run->mesh->dummySpan; formula = formula->next)
     for (PetscInt i = 0; i < formula->count; i++)
       if (formula->parts[i].usesSpan)
-        PetscCall(FrvmsOptionRefuse(formula->name, "a plane mesh has no z. For a span, give -mesh_span and -mesh_span_cells"));
+        PetscCall(FrvmsOptionRefuse(formula->name,
+                                    "a plane mesh has no z. For a span, give -mesh_span and -mesh_span_cells"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static void Evaluate(FrvmsFormula *formula, bool all, PetscReal time, const PetscReal position[3], PetscReal values[])
 {
   const PetscReal length = formula->length;
-  const double    place[3] = {position[0] * length, position[1] * length, formula->run->mesh->dummySpan ? 0 : position[2] * length};
+  const double    place[3] = {position[0] * length, position[1] * length,
+                           formula->run->mesh->dummySpan ? 0 : position[2] * length};
 
   for (PetscInt i = 0; i < formula->count; i++)
     if (all || formula->parts[i].usesTime)

@@ -19,7 +19,8 @@ PetscErrorCode FrvmsFormulasCheckSpan(Frvms run);
 /* Not collective. Frees those, and every formula of the run. */
 PetscErrorCode FrvmsFormulasDestroy(Frvms run);
 
-/* Collective. Declares the option, and refuses a bad formula. `formula` is NULL if it is not set, and else the run's. */
+/* Collective. Declares the option, and refuses a bad formula. `formula` is NULL if it is not set, and else the run's.
+ */
 PetscErrorCode FrvmsOptionFormula(Frvms run, const FrvmsFormulaRule *rule, FrvmsFormula **formula);
 
 /* None of the rest is collective. This gives a sequence of its own for each option's name, from -flow_seed. */
@@ -36,5 +37,5 @@ enum { FRVMS_FAULT_SIZE = 512 };
 
 /* As FrvmsFormulaEvaluate. If a value is not finite, or is not positive and must be, and `fault` is still
    empty, it gets a description for FrvmsAgree. */
-void FrvmsFormulaCheck(FrvmsFormula *formula, PetscBool positive, PetscReal time, const PetscReal position[3], PetscReal values[],
-                       char fault[FRVMS_FAULT_SIZE]);
+void FrvmsFormulaCheck(FrvmsFormula *formula, PetscBool positive, PetscReal time, const PetscReal position[3],
+                       PetscReal values[], char fault[FRVMS_FAULT_SIZE]);

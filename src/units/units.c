@@ -9,7 +9,7 @@ typedef struct {
 static const PetscReal   freezing = 273.15;
 static const char *const speciesNames[] = {"air", "nitrogen", "argon", NULL};
 static const Species     species[] = {
-    {287.05, 1.4, 0.71, 1.716e-5, 110.4}, {296.80, 1.4, 0.72, 1.663e-5, 107}, {208.13, 5.0 / 3, 0.67, 2.125e-5, 144}};
+        {287.05, 1.4, 0.71, 1.716e-5, 110.4}, {296.80, 1.4, 0.72, 1.663e-5, 107}, {208.13, 5.0 / 3, 0.67, 2.125e-5, 144}};
 
 static PetscErrorCode ReadPositive(const char name[], const char help[], PetscReal *value, PetscBool *given)
 {
@@ -72,7 +72,8 @@ PetscErrorCode FrvmsUnitsSetFromOptions(MPI_Comm comm, FrvmsUnits *units)
   if (units->si) length = 1, pressure = 101325, temperature = 288.15, chosen = 0;
   PetscCall(ReadPositive("-units_length", "The unit length, that of the mesh, in m; by default 1", &length, NULL));
   PetscCall(ReadPositive("-units_pressure", "The reference pressure in Pa; by default 101325", &pressure, NULL));
-  PetscCall(ReadPositive("-units_temperature", "The reference temperature in K; by default 288.15", &temperature, NULL));
+  PetscCall(
+      ReadPositive("-units_temperature", "The reference temperature in K; by default 288.15", &temperature, NULL));
   PetscCall(FrvmsOptionChoice("-units_gas", "The gas; by default air", speciesNames, &chosen, NULL));
   if (units->si) {
     gas = species[chosen];
@@ -80,8 +81,8 @@ PetscErrorCode FrvmsUnitsSetFromOptions(MPI_Comm comm, FrvmsUnits *units)
     viscosity = Viscosity(&gas, temperature);
   }
   PetscCall(ReadPositive("-units_gas_constant", "In J/(kg K); by default the gas's", &gasConstant, NULL));
-  PetscCall(ReadPositive("-units_viscosity", "In Pa s at the reference temperature; by default the gas's", &viscosity,
-                         NULL));
+  PetscCall(
+      ReadPositive("-units_viscosity", "In Pa s at the reference temperature; by default the gas's", &viscosity, NULL));
   FrvmsRequire(units->si || (chosen < 0 && length + pressure + temperature + gasConstant + viscosity == 0), comm,
                "The -units_* options need -units_speed, the unit speed in m/s");
   if (!units->si) PetscFunctionReturn(PETSC_SUCCESS);

@@ -1,4 +1,5 @@
-/* The SI values of the solver's units. The solver itself stays scaled: these convert what goes in and what comes out. */
+/* The SI values of the solver's units. The solver itself stays scaled: these convert what goes in and what comes out.
+ */
 #pragma once
 #include <frvms/types.h>
 
