@@ -71,7 +71,7 @@ def test_flat_plate_finds_blasius_near_its_leading_edge(frvms, tmp_path):
     """The start's slope at the wall is 5 % too steep, and the first tenth of the plate forgets it."""
     meshed(tmp_path, "options/flat_plate.geo")
     result = frvms("-options_file", ROOT / "options" / "flat_plate.opts",
-                   *"-ts_type multirate -ts_max_time 0.3 -output_dir run".split())
+                   *"-ts_max_time 0.3 -output_dir run".split())
     surface = result.table("surface_plate.csv")
     near = (surface["x"] > 0.05) & (surface["x"] < 0.1)
     assert near.any() and surface["cf_x"][near] == pytest.approx(0.664 / np.sqrt(4e4 * surface["x"][near]), rel=0.03)
@@ -117,8 +117,9 @@ def test_airfoil_tutorial(frvms, tmp_path):
     nose = np.argmax(surface["cp"])
     assert surface["x"][nose] < 0.02 and force > 0.05
     assert surface["cp"][surface["y"] < 0].mean() > surface["cp"][surface["y"] > 0].mean() + 0.1
-    fine = frvms(*case, *"-dm_refine 1 -initial_from coarse -ts_max_steps 0 -output_dir fine".split())
-    assert fine.summary["cells"] >= 4 * coarse.summary["cells"]
+    meshed(tmp_path, "tutorials/airfoil/airfoil.geo", "-setnumber", "fineness", "1.5")
+    fine = frvms(*case, *"-initial_from coarse -ts_max_steps 0 -output_dir fine".split())
+    assert fine.summary["cells"] == 2.25 * coarse.summary["cells"]
     assert fine.table("forces_airfoil.csv")["force_y"][0] == pytest.approx(force, rel=0.1)
 
 

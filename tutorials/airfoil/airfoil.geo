@@ -1,6 +1,6 @@
-// A NACA 0012 of unit chord with a closed trailing edge, in a plane mesh of curved quadrangles.
-// size scales the cells: gmsh -2 airfoil.geo -setnumber size 0.5
-DefineConstant[size = 1];
+// A NACA 0012 of unit chord with a closed trailing edge, in a plane C-mesh of curved quadrangles.
+// fineness multiplies the cells along each line: gmsh -2 airfoil.geo -setnumber fineness 1.5
+DefineConstant[fineness = 1];
 
 // The outline runs from the trailing edge over the top, round the nose and back.
 count = 120;
@@ -9,32 +9,38 @@ For n In {0 : count - 1}
   y = 0.6 * (0.2969 * Sqrt(x) + x * (-0.126 + x * (-0.3516 + x * (0.2843 - 0.1036 * x))));
   Point(1 + n) = {x, (n <= count / 2) ? y : -y, 0};
 EndFor
-Spline(1) = {1 : 31};
-Spline(2) = {31 : 91};
-Spline(3) = {91 : count, 1};
+Spline(1) = {46 : 1 : -1};      // the top, from x = 0.15 back
+Spline(2) = {46 : 76};          // the nose
+Spline(3) = {76 : count, 1};    // the bottom
 
-Point(201) = {-12, -12, 0}; Point(202) = {16, -12, 0}; Point(203) = {16, 12, 0}; Point(204) = {-12, 12, 0};
-Line(11) = {201, 202}; Line(12) = {202, 203}; Line(13) = {203, 204}; Line(14) = {204, 201};
-Curve Loop(1) = {11 : 14};
-Curve Loop(2) = {1 : 3};
-Plane Surface(1) = {1, 2};
+// The far field, ten chords away, and the lines that lead out to it.
+Point(200) = {0, 0, 0};
+Point(201) = {-3, 9.6, 0};  Point(202) = {1, 10, 0};  Point(203) = {12, 10, 0};  Point(204) = {12, 0, 0};
+Point(205) = {-3, -9.6, 0}; Point(206) = {1, -10, 0}; Point(207) = {12, -10, 0};
+Line(11) = {201, 202}; Circle(12) = {201, 200, 205}; Line(13) = {205, 206};
+Line(21) = {202, 203}; Line(22) = {1, 204}; Line(23) = {206, 207};
+Line(31) = {204, 203}; Line(32) = {1, 202}; Line(33) = {46, 201};
+Line(34) = {76, 205};  Line(35) = {1, 206}; Line(36) = {204, 207};
 
-// Cells grow with the distance from the wall, and are smallest at the nose.
-Field[1] = Distance;
-Field[1].CurvesList = {1 : 3};
-Field[1].NumPointsPerCurve = 200;
-Field[2] = MathEval;
-Field[2].F = Sprintf("%g * Min(0.12 + 0.6 * F1, 0.04 + 0.6 * Sqrt(x * x + y * y))", size);
-Background Field = 2;
-Mesh.CharacteristicLengthExtendFromBoundary = 0;
-Mesh.CharacteristicLengthFromPoints = 0;
+// Five blocks: the upper wake, the top, the nose, the bottom and the lower wake.
+Curve Loop(1) = {22, 31, -21, -32};  Curve Loop(2) = {1, 32, -11, -33};  Curve Loop(3) = {-2, 33, 12, -34};
+Curve Loop(4) = {-3, 34, 13, -35};   Curve Loop(5) = {-22, 35, 23, -36};
+For n In {1 : 5}
+  Plane Surface(n) = {n};
+EndFor
+
+// The cells are thin at the wall, and grow away from it and along the wake.
+Transfinite Curve{1, 3, 11, 13} = 1 + Round(4 * fineness);
+Transfinite Curve{2, 12} = 1 + Round(6 * fineness);
+Transfinite Curve{21 : 23} = 1 + Round(6 * fineness) Using Progression 2.1^(1 / fineness);
+Transfinite Curve{31 : 36} = 1 + Round(6 * fineness) Using Progression 2.5^(1 / fineness);
+Transfinite Surface{:};
 
 // Quadrangles only, curved to follow the outline.
-Mesh.RecombinationAlgorithm = 3;
-Recombine Surface{1};
+Recombine Surface{:};
 Mesh.ElementOrder = 3;
 
 // The names that -bc_NAME refers to.
-Physical Surface("fluid") = {1};
+Physical Surface("fluid") = Surface{:};
 Physical Curve("airfoil") = {1 : 3};
-Physical Curve("far") = {11 : 14};
+Physical Curve("far") = {11 : 13, 21, 23, 31, 36};
