@@ -70,32 +70,28 @@ INLINE Vector Ramp(Vector x, Real start, Real end)
    does, so it needs less help; and short waves of entropy should pass. */
 #define DENSITY_SHARE ((Real)0.3)
 /* Relative jumps: below the first nothing acts, and from the second on a shock gets finite volumes alone. */
-#define SMOOTH_JUMP ((Real)0.03)
+#define SMOOTH_JUMP ((Real)0.01)
 #define FULL_JUMP ((Real)0.3)
 /* From here on positivity is at stake, and a vortex is no longer spared. */
 #define DANGEROUS_JUMP ((Real)1)
 
-/* The share of the safe flux at a relative jump, in a flow with nothing but shocks. */
-INLINE Vector JumpWeight(Vector jump)
-{
-  return Ramp(jump, SMOOTH_JUMP, FULL_JUMP);
-}
-
-/* The same in any flow. After Ducros, it is 0 unless the square of the expansion far outweighs that of the rotation. */
+/* The share of the safe flux at a relative jump. It rises steeply at first, so that a smoothed shock stays smoothed.
+   After Ducros, it is 0 unless the square of the expansion far outweighs that of the rotation. */
 INLINE Vector ShockWeight(Vector jump, Vector expansion, Vector rotation)
 {
-  const Vector gate = Ramp(expansion / (expansion + rotation + REAL_TINY), (Real)0.7, (Real)0.95);
+  const Vector gate = Ramp(expansion / (expansion + rotation + REAL_TINY), (Real)0.8, (Real)0.97);
+  const Vector strength = Select(jump < FULL_JUMP, Root(Ramp(jump, SMOOTH_JUMP, FULL_JUMP)), Splat(1));
 
-  return JumpWeight(jump) * Larger(gate, Ramp(jump, DANGEROUS_JUMP, 3 * DANGEROUS_JUMP));
+  return strength * Larger(gate, Ramp(jump, DANGEROUS_JUMP, 3 * DANGEROUS_JUMP));
 }
 
-/* The squares of the relative jumps on a face. Velocities count against the isothermal speed of sound. */
 typedef struct {
-  Vector waves; /* of the pressure, the normal velocity or the density, whichever counts most */
-  Vector shear;
+  Vector jump;
+  Vector waves, shear; /* its squared parts, which stand for expansion and rotation */
 } FaceJumps;
 
-/* Between the states mean - halfJump and mean + halfJump. */
+/* Between the states mean - halfJump and mean + halfJump. The velocities count by the pressure of their collision, so
+   that a flow at a low Mach number has no jumps. */
 INLINE FaceJumps FaceJumpsOf(const Gas *gas, const Vector mean[], const Vector halfJump[], const Vector normal[3])
 {
   const State  state = StateOf(gas, mean);
@@ -108,7 +104,9 @@ INLINE FaceJumps FaceJumpsOf(const Gas *gas, const Vector mean[], const Vector h
 
   UNROLL (i, 3) slip[i] = halfJump[MOMENTUM + i] - state.velocity[i] * halfJump[DENSITY];
   const Vector scale = inverse * state.inverseDensity, across = Dot(slip, normal);
+  const Vector collision = scale * Dot(slip, slip), headOn = scale * across * across;
+  const Vector relative = Larger(Absolute(pressure), Absolute(density));
 
-  return (FaceJumps){4 * Larger(Larger(pressure * pressure, density * density), scale * across * across),
-                     4 * scale * (Dot(slip, slip) - across * across)};
+  return (FaceJumps){Larger(2 * relative, collision), Larger(relative * relative, headOn),
+                     Absolute(collision - headOn)};
 }

@@ -55,12 +55,11 @@ void GuardFaces(const Kernel *kernel, const FrvmsFaceBatch *faces, const FaceSta
   for (int n = 0; n < states->count; n++) {
     jumps[n] =
         FaceJumpsOf(&gas, At(states->mean, n), At(states->jump, n), states->metrics[n * states->metricStep].normal);
-    largest = Larger(largest, jumps[n].waves + jumps[n].shear);
+    largest = Larger(largest, jumps[n].jump);
   }
-  if (!Any(largest > SMOOTH_JUMP * SMOOTH_JUMP)) return;
+  if (!Any(largest > SMOOTH_JUMP)) return;
   for (int n = 0; n < states->count; n++) {
-    const Vector shear = Larger(jumps[n].shear, Splat(0));
-    const Vector weight = ShockWeight(Root(jumps[n].waves + shear), jumps[n].waves, (Real)1.0 * shear);
+    const Vector weight = ShockWeight(jumps[n].jump, jumps[n].waves, jumps[n].shear);
 
     if (Any(weight > 0)) speed = Larger(speed, weight * BlendPoint(&gas, states, n, weight));
   }

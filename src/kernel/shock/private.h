@@ -12,7 +12,7 @@ typedef struct Shocks {
   Real modes[2][MAX_NODES]; /* from a line's values to the jump that each top mode stands for */
   Real weights[MAX_NODES], inverseWeights[MAX_NODES];
   Real inverseGaps[MAX_NODES];             /* 1 / the distance from node i to node i + 1 */
-  Real below[MAX_NODES], above[MAX_NODES]; /* the distances from interface i to those two nodes */
+  Real below[MAX_NODES], above[MAX_NODES]; /* how far those two nodes' slopes reach towards interface i */
   Real areas[MAX_NODES][MAX_NODES];        /* from a line's area vectors to interface i's */
 
   /* Of the batch at hand. */

@@ -7,30 +7,37 @@ typedef struct {
   Vector lowest[SENSED], highest[SENSED];
 } Range;
 
-/* A step of height h in the middle of a line has a top Legendre coefficient of about h sqrt(2 / degree). */
+static void SetMode(const FrvmsElement *element, int mode, PetscReal share, Real row[])
+{
+  PetscReal norm = 0;
+
+  for (int i = 0; i < element->nodeCount; i++)
+    norm += element->nodeWeights[i] * PetscSqr(FrvmsLegendre(mode, 0, element->nodes[i]));
+  /* A step of height h in a line has Legendre coefficients of about h / sqrt(mode + 1). */
+  share *= sqrt(mode + 1.0) / norm;
+  for (int i = 0; i < element->nodeCount; i++)
+    row[i] = (Real)(share * element->nodeWeights[i] * FrvmsLegendre(mode, 0, element->nodes[i]));
+}
+
+/* The top mode misses a step at some places, where the next one sees it. At low degrees that one is the slope, which
+   is no sign of a jump, and the top mode counts twice instead. */
 static void SetModes(const FrvmsElement *element, Shocks *shocks)
 {
-  const int size = (int)element->nodeCount;
+  const int degree = (int)element->nodeCount - 1;
 
-  /* A slope is no sign of a jump, unless the cell has nothing else. */
-  for (int top = 0, mode = size - 1; top < 2 && (top == 0 || mode > 1); top++, mode--) {
-    PetscReal norm = 0;
-
-    for (int i = 0; i < size; i++)
-      norm += element->nodeWeights[i] * PetscSqr(FrvmsLegendre(mode, 0, element->nodes[i]));
-    for (int i = 0; i < size; i++)
-      shocks->modes[top][i] = (Real)((top ? 0.5 : 1) * sqrt(mode + 1.0) * element->nodeWeights[i] *
-                                     FrvmsLegendre(mode, 0, element->nodes[i]) / norm);
-  }
+  SetMode(element, degree, degree > 2 ? 1 : 2, shocks->modes[0]);
+  SetMode(element, degree - 1, degree > 2 ? 0.5 : 0, shocks->modes[1]);
 }
 
 /* The interfaces' area vectors are the running integrals of the nodes' derivatives. The subcells then obey the same
    metric identities as the cell, and keep a uniform stream. */
 static void SetSubcells(const FrvmsElement *element, Shocks *shocks)
 {
-  const int size = (int)element->nodeCount;
-  FrvmsLine area = {1};
-  PetscReal place = -1;
+  /* The whole slope would leave contacts too sharp for the polynomials that carry them on. */
+  const PetscReal reach = 0.85;
+  const int       size = (int)element->nodeCount;
+  FrvmsLine       area = {1};
+  PetscReal       place = -1;
 
   for (int i = 0; i < size; i++) {
     shocks->weights[i] = (Real)element->nodeWeights[i];
@@ -38,8 +45,8 @@ static void SetSubcells(const FrvmsElement *element, Shocks *shocks)
     if (i == size - 1) break;
     place += element->nodeWeights[i];
     shocks->inverseGaps[i] = (Real)(1 / (element->nodes[i + 1] - element->nodes[i]));
-    shocks->below[i] = (Real)(place - element->nodes[i]);
-    shocks->above[i] = (Real)(element->nodes[i + 1] - place);
+    shocks->below[i] = (Real)(reach * (place - element->nodes[i]));
+    shocks->above[i] = (Real)(reach * (element->nodes[i + 1] - place));
     for (int m = 0; m < size; m++) {
       area[m] += element->nodeWeights[i] * element->nodeSlope[i * size + m];
       shocks->areas[i][m] = (Real)area[m];

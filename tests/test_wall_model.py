@@ -1,0 +1,116 @@
+"""-bc_NAME wall_model, against the law of the wall solved on its own, and against the no-slip wall."""
+import math
+import shutil
+
+import meshes
+import numpy as np
+import pytest
+from conftest import ROOT, execute
+
+CASES = ROOT / "options" / "wall_model"
+SLAB = ["-flow_type", "uniform", "-dm_plex_box_faces", "2,4,2", "-dm_plex_box_bd", "periodic,none,periodic",
+        "-fr_degree", 3, "-flow_reynolds", 1e5, "-flow_mach", 0.001, "-bc_ymax", "slip", "-forces_interval", 1]
+MODELLED = ["-bc_ymin", "wall_model", "-ts_max_steps", 0]
+
+
+def reichardt(y):
+    return np.log1p(0.38 * y) / 0.38 + (4.1 - np.log(0.38) / 0.38) * (1 - np.exp(-y / 11) - y / 11 * np.exp(-y / 3))
+
+
+def stress(speed, height, reynolds=1e5):
+    heights = np.geomspace(1e-3, 1e8, 200000)
+    return (np.interp(speed * height * reynolds, heights * reichardt(heights), heights) / (height * reynolds))**2
+
+
+def force(result, name="ymin"):
+    table = result.table(f"forces_{name}.csv")
+    return np.array([table[f"force_{axis}"][-1] for axis in "xyz"])
+
+
+@pytest.mark.parametrize("options, height, ranks", [
+    ([], 0.25, 1), (["-bc_ymin_sampling_height", 0.1, "-fr_inviscid_form", "split", "-precision", "mixed"], 0.1, 1),
+    (["-bc_ymin_sampling_height", 0.9, "-fr_inviscid_form", "lagrange", "-dm_plex_box_faces", "1,4,1"], 0.9, 5)])
+def test_the_stress_follows_the_law_from_the_sample_along_the_slip(frvms, options, height, ranks):
+    result = frvms(*SLAB, *MODELLED, *options, "-initial_velocity", "0.2 + 3 * y^2, 0, 0.5 + 4 * y^2",
+                   "-bc_ymin_velocity", "0.2,0,0.5", ranks=ranks)
+    assert force(result)[::2] == pytest.approx(stress(5 * height**2, height) * np.array([0.6, 0.8]), 1e-4)
+
+
+def test_samples_cross_turned_and_curved_cells_on_other_ranks(frvms, tmp_path):
+    mesh = meshes.sector(cells=(4, 2, 1), order=4, seed=3).write(tmp_path / "ring.msh")
+    result = frvms(*SLAB[:2], *SLAB[6:12], "-dm_plex_filename", mesh, "-bc_default", "wall_model", "-ts_max_steps", 0,
+                   "-bc_inner", "wall_model", "-bc_inner_sampling_height", 0.6,
+                   "-initial_velocity", "0, 0, (x^2 + y^2) * (2 + x)", "-surface_boundaries", "inner,outer", ranks=3)
+    for name, radius, sampled in ("inner", 1, 1.6), ("outer", 2, 1.75):
+        surface = result.table(f"surface_{name}.csv")
+        speeds = sampled**2 * (2 + surface["x"] * sampled / radius)
+        assert surface["cf_z"] == pytest.approx(2 * stress(speeds, abs(sampled - radius)), 2e-3)
+
+
+def test_the_heat_flux_agrees_with_the_analogy_and_vanishes_at_the_recovery_temperature(frvms):
+    """At a Prandtl number of 0.9, the turbulent one, heat diffuses as momentum does and recovers 0.9 of the speed."""
+    def heat_and_stress(mach, temperature):
+        surface = frvms(*SLAB, *MODELLED, "-flow_prandtl", 0.9, "-flow_mach", mach, "-surface_boundaries", "ymin",
+                        "-bc_ymin_temperature", temperature).table("surface_ymin.csv")
+        return abs(surface["heat_flux"].mean()), surface["cf_x"].mean() / 2
+
+    heat, shear = heat_and_stress(0.1, 0.99)
+    assert heat == pytest.approx(shear * (0.01 / (0.4 * 0.1**2) + 0.9 / 2) / 0.9, 5e-3)
+    heat, shear = heat_and_stress(2, 1 + 0.9 * 0.2 * 2**2)
+    assert heat < 5e-3 * shear
+    # The gas in the layer is hotter than the stream, and so lighter.
+    warmth = 1 + 2 / 3 * 0.9 * 0.2 * 2**2
+    assert shear == pytest.approx(stress(1, 0.25, 1e5 / warmth) / warmth, 0.02)
+
+
+def test_the_fluid_loses_the_momentum_that_the_wall_takes_and_no_mass_or_energy(frvms):
+    result = frvms(*SLAB, "-bc_ymin", "wall_model", "-flow_mach", 0.3, "-fr_inviscid_form", "split", "-ts_dt", 0.002,
+                   "-ts_max_steps", 10, "-history_interval", 0.002, "-forces_interval", 0.002)
+    history, drag = result.history, result.table("forces_ymin.csv")["force_x"]
+    assert -np.diff(history["momentum_x"]) == pytest.approx(0.002 * (drag[1:] + drag[:-1]) / 2, 1e-4)
+    assert drag[0] == pytest.approx(stress(1, 0.25), 0.02)
+    assert np.ptp(history["mass"]) < 1e-14 and np.ptp(history["total_energy"]) < 1e-13
+
+
+def test_a_resolved_wall_is_a_no_slip_one(frvms):
+    laminar = ["-flow_type", "channel", "-channel_laminar", "-channel_perturbation", 0.05, "-flow_reynolds", 50,
+               "-dm_plex_box_faces", "2,4,2", "-box_warp", 0.03, "-fr_degree", 3, "-ts_max_steps", 20,
+               "-forces_interval", 1]
+    plain, modelled = frvms(*laminar), frvms(*laminar, "-bc_default", "wall_model")
+    assert force(modelled) == pytest.approx(force(plain), 1e-10)
+    assert modelled.history["kinetic_energy"] == pytest.approx(plain.history["kinetic_energy"], 1e-12)
+
+
+@pytest.mark.parametrize("name", ["channel_1000", "channel_5200"])
+def test_a_channel_restarts_on_other_ranks_as_if_unbroken(frvms, name):
+    options = ["-options_file", CASES / f"{name}.opts", "-dm_plex_box_faces", "1,6,1", "-fr_degree", 3,
+               "-precision", "double", "-statistics_start", 0]
+    whole, first = frvms(*options, "-ts_max_time", 1), frvms(*options, "-ts_max_time", 0.5)
+    second = frvms("-restart", first.folder, "-ts_max_time", 1, ranks=4 if "1000" in name else 1)
+    assert force(second) == pytest.approx(force(whole), 1e-8)
+    assert whole.summary["reynolds_tau"] == pytest.approx(int(name[-4:]), 0.1)
+
+
+@pytest.mark.parametrize("options, words", [
+    (["-dm_plex_box_faces", "2,1,2"], "at least two layers"),
+    (["-bc_ymin_sampling_height", 1.5], "ends on the boundary ymax"),
+    (["-bc_ymin_sampling_height", -1], "-bc_ymin_sampling_height")])
+def test_a_sample_outside_the_mesh_is_refused(frvms, tmp_path, options, words):
+    assert frvms(*SLAB, *MODELLED, *options, ranks=2, expect=2).stderr.count(words) == 1
+    assert not list(tmp_path.iterdir())
+
+
+def test_cells_that_lie_along_the_wall_are_refused(frvms, tmp_path):
+    mesh = meshes.box(periodic=(False,) * 3)
+    mesh.nodes[:, 0] += 5 * mesh.nodes[:, 1]
+    result = frvms(*SLAB[:2], *MODELLED, "-bc_default", "slip", "-dm_plex_filename", mesh.write(tmp_path / "flat.msh"),
+                   expect=2)
+    assert "leans more than 75 degrees" in result.stderr
+
+
+@pytest.mark.plain
+@pytest.mark.skipif(not shutil.which("gmsh"), reason="Gmsh is not installed")
+def test_the_pipe_starts_near_prandtls_friction(frvms, tmp_path):
+    execute(["gmsh", "-3", CASES / "pipe.geo", "-setnumber", "along", "2", "-o", "pipe.msh"], tmp_path)
+    result = frvms("-options_file", CASES / "pipe.opts", "-dm_plex_filename", "pipe.msh", "-ts_max_steps", 3)
+    assert 8 * force(result, "wall")[2] / (4 * math.pi**2) == pytest.approx(0.018, 0.15)
