@@ -18,10 +18,11 @@ def average_cells(average: Average, scale: float) -> list[str]:
     """To four or five digits of `scale`, so that round-off shows as zero."""
     digits = max(0, 4 - math.ceil(math.log10(scale) - 0.5)) if 0 < scale < math.inf else 4
 
-    def number(value: float | None) -> str:
-        return "" if value is None else f"{round(value, digits) + 0.0:.{digits}f}"
+    def number(value: float) -> str:
+        return f"{round(value, digits) + 0.0:.{digits}f}"
 
-    return [f"<b>{number(average.mean)}</b>", number(average.uncertainty) if average.settled else "",
+    uncertainty = number(max(average.uncertainty or 0, 10.0**-digits)) if average.settled else ""
+    return [f"<b>{number(average.mean)}</b>", uncertainty,
             number(average.rms), f"{average.start:.4g} to {average.end:.4g}",
             span("" if average.settled else "failed", average.verdict)]
 
@@ -45,7 +46,7 @@ def body_note(body: Body) -> str:
 
 
 def body_facts(body: Body) -> str:
-    facts = [f"Friction makes {body.friction_drag:.4g} of the drag."]
+    facts = [f"The drag coefficient of the friction alone is {body.friction_drag:.4g}."]
     if body.strouhal is not None:
         facts.insert(0, f"Strouhal number <b>{body.strouhal:.4f}</b>.")
     if (force := body.run.number("unit_force")) and (time := body.run.number("unit_time")):
