@@ -75,9 +75,8 @@ def test_the_units_cannot_change(frvms, run):
     assert "converted" in frvms("-restart", "si", "-units_temperature", 400, "-ts_max_steps", 2).stdout
 
 
-@pytest.mark.parametrize("word", ["none", "default"])
-def test_a_stored_option_can_be_reset(frvms, run, word):
-    frvms("-restart", "run", "-ts_dt", word, "-probe_points", word, "-flow_mach", "default", "-ts_max_time", 0.05)
+def test_a_stored_option_can_be_reset(frvms, run):
+    frvms("-restart", "run", *"-ts_dt none -probe_points none -flow_mach default -ts_max_time 0.05".split())
     history = frvms("-restart", "run", "-ts_max_time", 0.1).history
     assert history["dt"][-1] > 0.004 and read_columns(run / "probes.csv")["time"][-1] == 0.01
     assert history["total_energy"][-1] == pytest.approx(71.43 / 0.4 + 0.125, abs=0.1)

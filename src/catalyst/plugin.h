@@ -9,6 +9,7 @@ const FrvmsBackend *FrvmsPluginLoad(FrvmsFault *fault);
 void FrvmsScriptFind(const char name[], char path[], FrvmsFault *fault);
 /* Whether the script's text asks for a view or a picture. */
 PetscBool FrvmsScriptRenders(const char path[]);
+/* Whether the X display that DISPLAY names takes a connection. */
 PetscBool FrvmsDisplayOpens(void);
 
 /* ParaView and Python take over signals, and crash on floating-point traps. Between these two calls the process is as

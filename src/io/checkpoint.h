@@ -37,7 +37,7 @@ struct FrvmsRestart {
    ranks and as the rest of a sentence about the file, and the header is empty. */
 PetscErrorCode FrvmsCheckpointVerify(MPI_Comm comm, const char path[], FrvmsCheckpointHeader *header,
                                      FrvmsFault *fault);
-/* Not collective. */
+/* Not collective. Frees its texts, and leaves it empty. */
 PetscErrorCode FrvmsCheckpointHeaderDestroy(FrvmsCheckpointHeader *header);
 
 /* Collective. Makes run->restart the file `source`, or that folder's newest sound checkpoint, or refuses in the name of

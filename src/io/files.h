@@ -8,6 +8,7 @@ typedef struct {
   char text[2 * PETSC_MAX_PATH_LEN];
 } FrvmsFault;
 
+/* Formats the text as printf does. */
 void FrvmsFaultSet(FrvmsFault *fault, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 /* "Cannot ACTION PATH: " and the reason in errno. */
 void FrvmsFaultFromSystem(FrvmsFault *fault, const char action[], const char path[]);
@@ -17,14 +18,17 @@ typedef struct {
   char path[PETSC_MAX_PATH_LEN], temporary[PETSC_MAX_PATH_LEN];
 } FrvmsDraft;
 
+/* Both names of the output folder's `file`. */
 PetscErrorCode FrvmsDraftName(Frvms run, const char file[], FrvmsDraft *draft);
-FILE          *FrvmsDraftOpen(const FrvmsDraft *draft, FrvmsFault *fault);
+/* A stream that writes under the hidden name, or NULL with a fault. */
+FILE *FrvmsDraftOpen(const FrvmsDraft *draft, FrvmsFault *fault);
 /* Closes `stream` unless it is NULL. After a fault it removes the draft instead. */
 void FrvmsDraftCommit(const FrvmsDraft *draft, FILE *stream, FrvmsFault *fault);
 
 /* Pushes the rows of a folder's CSV files to the disk, so that even a power cut leaves them as new as a checkpoint. */
 void FrvmsSynchronizeTables(const char folder[]);
 
+/* Whether both paths lead to one existing file or folder. */
 PetscBool FrvmsSameFile(const char first[], const char second[]);
 
 typedef struct {

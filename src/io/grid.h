@@ -20,5 +20,5 @@ PetscErrorCode FrvmsGridReserve(Frvms run, const FrvmsGridOptions *options, int 
 
 /* Collective. This rank's cells, with the present state. */
 PetscErrorCode FrvmsGridCreate(Frvms run, const FrvmsGridOptions *options, FrvmsGrid *grid);
-/* Not collective. */
+/* Not collective. Frees the arrays of a grid from FrvmsGridCreate. */
 PetscErrorCode FrvmsGridDestroy(FrvmsGrid *grid);

@@ -8,7 +8,7 @@ typedef struct {
   PetscInt total, first, count;
 } FrvmsSlice;
 
-/* Collective. */
+/* Collective. This rank's slice of `total` cells. */
 PetscErrorCode FrvmsSliceInitialize(MPI_Comm comm, PetscInt total, FrvmsSlice *slice);
 /* Collective. ordered[slice cell][width] = local[mesh cell][width] */
 PetscErrorCode FrvmsSliceGather(const FrvmsSlice *slice, const FrvmsMesh *mesh, PetscInt width, const PetscReal local[],

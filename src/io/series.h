@@ -9,6 +9,7 @@ PetscErrorCode FrvmsSeriesOpen(Frvms run, const char file[], PetscInt count, con
                                FrvmsSeries *series);
 /* One row, to full precision, flushed. */
 PetscErrorCode FrvmsSeriesAppend(FrvmsSeries series, const PetscReal values[]);
+/* Closes the file and frees the series, which may be NULL. */
 PetscErrorCode FrvmsSeriesClose(FrvmsSeries *series);
 
 /* Writes a whole CSV file of values[rows][count], under a temporary name first. */
