@@ -142,6 +142,50 @@ def eddy_rate(name, gradient):
     return third * (first - second) * (second - third) / first ** 2
 
 
+def cell_sum(field):
+    weights = lobatto(field.shape[-2] - 1)[1]
+    return np.einsum("k,j,i,ckjiv->c", weights, weights, weights, field)
+
+
+def dynamic_length_squared(velocity, scales, large):
+    """(C Delta)^2 of each cell of velocity[cell][z][y][x][3], unbounded; scales are 2 over the cells' sides."""
+    size = velocity.shape[-2]
+    points = lobatto(size - 1)[0]
+    slope = legendre.legval(points, legendre.legder(np.eye(size))).T @ np.linalg.inv(legendre.legvander(points, size - 1))
+
+    def strain_and_stress(field):
+        gradient = np.stack([scales[axis] * along(slope, field, axis) for axis in range(3)], -1)
+        strain = 2 * deviator(symmetric(gradient)).reshape(*field.shape[:-1], 9)
+        return strain, eddy_rate("smagorinsky", gradient)[..., None] * strain
+
+    def outer(field):
+        return (field[..., None] * field[..., None, :]).reshape(*field.shape[:-1], 9)
+    kept = large or (size + 1) // 2
+    filtered = large_part(velocity, kept)
+    strain, stress = strain_and_stress(filtered)
+    model = (size / kept) ** 2 * stress - (0 if large else strain_and_stress(velocity)[1])
+    model = large_part(model, kept) - large_part(model, round(large * kept / size))
+    transfer = -cell_sum((large_part(outer(velocity), kept) - outer(filtered)) * strain)
+    return np.maximum(transfer, 0) / np.maximum(cell_sum(model * strain), 1e-4 * (size / kept) ** 2 * cell_sum(stress * strain))
+
+
+def plateau_viscosity(velocity, scales):
+    """Of each cell, and how far its gate is open."""
+    size = velocity.shape[-2]
+    points, weights = lobatto(size - 1)
+    norms = weights @ legendre.legvander(points, size - 1) ** 2 / 2
+    modes = np.indices((size,) * 3)[::-1]
+    squares = (to_modes(velocity) ** 2).sum(-1) * norms[modes].prod(0)
+    upper, waves = np.clip(modes.max(0) + 1 - size / 2, 0, 1), modes * (modes + 1)
+
+    def share(gradient):
+        return (upper * gradient).sum((-1, -2, -3)) / gradient.sum((-1, -2, -3))
+    ratio = share(squares * np.tensordot(np.square(scales), waves, 1)) / share(
+        waves.sum(0) * np.linalg.norm(modes + 0.5, axis=0) ** (-11 / 3))
+    gate = np.clip((ratio - 0.95) / 0.2, 0, 1)
+    return 0.14 * 2 / np.cbrt(np.prod(scales)) / size * np.sqrt((upper * squares).sum((1, 2, 3)) / 2) * gate, gate
+
+
 def velocity_and_temperature(q):
     density, velocity, pressure = primitives(q)
     return np.concatenate([velocity, pressure / density], -1)

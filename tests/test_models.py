@@ -2,7 +2,9 @@
 import numpy as np
 import pytest
 
+from conftest import ROOT
 from evaluation import evaluate  # noqa: F401 (a fixture)
+from reference_scheme import dynamic_length_squared, plateau_viscosity, primitives
 
 # flake8: noqa: F811
 TURN = np.linalg.qr(np.random.default_rng(1).normal(size=(3, 3)))[0]
@@ -20,6 +22,7 @@ VANISHES = {
     "vreman": ["rest", "shear"],
     "sigma": ["rest", "rotation", "shear", "planar", "axisymmetric"],
     "dynamic": list(GRADIENTS),  # nothing lies beyond the test filter in a linear field
+    "plateau": list(GRADIENTS),
 }
 SMALL = dict(dm_plex_box_faces=(1, 1, 1), dm_plex_box_bd=("none",) * 3, fr_degree=4, vms_small_modes=2)
 
@@ -44,6 +47,54 @@ def test_the_dynamic_constant_is_galilean_and_one_for_each_cell(evaluate, small_
     assert still.min() >= 0 and np.ptp(still, axis=0).min() > 0.1 * still.max()
     assert np.ptp(still, axis=1).max() < 1e-12 * still.max()
     assert np.abs(constants(stream=(2, -1, 3), ranks=2) - still).max() < 1e-10 * still.max()
+
+
+@pytest.mark.parametrize("small_modes", [2, 7])
+def test_the_dynamic_constant_equals_the_plain_implementation(evaluate, small_modes):
+    result = evaluate(sgs_type="dynamic", sgs_cs=10, noise=(0, 1, 0), dm_plex_box_faces=(3, 2, 2), fr_degree=6,
+                      vms_small_modes=small_modes)
+    strain = result.gradient + np.swapaxes(result.gradient, -1, -2)
+    found = (result.eddy_viscosity / np.sqrt((strain ** 2).sum((-1, -2)) / 2))[:, 0, 0, 0]
+    expected = dynamic_length_squared(primitives(result.state)[1], (6, 4, 4), 7 - small_modes)
+    assert (expected > 0).sum() > 3 and found == pytest.approx(expected, rel=1e-9, abs=1e-15)
+
+
+@pytest.mark.parametrize("degree, shear", [(3, 25), (6, 50)])
+def test_the_plateau_equals_the_plain_implementation(evaluate, degree, shear):
+    """The shear steepens the noise's spectrum, so that the gate is partly open."""
+    gates = []
+    for slope in (0, shear / 2, shear, 4 * shear):
+        result = evaluate(sgs_type="plateau", noise=(0.1, 1, 0), stream=(3, 1, 2), fr_degree=degree, ranks=2,
+                          gradient=(0, 0, slope / 2) + (0,) * 6, dm_plex_box_faces=(3, 2, 2), flow_mach=0.01)
+        expected, gate = plateau_viscosity(primitives(result.state)[1], (6, 4, 4))
+        assert np.abs(result.eddy_viscosity - expected[:, None, None, None]).max() < 1e-14
+        gates.extend(gate)
+    assert min(gates) == 0 and max(gates) == 1 and any(0 < gate < 1 for gate in gates)
+
+
+RECOMMENDED = ["-options_file", ROOT / "options/recommended.opts"]
+
+
+@pytest.mark.parametrize("flow", [
+    "-flow_type channel -channel_laminar -flow_reynolds 1000 -dm_plex_box_faces 2,4,2 -fr_degree 4 -box_warp 0.04",
+    "-flow_type channel -channel_laminar -flow_reynolds 1000 -dm_plex_box_faces 2,5,1 -fr_degree 3",
+    "-flow_reynolds 100 -tgv_octant -dm_plex_box_faces 2,2,2 -fr_degree 5",
+])
+def test_the_recommended_model_leaves_resolved_laminar_flow_alone(frvms, flow):
+    history = frvms(*RECOMMENDED, *flow.split(), "-ts_max_time", 1, "-history_interval", 0.25).history
+    assert np.all(np.abs(history["eps_model"]) < 0.01 * history["eps_viscous"])
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("degree, warp", [(3, 0.05), (5, 0), (8, 0)])
+def test_the_recommended_setting_needs_no_viscosity(frvms, degree, warp):
+    cells = "3,3,3" if warp else "2,2,2"
+    history = frvms(*RECOMMENDED, "-flow_reynolds", 1e8, "-tgv_octant", not warp, "-dm_plex_box_faces", cells,
+                    "-fr_degree", degree, "-box_warp", warp, "-ts_max_time", 20, "-history_interval", 2).history
+    assert history["time"][-1] == 20 and 0.002 < history["kinetic_energy"][-1] < 0.06
+    assert history["eps_model"].max() > 1e-4
+    for column in ("mass", "momentum_x", "momentum_y", "momentum_z") if warp else ("mass",):
+        assert np.ptp(history[column]) < 2e-8, column
 
 
 def test_the_eddy_viscosity_vanishes_on_walls_and_nowhere_else(evaluate):

@@ -4,7 +4,7 @@ import pytest
 
 import meshes
 from evaluation import distance, evaluate  # noqa: F401 (a fixture)
-from reference_scheme import GAMMA, Scheme, primitives, to_modes
+from reference_scheme import GAMMA, Scheme, everywhere, primitives, to_modes
 
 # flake8: noqa: F811
 NOISE = (0.05, 0.5, 0.05)
@@ -158,6 +158,20 @@ def test_the_entropy_flux_conserves_entropy(evaluate, twisted, noise):
     assert abs(produced("entropy", riemann_alpha=0)) < 1e-15
     assert abs(produced("kinetic_energy", riemann_alpha=0)) > 1e-9
     assert produced("entropy", riemann_type="llf") < -1e-4
+
+
+@pytest.mark.parametrize("extra", [1, 2])
+def test_the_de_aliased_split_form_makes_no_kinetic_energy(evaluate, extra):
+    """At a uniform density, and a pressure that is uniform at the nodes. The energy is that of the polynomials."""
+    result = evaluate(fr_inviscid_form="split", fr_degree=3, fr_dealias_extra=extra, riemann_alpha=0, noise=(0, 1, 0),
+                      dm_plex_box_faces=(3, 2, 2))
+    enrich = Scheme(**BASE | dict(fr_dealias_degree=3 + extra)).enrich
+    velocity, rate = everywhere(enrich, result.state[..., 1:4]), everywhere(enrich, result.inviscid)
+    kinetic = (velocity ** 2).sum(-1) / 2
+    # The interpolated energy leaves this pressure between the nodes; only its polynomial part may do work.
+    pressure = (GAMMA - 1) * (everywhere(enrich, result.state[..., 4:])[..., 0] - kinetic)
+    terms = result.point_weight * ((velocity * rate[..., 1:4]).sum(-1) + (pressure - kinetic) * rate[..., 0])
+    assert abs(terms.sum()) < 1e-13 * np.abs(terms).sum()
 
 
 @pytest.mark.parametrize("flux", ["kinetic_energy", "entropy"])

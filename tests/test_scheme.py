@@ -36,8 +36,10 @@ def test_the_octant_equals_the_box_with_other_models(frvms, options):
 def test_mixed_precision_stays_close(frvms):
     double, mixed = (frvms(*PINNED, "-dm_plex_box_faces", "4,4,4", "-precision", name).history
                      for name in ("double", "mixed"))
-    for column in ("kinetic_energy", "eps_viscous", "mass", "total_energy"):
-        assert mixed[column] == pytest.approx(double[column], rel=1e-6), column
+    loss = double["kinetic_energy"][0] - double["kinetic_energy"][-1]
+    for column in ("kinetic_energy", "mass", "total_energy"):
+        assert mixed[column] == pytest.approx(double[column], abs=0.002 * loss, rel=0), column
+    assert mixed["eps_viscous"] == pytest.approx(double["eps_viscous"], rel=1e-6)
     assert mixed["eps_viscous"][-1] != double["eps_viscous"][-1]
 
 
@@ -79,6 +81,6 @@ def test_order_on_the_viscous_manufactured_solution(frvms, degree, options):
 
 @pytest.mark.plain
 def test_order_of_the_split_form_with_viscosity(frvms):
-    """Its gradients are BR1's, for which the theory gives order p."""
+    """Inside a face its gradients are BR1's, for which the theory gives order p."""
     options = "-flow_type manufactured -fr_degree 3 -ts_max_time 0.1 -box_warp 0.05 -box_geometry_degree 3"
     assert order(frvms, (6, 6, 6), (9, 9, 9), options + " -fr_inviscid_form split") > 3

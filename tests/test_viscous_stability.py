@@ -1,0 +1,81 @@
+"""On small random meshes no mode of the linearised viscous term grows, and the step control knows the fastest."""
+import numpy as np
+import pytest
+
+import meshes
+from evaluation import words
+
+
+def random_mesh(seed, cells, periodic, order):
+    """Stretched, sheared and bent, with its cells turned at random."""
+    random = np.random.default_rng(seed)
+    mesh = meshes.box(cells, periodic=periodic, order=order, warp=random.uniform(0.03, 0.07), seed=seed)
+    shear = np.diag(random.uniform(0.3, 1.5, 3)) @ (np.eye(3) + np.triu(random.uniform(-1, 1, (3, 3)), 1))
+    mesh.nodes = mesh.nodes @ shear.T
+    for _, _, transform, _ in mesh.links:
+        transform[:3, 3] = shear @ transform[:3, 3]
+    return mesh
+
+
+def eigenvalues(program, tmp_path, **options):
+    """At rest the momentum and the energy do not mix. Also returns the step control's viscous rate."""
+    program("viscous_matrix", *words(dict(flow_mach=1, vms_small_modes=0) | options))
+    values = np.fromfile(tmp_path / "viscous_matrix.bin")
+    size = round(np.sqrt(values.size))
+    matrix, energy = values[:-1].reshape(size, size), np.arange(size) % 4 == 3
+    return np.concatenate([np.linalg.eigvals(matrix[np.ix_(part, part)]) for part in (energy, ~energy)]), values[-1]
+
+
+SCHEMES = {
+    "split": dict(fr_inviscid_form="split"),
+    "split, de-aliased": dict(fr_inviscid_form="split", fr_dealias_extra=1),
+    "dg": dict(fr_dealias_extra=0),
+    "sd": dict(fr_dealias_extra=0, fr_correction="sd"),
+    "de-aliased": dict(),
+    "g2 at the solution's degree": dict(fr_correction="g2", fr_correction_degree="solution"),
+}
+BOUNDARIES = ["wall", "adiabatic", "mirror", "open"]
+
+
+def growth(values):
+    return values.real.max() / np.abs(values).max()
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("degree, cells", [(1, (2, 2, 2)), (2, (2, 2, 1)), (3, (2, 1, 1)), (4, (1, 1, 1))])
+def test_no_mode_grows_on_a_bent_mesh(program, tmp_path, scheme, degree, cells):
+    seed = 10 * degree + list(SCHEMES).index(scheme)
+    random = np.random.default_rng(seed)
+    mesh = random_mesh(seed, cells, random.random(3) < 0.5, order=min(degree, 3)).write(tmp_path / "bent.msh")
+    values, _ = eigenvalues(program, tmp_path, dm_plex_filename=mesh, fr_degree=degree,
+                            boundaries=random.choice(BOUNDARIES, 6), **SCHEMES[scheme])
+    assert growth(values) < 1e-9
+
+
+@pytest.mark.parametrize("scheme", ["split", "dg"])
+def test_creeping_flow_on_a_box_gets_the_stable_penalty(program, tmp_path, scheme):
+    options = dict(dm_plex_box_faces=(1, 1, 1), fr_degree=3, flow_reynolds=1, **SCHEMES[scheme])
+    assert growth(eigenvalues(program, tmp_path, **options)[0]) < 1e-9
+    assert growth(eigenvalues(program, tmp_path, fr_viscous_penalty="paper", **options)[0]) > 0.1
+
+
+@pytest.mark.parametrize("scheme", ["split", "dg", "de-aliased"])
+def test_the_step_control_allows_for_the_penalty(program, tmp_path, scheme):
+    """Its rate stands for the same spectral radius as with a penalty of 1, or for a somewhat smaller one."""
+    def radius_over_rate(**options):
+        values, rate = eigenvalues(program, tmp_path, fr_degree=3, **SCHEMES[scheme], **options)
+        return np.abs(values).max() / rate
+    plain = radius_over_rate(dm_plex_box_faces=(1, 1, 1), fr_viscous_penalty="paper")
+    assert 0.8 < radius_over_rate(dm_plex_box_faces=(1, 1, 1), fr_viscous_penalty="stable") / plain < 1.01
+    bent = random_mesh(1, (1, 1, 1), (False, False, True), order=2).write(tmp_path / "bent.msh")
+    assert 0.3 < radius_over_rate(dm_plex_filename=bent, boundaries="wall") / plain < 1.01
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("form", ["split", "chain"])
+def test_a_laminar_channel_on_warped_cells_stays_laminar(frvms, form):
+    history = frvms(*"-flow_type channel -channel_laminar -flow_reynolds 20 -dm_plex_box_faces 3,3,3 -box_warp 0.08 "
+                    "-fr_degree 3 -fr_dealias_degree 3 -ts_max_time 0.6 -history_interval 0.2 -precision mixed".split(),
+                    "-fr_inviscid_form", form, "-ts_lowstorage_type", "optimized").history
+    assert history["kinetic_energy"] == pytest.approx(0.6, rel=0.01)
