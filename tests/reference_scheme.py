@@ -183,7 +183,7 @@ def plateau_viscosity(velocity, scales):
     ratio = share(squares * np.tensordot(np.square(scales), waves, 1)) / share(
         waves.sum(0) * np.linalg.norm(modes + 0.5, axis=0) ** (-11 / 3))
     gate = np.clip((ratio - 0.95) / 0.2, 0, 1)
-    return 0.14 * 2 / np.cbrt(np.prod(scales)) / size * np.sqrt((upper * squares).sum((1, 2, 3)) / 2) * gate, gate
+    return 0.16 * 2 / np.cbrt(np.prod(scales)) / size * np.sqrt((upper * squares).sum((1, 2, 3)) / 2) * gate, gate
 
 
 def velocity_and_temperature(q):

@@ -163,7 +163,7 @@ def test_the_entropy_flux_conserves_entropy(evaluate, twisted, noise):
 @pytest.mark.parametrize("extra", [1, 2])
 def test_the_de_aliased_split_form_makes_no_kinetic_energy(evaluate, extra):
     """At a uniform density, and a pressure that is uniform at the nodes. The energy is that of the polynomials."""
-    result = evaluate(fr_inviscid_form="split", fr_degree=3, fr_dealias_extra=extra, riemann_alpha=0, noise=(0, 1, 0),
+    result = evaluate(fr_inviscid_form="split", fr_degree=3, fr_dealias_degree=3 + extra, riemann_alpha=0, noise=(0, 1, 0),
                       dm_plex_box_faces=(3, 2, 2))
     enrich = Scheme(**BASE | dict(fr_dealias_degree=3 + extra)).enrich
     velocity, rate = everywhere(enrich, result.state[..., 1:4]), everywhere(enrich, result.inviscid)

@@ -37,8 +37,11 @@ def test_mixed_precision_stays_close(frvms):
     double, mixed = (frvms(*PINNED, "-dm_plex_box_faces", "4,4,4", "-precision", name).history
                      for name in ("double", "mixed"))
     loss = double["kinetic_energy"][0] - double["kinetic_energy"][-1]
-    for column in ("kinetic_energy", "mass", "total_energy"):
-        assert mixed[column] == pytest.approx(double[column], abs=0.002 * loss, rel=0), column
+    # The flux of total energy is 250 times that of the mass, and so is its round-off.
+    for column, share in (("kinetic_energy", 1e-3), ("mass", 1e-4), ("total_energy", 1e-2)):
+        changes = [history[column] - history[column][0] for history in (mixed, double)]
+        assert changes[0] == pytest.approx(changes[1], abs=share * loss, rel=0), column
+    assert mixed["kinetic_energy"][0] == pytest.approx(double["kinetic_energy"][0], rel=2e-7)
     assert mixed["eps_viscous"] == pytest.approx(double["eps_viscous"], rel=1e-6)
     assert mixed["eps_viscous"][-1] != double["eps_viscous"][-1]
 

@@ -28,9 +28,9 @@ def eigenvalues(program, tmp_path, **options):
 
 SCHEMES = {
     "split": dict(fr_inviscid_form="split"),
-    "split, de-aliased": dict(fr_inviscid_form="split", fr_dealias_extra=1),
-    "dg": dict(fr_dealias_extra=0),
-    "sd": dict(fr_dealias_extra=0, fr_correction="sd"),
+    "split, de-aliased": dict(fr_inviscid_form="split", fr_dealias_ratio=1.25),
+    "dg": dict(fr_dealias_ratio=1),
+    "sd": dict(fr_dealias_ratio=1, fr_correction="sd"),
     "de-aliased": dict(),
     "g2 at the solution's degree": dict(fr_correction="g2", fr_correction_degree="solution"),
 }
@@ -64,10 +64,10 @@ def test_creeping_flow_on_a_box_gets_the_stable_penalty(program, tmp_path, schem
 def test_the_step_control_allows_for_the_penalty(program, tmp_path, scheme):
     """Its rate stands for the same spectral radius as with a penalty of 1, or for a somewhat smaller one."""
     def radius_over_rate(**options):
-        values, rate = eigenvalues(program, tmp_path, fr_degree=3, **SCHEMES[scheme], **options)
+        values, rate = eigenvalues(program, tmp_path, fr_degree=2, **SCHEMES[scheme], **options)
         return np.abs(values).max() / rate
-    plain = radius_over_rate(dm_plex_box_faces=(1, 1, 1), fr_viscous_penalty="paper")
-    assert 0.8 < radius_over_rate(dm_plex_box_faces=(1, 1, 1), fr_viscous_penalty="stable") / plain < 1.01
+    plain = radius_over_rate(dm_plex_box_faces=(2, 2, 2), fr_viscous_penalty="paper")
+    assert 0.8 < radius_over_rate(dm_plex_box_faces=(2, 2, 2), fr_viscous_penalty="stable") / plain < 1.01
     bent = random_mesh(1, (1, 1, 1), (False, False, True), order=2).write(tmp_path / "bent.msh")
     assert 0.3 < radius_over_rate(dm_plex_filename=bent, boundaries="wall") / plain < 1.01
 

@@ -27,19 +27,6 @@ static void SetOperators(Kernel *kernel, const FrvmsElement *element)
   for (int i = 0; i < points * points; i++) kernel->splitSlope[i] = (Real)(-2 * element->pointSlope[i]);
 }
 
-void SetModalFilter(const Kernel *kernel, int modes, Contraction *coarsen, Contraction *refine)
-{
-  const int   size = PetscMax(modes, 2);
-  FrvmsLine   coarse;
-  FrvmsMatrix matrix;
-
-  FrvmsLobatto(size, coarse, NULL);
-  FrvmsTransferMatrix(kernel->nodes, modes, 0, size, coarse, matrix);
-  ContractionSet(coarsen, CONTRACT_PROJECT, size, kernel->nodes, matrix);
-  FrvmsTransferMatrix(size, size, 0, kernel->nodes, kernel->op->facts.element.nodes, matrix);
-  ContractionSet(refine, CONTRACT_INTERPOLATE, kernel->nodes, size, matrix);
-}
-
 static void SetPhysics(Kernel *kernel, const FrvmsScheme *scheme, const FrvmsGas *gas)
 {
   const PetscReal heatCapacity = gas->gamma / (gas->gamma - 1);
@@ -169,7 +156,7 @@ static void KernelDestroy(Kernel *kernel)
   free(kernel);
 }
 
-extern const struct FrvmsAcousticKernels acousticKernels __attribute__((weak));
+extern const struct FrvmsAcousticKernels acousticKernels;
 
 /* The build hides every other name of a variant, so that the variants can share their source. */
 #define JOIN(a, b) a##b

@@ -173,7 +173,7 @@ INLINE Gas GasOfJob(const Kernel *kernel)
   return gas;
 }
 
-/* kernel.c */
+/* filter.c */
 /* The two halves of the filter that keeps the first `modes` modes: to the nodes of that space, and back. */
 void SetModalFilter(const Kernel *kernel, int modes, Contraction *coarsen, Contraction *refine);
 

@@ -187,3 +187,19 @@ PetscErrorCode FrvmsGeometryDestroy(FrvmsGeometry *geometry)
   PetscCall(PetscFree3(geometry->boundaryNodes, geometry->boundaryPoints, geometry->jacobians));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+PetscErrorCode FrvmsOperatorGetCellNodes(FrvmsOperator op, PetscInt cell, PetscReal position[], PetscReal weight[])
+{
+  const FrvmsElement *element = &op->facts.element;
+  const PetscReal    *w = element->nodeWeights;
+  const PetscInt      size = element->nodeCount;
+
+  PetscFunctionBeginUser;
+  if (position) PetscCall(FrvmsMeshSampleCell(op->mesh, cell, size, element->nodes, position));
+  for (PetscInt n = 0; weight && n < op->nodesPerCell; n++) {
+    const PetscReal jacobian = op->geometry.jacobians[op->geometry.curved ? cell * op->nodesPerCell + n : cell];
+
+    weight[n] = jacobian * w[n % size] * w[n / size % size] * w[n / size / size];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -22,4 +22,4 @@
   X("vreman", eddyVreman, VremanRate, NULL, 0.158)                                                                     \
   X("sigma", eddySigma, SigmaRate, NULL, 0.8)                                                                          \
   X("dynamic", eddyDynamic, StrainRate, FindDynamicLength, 0.2)                                                        \
-  X("plateau", eddyPlateau, UnitRate, FindPlateauViscosity, 0.14)
+  X("plateau", eddyPlateau, UnitRate, FindPlateauViscosity, 0.16)

@@ -88,22 +88,6 @@ const FrvmsOperatorFacts *FrvmsOperatorGetFacts(FrvmsOperator op)
   return &op->facts;
 }
 
-PetscErrorCode FrvmsOperatorGetCellNodes(FrvmsOperator op, PetscInt cell, PetscReal position[], PetscReal weight[])
-{
-  const FrvmsElement *element = &op->facts.element;
-  const PetscReal    *w = element->nodeWeights;
-  const PetscInt      size = element->nodeCount;
-
-  PetscFunctionBeginUser;
-  if (position) PetscCall(FrvmsMeshSampleCell(op->mesh, cell, size, element->nodes, position));
-  for (PetscInt n = 0; weight && n < op->nodesPerCell; n++) {
-    const PetscReal jacobian = op->geometry.jacobians[op->geometry.curved ? cell * op->nodesPerCell + n : cell];
-
-    weight[n] = jacobian * w[n % size] * w[n / size % size] * w[n / size / size];
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode FrvmsOperatorSampleField(FrvmsOperator op, FrvmsFieldFunction field, void *context, PetscReal time,
                                         Vec state)
 {

@@ -17,9 +17,9 @@ static const char *const closures[] = {"all_all", "small_small", "large_small", 
 
 static PetscErrorCode ReadElement(MPI_Comm comm, FrvmsScheme *scheme)
 {
-  PetscInt form = FRVMS_FORM_CHAIN, flux = 0, extra = -1, correction, correctionDegree = 0,
-           penalty = FRVMS_PENALTY_AUTO;
-  PetscBool split, parameterGiven;
+  PetscInt  form = FRVMS_FORM_CHAIN, flux = 0, correction, correctionDegree = 0, penalty = FRVMS_PENALTY_AUTO;
+  PetscReal ratio = 1;
+  PetscBool split, parameterGiven, ratioGiven;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Flux reconstruction"));
@@ -32,9 +32,11 @@ static PetscErrorCode ReadElement(MPI_Comm comm, FrvmsScheme *scheme)
   /* The paper's 8 for 6 and 12 for 8, and never less than two more. */
   scheme->dealiasDegree =
       split ? scheme->degree : PetscMin(PetscMax(scheme->degree + 2, 2 * scheme->degree - 4), FRVMS_MAX_DEALIAS_DEGREE);
-  PetscCall(FrvmsOptionInt("-fr_dealias_extra", "Makes the default of -fr_dealias_degree p plus this", 0,
-                           FRVMS_MAX_DEALIAS_DEGREE - FRVMS_MAX_DEGREE, &extra, NULL));
-  if (extra >= 0) scheme->dealiasDegree = scheme->degree + extra;
+  PetscCall(FrvmsOptionReal("-fr_dealias_ratio", "Makes the default of -fr_dealias_degree p times this, rounded up", 1,
+                            2, &ratio, &ratioGiven));
+  if (ratioGiven)
+    scheme->dealiasDegree =
+        PetscMin((PetscInt)ceil(ratio * (PetscReal)scheme->degree - 1e-9), FRVMS_MAX_DEALIAS_DEGREE);
   PetscCall(FrvmsOptionInt("-fr_dealias_degree",
                            "Degree q at which fluxes are evaluated; p for none. Follows p, and is p for the split form",
                            scheme->degree, FRVMS_MAX_DEALIAS_DEGREE, &scheme->dealiasDegree, NULL));

@@ -13,7 +13,7 @@ from .tables import Array
 from .text import to_number
 
 # By Reynolds number, the grid points along 2 pi. scripts/taylor_green_dns.py made the tables.
-POINTS = {1600: 256, 5000: 512}
+POINTS = {1600: 384, 5000: 512}
 TIMES = range(1, 21)
 SPANS = ((5, 8), (9, 12), (13, 16), (17, 20))
 BANDS = 4
