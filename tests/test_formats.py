@@ -14,7 +14,7 @@ import pytest
 import mesh_formats as formats
 import meshes
 from conftest import ROOT
-from mesh_checks import basis, build, check, face_nodes, volume
+from mesh_checks import basis, build, check, face_nodes, same, volume
 from mesh_formats import block, condition, one_to_one, unstructured
 
 WALLED = (False, False, False)
@@ -396,8 +396,9 @@ def test_damaged_files_of_each_format(load, cgns, exodus, hopr):
     for seed in seeds:
         for at in random.choice(np.flatnonzero(np.frombuffer(seed, np.uint8)), 12):
             cases += [seed[:at], seed[:at] + random.bytes(2) + seed[at + 2:]]
-    found = load(*cases)
-    assert all(isinstance(cut, str) for cut in found[::2])
+    whole, *found = load(seeds[1], *cases)
+    passed = [(n // 12, cut) for n, cut in enumerate(found[::2]) if not isinstance(cut, str)]
+    assert len(passed) < 3 and all(seed == 1 and same(cut, whole) for seed, cut in passed)  # ADF ends with free space
     for result in found:
         assert result.startswith("The mesh ") if isinstance(result, str) else volume(check(result)) > 0
 

@@ -19,7 +19,7 @@ def used(result):
     ("-fr_degre 3", "unknown option. Did you mean -fr_degree (an integer from 1 to 11)?"),
     ("-ts_max_tmie 1", "Did you mean -ts_max_time"), ("-ts_monitr", "Did you mean -ts_monitor?"),
     ("-reynolds 10", "Did you mean -flow_reynolds"), ("-zzzzzzzzzz", "unknown option. -help lists"),
-    ("-channel_laminar", "It belongs to -flow_type channel"), ("-flow_seed 2", "this run does not use"),
+    ("-channel_laminar", "It belongs to -flow_type channel"), ("-isotropic_cycles 2", "this run does not use"),
     ("-fr_degree 12", "-fr_degree 12: expected an integer from 1 to 11"), ("-fr_degree 6.5", "expected an integer"),
     ("-fr_degree", "the value is missing"), ("-output_dir", "the value is missing"),
     ("-riemann_alpha 0.5x", "expected a number from 0 to 1"), ("-ts_dt 1,5", "Write a decimal point"),
@@ -115,6 +115,7 @@ def test_help_starts_with_our_options_and_a_topic_is_short(frvms):
     sections = dict(section.split(":\n", 1) for section in whole.split("\n-----")[0].split("frvms options, ")[1:])
     assert topics == list(sections) and max(text.count("\n") for text in sections.values()) < 40
     assert frvms("-help", "MESH", *TINY).stdout == "frvms options, Mesh:\n" + sections["Mesh"]
+    assert "-help 'Boundary type wall'" in frvms("-help", "boundaries", *TINY).stdout
     assert re.findall(r"(?m)^  (-\w+)", frvms(*TINY, "-h", "prandtl").stdout)[:2] == ["-flow_prandtl", "-sgs_prandtl"]
 
 
@@ -130,6 +131,11 @@ def test_any_stored_option_can_be_reset(frvms):
     assert used(second) == {**plain, "-ts_max_steps": "2"} and "TS dt" not in second.stdout
     assert second.history["dt"][-1] > 2e-4
     assert used(frvms("-restart", first.folder, "-ts_max_steps", 3)) == {**plain, "-ts_max_steps": "3"}
+
+
+def test_the_used_options_set_nothing_whose_presence_matters(frvms):
+    used = (frvms(*TINY).folder / "options.used").read_text().splitlines()
+    assert "# -mesh_merge false # default" in used and "-dm_refine 0 # default" in used
 
 
 def test_petscs_new_name_of_the_step_works(frvms):

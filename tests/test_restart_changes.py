@@ -112,3 +112,16 @@ def test_a_restart_without_changes_repeats_every_feature_bit_for_bit(frvms, feat
     # The stop added a row to the history, which may hold the peak.
     assert_same(*({name: value for name, value in last(result.folder).items() if not name.startswith("peak_")}
                   for result in (split, whole)))
+
+
+def test_another_table_of_the_same_name_is_a_change_and_a_copy_is_not(frvms, tmp_path):
+    for name, speed in (("first", 1), ("copy", 1), ("other", 0.9)):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "inlet.txt").write_text("# y U uu vv ww uv\n" + "".join(
+            f"{y} {speed} 0.004 0.001 0.002 0\n" for y in (0, 1)))
+    frvms(*TINY, *"-flow_type uniform -dm_plex_box_bd none,periodic,periodic -bc_xmin inflow -bc_xmax outflow".split(),
+          *"-bc_xmin_turbulence_file first/inlet.txt -bc_xmin_turbulence_length 1 -ts_max_steps 1 -output_dir run".split())
+    for name in ("copy", "other"):
+        result = frvms("-restart", "run", "-bc_xmin_turbulence_file", f"{name}/inlet.txt", "-output_dir", f"{name}/run",
+                       ranks=2)
+        assert ("changes -bc_xmin_turbulence_file" in result.stdout) == (name == "other")

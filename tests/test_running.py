@@ -151,12 +151,13 @@ def test_a_terminal_gets_one_line_that_is_rewritten(tmp_path):
     os.close(terminal)
 
 
+TESTS = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").glob("test_*.py"))
 READY = [path for path in sorted((ROOT / "options").rglob("*.opts"))
-         if path.parent.name != "paper" and path.stem not in ("channel", "cylinder", "isotropic")]
+         if path.parent.name != "paper" and f' / "{path.name}"' not in TESTS]
 
 
 @pytest.mark.parametrize("path", READY, ids=lambda path: path.stem)
 def test_every_ready_case_takes_a_step(frvms, tmp_path, path):
-    """The paper's cases and the validation cases have tests of their own."""
+    """Those that no other test runs. The paper's cases have theirs."""
     more = ["-dm_plex_box_faces", "2,2,2"]
     assert frvms("-options_file", path, *more, "-ts_max_steps", 1, "-output_dir", "run").summary["steps"] == 1

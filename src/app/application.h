@@ -105,7 +105,6 @@ PetscInt FrvmsStopRequest(void *run);
 
 /* simulation.c */
 PetscErrorCode FrvmsRegisterBuiltIns(void);
-PetscErrorCode FrvmsForgetKept(Frvms run);
 
 /* start.c: FrvmsInitialize, which leaves a fault in the options for the caller to print. */
 PetscErrorCode FrvmsStart(int *argc, char ***argv, const char **fault);

@@ -148,6 +148,28 @@ static char *ListOptions(const char topic[], Reading reading)
   return text;
 }
 
+/* Whether a heading is not the topic, but starts like it: as "Boundary type wall" does for "boundaries". */
+static bool IsRelated(const char heading[], const char topic[])
+{
+  char stem[6];
+
+  (void)snprintf(stem, sizeof(stem), "%.5s", topic);
+  return FrvmsStartsWith(heading, stem) && !FrvmsSameWord(heading, topic);
+}
+
+static void PrintRelated(const char topic[], const char listed[])
+{
+  const char *lead = "See also";
+
+  for (size_t d = 0; d < FrvmsOptions.declarationCount; d++) {
+    const char *heading = FrvmsOptions.declarations[d].heading;
+
+    if (!IsFirstOfGroup(d) || !IsRelated(heading, topic) || strstr(listed, heading)) continue;
+    (void)fprintf(PETSC_STDOUT, "%s -help '%s'\n", lead, heading);
+    lead = "     and";
+  }
+}
+
 static char *ListTopics(void)
 {
   char  *text = FrvmsFormat("Topics:");
@@ -186,6 +208,7 @@ PetscErrorCode FrvmsPrintHelp(Frvms run, const char topic[])
   FrvmsRequire(options || forPetsc, run->comm, "-help %.80s: no option mentions that. %.1500s", topic, topics);
   if (run->rank == 0 && !topic[0]) (void)fprintf(PETSC_STDOUT, "%s%s\n\n", usage, topics);
   if (run->rank == 0 && options) (void)fputs(options, PETSC_STDOUT);
+  if (run->rank == 0 && options && topic[0]) PrintRelated(topic, options);
   if (run->rank == 0 && !topic[0]) (void)fputs("----------------------------------------\n", PETSC_STDOUT);
   FrvmsReleasePetscHelp(run->rank == 0 && (!topic[0] || forPetsc));
   free(options);

@@ -226,25 +226,6 @@ PetscErrorCode FrvmsSetUp(Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsForgetKept(Frvms run)
-{
-  PetscFunctionBeginUser;
-  while (run->kept) {
-    FrvmsKept *first = run->kept;
-
-    run->kept = first->next;
-    PetscCall(PetscFree(first));
-  }
-  while (run->summary) {
-    FrvmsSummaryEntry *first = run->summary;
-
-    run->summary = first->next;
-    PetscCall(PetscFree(first->key));
-    PetscCall(PetscFree(first));
-  }
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode FrvmsDestroy(Frvms *simulation)
 {
   Frvms run = *simulation;

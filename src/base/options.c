@@ -34,7 +34,7 @@ static void Declare(const char name[], const char help[], char *allowed, char *u
   FrvmsOptions.declarations =
       FrvmsResize(FrvmsOptions.declarations, (FrvmsOptions.declarationCount + 1) * sizeof(FrvmsDeclaration));
   FrvmsOptions.declarations[FrvmsOptions.declarationCount++] = (FrvmsDeclaration){
-      FrvmsFormat("%s", name), FrvmsFormat("%s", FrvmsOptions.heading), FrvmsFormat("%s", help), allowed, used};
+      FrvmsFormat("%s", name), FrvmsFormat("%s", FrvmsOptions.heading), FrvmsFormat("%s", help), allowed, used, false};
 }
 
 static void DescribeBounds(const Rule *rule, char **text)
@@ -187,6 +187,7 @@ static PetscErrorCode Read(const Rule *rule, void *values, PetscInt *count, Pets
   if (setting) PetscCall(FrvmsSettingPassOn(FrvmsSettingListFind(&FrvmsOptions.settings, rule->name)));
   if (given) *given = good;
   Declare(rule->name, rule->help, allowed, used);
+  if (given && !setting && !FrvmsOptions.onlyListing) FrvmsDeclarationFind(rule->name)->isTacit = true;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

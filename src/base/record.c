@@ -32,6 +32,7 @@ static void AppendDeclared(char **text)
 
     if (!declared->used || FrvmsDeclarationFind(declared->name) != declared || FrvmsIsPassing(declared->name)) continue;
     if (strcmp(heading, declared->heading) != 0) FrvmsAppend(text, "\n# %s\n", heading = declared->heading);
+    if (declared->isTacit) FrvmsAppend(text, "# "); /* a repeat must not set it either */
     AppendOption(text, declared->name, declared->used, setting && setting->origin > FRVMS_SUGGESTED);
   }
 }

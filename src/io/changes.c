@@ -54,11 +54,24 @@ static int FindEffects(Frvms run, const char name[])
   return FrvmsSameWord(name, "-vms_small_modes") && run->restart->header.degree != run->scheme.degree ? 0 : effects;
 }
 
+/* A file of the same name counts as the stored one, moved, unless that is still there with other contents. */
+static bool IsSameFile(const char before[], const char now[])
+{
+  if (strcmp(strrchr(before, '/'), strrchr(now, '/')) != 0) return false;
+  FILE *files[2] = {fopen(before, "rb"), fopen(now, "rb")};
+  bool  same = true;
+
+  for (int byte = 0; files[0] && files[1] && same && byte != EOF;) same = (byte = getc(files[0])) == getc(files[1]);
+  for (int n = 0; n < 2; n++)
+    if (files[n]) (void)fclose(files[n]);
+  return same;
+}
+
 /* A number may be spelt in another way, and an input file may have moved. */
 static bool IsSame(const char before[], const char now[])
 {
   if (!before || !now) return before == now;
-  if (before[0] == '/' && now[0] == '/') return strcmp(strrchr(before, '/'), strrchr(now, '/')) == 0;
+  if (before[0] == '/' && now[0] == '/') return strcmp(before, now) == 0 || IsSameFile(before, now);
   char *copies[2] = {FrvmsFormat("%s", before), FrvmsFormat("%s", now)}, *rests[2] = {copies[0], copies[1]};
   bool  same = true;
 
@@ -78,10 +91,12 @@ static PetscErrorCode Review(Frvms run, const FrvmsSettingList *inForce, const c
 {
   const FrvmsSetting *setting = FrvmsSettingListFind(inForce, name);
   const char         *before = FrvmsStoredOption(run, name), *now = setting ? setting->value : NULL;
-  const int           effects = IsSame(before, now) ? 0 : FindEffects(run, name);
+  int                 effects = run->rank == 0 ? FindEffects(run, name) : 0;
   char                change[640];
 
   PetscFunctionBeginUser;
+  if (effects && IsSame(before, now)) effects = 0;
+  PetscCallMPI(MPI_Bcast(&effects, 1, MPI_INT, 0, run->comm)); /* one rank reads the files */
   (void)snprintf(change, sizeof(change), "%.100s from %.200s to %.200s", name, before ? before : "unset",
                  now ? now : "unset");
   FrvmsRequire(!(effects & SCALE), run->comm,

@@ -82,6 +82,25 @@ PetscErrorCode FrvmsSummarySet(Frvms run, const char key[], PetscReal value)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FrvmsForgetKept(Frvms run)
+{
+  PetscFunctionBeginUser;
+  while (run->kept) {
+    FrvmsKept *first = run->kept;
+
+    run->kept = first->next;
+    PetscCall(PetscFree(first));
+  }
+  while (run->summary) {
+    FrvmsSummaryEntry *first = run->summary;
+
+    run->summary = first->next;
+    PetscCall(PetscFree(first->key));
+    PetscCall(PetscFree(first));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsOutputPath(Frvms run, char path[], const char format[], ...)
 {
   const int start = snprintf(path, PETSC_MAX_PATH_LEN, "%s/", run->outputDirectory);

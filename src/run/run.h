@@ -69,12 +69,11 @@ struct _n_Frvms {
   struct FrvmsConditions   *conditions; /* private to src/boundaries */
 };
 
-/* Not collective, but every rank makes the same calls, in a create or setUp function. On a restart the values are back
-   before any monitor's `start`; what the checkpoint lacks stays as it is. */
-PetscErrorCode FrvmsKeepNumber(Frvms run, const char name[], PetscReal *number);
-PetscErrorCode FrvmsKeepField(Frvms run, const char name[], Vec field);
-/* The same for a parallel vector that is not laid out by cells. It is restored only if its length is the stored one. */
+/* FrvmsKeepField for a parallel vector that is not laid out by cells. It is restored only if its length is the stored
+   one. */
 PetscErrorCode FrvmsKeepVector(Frvms run, const char name[], Vec vector);
+/* Not collective. Empties the lists of what is kept and of the summary's numbers. */
+PetscErrorCode FrvmsForgetKept(Frvms run);
 
 /* Every rank calls these in a create function, or in a setUp before that of the snapshots.
    The first gives Catalyst a further channel: `create` is collective, and `destroy` frees what it made.
@@ -87,9 +86,3 @@ PetscErrorCode FrvmsOfferCellField(Frvms run, const char name[], void *context,
                                    PetscErrorCode (*fill)(void *context, Frvms run, PetscReal values[]));
 /* Not collective. In every run's destruction. */
 PetscErrorCode FrvmsOffersDestroy(Frvms run);
-
-/* Not collective. Adds a number to summary.json, or replaces it. Call it by the end of a monitor's `finish`. */
-PetscErrorCode FrvmsSummarySet(Frvms run, const char key[], PetscReal value);
-
-/* Not collective. path[PETSC_MAX_PATH_LEN] = the output folder's file of that name. */
-PetscErrorCode FrvmsOutputPath(Frvms run, char path[], const char format[], ...) PETSC_ATTRIBUTE_FORMAT(3, 4);
