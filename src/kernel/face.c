@@ -9,7 +9,7 @@
        -> outputs       [line][a point]     LEFT, RIGHT, MODEL
        -> reduced       [b point][a node]
        -> slot          [b node][a node]    and the jump at the points, which corrects the volume's gradients */
-#include "kernel/kernel.h"
+#include "kernel/fetch.h"
 #include "kernel/shock/shocks.h"
 #include "kernel/wall_model.h"
 
@@ -133,6 +133,8 @@ static void AddDiffusiveFluxes(const Kernel *kernel, const Face *face, const Fac
     const FaceMetric *metric = &states->metrics[n * states->metricStep];
     Vector           *out = At(states->out, n), across[DIFFUSED], flux[DIFFUSED];
 
+    if (kernel->curved)
+      FetchVectors(metric, FETCH_AHEAD * VECTORS(FaceMetric), (FETCH_AHEAD + 1) * VECTORS(FaceMetric));
     StrainAcross(&points[n].gradients, metric->normal, kind, across);
     ViscousFlux(&gas, metric->area * points[n].viscosity, points[n].velocity, across, flux);
     if (kind == FRVMS_BOUNDARY_MIRROR) flux[3] = Splat(0);

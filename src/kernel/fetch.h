@@ -2,7 +2,7 @@
 #pragma once
 #include "kernel/kernel.h"
 
-enum { CACHE_LINE = 64, FETCHING_PASSES = 2, FETCHED_BLOCKS = 4 };
+enum { CACHE_LINE = 64, FETCHING_PASSES = 2, FETCHED_BLOCKS = 4, FETCH_AHEAD = 2 * RUN_POINTS };
 
 /* Batches of a register, to be fetched in turn during one volume. */
 typedef struct {
@@ -51,4 +51,21 @@ INLINE void FetchAhead(Fetch fetch, int point, int pass)
   const long first = (long)(FETCHING_PASSES * point + pass) * fetch.lines;
 
   for (long line = first; line < first + fetch.lines; line++) __builtin_prefetch(fetch.start + line * CACHE_LINE, 0, 2);
+}
+
+/* The metric terms of curved cells are read once, in order, but in bursts too short for the processor to foresee.
+   This fetches the vectors from `first` up to `end` of those at `start`. */
+INLINE void FetchVectors(const void *start, int first, int end)
+{
+  for (size_t byte = first * sizeof(Vector); byte < end * sizeof(Vector); byte += CACHE_LINE)
+    __builtin_prefetch((const char *)start + byte, 0, 2);
+}
+
+/* Each of the volume's passes takes its share of a point some runs ahead. */
+INLINE void FetchPointMetric(const PointMetric *metric, int pass)
+{
+  enum { SHARE = VECTORS(PointMetric) / FETCHING_PASSES };
+
+  FetchVectors(metric, FETCH_AHEAD * VECTORS(PointMetric) + pass * SHARE,
+               FETCH_AHEAD * VECTORS(PointMetric) + (pass + 1) * SHARE);
 }

@@ -28,6 +28,7 @@ INLINE void OverRun(const Kernel *kernel, const Run run, Strip modelled, const V
     const Vector     viscosity = point->viscosity, eddy = model ? point->density * eddyViscosity[n] : Splat(0);
 
     FetchAhead(run.fetch, n, 1);
+    if (curved) FetchPointMetric(run.metrics + n, 1);
     UNROLL (d, 3) {
       const Vector area = curved ? Splat(1) : run.cell->area[d];
       Vector       across[DIFFUSED], flux[DIFFUSED], modelFlux[DIFFUSED];
@@ -97,6 +98,7 @@ const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch)
     for (int n = 0; n < size * size; n++) {
       const State state = StateOf(&gas, At(values, n));
 
+      if (lines.metrics) FetchVectors(lines.metrics + plane * size * size + n, 0, VECTORS(PointMetric));
       points[plane * size * size + n] = SplitPointOf(&gas, &state);
       UNROLL (v, VARIABLES) lines.residual[plane * size * size + n][v] = Splat(0);
     }

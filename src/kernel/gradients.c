@@ -108,6 +108,7 @@ INLINE void OverRun(const Kernel *kernel, const Run run, const RunView view, con
       const Correction correction = CorrectionAt(&run, kernel->gradientLift, size, fields, i, run.line + line);
 
       FetchAhead(run.fetch, line * size + i, 0);
+      if (curved) FetchPointMetric(run.metrics + line * size + i, 0);
       AtPoint(&gas, &run, &view, &correction, &states[line * size + i], line * size + i, curved, chain);
     }
   }

@@ -130,11 +130,15 @@ INLINE const PointMetric *PointMetricsOf(const Kernel *kernel, PetscInt batch)
                         : NULL;
 }
 
+/* On a curved mesh only. */
+INLINE const NodeMetric *NodeMetricsOf(const Kernel *kernel, PetscInt batch)
+{
+  return (const NodeMetric *)kernel->op->geometry.nodes + (size_t)batch * Cube(kernel->nodes);
+}
+
 INLINE Vector InverseJacobianAt(const Kernel *kernel, PetscInt batch, int node)
 {
-  const NodeMetric *metrics = kernel->op->geometry.nodes;
-
-  return kernel->curved ? metrics[(size_t)batch * Cube(kernel->nodes) + node].inverseJacobian
+  return kernel->curved ? NodeMetricsOf(kernel, batch)[node].inverseJacobian
                         : CellMetricOf(kernel, batch)->inverseJacobian;
 }
 

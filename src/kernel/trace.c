@@ -1,6 +1,6 @@
 /* Traffic between cells and faces: traces go out to the faces, and what the faces make of them comes back.
    See FrvmsSchemeTraceSize for what a trace holds. */
-#include "kernel/kernel.h"
+#include "kernel/fetch.h"
 
 /* The lanes that a shuffle takes from its first vector; where `lanes` is -1, the second keeps its own. */
 static Mask ShuffleMask(const signed char lanes[])
@@ -9,6 +9,11 @@ static Mask ShuffleMask(const signed char lanes[])
 
   for (int lane = 0; lane < LANES; lane++) mask[lane] = lanes[lane] < 0 ? LANES + lane : lanes[lane];
   return mask;
+}
+
+static const TraceMetric *TraceMetricsOf(const Kernel *kernel, PetscInt batch, int face)
+{
+  return (const TraceMetric *)kernel->op->geometry.traces + (size_t)(6 * batch + face) * kernel->nodes * kernel->nodes;
 }
 
 /* The outward derivative reads a line from its far end up to the face, so one row serves both sides. */
@@ -26,6 +31,7 @@ static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip tr
       Vector     *out = At(trace, a + size * b);
       Wide        slope[VARIABLES];
 
+      if (kernel->curved) FetchVectors(TraceMetricsOf(kernel, batch, face) + a + size * b, 0, VECTORS(TraceMetric));
       UNROLL (v, VARIABLES) {
         out[v] = Narrow(&in[v], rest[v]);
         UNROLL (p, PARTS) slope[v].parts[p] = row[last] * in[v].parts[p];
@@ -51,9 +57,8 @@ static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip tr
 static void ApplyTraceMetrics(const Kernel *kernel, PetscInt batch, int face, Strip trace)
 {
   const int          size = kernel->nodes, fields = kernel->fields;
-  const TraceMetric *metrics =
-      (const TraceMetric *)kernel->op->geometry.traces + (size_t)(6 * batch + face) * size * size;
-  const Strip along = {kernel->faceWork, 2 * fields};
+  const TraceMetric *metrics = TraceMetricsOf(kernel, batch, face);
+  const Strip        along = {kernel->faceWork, 2 * fields};
 
   Contract(&kernel->nodeSlope, trace, along, size, 1, fields);
   Contract(&kernel->nodeSlope, trace, Shifted(along, fields), 1, size, fields);

@@ -1,5 +1,6 @@
 /* The end of a batch: the faces' corrections, the separation of scales, and the stage or the output.
    It goes plane by plane, so that each is finished while it is in the L1 cache. */
+#include "kernel/fetch.h"
 #include "kernel/shock/shocks.h"
 #include "kernel/stack.h"
 
@@ -53,6 +54,7 @@ static void FinishRate(Kernel *kernel, PetscInt batch, int plane, Strip rate, in
     const Vector scale = InverseJacobianAt(kernel, batch, plane * area + n);
     Vector      *out = At(rate, n);
 
+    if (kernel->curved) FetchVectors(NodeMetricsOf(kernel, batch) + plane * area + n, area, area + 1);
     UNROLL (v, VARIABLES) out[v] = scale * (filter && v != DENSITY ? out[v] - At(large, n)[v - 1] : out[v]);
   }
   if (kernel->job->terms & FRVMS_TERM_SOURCES) AddSources(kernel, batch, plane, rate);
