@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 
 from . import report
-from .cases import PEERS, Case, select, survey_cases, target_cases, yardstick_of
-from .measure import Failure, Result, Solver, core_share, measure_peaks, time_other, yardstick_command
+from .cases import PEERS, Case, Peer, select, survey_cases, target_cases
+from .measure import Failure, Result, Solver, core_share, measure_peaks, time_other
 from .scaling import Model
 
 
@@ -22,11 +22,12 @@ class Job:
     run: Callable[[], Result]
 
 
-def peer(text: str) -> tuple[str, list[str]]:
-    name, _, command = text.partition("=")
-    if name not in PEERS or not command.strip():
-        raise argparse.ArgumentTypeError(f"expected NAME=COMMAND, with NAME one of {', '.join(PEERS)}")
-    return name, shlex.split(command)
+def peer(text: str) -> Peer:
+    label, _, command = text.partition("=")
+    name, _, rows = label.partition("@")
+    if not name or not command.strip():
+        raise argparse.ArgumentTypeError("expected NAME=COMMAND or NAME@ROW,ROW=COMMAND")
+    return Peer(name, tuple(rows.split(",")) if rows else PEERS.get(name, ("box", "mixed")), shlex.split(command))
 
 
 def read_arguments() -> argparse.Namespace:
@@ -38,11 +39,9 @@ def read_arguments() -> argparse.Namespace:
     add("--cells", type=int, default=12, help="an even number of cells along the targets' box (%(default)s)")
     add("--steps", type=int, default=2, help="time steps of a usual run (%(default)s)")
     add("--turns", type=int, default=3, help="runs of each target; other rows get at most two (%(default)s)")
-    add("--yardstick", type=Path, metavar="SOURCE",
-        help="a reference solver in one C file, to be built with -DP, -DDP and -DSMALL, run with the arguments CELLS "
-        "ALPHA DT STEPS and timed in turns; it prints 'NUMBER ns per node and stage'")
-    add("--peer", type=peer, action="append", default=[], metavar="NAME=COMMAND",
-        help=f"a command that prints such a line for {', '.join(PEERS)}, to be timed in turns; may be repeated")
+    add("--peer", type=peer, action="append", default=[], metavar="NAME[@ROWS]=COMMAND",
+        help="another solver, which prints 'NUMBER ns per node and stage', to be timed in turns beside those rows; "
+        f"{', '.join(PEERS)} have rows of their own, and other names get box and mixed; may be repeated")
     add("--mpiexec", type=shlex.split, default=["mpiexec"], metavar="COMMAND", help="the MPI launcher (mpiexec)")
     add("--latency", type=float, default=2, help="the scaling model's microseconds per message (%(default)s)")
     add("--bandwidth", type=float, default=0.2, help="the scaling model's GB/s for one rank (%(default)s)")
@@ -54,25 +53,25 @@ def read_arguments() -> argparse.Namespace:
         parser.error("--cells must be even, so that the box can be halved")
     if not arguments.solver.is_file():
         parser.error(f"there is no solver {arguments.solver}; run make, or give --solver")
-    if arguments.yardstick and not arguments.yardstick.is_file():
-        parser.error(f"there is no file {arguments.yardstick}")
     return arguments
 
 
 def plan(solver: Solver, cases: list[Case], arguments: argparse.Namespace, scratch: Path) -> list[Job]:
-    """Each other program comes straight after the case that it is compared with."""
-    peers = dict(arguments.peer)
-    for name in peers:
-        if PEERS[name] not in [case.name for case in cases]:
-            raise ValueError(f"--peer {name} needs the row {PEERS[name]}")
+    """Each other program comes straight after the first case that it is compared with."""
+    names = [case.name for case in cases]
+    places = {}
+    for other in arguments.peer:
+        if other.name in names or other.name in places:
+            raise ValueError(f"--peer {other.name}: that name is taken")
+        places[other.name] = next((row for row in other.rows if row in names), "")
+        if not places[other.name]:
+            raise ValueError(f"--peer {other.name} needs the row {' or '.join(other.rows)}")
     jobs = []
     for case in cases:
         turns = min(arguments.turns, case.most_turns)
-        others = {name: command for name, command in peers.items() if PEERS[name] == case.name}
-        if case.yardstick and arguments.yardstick:
-            others[yardstick_of(case.name)] = yardstick_command(arguments.yardstick, case, arguments.steps, scratch)
         jobs.append(Job(case.name, turns, partial(solver.time, case, arguments.steps)))
-        jobs += [Job(name, turns, partial(time_other, command)) for name, command in others.items()]
+        jobs += [Job(other.name, turns, partial(time_other, other.command)) for other in arguments.peer
+                 if places[other.name] == case.name]
     return jobs
 
 
@@ -100,8 +99,8 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> int:
     share_before = core_share()
     results, failed = take_turns(jobs)
     print(report.crowding(min(share_before, core_share())), report.machine(peaks),
-          report.timings(cases, results, peaks), report.comparisons(cases, results), report.targets(results),
-          sep="", end="")
+          report.timings(cases, results, peaks), report.comparisons(arguments.peer, results),
+          report.targets(results), sep="", end="")
     for case in (case for case in cases if case.name == "box" and case.name in results):
         box = report.best(results[case.name])
         print(report.scaling(Model(case.degree, 1e-9 * box.nanoseconds, box.stages_per_step, 1e-6 * arguments.latency,

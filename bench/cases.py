@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 Shape = tuple[int, int, int]
 
 ALPHA = 0.5
-# The case beside which each other solver is timed.
-PEERS = {"flexi": "box", "flexi-split": "split", "pyfr": "plain"}
+# The rows beside which another solver is timed, unless --peer names them.
+PEERS = {"flexi": ("curved", "box", "mixed"), "flexi-split": ("curved-split", "split"),
+         "pyfr": ("curved-plain", "plain"), "pyfr-single": ("curved-plain-mixed",)}
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,6 @@ class Case:
     copies: int = 1  # separate runs at the same time
     step_factor: float = 1
     most_turns: int = 1000
-    yardstick: bool = False  # the reference program is timed at this size
 
     def scheme(self) -> str:
         return f"P{self.degree} DP{self.dealias} VMS{self.small_modes}"
@@ -42,6 +42,14 @@ class Case:
 
 
 @dataclass(frozen=True)
+class Peer:
+    """Another solver."""
+    name: str
+    rows: tuple[str, ...]
+    command: list[str]
+
+
+@dataclass(frozen=True)
 class Target:
     """A limit on one quantity of a case, or on its ratio to the same quantity of `base`."""
     label: str
@@ -52,18 +60,13 @@ class Target:
     at_least: bool = False
 
 
-def yardstick_of(name: str) -> str:
-    return f"yardstick-{name}"
-
-
 TARGETS = [
-    Target("P6 DP8 VMS2, box: time / yardstick's", "box", yardstick_of("box"), 0.8),
-    Target("P6 DP8 VMS2, curved: time / yardstick's on the box", "curved", yardstick_of("box"), 1.3),
-    Target("P6 DP8 VMS2, mixed precision: time / yardstick's", "mixed", yardstick_of("box"), 0.55),
-    Target("P6 DP6, no model: time / yardstick's", "plain", yardstick_of("plain"), 0.7),
-    Target("P3 DP5 VMS1: time / yardstick's", "low", yardstick_of("low"), 1),
-    Target("P8 DP12 VMS3: time / yardstick's", "high", yardstick_of("high"), 1),
-    Target("P6 split form with VMS: speed / FLEXI's split form", "flexi-split", "split", 4, at_least=True),
+    Target("P6 DP8 VMS2, curved: speed / FLEXI's", "flexi", "curved", 5, at_least=True),
+    Target("P6 split form with VMS, curved: speed / FLEXI's split form", "flexi-split", "curved-split", 4,
+           at_least=True),
+    Target("P6 DP6, no model, curved: speed / PyFR's", "pyfr", "curved-plain", 2.5, at_least=True),
+    Target("The same in mixed precision: speed / PyFR's in single", "pyfr-single", "curved-plain-mixed", 1.7,
+           at_least=True),
     Target("VMS: time / implicit LES's", "box", "implicit", 1.15),
     Target("Two ranks: speed / two separate runs of half the size", "two-runs", "two-ranks", 0.9, at_least=True),
     Target("Ten times the cells: time per node / the box's", "large", "box", 1.15),
@@ -82,14 +85,17 @@ def target_cases(side: int) -> list[Case]:
     # Runs that must overlap in time get more steps, so that an uneven start matters little.
     parallel = replace(box, step_factor=3)
     return [
-        replace(box, yardstick=True),
+        box,
         replace(box, name="implicit", small_modes=0),
         replace(box, name="curved", options=CURVED),
         replace(box, name="mixed", precision="mixed"),
-        replace(box, name="plain", dealias=6, small_modes=0, yardstick=True),
+        replace(box, name="plain", dealias=6, small_modes=0),
         replace(box, name="split", dealias=6, options=SPLIT),
-        replace(box, name="low", degree=3, dealias=5, small_modes=1, step_factor=4, yardstick=True),
-        replace(box, name="high", degree=8, dealias=12, small_modes=3, step_factor=0.5, yardstick=True),
+        replace(box, name="curved-split", dealias=6, options=CURVED + SPLIT),
+        replace(box, name="curved-plain", dealias=6, small_modes=0, options=CURVED),
+        replace(box, name="curved-plain-mixed", dealias=6, small_modes=0, options=CURVED, precision="mixed"),
+        replace(box, name="low", degree=3, dealias=5, small_modes=1, step_factor=4),
+        replace(box, name="high", degree=8, dealias=12, small_modes=3, step_factor=0.5),
         replace(parallel, name="two-ranks", ranks=2),
         replace(parallel, name="two-runs", cells=(side, side, side // 2), copies=2),
         replace(box, name="large", cells=(2 * side, 2 * side, 5 * side // 2), step_factor=0.5),
@@ -117,7 +123,6 @@ def survey_cases(side: int, widths: list[str]) -> list[Case]:
         replace(base, name="classical", group="models", small_modes=7),
         *(replace(base, name=option[1], group="models", options=option) for option in models),
         replace(base, name="stretched", group="cells", options=("-box_stretching", "0,1,0")),
-        replace(base, name="curved-split", group="cells", dealias=6, options=CURVED + SPLIT),
         replace(base, name="curved-mixed", group="cells", options=CURVED, precision="mixed"),
         *(replace(base, name=width, group="widths", width=width) for width in widths),
     ]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import mean
 
-from .cases import ALPHA, Case
+from .cases import Case
 
 # One thread to a rank, and an Open MPI that also starts as root and where there is no ssh.
 DEFAULT_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "OMPI_MCA_plm_rsh_agent": "false",
@@ -73,12 +73,6 @@ def core_share() -> float:
     while (elapsed := time.perf_counter() - start) < 0.2:
         pass
     return (time.process_time() - used) / elapsed
-
-
-def yardstick_command(source: Path, case: Case, steps: int, scratch: Path) -> list[str]:
-    sizes = [f"-DP={case.degree}", f"-DDP={case.dealias}", f"-DSMALL={case.small_modes}"]
-    program = compile_program(source, scratch / case.name, ["-O3", "-march=native", "-fno-math-errno", *sizes])
-    return [program, str(case.cells[0]), str(ALPHA), "1e-4", str(case.steps(steps))]
 
 
 def time_other(command: list[str]) -> Result:

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from .cases import PEERS, TARGETS, Case, Target, yardstick_of
+from .cases import TARGETS, Case, Peer, Target
 from .measure import Result
 from .scaling import Model
 
@@ -64,8 +64,8 @@ def timings(cases: list[Case], results: dict[str, list[Result]], peaks: Peaks) -
                     "set-up, s"], rows)
 
 
-def comparisons(cases: list[Case], results: dict[str, list[Result]]) -> str:
-    pairs = [(yardstick_of(case.name), case.name) for case in cases] + [*PEERS.items(), ("flexi", "mixed")]
+def comparisons(peers: list[Peer], results: dict[str, list[Result]]) -> str:
+    pairs = [(peer.name, row) for peer in peers for row in peer.rows]
     rows = [[other, *timing(results[other]), name,
              f"{best(results[other]).nanoseconds / best(results[name]).nanoseconds:.2f}"]
             for other, name in pairs if other in results and name in results]

@@ -40,16 +40,15 @@ def test_targets_take_the_best_turn_and_the_right_direction():
     def turns(*times):
         return [measure.Result(time, nodes=10, setup_seconds=1, bytes_per_node=301) for time in times]
 
-    text = report.targets({"box": turns(90, 70), "yardstick-box": turns(100, 150), "curved": turns(140),
-                           "two-ranks": turns(100), "two-runs": turns(80), "split": turns(50),
+    text = report.targets({"box": turns(90, 70), "flexi": turns(650, 560), "curved": turns(140),
+                           "two-ranks": turns(100), "two-runs": turns(80), "curved-split": turns(50),
                            "flexi-split": turns(250)})
     table = rows(text, "Targets")
     found = {(target.case, target.base): (table[target.label]["measured"], table[target.label]["result"])
              for target in cases.TARGETS if target.label in table}
-    assert found["box", "yardstick-box"] == ("0.70", "met")
-    assert found["curved", "yardstick-box"] == ("1.40", "missed")
+    assert found["flexi", "curved"] == ("4.00", "missed")
     assert found["two-runs", "two-ranks"] == ("0.80", "missed")
-    assert found["flexi-split", "split"] == ("5.00", "met")
+    assert found["flexi-split", "curved-split"] == ("5.00", "met")
     assert found["box", ""] == ("301", "missed")
     assert found["curved", ""] == ("301", "met")
     assert found["box", "implicit"] == ("-", "needs implicit")
@@ -68,16 +67,16 @@ def test_share_of_the_peak_follows_width_and_precision():
         "20%", "80%", "10%"]
 
 
-def test_every_target_is_measured_beside_other_programs(tmp_path):
-    source = tmp_path / "a reference.c"
-    source.write_text('#include <stdio.h>\nint main(int count, char **words) '
-                      '{ printf("%d%02d%d.%s ns per node and stage\\n", P, DP, SMALL, words[1]); }\n')
-    peer = shlex.join(["echo", "$HOME; 1.5e3 ns per node and stage"])
-    text = bench("--rows", "targets", "--yardstick", source, "--peer", f"flexi-split={peer}").stdout
+def test_every_target_is_measured_beside_other_programs():
+    def peer(name, time):
+        return ["--peer", f"{name}=" + shlex.join(["echo", f"$HOME; {time} ns per node and stage"])]
+
+    times = {"flexi": "900", "flexi-split": "1.5e3", "pyfr": "80", "pyfr-single": "40", "mine": "7", "own@low": "8"}
+    text = bench("--rows", "targets", *(word for pair in times.items() for word in peer(*pair))).stdout
     timed, others = rows(text, "Time"), rows(text, "Other programs")
-    assert {name: row["ns"] for name, row in others.items()} == {
-        "yardstick-box": "6082.2", "yardstick-plain": "6060.2", "yardstick-low": "3051.2", "yardstick-high": "8123.2",
-        "flexi-split": "1500.0"}
+    assert {name: (row["ns"], row["against row"]) for name, row in others.items()} == {
+        "flexi": ("900.0", "mixed"), "flexi-split": ("1500.0", "split"), "pyfr": ("80.0", "plain"),
+        "pyfr-single": ("40.0", "curved-plain-mixed"), "mine": ("7.0", "mixed"), "own": ("8.0", "low")}
     assert float(others["flexi-split"]["time / frvms's"]) == pytest.approx(1500 / float(timed["split"]["ns"]),
                                                                            rel=0.01, abs=0.01)
     assert [timed[name]["cells"] for name in ("box", "two-runs", "large")] == ["2x2x2", "2x2x1", "4x4x5"]
@@ -105,9 +104,9 @@ def test_a_failing_program_loses_only_its_own_row():
     (["--cells", "3"], "--cells must be even"),
     (["--turns", "0"], "--turns must be finite and above zero"),
     (["--solver", "absent"], "there is no solver absent"),
-    (["--yardstick", "absent.c"], "there is no file absent.c"),
-    (["--peer", "other=true"], "NAME one of flexi"),
-    (["--rows", "box", "--peer", "pyfr=true"], "--peer pyfr needs the row plain"),
+    (["--peer", "flexi"], "expected NAME=COMMAND"),
+    (["--peer", "box=true"], "that name is taken"),
+    (["--rows", "box", "--peer", "pyfr=true"], "--peer pyfr needs the row curved-plain or plain"),
 ])
 def test_bad_arguments_are_refused_before_any_run(arguments, message):
     done = bench(*arguments, expect=2)
