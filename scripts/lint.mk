@@ -23,7 +23,7 @@ lint-python:
 $(BUILD)/lint/src/kernel/%.ok: LINT_FLAGS += -Wno-psabi $(SIMD_FLAGS_$(lastword $(EVERY_SIMD))) -DKERNEL_VARIANT=lint -DKERNEL_PRECISION_double
 $(BUILD)/lint/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	mkdir -p $(@D)
-	clang-tidy --quiet $< -- $(LINT_FLAGS) $(MPI_INCLUDES) > $@.log 2>&1 || { cat $@.log; false; }
+	clang-tidy --quiet $< -- $(LINT_FLAGS) $(MPI_INCLUDES) > $@.log 2>&1 || { grep -A2 'error: ' $@.log || cat $@.log; echo "The analyser's path is in $@.log"; false; }
 	touch $@
 
 format:

@@ -151,7 +151,8 @@ def dynamic_length_squared(velocity, scales, large):
     """(C Delta)^2 of each cell of velocity[cell][z][y][x][3], unbounded; scales are 2 over the cells' sides."""
     size = velocity.shape[-2]
     points = lobatto(size - 1)[0]
-    slope = legendre.legval(points, legendre.legder(np.eye(size))).T @ np.linalg.inv(legendre.legvander(points, size - 1))
+    to_modes = np.linalg.inv(legendre.legvander(points, size - 1))
+    slope = legendre.legval(points, legendre.legder(np.eye(size))).T @ to_modes
 
     def strain_and_stress(field):
         gradient = np.stack([scales[axis] * along(slope, field, axis) for axis in range(3)], -1)
@@ -166,7 +167,8 @@ def dynamic_length_squared(velocity, scales, large):
     model = (size / kept) ** 2 * stress - (0 if large else strain_and_stress(velocity)[1])
     model = large_part(model, kept) - large_part(model, round(large * kept / size))
     transfer = -cell_sum((large_part(outer(velocity), kept) - outer(filtered)) * strain)
-    return np.maximum(transfer, 0) / np.maximum(cell_sum(model * strain), 1e-4 * (size / kept) ** 2 * cell_sum(stress * strain))
+    least = 1e-4 * (size / kept) ** 2 * cell_sum(stress * strain)
+    return np.maximum(transfer, 0) / np.maximum(cell_sum(model * strain), least)
 
 
 def plateau_viscosity(velocity, scales):

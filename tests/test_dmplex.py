@@ -1,5 +1,4 @@
 """The DMPlex: that it is whole, a program's own, refinement, scaling, saved meshes, and what authors did not mean."""
-import math
 import pathlib
 
 import h5py
@@ -7,9 +6,11 @@ import numpy as np
 import pytest
 
 import meshes
+import test_mesh
 from mesh_checks import basis, check, same, volume
-from test_mesh import SIDES, WALLED, edited, load, moved  # noqa: F401 (load is a fixture)
+from test_mesh import SIDES, WALLED, edited, moved
 
+load = test_mesh.load
 TINY = ["-flow_type", "uniform", "-flow_mach", 0.5, "-fr_degree", 3, "-fr_inviscid_form", "split", "-ts_max_steps", 2]
 PETSC_BOX = "-own petsc -own_dm_plex_dim 3 -own_dm_plex_simplex 0 -own_dm_plex_box_faces 3,4,3"
 
@@ -102,7 +103,8 @@ def test_a_programs_own_dmplex(load, tmp_path, ranks):
         "-own petsc -own_dm_plex_filename bent.msh -own_dm_distribute 0 -dm_plex_gmsh_use_regions",
         "-dm_plex_filename bent.msh", "-own ours -dm_plex_box_faces 1,2,3 -dm_plex_box_bd periodic,none,periodic",
         (sector, "-own ours"), "-own petsc -own_dm_plex_filename plate.msh -bc_20",
-        "-own petsc -own_dm_plex_simplex 0", "-own petsc -own_dm_plex_reference_cell_domain -own_dm_plex_cell tetrahedron",
+        "-own petsc -own_dm_plex_simplex 0",
+        "-own petsc -own_dm_plex_reference_cell_domain -own_dm_plex_cell tetrahedron",
         f"{PETSC_BOX} -dm_plex_filename bent.msh", f"{PETSC_BOX} -own_dm_plex_box_upper 1,1,-1", ranks=ranks)
     for mesh in map(check, (serial, spread, overlapped)):
         assert mesh.owned == [45, 126, 117, 36] and mesh.names == ["3", "4"] and mesh.periods == [1, -1, 1]
@@ -111,7 +113,8 @@ def test_a_programs_own_dmplex(load, tmp_path, ranks):
     assert check(quadratic).degree == 2 and volume(quadratic) == pytest.approx(1, rel=1e-13)
     assert check(refined).cells == 288 and volume(refined) == pytest.approx(8, rel=1e-14)
     assert dict(zip(gmsh.names, gmsh.faces)) == dict(zip(SIDES, ours.faces)) and gmsh.degree == 3
-    assert np.sort(gmsh.coordinates.reshape(18, -1)) == pytest.approx(np.sort(ours.coordinates.reshape(18, -1)), abs=1e-13)
+    assert np.sort(gmsh.coordinates.reshape(18, -1)) == pytest.approx(
+        np.sort(ours.coordinates.reshape(18, -1)), abs=1e-13)
     assert check(again).names == ["ymin", "ymax"] and again.owned == [9, 24, 21, 6]
     assert check(turned).names == ["inner", "outer"] and (turned.rotation >= 0).sum() == 4
     assert check(plate, shared_boundaries=3).faces == [4] * 6 + [6]
@@ -131,7 +134,7 @@ def test_a_saved_mesh_loads_on_any_ranks(load, tmp_path):
                                               "-dm_plex_filename 0.h5 -petscpartitioner_type ptscotch", ranks=ranks)]
         for mesh, original in zip(found, saved + saved[:1]):
             assert same(mesh, original)
-            assert all(getattr(mesh, key) == getattr(original, key) for key in ("owned", "periods", "notes", "overlaps"))
+            assert all(vars(mesh)[key] == vars(original)[key] for key in ("owned", "periods", "notes", "overlaps"))
     # Four compact slices of 4 x 4 x 4 cells, periodic two ways, are cut by at most 48 faces.
     assert found[0].counts == [16] * 4 and found[0].remote <= 2 * 48
 
@@ -167,7 +170,8 @@ def test_a_damaged_saved_mesh_is_refused(load, tmp_path):
 
 def test_unmerged_blocks(load):
     left = meshes.box(periodic=WALLED, order=2, seed=1)
-    right, finer = (meshes.box(cells, (1, 0, 0), (2, 1, 1), WALLED, order=2, seed=2) for cells in ((2, 2, 2), (1, 3, 3)))
+    right, finer = (meshes.box(cells, (1, 0, 0), (2, 1, 1), WALLED, order=2, seed=2)
+                    for cells in ((2, 2, 2), (1, 3, 3)))
     inner, outer = (meshes.sector((1, n, 1), radii, order=2) for n, radii in ((3, (1, 2)), (4, (2, 3))))
     ends, both = (1, 8), (1, 2, 7, 8)
     blocks = moved(beside(left, right, ends), (1, 0.5, 0.5), 1e-7)

@@ -120,7 +120,8 @@ def test_another_table_of_the_same_name_is_a_change_and_a_copy_is_not(frvms, tmp
         (tmp_path / name / "inlet.txt").write_text("# y U uu vv ww uv\n" + "".join(
             f"{y} {speed} 0.004 0.001 0.002 0\n" for y in (0, 1)))
     frvms(*TINY, *"-flow_type uniform -dm_plex_box_bd none,periodic,periodic -bc_xmin inflow -bc_xmax outflow".split(),
-          *"-bc_xmin_turbulence_file first/inlet.txt -bc_xmin_turbulence_length 1 -ts_max_steps 1 -output_dir run".split())
+          *"-bc_xmin_turbulence_file first/inlet.txt -bc_xmin_turbulence_length 1".split(),
+          "-ts_max_steps", 1, "-output_dir", "run")
     for name in ("copy", "other"):
         result = frvms("-restart", "run", "-bc_xmin_turbulence_file", f"{name}/inlet.txt", "-output_dir", f"{name}/run",
                        ranks=2)

@@ -158,7 +158,9 @@ static PetscErrorCode JoinSide(Reader *reader, PetscInt side, const PetscInt cor
   PetscCall(FrvmsFileIndex(file, floor(row[SIDE_ACROSS] / 10), 6, "side", "SideInfo", &across));
   PetscCall(FrvmsFileIndex(file, fmod(row[SIDE_ACROSS], 10), 4, "flip", "SideInfo", &flip));
   across += 6 * cell;
-  FrvmsFileRequire(reader->sides.values[(size_t)across * SIDE_COLUMNS + SIDE_NEIGHBOR] == (double)(side / 6 + 1), file,
+  const PetscInt home = side / 6 + 1;
+
+  FrvmsFileRequire(reader->sides.values[(size_t)across * SIDE_COLUMNS + SIDE_NEIGHBOR] == (double)home, file,
                    "has a wrong row %" PetscInt_FMT " in SideInfo: the neighbour does not name this cell in return",
                    side + 1);
   if (periodic) periodic->tolerance = PetscMin(periodic->tolerance, tolerance);
