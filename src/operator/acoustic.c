@@ -1,5 +1,6 @@
 /* The life cycle of the sub-steps, and the order of their passes. */
 #include "operator/acoustic_private.h"
+#include "operator/mapping.h"
 
 static PetscLogEvent event;
 
@@ -8,7 +9,54 @@ static size_t VectorBytes(FrvmsOperator op)
   return (size_t)op->layout.lanes * op->scheme.kernels->realSize;
 }
 
-PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, PetscReal pressureUpwinding, FrvmsAcoustics *result)
+/* The place of a cell's `diffusion` among the reals of the operator's metric terms. */
+static size_t DiffusionIndex(FrvmsOperator op, PetscInt place)
+{
+  const size_t lanes = op->layout.lanes;
+
+  return (place / lanes * sizeof(CellMetric) + offsetof(CellMetric, diffusion)) / sizeof(PetscReal) * lanes +
+         place % lanes;
+}
+
+static PetscErrorCode KeepDiffusions(FrvmsAcoustics acoustics)
+{
+  FrvmsOperator  op = acoustics->op;
+  const PetscInt count = op->layout.batchCount * op->layout.lanes;
+  const void    *cells = op->geometry.cells;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(count, &acoustics->diffusions));
+  for (PetscInt place = 0; place < count; place++) {
+    const size_t at = DiffusionIndex(op, place);
+
+    acoustics->diffusions[place] =
+        op->scheme.kernels->realSize == sizeof(float) ? ((const float *)cells)[at] : ((const double *)cells)[at];
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FrvmsAcousticsCapDiffusion(FrvmsAcoustics acoustics, PetscReal rate)
+{
+  FrvmsOperator   op = acoustics->op;
+  const int       lanes = op->layout.lanes;
+  const PetscReal cap = rate * op->gas.reynolds / fmax(4.0 / 3, op->gas.gamma / op->gas.prandtl);
+
+  for (PetscInt place = 0; acoustics->diffusions && place < op->layout.batchCount * lanes; place++) {
+    const PetscReal own = acoustics->diffusions[place], diffusion = cap > 0 ? fmin(own, cap) : own;
+
+    FrvmsInterleave(op, op->geometry.cells, DiffusionIndex(op, place) / lanes, (int)(place % lanes), 1, &diffusion);
+  }
+}
+
+/* A fit to timings: it need only be good enough to tell when sub-steps do not pay. */
+static PetscReal SubStepWork(FrvmsAcoustics acoustics)
+{
+  const PetscReal size = acoustics->size, flops = acoustics->op->geometry.curved ? 200 + 24 * size : 140 + 6 * size;
+
+  return flops * acoustics->planes / size / acoustics->op->facts.flopsPerNode;
+}
+
+PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *result)
 {
   FrvmsAcoustics acoustics;
 
@@ -22,9 +70,22 @@ PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, PetscReal pressureUpwindin
   acoustics->planes = op->mesh->dummySpan ? 1 : acoustics->size;
   acoustics->faceType = MPI_DATATYPE_NULL;
   PetscCall(PetscLogEventRegister("FrvmsSound", TS_CLASSID, &event));
-  PetscCall(FrvmsAcousticsReadMesh(acoustics, pressureUpwinding));
+  acoustics->facts.gamma = op->gas.gamma;
+  acoustics->facts.sound = sqrt(op->gas.gamma * op->gas.pressure);
+  acoustics->facts.work = SubStepWork(acoustics);
+  PetscCall(PetscArraycpy(acoustics->facts.rest, op->reference, FRVMS_VARIABLES));
+  PetscCall(FrvmsAcousticsReadMesh(acoustics));
+  PetscCall(KeepDiffusions(acoustics));
   PetscCall(op->scheme.kernels->acoustic->create(acoustics));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal FrvmsAcousticsBytesPerCell(const FrvmsScheme *scheme, PetscBool curved)
+{
+  const PetscReal size = (PetscReal)scheme->degree + 1;
+  const PetscReal fields = 3 * FRVMS_SOUND_FIELDS + (curved ? FRVMS_SOUND_METRICS : 0), faceFields = curved ? 4 : 3;
+
+  return scheme->kernels->realSize * (fields * size + 6 * faceFields) * size * size;
 }
 
 /* A run that always falls back never pays for these. */
@@ -61,6 +122,8 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
                           acoustics->areas,   acoustics->outgoing, acoustics->incoming, acoustics->kernel};
 
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
+  FrvmsAcousticsCapDiffusion(acoustics, 0);
+  PetscCall(PetscFree(acoustics->diffusions));
   if (acoustics->faceType != MPI_DATATYPE_NULL) PetscCallMPI(MPI_Type_free(&acoustics->faceType));
   PetscCall(PetscFree2(acoustics->linkStarts, acoustics->orders));
   PetscCall(PetscFree(acoustics->links));
@@ -68,9 +131,9 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-const FrvmsAcousticScales *FrvmsAcousticsGetScales(FrvmsAcoustics acoustics)
+const FrvmsAcousticFacts *FrvmsAcousticsGetFacts(FrvmsAcoustics acoustics)
 {
-  return &acoustics->scales;
+  return &acoustics->facts;
 }
 
 PetscErrorCode FrvmsAcousticsInspect(FrvmsAcoustics acoustics, FrvmsFlowRates *rates)
@@ -100,22 +163,33 @@ static PetscErrorCode Pass(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A pass that advances by `step`, with the forcing of the time `index` sub-steps into the stage. */
+static FrvmsSoundPass PassAt(const FrvmsAcousticStage *stage, PetscReal index, PetscReal share, PetscReal damping)
+{
+  const PetscReal count = (PetscReal)stage->subSteps, step = share * stage->duration / count;
+
+  return (FrvmsSoundPass){.step = step,
+                          .forcing = stage->last ? step : step * index / count,
+                          .offset = stage->last || stage->first ? 0 : -share / count,
+                          .damping = damping,
+                          .closes = (PetscBool)(index == count)};
+}
+
 /* The damping lags by half a sub-step, which would be an error of first order. In the last stage Q lies midway, so d
    ends as it began but for the sign, and taking one sub-step's damping from the start cancels that error. */
 static PetscErrorCode TakeSubSteps(FrvmsAcoustics acoustics)
 {
   const FrvmsAcousticKernels *kernels = acoustics->op->scheme.kernels->acoustic;
   const FrvmsAcousticStage   *stage = &acoustics->stage;
-  const PetscReal             step = stage->duration / (PetscReal)stage->subSteps;
 
   PetscFunctionBeginUser;
-  PetscCall(Pass(acoustics, kernels->prime, (FrvmsSoundPass){0}));
-  PetscCall(Pass(acoustics, kernels->pressure, (FrvmsSoundPass){step / 2, stage->last ? -1 : 1, PETSC_FALSE}));
+  if (stage->last) {
+    PetscCall(Pass(acoustics, kernels->prime, (FrvmsSoundPass){0}));
+    PetscCall(Pass(acoustics, kernels->pressure, PassAt(stage, 0, 0.5, -1)));
+  }
   for (PetscInt n = 1; n <= stage->subSteps; n++) {
-    const PetscBool closes = (PetscBool)(n == stage->subSteps);
-
-    PetscCall(Pass(acoustics, kernels->momentum, (FrvmsSoundPass){step, stage->last && n == 1 ? 0 : 1, PETSC_FALSE}));
-    PetscCall(Pass(acoustics, kernels->pressure, (FrvmsSoundPass){closes ? step / 2 : step, 1, closes}));
+    PetscCall(Pass(acoustics, kernels->momentum, PassAt(stage, (PetscReal)n - 0.5, 1, n > 1)));
+    PetscCall(Pass(acoustics, kernels->pressure, PassAt(stage, (PetscReal)n, n < stage->subSteps ? 1 : 0.5, 1)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -129,8 +203,10 @@ PetscErrorCode FrvmsAcousticsStage(FrvmsAcoustics acoustics, const FrvmsAcoustic
   PetscCall(Reserve(acoustics));
   acoustics->stage = *stage;
   op->loadedId = 0;
+  for (PetscInt batch = 0; stage->fromRest && batch < op->layout.batchCount; batch++)
+    op->scheme.kernels->acoustic->startAtRest(acoustics, batch);
   PetscCall(FrvmsOperatorEvaluate(op, (FrvmsJob){.time = stage->time,
-                                                 .terms = FRVMS_ALL_TERMS,
+                                                 .terms = stage->terms,
                                                  .stage = &slow,
                                                  .sink = op->scheme.kernels->acoustic->begin,
                                                  .sinkContext = acoustics}));

@@ -1,21 +1,30 @@
 /* Sound in sub-steps: the stages of a multirate step.
 
-   L is the scheme's linear acoustic operator about a gas at rest whose speed of sound is c. With p = (gamma - 1) E,
+   L is the scheme's linear acoustic operator for a speed of sound c. It acts on changes p of the pressure and m of the
+   velocity times the density, both taken about the flow at each node, so that it does not see a passing eddy:
      dm/dt = -grad p,   dp/dt = -c^2 div m,   d rho/dt = -div m,
-   and Roe's damping of the jumps of p and of the normal momentum. A stage evaluates the whole right-hand side R once,
-   at the state Q that the stage before it left, and integrates dq/dt = L (q - Q) + R(Q) from the step's first state. */
+   with Roe's damping of the jumps of p and of the normal m. A stage evaluates the whole right-hand side R once, at the
+   state Q that the stage before it left, and integrates dq/dt = L (q - Q) + R(Q) from the step's first state.
+   The last stage leaves the final q. The others leave its mean over their duration, which is nearly free of the sound
+   that the step is too long for: a value at an instant would let that sound resonate with the flow, and grow. */
 #pragma once
 #include "operator/operator.h"
 
 typedef struct _n_FrvmsAcoustics *FrvmsAcoustics;
 
-/* The largest values on the whole mesh, for c = 1. xi_d in [-1, 1] are a cell's coordinates. */
+/* Of the whole mesh. xi_d in [-1, 1] are a cell's coordinates, and the numbers up to `distortion` are the largest. */
 typedef struct {
-  PetscReal wave;         /* |grad xi_1 +- grad xi_2 +- grad xi_3| */
-  PetscReal pressureJump; /* the sum over d of |grad xi_d| times the upwinding of the faces across d */
-  PetscReal thinnest;     /* |grad xi_d| */
-  PetscReal thinnestOpen; /* the same, across an open boundary */
-} FrvmsAcousticScales;
+  PetscReal wave;            /* |grad xi_1 +- grad xi_2 +- grad xi_3| */
+  PetscReal pressureJump;    /* the sum over d of |grad xi_d| times L's upwinding of the faces across d */
+  PetscReal ownPressureJump; /* the same, with R's upwinding */
+  PetscReal thinnest;        /* |grad xi_d| */
+  PetscReal thinnestOpen;    /* the same, across an open boundary */
+  PetscReal distortion;      /* the logarithm of the ratio of two Jacobians in one cell */
+  PetscReal leastMomentumUpwinding;
+  PetscReal gamma, sound, rest[FRVMS_VARIABLES]; /* of the gas at rest */
+  PetscReal work;                                /* of a sub-step, in evaluations of R */
+  PetscBool exact; /* L is R's own linear part; on curved cells only the collocated split form has that */
+} FrvmsAcousticFacts;
 
 /* What L leaves to the stages: the largest values of this rank's part of the register u. */
 typedef struct {
@@ -28,17 +37,25 @@ typedef struct {
   PetscReal time;     /* of Q */
   PetscReal duration; /* from the start of the step */
   PetscInt  subSteps;
+  int       terms;             /* of R */
   PetscBool first, last;       /* of its step */
+  PetscBool fromRest;          /* the step's first state is the gas at rest, whatever the stages before were */
   PetscReal soundSquared;      /* c^2; it and the next must not change within a step */
   PetscReal momentumUpwinding; /* alpha for the jump of the normal momentum */
   PetscReal offCentering;      /* the momentum feels p + this times the sub-step times L (q - Q), which damps sound */
 } FrvmsAcousticStage;
 
-/* Collective. The operator needs its boundary conditions. `pressureUpwinding` is alpha for the jump of p. */
-PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, PetscReal pressureUpwinding, FrvmsAcoustics *acoustics);
-/* Not collective. */
-PetscErrorCode             FrvmsAcousticsDestroy(FrvmsAcoustics *acoustics);
-const FrvmsAcousticScales *FrvmsAcousticsGetScales(FrvmsAcoustics acoustics);
-PetscErrorCode             FrvmsAcousticsInspect(FrvmsAcoustics acoustics, FrvmsFlowRates *rates);
+/* What the sub-steps add to FrvmsSchemeBytesPerCell. */
+PetscReal FrvmsAcousticsBytesPerCell(const FrvmsScheme *scheme, PetscBool curved);
+
+/* Collective. The operator needs its boundary conditions, and must outlive the result. */
+PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *acoustics);
+/* None of these four is collective. */
+PetscErrorCode            FrvmsAcousticsDestroy(FrvmsAcoustics *acoustics);
+const FrvmsAcousticFacts *FrvmsAcousticsGetFacts(FrvmsAcoustics acoustics);
+PetscErrorCode            FrvmsAcousticsInspect(FrvmsAcoustics acoustics, FrvmsFlowRates *rates);
+/* Until `acoustics` is destroyed, no cell's share of FrvmsHealth's viscousRate exceeds `rate` in the gas at rest. The
+   eddy viscosity's rate follows. */
+void FrvmsAcousticsCapDiffusion(FrvmsAcoustics acoustics, PetscReal rate);
 /* Collective. The register u holds Q before, and the stage's result after. */
 PetscErrorCode FrvmsAcousticsStage(FrvmsAcoustics acoustics, const FrvmsAcousticStage *stage);

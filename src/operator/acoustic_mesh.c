@@ -134,25 +134,27 @@ static PetscErrorCode FillFace(const Builder *builder, PetscInt cell, PetscInt b
 
 static void RaiseScales(const Builder *builder, PetscInt cell, int node, PetscReal jacobian)
 {
-  FrvmsOperator        op = builder->acoustics->op;
-  FrvmsAcousticScales *scales = &builder->acoustics->scales;
-  PetscReal            pressureJump = 0;
+  FrvmsOperator       op = builder->acoustics->op;
+  FrvmsAcousticFacts *facts = &builder->acoustics->facts;
+  PetscReal           pressureJump = 0, ownPressureJump = 0;
 
   for (int d = 0; d < 3; d++) {
     const PetscReal scale = Length(AreaVector(builder, node, d)) / jacobian;
     const PetscBool open = (PetscBool)(IsOpen(op, cell, 2 * d) || IsOpen(op, cell, 2 * d + 1));
 
     pressureJump += (open ? 1 : builder->upwinding) * scale;
-    scales->thinnest = fmax(scales->thinnest, scale);
-    if (open) scales->thinnestOpen = fmax(scales->thinnestOpen, scale);
+    ownPressureJump += (open ? 1 : op->scheme.alpha) * scale;
+    facts->thinnest = fmax(facts->thinnest, scale);
+    if (open) facts->thinnestOpen = fmax(facts->thinnestOpen, scale);
   }
-  scales->pressureJump = fmax(scales->pressureJump, pressureJump);
+  facts->pressureJump = fmax(facts->pressureJump, pressureJump);
+  facts->ownPressureJump = fmax(facts->ownPressureJump, ownPressureJump);
   for (int signs = 0; signs < 4; signs++) {
     PetscReal diagonal[3] = {0};
 
     for (int d = 0; d < 3; d++)
       for (int i = 0; i < 3; i++) diagonal[i] += (signs >> d & 1 ? -1 : 1) * AreaVector(builder, node, d)[i];
-    scales->wave = fmax(scales->wave, Length(diagonal) / jacobian);
+    facts->wave = fmax(facts->wave, Length(diagonal) / jacobian);
   }
 }
 
@@ -180,15 +182,44 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics, PetscReal pressureUpwinding)
+/* With any correction but g2, a Jacobian that varies within a cell lets a few sound waves of L grow. So L damps more,
+   where R's own upwinding is too weak to stop that. The stages take the excess back. */
+static PetscErrorCode ChooseUpwinding(Builder *builder)
+{
+  FrvmsOperator       op = builder->acoustics->op;
+  FrvmsAcousticFacts *facts = &builder->acoustics->facts;
+  const FrvmsScheme  *scheme = &op->scheme;
+
+  PetscFunctionBeginUser;
+  facts->exact = (PetscBool)(!op->geometry.curved ||
+                             (scheme->form == FRVMS_FORM_SPLIT && scheme->dealiasDegree == scheme->degree &&
+                              scheme->correction.type == FRVMS_CORRECTION_G2));
+  for (PetscInt cell = 0; !facts->exact && cell < op->mesh->cellCount; cell++) {
+    const PetscReal *jacobians = op->geometry.jacobians + (size_t)cell * op->nodesPerCell;
+    PetscReal        least = jacobians[0], most = jacobians[0];
+
+    for (PetscInt node = 1; node < op->nodesPerCell; node++) {
+      least = fmin(least, jacobians[node]);
+      most = fmax(most, jacobians[node]);
+    }
+    facts->distortion = fmax(facts->distortion, log(most / least));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &facts->distortion, 1, MPIU_REAL, MPI_MAX, op->mesh->comm));
+  builder->upwinding = fmax(scheme->alpha, fmin(0.4 * facts->distortion, 1));
+  facts->leastMomentumUpwinding = fmin(0.1 * facts->distortion, 1);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
 {
   FrvmsOperator op = acoustics->op;
   const size_t  vector = (size_t)op->layout.lanes * op->scheme.kernels->realSize, batches = op->layout.batchCount;
   const int     metrics = FRVMS_SOUND_METRICS * acoustics->fieldStride;
-  Builder       builder = {.acoustics = acoustics, .upwinding = pressureUpwinding};
+  Builder       builder = {.acoustics = acoustics};
   FrvmsElement *element;
 
   PetscFunctionBeginUser;
+  PetscCall(ChooseUpwinding(&builder));
   PetscCall(LinkFaces(acoustics));
   PetscCall(FrvmsAllocate(batches * 6 * FRVMS_SOUND_WEIGHTS * vector, &acoustics->weights));
   PetscCall(FrvmsAllocate(batches * (op->geometry.curved ? metrics : 3) * vector, &acoustics->metrics));
@@ -201,7 +232,8 @@ PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics, PetscReal pressu
     for (int lane = 0; lane < op->layout.lanes; lane++) PetscCall(FillCell(&builder, batch, lane));
   PetscCall(FrvmsMappingDestroy(&builder.mapping));
   PetscCall(PetscFree2(element, builder.work));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &acoustics->scales, sizeof(FrvmsAcousticScales) / sizeof(PetscReal),
-                             MPIU_REAL, MPI_MAX, op->mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &acoustics->facts,
+                             offsetof(FrvmsAcousticFacts, distortion) / sizeof(PetscReal), MPIU_REAL, MPI_MAX,
+                             op->mesh->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,10 +1,13 @@
 /* What the driver of the sub-steps shares with their kernels.
 
-   The unknown is d = q - Q. Pressure and momentum take turns, as in Verlet's scheme, so each pass over the cells
+   In the last stage the unknown is d = q - Q, with d' = L d + R(Q). In the others it is the integral of that d over
+   the duration T, divided by T, with d' = L d + (first state - Q + t R(Q)) / T from d = 0.
+
+   Pressure and momentum take turns, as in Verlet's scheme, so each pass over the cells
    reads one scalar from across each face and writes the other for the next pass:
 
      begin      R(Q) and the first d            writes p on the faces
-     prime      reads p across                  writes m.n
+     prime      reads p across                  writes m.n (in the last stage only)
      pressure   reads m.n across, advances p    writes p
      momentum   reads p across, advances m      writes m.n
 
@@ -14,8 +17,9 @@
 #include "operator/acoustic.h"
 #include "operator/private.h"
 
-/* The fields of a cell. Of d, the last is the off-centred pressure; of R and of Q less the step's first state, it is
-   rho - p / c^2, which L leaves alone. */
+/* The fields of a cell are the changes of m = rho u at a fixed density, of p, and of rho - p / c^2, which L leaves
+   alone. In d the off-centred pressure takes the place of the last. Between stages `offset` holds changes of the
+   conservative variables instead. */
 enum { FRVMS_SOUND_PRESSURE = 3, FRVMS_SOUND_LAST, FRVMS_SOUND_FIELDS };
 /* A curved cell has J grad xi_d at 3 d, then 1 / J. */
 enum { FRVMS_SOUND_INVERSE_JACOBIAN = 9, FRVMS_SOUND_METRICS };
@@ -32,16 +36,17 @@ typedef struct {
 } FrvmsSoundLink;
 
 typedef struct {
-  PetscReal step;    /* how far this pass advances */
-  PetscReal damping; /* the weight of the pending damping */
-  PetscBool closes;  /* the stage: the result goes to the register u */
+  PetscReal step;            /* how far this pass advances */
+  PetscReal forcing, offset; /* what it adds of these two */
+  PetscReal damping;         /* the weight of the pending damping */
+  PetscBool closes;          /* the stage: the result goes to the register u */
 } FrvmsSoundPass;
 
 /* The arrays without a type are in the kernels' precision, with the lanes innermost. */
 struct _n_FrvmsAcoustics {
-  FrvmsOperator       op;
-  FrvmsAcousticScales scales;
-  int                 size, fieldStride; /* the nodes along a line; from one field of a batch to the next */
+  FrvmsOperator      op;
+  FrvmsAcousticFacts facts;
+  int                size, fieldStride;  /* the nodes along a line; from one field of a batch to the next */
   int                directions, planes; /* 3 and size; along a dummy span 2 and 1, as the first plane stands for all */
   void              *change, *forcing, *offset;    /* [batch][field][node]: d, R(Q), and Q less the first state */
   void              *pressures, *momenta;          /* [batch][face][node] */
@@ -52,6 +57,7 @@ struct _n_FrvmsAcoustics {
   int               *orders;                       /* [orientation][node]: a face's nodes in the neighbour's order */
   FrvmsSoundLink    *links;                        /* those of a face start at linkStarts[6 batch + face] */
   PetscInt          *linkStarts, firstRemoteBatch; /* no batch before it has a remote face */
+  PetscReal         *diffusions;                   /* [batch][lane]: the cells' own, without the cap */
   MPI_Datatype       faceType;
   void              *outgoing, *incoming; /* [remote face][node], without lanes */
   FrvmsAcousticStage stage;
@@ -66,8 +72,8 @@ typedef void FrvmsSoundFunction(FrvmsAcoustics acoustics, PetscInt batch);
 typedef struct FrvmsAcousticKernels {
   PetscErrorCode (*create)(FrvmsAcoustics acoustics); /* release `kernel` with free() */
   void (*begin)(void *acoustics, PetscInt batch, int plane, const void *rate, int step);
-  FrvmsSoundFunction *prime, *pressure, *momentum, *inspect;
+  FrvmsSoundFunction *startAtRest, *prime, *pressure, *momentum, *inspect;
 } FrvmsAcousticKernels;
 
-/* acoustic_mesh.c. Collective: fills the links, the weights, the metrics and the scales. */
-PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics, PetscReal pressureUpwinding);
+/* acoustic_mesh.c. Collective: fills the links, the weights, the metrics and the facts of the mesh. */
+PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics);

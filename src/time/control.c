@@ -57,15 +57,16 @@ static PetscReal LargestStep(FrvmsStepper stepper, const FrvmsCandidate *candida
 void FrvmsControlFindStableStep(FrvmsStepper stepper, const FrvmsVerdict *verdict)
 {
   const PetscReal margin = 0.95;
+  FrvmsVerdict    fitted = *verdict;
   PetscReal       least = 0;
 
   stepper->state.memory.eddyRate = verdict->eddyRate;
   stepper->state.memory.shockRate = verdict->shockRate;
   if (stepper->subSteps.acoustics)
-    FrvmsMultirateFit(stepper, verdict, verdict->viscousRate + ModelledDiffusion(stepper, verdict));
+    FrvmsMultirateFit(stepper, &fitted, verdict->viscousRate + ModelledDiffusion(stepper, verdict));
   stepper->best = NULL;
   for (FrvmsCandidate *candidate = stepper->candidates; candidate < End(stepper); candidate++) {
-    candidate->largest = LargestStep(stepper, candidate, verdict);
+    candidate->largest = LargestStep(stepper, candidate, &fitted);
     candidate->step = FrvmsCoarsenStep(stepper->safety * margin * candidate->largest);
     const PetscReal work = WorkOfSteps(stepper, candidate, 1 / candidate->step);
 

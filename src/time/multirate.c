@@ -2,8 +2,20 @@
    a stage does. */
 #include "time/private.h"
 
-/* Any scheme whose last two fractions are 1/2 and 1 is of second order. The first is Wicker and Skamarock's. */
-const FrvmsMultirateScheme FrvmsMultirateSchemes[] = {{"advective3", 3, {1.0 / 3, 0.5, 1}}, {NULL, 0, {0}}};
+/* A longer step than this many sub-steps would save little. */
+enum { MOST_SUB_STEPS = 64, PROBED_SUB_STEPS = 24 };
+
+/* With little upwinding, sound near the limit of the stages gains from the flow; 1 here would let it grow. */
+static const PetscReal advectionMargin = 1.15;
+/* The rates of R - L are not all real, and the sub-steps of a moving gas are not quite those measured. */
+static const PetscReal remainderMargin = 1.5;
+
+/* Any scheme whose last two fractions are 1/2 and 1 is of second order. The first has Wicker and Skamarock's; a smaller
+   first fraction trades reach along the imaginary axis for reach along the real one. */
+const FrvmsMultirateScheme FrvmsMultirateSchemes[] = {{"advective", 3, {1.0 / 3, 0.5, 1}},
+                                                      {"blended", 3, {0.25, 0.5, 1}},
+                                                      {"diffusive", 3, {0.18, 0.5, 1}},
+                                                      {NULL, 0, {0}}};
 
 FrvmsAmplification FrvmsMultirateAmplification(const FrvmsMultirateScheme *scheme)
 {
@@ -14,47 +26,90 @@ FrvmsAmplification FrvmsMultirateAmplification(const FrvmsMultirateScheme *schem
   return result;
 }
 
-static PetscReal PressureUpwinding(const FrvmsScheme *scheme)
+/* With w the highest frequency, and a and b the damping rates of pressure and momentum, a sub-step h is stable while
+   (2 - g h a) (2 - h b) >= g h^2 w^2, where g is 1 plus twice the off-centring. */
+static PetscReal LargestSubStep(FrvmsStepper stepper, const FrvmsAcousticStage *stage)
 {
-  return scheme->alpha;
+  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(stepper->subSteps.acoustics);
+  const PetscReal           g = 1 + 2 * stage->offCentering, w = stepper->radii.wave * facts->wave;
+  const PetscReal           a = g * stepper->radii.upwinding * facts->pressureJump;
+  const PetscReal b = stepper->radii.upwinding * fmax(stage->momentumUpwinding * facts->thinnest, facts->thinnestOpen);
+  /* L's metric terms are not quite those that were measured. */
+  const PetscReal share = fmin(1.25 * stepper->subSteps.soundShare, 1);
+
+  return 0.95 * 4 / (a + b + sqrt(PetscSqr(a - b) + 4 * g * w * w)) / (share * sqrt(stage->soundSquared));
+}
+
+static PetscReal MomentumUpwinding(FrvmsStepper stepper, PetscReal mach)
+{
+  const FrvmsScheme *scheme = &stepper->scheme;
+  const PetscReal    own = scheme->alpha * (strcmp(scheme->riemann, "low_mach_roe") == 0 ? fmin(mach, 1) : 1);
+
+  return fmax(own, FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->leastMomentumUpwinding);
+}
+
+/* A stage of duration T multiplies a mode of R - L by T / 2 times its rate, as far as the sub-steps let it through. */
+static PetscErrorCode MeasureRemainder(FrvmsStepper stepper)
+{
+  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(stepper->subSteps.acoustics);
+  FrvmsAcousticStage        stage = {.subSteps = PROBED_SUB_STEPS,
+                                     .fromRest = PETSC_TRUE,
+                                     .terms = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING,
+                                     .soundSquared = PetscSqr(facts->sound),
+                                     .momentumUpwinding = MomentumUpwinding(stepper, 0),
+                                     .offCentering = 0.02};
+  PetscReal                 radius;
+
+  PetscFunctionBeginUser;
+  stage.duration = stage.subSteps * LargestSubStep(stepper, &stage);
+  PetscCall(FrvmsMeasureStage(stepper, &stage, &radius));
+  stepper->subSteps.remainderRate = 2 * radius / (stage.duration * facts->sound);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper)
 {
-  return FrvmsAcousticsCreate(stepper->op, PressureUpwinding(&stepper->scheme), &stepper->subSteps.acoustics);
+  const PetscReal    margin = 1.1; /* the power method comes from below */
+  FrvmsSubSteps     *subSteps = &stepper->subSteps;
+  FrvmsMeasuredRadii measured;
+
+  PetscFunctionBeginUser;
+  subSteps->soundShare = 1;
+  subSteps->remainderRate = 0;
+  PetscCall(FrvmsAcousticsCreate(stepper->op, &subSteps->acoustics));
+  if (stepper->mesh->axisAligned) PetscFunctionReturn(PETSC_SUCCESS);
+  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(subSteps->acoustics);
+  const PetscReal           damping = stepper->radii.upwinding * facts->ownPressureJump * facts->sound;
+
+  PetscCall(FrvmsMeasureRadii(stepper, &measured));
+  FrvmsAcousticsCapDiffusion(subSteps->acoustics, margin * measured.diffusion / stepper->radii.diffusion);
+  subSteps->soundShare = fmin(1, margin * fmax(measured.frequency / (stepper->radii.wave * facts->wave * facts->sound),
+                                               damping > 0 ? measured.damping / damping : 0));
+  if (!facts->exact) PetscCall(MeasureRemainder(stepper));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* With w the highest frequency, and a and b the damping rates of pressure and momentum, a sub-step h is stable while
-   (2 - g h a) (2 - h b) >= g h^2 w^2, where g is 1 plus twice the off-centring. */
-static PetscReal LargestSubStep(FrvmsStepper stepper)
+void FrvmsMultirateFit(FrvmsStepper stepper, FrvmsVerdict *verdict, PetscReal diffusion)
 {
-  const FrvmsAcousticScales *scales = FrvmsAcousticsGetScales(stepper->subSteps.acoustics);
-  const FrvmsAcousticStage  *stage = &stepper->subSteps.stage;
-  const PetscReal            g = 1 + 2 * stage->offCentering, w = stepper->radii.wave * scales->wave;
-  const PetscReal            a = g * stepper->radii.upwinding * scales->pressureJump;
-  const PetscReal            b =
-      stepper->radii.upwinding * fmax(stage->momentumUpwinding * scales->thinnest, scales->thinnestOpen);
+  const FrvmsScheme        *scheme = &stepper->scheme;
+  const FrvmsFlowRates     *flow = &verdict->flow;
+  const FrvmsRadii          radii = stepper->radii;
+  FrvmsSubSteps            *subSteps = &stepper->subSteps;
+  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(subSteps->acoustics);
+  FrvmsAcousticStage       *stage = &subSteps->stage;
+  const PetscReal           hottest = flow->soundSquared, coldest = 1 / flow->inverseSoundSquared;
+  const PetscReal           spread = fmax(hottest - coldest, 0) / (hottest + coldest);
+  const PetscReal           scale = subSteps->soundShare * facts->wave;
+  const PetscReal           share = fmin((scale * sqrt(hottest) + flow->advectionRate) / verdict->waveRate, 1);
 
-  return 0.95 * 4 / (a + b + sqrt(PetscSqr(a - b) + 4 * g * w * w)) / sqrt(stage->soundSquared);
-}
-
-void FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsVerdict *verdict, PetscReal diffusion)
-{
-  const FrvmsScheme    *scheme = &stepper->scheme;
-  const FrvmsFlowRates *flow = &verdict->flow;
-  const FrvmsRadii      radii = stepper->radii;
-  FrvmsSubSteps        *subSteps = &stepper->subSteps;
-  FrvmsAcousticStage   *stage = &subSteps->stage;
-  const PetscReal       hottest = flow->soundSquared, coldest = 1 / flow->inverseSoundSquared;
-  const PetscReal       spread = fmax(hottest - coldest, 0) / (hottest + coldest);
-
+  if (subSteps->soundShare < 1) verdict->waveRate *= share, verdict->upwindRate *= share;
   stage->soundSquared = (hottest + coldest) / 2;
-  const PetscReal soundRate = sqrt(stage->soundSquared) * FrvmsAcousticsGetScales(subSteps->acoustics)->wave;
-  const PetscReal mach = fmin(sqrt(flow->speedSquared / coldest), 1);
+  stage->momentumUpwinding = MomentumUpwinding(stepper, sqrt(flow->speedSquared / coldest));
+  const PetscReal soundRate = sqrt(stage->soundSquared) * scale;
 
-  stage->momentumUpwinding = scheme->alpha * (strcmp(scheme->riemann, "low_mach_roe") == 0 ? mach : 1);
-  subSteps->advectionRate = flow->advectionRate + spread * soundRate;
-  subSteps->diffusionRate = diffusion + flow->spongeRate / radii.diffusion;
+  subSteps->advectionRate = advectionMargin * flow->advectionRate + spread * soundRate;
+  subSteps->diffusionRate =
+      diffusion + (flow->spongeRate + remainderMargin * sqrt(hottest) * subSteps->remainderRate) / radii.diffusion;
   /* This solver damps shear and entropy at the speed of sound too, which the sub-steps do not. */
   if (strcmp(scheme->riemann, "llf") == 0)
     subSteps->diffusionRate += scheme->alpha * verdict->upwindRate * radii.upwinding / radii.diffusion;
@@ -62,23 +117,22 @@ void FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsVerdict *verdict, PetscR
       (subSteps->advectionRate + subSteps->diffusionRate * radii.diffusion / radii.wave) / soundRate;
 
   stage->offCentering = fmin(slowness, 0.2);
-  subSteps->largest = LargestSubStep(stepper);
+  subSteps->largest = LargestSubStep(stepper, stage);
 }
 
 PetscReal FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate)
 {
   const FrvmsSubSteps *subSteps = &stepper->subSteps;
-  const PetscReal      count = subSteps->fixedCount > 0 ? (PetscReal)subSteps->fixedCount : 128;
+  const PetscReal      count = subSteps->fixedCount > 0 ? (PetscReal)subSteps->fixedCount : MOST_SUB_STEPS;
 
   return fmin(count * subSteps->largest, FrvmsLargestStableStep(&candidate->limit, subSteps->advectionRate,
                                                                 subSteps->advectionRate, subSteps->diffusionRate));
 }
 
-/* An even count gives the last two stages the same sub-step, so that the one finds each wave at the other's middle. */
 static PetscInt SubStepCount(FrvmsStepper stepper, PetscReal size)
 {
   if (stepper->subSteps.fixedCount > 0) return stepper->subSteps.fixedCount;
-  return 2 * (PetscInt)fmax(2, fmin(ceil(size / (2 * FrvmsCoarsenStep(stepper->subSteps.largest))), 5000));
+  return (PetscInt)fmax(3, fmin(ceil(size / FrvmsCoarsenStep(stepper->subSteps.largest)), 10000));
 }
 
 FrvmsAcousticStage FrvmsMultirateStage(FrvmsStepper stepper, const FrvmsMultirateScheme *scheme, PetscReal size,
@@ -86,16 +140,20 @@ FrvmsAcousticStage FrvmsMultirateStage(FrvmsStepper stepper, const FrvmsMultirat
 {
   FrvmsAcousticStage stage = stepper->subSteps.stage;
 
-  stage.duration = scheme->fractions[index] * size;
-  stage.subSteps = (PetscInt)ceil(scheme->fractions[index] * (PetscReal)SubStepCount(stepper, size) - 1e-9);
+  stage.terms = FRVMS_ALL_TERMS;
   stage.first = (PetscBool)(index == 0);
   stage.last = (PetscBool)(index == scheme->stageCount - 1);
+  /* A mean over twice the fraction stands for the state at the fraction. */
+  const PetscReal span = stage.last ? 1 : 2 * scheme->fractions[index];
+
+  stage.duration = span * size;
+  stage.subSteps = (PetscInt)ceil(span * (PetscReal)SubStepCount(stepper, size) - 1e-9);
   return stage;
 }
 
 PetscReal FrvmsMultirateWork(FrvmsStepper stepper, const FrvmsMultirateScheme *scheme, PetscReal size)
 {
-  const PetscReal subStep = 1.0 / 12;
+  const PetscReal subStep = FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->work;
   PetscReal       work = 0;
 
   for (PetscInt s = 0; s < scheme->stageCount; s++)

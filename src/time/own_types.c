@@ -53,7 +53,7 @@ static PetscErrorCode TryMultirate(FrvmsStepper stepper, const FrvmsStepPlan *pl
     stage.time = stepper->state.ts->ptime + elapsed;
     PetscCall(CallStageHooks(stepper, stage.time, s));
     PetscCall(FrvmsAcousticsStage(stepper->subSteps.acoustics, &stage));
-    elapsed = stage.duration;
+    elapsed = scheme->fractions[s] * plan->size;
     stepper->state.last.subSteps = stage.subSteps;
   }
   PetscCall(FrvmsOperatorInspect(stepper->op, &stepper->model, health));

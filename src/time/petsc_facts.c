@@ -1,27 +1,33 @@
 /* What is known of PETSc's types: which cannot be used, and the stability polynomial of the explicit ones. */
 #include "time/private.h"
 
+static const char *const unusable[][2] = {{"alpha2", "is for equations of second order"},
+                                          {"basicsymplectic", "is for Hamiltonian systems"},
+                                          {"discgrad", "is for gradient systems"},
+                                          {"eimex", "needs an equation in implicit form"},
+                                          {"mimex", "needs an equation in implicit form"},
+                                          {"irk", "needs the entries of the Jacobian"},
+                                          {"mprk", "needs the unknowns split into slow and fast ones"},
+                                          {"pseudo", "seeks a steady state, and does not follow time"},
+                                          {"glle", "cannot take single steps, which the solver needs"},
+                                          {"radau5", "cannot take single steps, which the solver needs"},
+                                          {"sundials", "chooses its steps itself"},
+                                          {"python", "needs a class written in Python"}};
+
+const char *FrvmsPetscTypeObjection(const char type[])
+{
+  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(unusable); n++)
+    if (strcmp(type, unusable[n][0]) == 0) return unusable[n][1];
+  return NULL;
+}
+
 PetscErrorCode FrvmsPetscTypeCheck(MPI_Comm comm, const char type[])
 {
-  static const char *const unusable[][2] = {{"alpha2", "is for equations of second order"},
-                                            {"basicsymplectic", "is for Hamiltonian systems"},
-                                            {"discgrad", "is for gradient systems"},
-                                            {"eimex", "needs an equation in implicit form"},
-                                            {"mimex", "needs an equation in implicit form"},
-                                            {"irk", "needs the entries of the Jacobian"},
-                                            {"mprk", "needs the unknowns split into slow and fast ones"},
-                                            {"pseudo", "seeks a steady state, and does not follow time"},
-                                            {"glle", "cannot take single steps, which the solver needs"},
-                                            {"radau5", "cannot take single steps, which the solver needs"},
-                                            {"sundials", "chooses its steps itself"},
-                                            {"python", "needs a class written in Python"}};
-
   PetscFunctionBeginUser;
-  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(unusable); n++)
-    FrvmsRequire(strcmp(type, unusable[n][0]) != 0, comm,
-                 "-ts_type %s %s; allowed: lowstorage, multirate, euler, rk, ssp, glee, beuler, cn, theta, alpha, bdf, "
-                 "arkimex, rosw",
-                 type, unusable[n][1]);
+  FrvmsRequire(!FrvmsPetscTypeObjection(type), comm,
+               "-ts_type %s %s; allowed: lowstorage, multirate, euler, rk, ssp, glee, beuler, cn, theta, alpha, bdf, "
+               "arkimex, rosw",
+               type, FrvmsPetscTypeObjection(type));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -11,7 +11,8 @@
 
 enum { FRVMS_MAX_SLOW_STAGES = 4, FRVMS_RECENT_STEPS = 31 };
 
-/* A multirate scheme. Each stage starts from the step's first state and ends at its fraction of the step. */
+/* A multirate scheme. Each stage starts from the step's first state, and finds the state at its fraction of the step.
+ */
 typedef struct {
   const char *name;
   PetscInt    stageCount;
@@ -39,13 +40,20 @@ typedef struct {
   PetscReal      errorSquared, momentum[3];
 } FrvmsVerdict;
 
+/* Spectral radii about the gas at rest. */
+typedef struct {
+  PetscReal diffusion, frequency, damping; /* of the viscous term, of undamped sound, and of the pressure's upwinding */
+} FrvmsMeasuredRadii;
+
 /* The sub-steps, for the state last inspected. */
 typedef struct {
   FrvmsAcoustics     acoustics; /* NULL until a multirate step is first planned */
   FrvmsAcousticStage stage;     /* the members that a step's stages share */
   PetscReal          largest;   /* the longest stable sub-step */
   PetscReal          advectionRate, diffusionRate;
-  PetscInt           fixedCount; /* -ts_multirate_substeps, or 0 */
+  PetscReal          soundShare;    /* of the estimated rates of sound, that the measured ones make up */
+  PetscReal          remainderRate; /* what R - L adds on curved cells, for c = 1 */
+  PetscInt           fixedCount;    /* -ts_multirate_substeps, or 0 */
 } FrvmsSubSteps;
 
 /* A step of one of PETSc's types, between the hooks before and after it. */
@@ -62,6 +70,7 @@ typedef PetscErrorCode (*FrvmsTSHook)(TS);
 struct _n_FrvmsStepper {
   FrvmsStepperState state;
   MPI_Comm          comm;
+  const FrvmsMesh  *mesh;
   FrvmsOperator     op;
   FrvmsScheme       scheme;
   FrvmsStepHooks    hooks; /* all NULL outside FrvmsStepperRun, as are a program's own */
@@ -96,6 +105,8 @@ struct _n_FrvmsStepper {
 };
 
 /* petsc_facts.c */
+/* Why a type cannot integrate this equation, or NULL. */
+const char *FrvmsPetscTypeObjection(const char type[]);
 /* Refuses a type that cannot integrate this equation. */
 PetscErrorCode FrvmsPetscTypeCheck(MPI_Comm comm, const char type[]);
 /* Leaves `amplification` as it is, unless the TS has one of PETSc's explicit types. */
@@ -116,13 +127,19 @@ PetscErrorCode FrvmsVerdictReportFault(FrvmsStepper stepper, const FrvmsHealth *
 /* Marks the run as diverged for a reason that all ranks know. */
 void FrvmsVerdictGiveUp(FrvmsStepper stepper, PetscReal time, const char reason[]);
 
+/* measure.c. Both are collective, and overwrite the register u. The second finds the spectral radius of a stage
+   from rest, as a map from its Q to its result. */
+PetscErrorCode FrvmsMeasureRadii(FrvmsStepper stepper, FrvmsMeasuredRadii *radii);
+PetscErrorCode FrvmsMeasureStage(FrvmsStepper stepper, const FrvmsAcousticStage *stage, PetscReal *radius);
+
 /* multirate.c: the schemes, and the size and cost of their steps */
 extern const FrvmsMultirateScheme FrvmsMultirateSchemes[]; /* a NULL name ends the list */
 FrvmsAmplification                FrvmsMultirateAmplification(const FrvmsMultirateScheme *scheme);
-/* Collective. Makes the acoustic operator, unless it exists. */
+/* Collective. Makes the acoustic operator, and measures a curved mesh. The stepper needs its radii. */
 PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper);
-/* Fits the sub-steps to a state. `diffusion` is the rate of the molecular and the eddy viscosity. */
-void      FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsVerdict *verdict, PetscReal diffusion);
+/* Fits the sub-steps to a state, and lowers the verdict's rates of sound to the measured ones. `diffusion` is the rate
+   of the molecular and the eddy viscosity. */
+void      FrvmsMultirateFit(FrvmsStepper stepper, FrvmsVerdict *verdict, PetscReal diffusion);
 PetscReal FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate);
 /* One of the stages of a step, but for its time. */
 FrvmsAcousticStage FrvmsMultirateStage(FrvmsStepper stepper, const FrvmsMultirateScheme *scheme, PetscReal size,

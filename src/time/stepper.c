@@ -1,4 +1,5 @@
 /* The stepper's life cycle, and its TS. */
+#include "base/settings.h"
 #include "time/private.h"
 #include <petsc/private/tsimpl.h> /* PETSc has no function that returns a hook */
 
@@ -13,14 +14,18 @@ static PetscErrorCode RightHandSide(TS ts, PetscReal time, Vec state, Vec rate, 
 
 static PetscErrorCode ReadType(TS ts)
 {
-  const char **listed, **names;
-  int          count;
-  PetscInt     choice = 0;
+  const char        **listed, **names;
+  int                 count;
+  PetscInt            choice = 0;
+  const FrvmsSetting *given;
 
   PetscFunctionBeginUser;
+  PetscCall(FrvmsSettingGet("-ts_type", &given));
+  if (given && given->value) PetscCall(FrvmsPetscTypeCheck(PetscObjectComm((PetscObject)ts), given->value));
   PetscCall(PetscFunctionListGet(TSList, &listed, &count));
   PetscCall(PetscCalloc1(count + 1, &names)); /* not every PETSc ends its list with NULL */
-  for (int n = 0; n < count; n++) names[n] = listed[n];
+  for (int n = 0, kept = 0; n < count; n++)
+    if (listed[n] && !FrvmsPetscTypeObjection(listed[n])) names[kept++] = listed[n];
   PetscCall(PetscFree(listed));
   while (strcmp(names[choice], FRVMS_TS_LOWSTORAGE) != 0) choice++;
   const PetscErrorCode error =
@@ -30,7 +35,6 @@ static PetscErrorCode ReadType(TS ts)
 
   PetscCall(PetscFree(names));
   PetscCall(error);
-  PetscCall(FrvmsPetscTypeCheck(PetscObjectComm((PetscObject)ts), name));
   PetscCall(TSSetType(ts, name));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -99,6 +103,7 @@ PetscErrorCode FrvmsStepperCreate(const FrvmsMesh *mesh, const FrvmsScheme *sche
   PetscCall(PetscNew(&stepper));
   *result = stepper;
   stepper->comm = mesh->comm;
+  stepper->mesh = mesh;
   stepper->op = op;
   stepper->scheme = *scheme;
   PetscCall(FrvmsVerdictSetUp(stepper));
@@ -126,6 +131,23 @@ PetscErrorCode FrvmsStepperDestroy(FrvmsStepper *pointer)
   PetscCallMPI(MPI_Op_free(&stepper->combineVerdicts));
   PetscCallMPI(MPI_Type_free(&stepper->verdictType));
   PetscCall(PetscFree(*pointer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* PETSc's types are counted by the vectors of their default schemes, and for the implicit ones of GMRES(30). */
+PetscErrorCode FrvmsStepperBytesPerCell(const FrvmsScheme *scheme, PetscBool curved, PetscReal *bytes)
+{
+  const PetscReal     state = sizeof(PetscScalar) * FRVMS_VARIABLES * pow((double)scheme->degree + 1, 3);
+  const FrvmsSetting *setting;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsSettingGet("-ts_type", &setting));
+  const char *type = setting && setting->value ? setting->value : FRVMS_TS_LOWSTORAGE;
+
+  if (strcmp(type, FRVMS_TS_LOWSTORAGE) == 0) *bytes = 0;
+  else if (strcmp(type, FRVMS_TS_MULTIRATE) == 0) *bytes = FrvmsAcousticsBytesPerCell(scheme, curved);
+  else if (strcmp(type, TSEULER) == 0 || strcmp(type, TSSSP) == 0) *bytes = 3 * state;
+  else *bytes = (strcmp(type, TSRK) == 0 ? 8 : 50) * state;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

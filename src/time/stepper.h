@@ -52,6 +52,9 @@ PetscErrorCode     FrvmsStepperCreate(const FrvmsMesh *mesh, const FrvmsScheme *
 PetscErrorCode     FrvmsStepperDestroy(FrvmsStepper *stepper);
 FrvmsStepperState *FrvmsStepperGetState(FrvmsStepper stepper);
 
+/* Not collective, and callable before the mesh exists: what the chosen -ts_type adds to FrvmsSchemeBytesPerCell. */
+PetscErrorCode FrvmsStepperBytesPerCell(const FrvmsScheme *scheme, PetscBool curved, PetscReal *bytes);
+
 /* Once the state is filled and any memory restored: sets the clock, checks the state and finds the first step. */
 PetscErrorCode FrvmsStepperBegin(FrvmsStepper stepper, PetscReal time, PetscInt step);
 /* TSSolve, until the end time, the step limit, a stop or divergence. */

@@ -84,8 +84,8 @@ static PetscErrorCode FollowType(FrvmsStepper stepper)
   stepper->ownType = (PetscBool)(multirate || strcmp(type, FRVMS_TS_LOWSTORAGE) == 0);
   stepper->inspectedId = 0;
   PetscCall(FrvmsAcousticsDestroy(&stepper->subSteps.acoustics));
-  if (multirate && !byError) PetscCall(FrvmsMultirateSetUp(stepper));
   PetscCall(ListCandidates(stepper, (PetscBool)(multirate && !byError)));
+  if (multirate && !byError) PetscCall(FrvmsMultirateSetUp(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -11,23 +11,22 @@ typedef struct {
   Coefficient lift[HALF_NODES][2];
 } LineOperator;
 
-/* The lines of a batch along one direction: out += scale (the corrected derivative of `in`) + weight forcing. */
+/* The lines of a batch along one direction: out += scale (the corrected derivative of `in`). */
 typedef struct {
   const LineOperator *line;
   int                 direction, lineCount, fieldStride;
-  const Vector       *in, *forcing;
+  const Vector       *in;
   Vector             *out;
   const Vector       *lower, *upper;              /* [node of the face]: the outward common flux less the cell's own */
   const Vector       *metrics, *inverseJacobians; /* of a curved cell: J grad xi along this direction, and 1 / J */
   Vector              scale;
-  Real                weight;
 } Sweep;
 
 typedef void SweepFunction(const Sweep *sweep);
 typedef struct {
   SweepFunction *brick;      /* from one field to one */
-  SweepFunction *gradient;   /* from one field to three; the forcing is that of the direction's own */
-  SweepFunction *divergence; /* from three fields to one, with no forcing */
+  SweepFunction *gradient;   /* from one field to three */
+  SweepFunction *divergence; /* from three fields to one */
 } Sweeps;
 
 typedef struct SoundKernel {

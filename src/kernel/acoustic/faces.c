@@ -109,7 +109,8 @@ INLINE const Vector *WeightsOf(FrvmsAcoustics acoustics, PetscInt index)
 void FindPressureFluxes(FrvmsAcoustics acoustics, PetscInt batch, Vector flux[])
 {
   const int  area = FaceNodeCount(acoustics);
-  const Real damping = (Real)acoustics->pass.damping, inverseSound = (Real)(1 / sqrt(acoustics->stage.soundSquared));
+  const int  damps = acoustics->pass.damping != 0; /* or else what is pending is stale */
+  const Real inverseSound = (Real)(1 / sqrt(acoustics->stage.soundSquared));
 
   for (int face = 0; face < 2 * acoustics->directions; face++, flux += area) {
     const PetscInt index = 6 * batch + face;
@@ -123,7 +124,7 @@ void FindPressureFluxes(FrvmsAcoustics acoustics, PetscInt batch, Vector flux[])
     for (int n = 0; n < area; n++) {
       const Vector across = flux[n], jump = upwinding * (own[n] - across);
 
-      flux[n] = outward * (share * (own[n] + across) - own[n] + damping * pending[n]);
+      flux[n] = outward * (share * (own[n] + across) - own[n] + (damps ? pending[n] : Splat(0)));
       pending[n] = areas ? areas[n] * jump : jump;
     }
   }

@@ -28,11 +28,7 @@ INLINE void BrickLine(const Sweep *sweep, const int size, long start, long strid
 
   UNROLL (i, size) in[i] = sweep->in[start + i * stride];
   Differentiate(sweep->line, size, in, 1, sweep->lower[onFace], sweep->upper[onFace], slope);
-  UNROLL (i, size) {
-    const long at = start + i * stride;
-
-    sweep->out[at] += sweep->scale * slope[i] + sweep->weight * sweep->forcing[at];
-  }
+  UNROLL (i, size) sweep->out[start + i * stride] += sweep->scale * slope[i];
 }
 
 INLINE void GradientLine(const Sweep *sweep, const int size, long start, long stride, int onFace)
@@ -51,8 +47,6 @@ INLINE void GradientLine(const Sweep *sweep, const int size, long start, long st
     UNROLL (i, size)
       out[i * stride] += HALF * sweep->scale * sweep->inverseJacobians[start + i * stride] *
                          (fluxSlope[i] + metric[i * stride] * slope[i]);
-    if (c == sweep->direction)
-      UNROLL (i, size) out[i * stride] += sweep->weight * sweep->forcing[start + i * stride];
   }
 }
 

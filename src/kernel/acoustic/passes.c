@@ -16,30 +16,87 @@ static PetscErrorCode Create(FrvmsAcoustics acoustics)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes one plane of R(Q), and starts d at the step's first state. */
+/* What relates a small change of the state at one node of Q to the fields of the sub-steps. */
+typedef struct {
+  Vector velocity[3], kinetic;
+  Real   gammaLessOne, inverseSoundSquared;
+} Frame;
+
+INLINE Frame FrameAtRest(FrvmsAcoustics acoustics)
+{
+  return (Frame){.gammaLessOne = (Real)(acoustics->op->gas.gamma - 1),
+                 .inverseSoundSquared = (Real)(1 / acoustics->stage.soundSquared)};
+}
+
+INLINE Frame Moving(Frame frame, const Wide state[])
+{
+  const Vector inverseDensity = 1 / Narrow(&state[DENSITY], 0);
+
+  UNROLL (i, 3) frame.velocity[i] = inverseDensity * Narrow(&state[MOMENTUM + i], 0);
+  frame.kinetic = HALF * Dot(frame.velocity, frame.velocity);
+  return frame;
+}
+
+INLINE void ToFields(const Frame *frame, const Vector change[VARIABLES], Vector fields[FRVMS_SOUND_FIELDS])
+{
+  UNROLL (i, 3) fields[i] = change[MOMENTUM + i] - frame->velocity[i] * change[DENSITY];
+  fields[PRESSURE] =
+      frame->gammaLessOne * (change[ENERGY] - frame->kinetic * change[DENSITY] - Dot(frame->velocity, fields));
+  fields[LAST] = change[DENSITY] - frame->inverseSoundSquared * fields[PRESSURE];
+}
+
+INLINE void FromFields(const Frame *frame, const Vector fields[FRVMS_SOUND_FIELDS], Vector change[VARIABLES])
+{
+  change[DENSITY] = fields[LAST] + frame->inverseSoundSquared * fields[PRESSURE];
+  UNROLL (i, 3) change[MOMENTUM + i] = fields[i] + frame->velocity[i] * change[DENSITY];
+  change[ENERGY] =
+      1 / frame->gammaLessOne * fields[PRESSURE] + frame->kinetic * change[DENSITY] + Dot(frame->velocity, fields);
+}
+
+/* Takes one plane of R(Q), and starts d. From d = 0 the first half sub-step needs no derivative, and is taken here. */
 static void Begin(void *context, PetscInt batch, int plane, const void *rates, int step)
 {
   FrvmsAcoustics acoustics = context;
   const int      area = acoustics->size * acoustics->size, stride = acoustics->fieldStride;
-  const int      first = acoustics->stage.first;
-  const Real toPressure = (Real)(acoustics->op->gas.gamma - 1), toDensity = (Real)(1 / acoustics->stage.soundSquared);
-  const Mask active = CellMetricOf(acoustics->op->kernel, batch)->active > 0;
-  const Vector *rate = rates, *offset = FieldsOf(acoustics, acoustics->offset, batch) + plane * area;
-  Vector       *forcing = FieldsOf(acoustics, acoustics->forcing, batch) + plane * area;
-  Vector       *change = FieldsOf(acoustics, acoustics->change, batch) + plane * area;
+  const int      first = acoustics->stage.first, last = acoustics->stage.last;
+  const Real     half = HALF / (Real)acoustics->stage.subSteps;
+  const Frame    rest = FrameAtRest(acoustics);
+  const Mask     active = CellMetricOf(acoustics->op->kernel, batch)->active > 0;
+  const Wide    *state = Register(acoustics->op->kernel, 0, batch) + plane * area * VARIABLES;
+  const Vector  *rate = rates;
+  Vector        *offset = FieldsOf(acoustics, acoustics->offset, batch) + plane * area;
+  Vector        *forcing = FieldsOf(acoustics, acoustics->forcing, batch) + plane * area;
+  Vector        *change = FieldsOf(acoustics, acoustics->change, batch) + plane * area;
 
   if (plane >= acoustics->planes) return;
-  for (int n = 0; n < area; n++, rate += step) {
-    const Vector pressure = toPressure * rate[ENERGY];
-    const Vector fields[] = {rate[MOMENTUM], rate[MOMENTUM + 1], rate[MOMENTUM + 2], pressure,
-                             rate[DENSITY] - toDensity * pressure};
+  for (int n = 0; n < area; n++, rate += step, state += VARIABLES) {
+    const Frame frame = Moving(rest, state);
+    Vector      values[VARIABLES], fields[FRVMS_SOUND_FIELDS];
 
+    ToFields(&frame, rate, fields);
+    UNROLL (f, FRVMS_SOUND_FIELDS) forcing[f * stride + n] = Select(active, fields[f], Splat(0));
+    UNROLL (v, VARIABLES) values[v] = first ? Splat(0) : offset[v * stride + n];
+    ToFields(&frame, values, fields);
     UNROLL (f, FRVMS_SOUND_FIELDS) {
-      forcing[f * stride + n] = Select(active, fields[f], Splat(0));
-      change[f * stride + n] = first ? Splat(0) : -offset[(f == LAST ? PRESSURE : f) * stride + n];
+      offset[f * stride + n] = fields[f];
+      change[f * stride + n] = last           ? -fields[PetscMin(f, PRESSURE)]
+                               : f < PRESSURE ? Splat(0)
+                                              : -half * fields[PRESSURE];
     }
   }
   if (plane == acoustics->planes - 1) ShowPressure(acoustics, batch);
+}
+
+/* Makes the gas at rest the step's first state. */
+static void StartAtRest(FrvmsAcoustics acoustics, PetscInt batch)
+{
+  const Mask  active = CellMetricOf(acoustics->op->kernel, batch)->active > 0;
+  const Wide *state = Register(acoustics->op->kernel, 0, batch);
+  Vector     *offset = FieldsOf(acoustics, acoustics->offset, batch);
+
+  for (int n = 0; n < Cube(acoustics->size); n++, state += VARIABLES)
+    UNROLL (v, VARIABLES)
+      offset[v * acoustics->fieldStride + n] = Select(active, Narrow(&state[v], acoustics->op->reference[v]), Splat(0));
 }
 
 INLINE Vector *FaceFluxes(FrvmsAcoustics acoustics)
@@ -71,25 +128,36 @@ static Sweep SweepAlong(FrvmsAcoustics acoustics, PetscInt batch, int d, PetscRe
   return sweep;
 }
 
+static void AddForcing(FrvmsAcoustics acoustics, PetscInt batch, int field)
+{
+  const int     count = acoustics->size * FaceNodeCount(acoustics), start = field * acoustics->fieldStride;
+  const Real    ofForcing = (Real)acoustics->pass.forcing, ofOffset = (Real)acoustics->pass.offset;
+  const Vector *forcing = FieldsOf(acoustics, acoustics->forcing, batch) + start;
+  const Vector *offset = FieldsOf(acoustics, acoustics->offset, batch) + start;
+  Vector       *change = FieldsOf(acoustics, acoustics->change, batch) + start;
+
+  if (ofOffset == 0)
+    for (int n = 0; n < count; n++) change[n] += ofForcing * forcing[n];
+  else
+    for (int n = 0; n < count; n++) change[n] += ofForcing * forcing[n] + ofOffset * offset[n];
+}
+
 static void AdvanceMomentum(FrvmsAcoustics acoustics, PetscInt batch)
 {
   const Sweeps *sweeps = &acoustics->kernel->sweeps;
   const int     stride = acoustics->fieldStride;
-  const Vector *forcing = FieldsOf(acoustics, acoustics->forcing, batch);
   Vector       *change = FieldsOf(acoustics, acoustics->change, batch);
 
   FindPressureFluxes(acoustics, batch, FaceFluxes(acoustics));
-  for (int d = 0; d < acoustics->directions; d++) {
+  for (int d = 0; d < 3; d++) {
+    AddForcing(acoustics, batch, d);
+    if (d == acoustics->directions) break;
     Sweep sweep = SweepAlong(acoustics, batch, d, -acoustics->pass.step);
 
     sweep.in = change + LAST * stride;
     sweep.out = acoustics->areas ? change : change + d * stride;
-    sweep.forcing = forcing + d * stride;
-    sweep.weight = (Real)acoustics->pass.step;
     (acoustics->areas ? sweeps->gradient : sweeps->brick)(&sweep);
   }
-  for (int n = 0; acoustics->directions == 2 && n < PetscSqr(acoustics->size); n++)
-    change[2 * stride + n] += (Real)acoustics->pass.step * forcing[2 * stride + n];
   ShowMomentum(acoustics, batch);
 }
 
@@ -100,29 +168,38 @@ INLINE void AddWide(Wide *value, Vector change)
   UNROLL (p, PARTS) value->parts[p] += wide.parts[p];
 }
 
-/* Adds d to the register u, which then holds the next stage's Q. */
+/* Adds d to the register u, which then holds the next stage's Q. In the last stage what L has added enters as in a gas
+   at rest, for only then is it a divergence, and conserves. */
 static void Close(FrvmsAcoustics acoustics, PetscInt batch)
 {
   const FrvmsAcousticStage stage = acoustics->stage;
   const int                stride = acoustics->fieldStride, count = acoustics->size * FaceNodeCount(acoustics);
-  const Real    toEnergy = (Real)(1 / (acoustics->op->gas.gamma - 1)), toDensity = (Real)(1 / stage.soundSquared);
-  const Vector *change = FieldsOf(acoustics, acoustics->change, batch);
-  const Vector *forcing = FieldsOf(acoustics, acoustics->forcing, batch) + LAST * stride;
-  Vector       *offset = FieldsOf(acoustics, acoustics->offset, batch);
-  Wide         *state = Register(acoustics->op->kernel, 0, batch);
+  const Real               elapsed = (Real)(stage.last ? stage.duration : stage.duration / 2);
+  const Frame              rest = FrameAtRest(acoustics);
+  const Vector            *change = FieldsOf(acoustics, acoustics->change, batch);
+  const Vector            *forcing = FieldsOf(acoustics, acoustics->forcing, batch);
+  Vector                  *offset = FieldsOf(acoustics, acoustics->offset, batch);
+  Wide                    *state = Register(acoustics->op->kernel, 0, batch);
 
   for (int n = 0; n < count; n++) {
-    Vector d[FRVMS_SOUND_FIELDS];
+    const Frame frame = Moving(rest, state + n * VARIABLES);
+    Vector      slow[FRVMS_SOUND_FIELDS], fields[FRVMS_SOUND_FIELDS], d[VARIABLES], other[VARIABLES];
 
-    UNROLL (f, LAST) d[f] = change[f * stride + n];
-    d[LAST] = (Real)stage.duration * forcing[n] - (stage.first ? Splat(0) : offset[LAST * stride + n]);
-    for (int node = n; node < Cube(acoustics->size); node += count) {
-      AddWide(&state[node * VARIABLES + DENSITY], d[LAST] + toDensity * d[PRESSURE]);
-      UNROLL (i, 3) AddWide(&state[node * VARIABLES + MOMENTUM + i], d[i]);
-      AddWide(&state[node * VARIABLES + ENERGY], toEnergy * d[PRESSURE]);
+    UNROLL (f, FRVMS_SOUND_FIELDS) slow[f] = elapsed * forcing[f * stride + n] - offset[f * stride + n];
+    if (stage.last) {
+      UNROLL (f, FRVMS_SOUND_FIELDS) fields[f] = f < LAST ? change[f * stride + n] - slow[f] : Splat(0);
+      FromFields(&frame, slow, d);
+      FromFields(&rest, fields, other);
+      UNROLL (v, VARIABLES) d[v] += other[v];
+    } else {
+      UNROLL (f, FRVMS_SOUND_FIELDS) fields[f] = f < LAST ? change[f * stride + n] : slow[f];
+      FromFields(&frame, fields, d);
+      UNROLL (f, FRVMS_SOUND_FIELDS) fields[f] = offset[f * stride + n];
+      FromFields(&frame, fields, other);
+      UNROLL (v, VARIABLES) offset[v * stride + n] = other[v] + d[v];
     }
-    if (!stage.last)
-      UNROLL (f, FRVMS_SOUND_FIELDS) offset[f * stride + n] = stage.first ? d[f] : offset[f * stride + n] + d[f];
+    for (int node = n; node < Cube(acoustics->size); node += count)
+      UNROLL (v, VARIABLES) AddWide(&state[node * VARIABLES + v], d[v]);
   }
 }
 
@@ -133,19 +210,19 @@ static void AdvancePressure(FrvmsAcoustics acoustics, PetscInt batch)
   const int                 stride = acoustics->fieldStride, count = acoustics->size * FaceNodeCount(acoustics);
   const Real                step = (Real)acoustics->pass.step;
   const Real                ahead = (Real)(stage->offCentering * stage->duration / (PetscReal)stage->subSteps);
-  const Vector             *forcing = FieldsOf(acoustics, acoustics->forcing, batch) + PRESSURE * stride;
   Vector                   *change = FieldsOf(acoustics, acoustics->change, batch), *rate = acoustics->kernel->work;
 
   FindMassFluxes(acoustics, batch, FaceFluxes(acoustics));
   for (int d = 0; d < acoustics->directions; d++) {
     Sweep sweep = SweepAlong(acoustics, batch, d, -stage->soundSquared);
 
-    sweep.in = sweep.forcing = acoustics->areas ? change : change + d * stride;
+    sweep.in = acoustics->areas ? change : change + d * stride;
     sweep.out = rate;
     (acoustics->areas ? sweeps->divergence : sweeps->brick)(&sweep);
   }
+  AddForcing(acoustics, batch, PRESSURE);
   for (int n = 0; n < count; n++) {
-    const Vector pressure = change[PRESSURE * stride + n] + step * (rate[n] + forcing[n]);
+    const Vector pressure = change[PRESSURE * stride + n] + step * rate[n];
 
     change[PRESSURE * stride + n] = pressure;
     change[LAST * stride + n] = pressure + ahead * rate[n];
@@ -155,4 +232,5 @@ static void AdvancePressure(FrvmsAcoustics acoustics, PetscInt batch)
   else ShowPressure(acoustics, batch);
 }
 
-const FrvmsAcousticKernels acousticKernels = {Create, Begin, Prime, AdvancePressure, AdvanceMomentum, InspectFlow};
+const FrvmsAcousticKernels acousticKernels = {Create,          Begin,           StartAtRest, Prime,
+                                              AdvancePressure, AdvanceMomentum, InspectFlow};
