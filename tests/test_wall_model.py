@@ -72,6 +72,15 @@ def test_the_fluid_loses_the_momentum_that_the_wall_takes_and_no_mass_or_energy(
     assert np.ptp(history["mass"]) < 1e-14 and np.ptp(history["total_energy"]) < 1e-13
 
 
+def test_a_dealiased_split_form_is_stable_on_a_sheared_slipping_wall(frvms):
+    """Its balance of kinetic energy needs the mass flux that the wall stops."""
+    history = frvms(*SLAB[:6], "-options_file", ROOT / "options" / "recommended.opts", "-ts_type", "lowstorage",
+                    "-dm_plex_box_faces", "1,4,1", "-fr_degree", 5, "-vms_small_modes", 0, "-flow_mach", 0.3,
+                    "-flow_reynolds", 1e5, "-bc_default", "wall_model", "-ts_max_time", 0.6,
+                    "-initial_velocity", "1 - 0.9 * exp(-50 * y) + 0.002 * random(), 0, 0").history
+    assert history["enstrophy"][-1] < 3 * history["enstrophy"][0]
+
+
 def test_a_resolved_wall_is_a_no_slip_one(frvms):
     laminar = ["-flow_type", "channel", "-channel_laminar", "-channel_perturbation", 0.05, "-flow_reynolds", 50,
                "-dm_plex_box_faces", "2,4,2", "-box_warp", 0.03, "-fr_degree", 3, "-ts_max_steps", 20,
@@ -113,4 +122,4 @@ def test_cells_that_lie_along_the_wall_are_refused(frvms, tmp_path):
 def test_the_pipe_starts_near_prandtls_friction(frvms, tmp_path):
     execute(["gmsh", "-3", CASES / "pipe.geo", "-setnumber", "along", "2", "-o", "pipe.msh"], tmp_path)
     result = frvms("-options_file", CASES / "pipe.opts", "-dm_plex_filename", "pipe.msh", "-ts_max_steps", 3)
-    assert 8 * force(result, "wall")[2] / (4 * math.pi**2) == pytest.approx(0.018, 0.15)
+    assert 8 * force(result, "wall")[2] / (8 * math.pi) == pytest.approx(0.018, 0.15)

@@ -81,9 +81,11 @@ const WallFlux *FindWallFluxes(const Kernel *kernel, const FrvmsFaceBatch *faces
   const int             isothermal = op->boundaries[faces->kind].kind == FRVMS_BOUNDARY_WALL;
   const size_t          first = (size_t)faces->boundaryIndex * nodes * nodes;
   const BoundaryMetric *metrics = (const BoundaryMetric *)op->geometry.boundaries + first;
-  const Real            recovery = (Real)cbrt(op->gas.prandtl); /* near enough for the gas's properties */
-  WallFlux             *points = op->wallModel->work, *half = points + count;
-  WallFlux             *nodal = kernel->solution.identity ? points : half + count;
+  const FaceMetric     *pointMetrics =
+      (const FaceMetric *)op->geometry.faces + (faces - op->layout.faceBatches) * (kernel->curved ? count : 1);
+  const Real recovery = (Real)cbrt(op->gas.prandtl); /* near enough for the gas's properties */
+  WallFlux  *points = op->wallModel->work, *half = points + count;
+  WallFlux  *nodal = kernel->solution.identity ? points : half + count;
 
   for (int n = 0; n < nodes * nodes; n++) {
     const Sample sample = SampleAt(kernel, faces, first + n);
@@ -96,12 +98,19 @@ const WallFlux *FindWallFluxes(const Kernel *kernel, const FrvmsFaceBatch *faces
     Contract(&kernel->interpolate, (Strip){&half->share, width}, (Strip){&points->share, width}, kernel->points, 1,
              width);
   }
-  for (int n = 0; n < count; n++) points[n].share = Smaller(Larger(points[n].share, Splat(0)), Splat(1));
+  for (int n = 0; n < count; n++) {
+    points[n].share = Smaller(Larger(points[n].share, Splat(0)), Splat(1));
+    UNROLL (i, 3) points[n].normal[i] = pointMetrics[kernel->curved ? n : 0].normal[i];
+  }
   return points;
 }
 
 void RelaxWallJumps(const Kernel *kernel, const WallFlux fluxes[], Vector jumps[])
 {
-  for (int n = 0; n < kernel->points * kernel->points; n++)
-    for (int f = 0; f < kernel->fields; f++) jumps[n * kernel->fields + f] *= 1 - fluxes[n].share;
+  for (int n = 0; n < kernel->points * kernel->points; n++, jumps += kernel->fields) {
+    const Vector kept = fluxes[n].share * Dot(fluxes[n].normal, jumps + MOMENTUM);
+
+    for (int f = 0; f < kernel->fields; f++) jumps[f] *= 1 - fluxes[n].share;
+    UNROLL (i, 3) jumps[MOMENTUM + i] += kept * fluxes[n].normal[i];
+  }
 }

@@ -112,10 +112,10 @@ static PetscErrorCode AddSampler(Search *search, const Walker *walker, int first
   *sampler = (FrvmsWallSampler){.site = walker->site,
                                 .first = ((size_t)(place / lanes) * op->nodesPerCell + first) * node + place % lanes,
                                 .stride = stride * node,
-                                .count = wanted > 0 ? op->facts.element.nodeCount : 1,
-                                .height = wanted > 0 ? wanted : walker->height,
+                                .count = heights ? op->facts.element.nodeCount : 1,
+                                .height = heights ? wanted : walker->height,
                                 .weights = {1}};
-  if (wanted > 0) Interpolate(sampler->count, heights, wanted, sampler->weights);
+  if (heights) Interpolate(sampler->count, heights, wanted, sampler->weights);
   op->wallModel->samplerCount++;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -28,7 +28,7 @@ typedef struct FrvmsWallModel {
   void *work;                             /* for the kernel: one face batch's fluxes */
 } FrvmsWallModel;
 
-enum { FRVMS_WALL_FIELDS = 5 }; /* in `work`, at each point */
+enum { FRVMS_WALL_FIELDS = 8 }; /* in `work`, at each point */
 
 /* Collective. Fills in the samplers and the spacings. */
 PetscErrorCode FrvmsWallModelFindSamplers(FrvmsOperator op);
