@@ -1,6 +1,7 @@
 """Prints the figures of docs/shocks.md, and draws shocks.png in the first run's folder.
 
     shock_validation.py tubes SOD SHU_OSHER BLAST VACUUM SHU_OSHER_REFERENCE
+    shock_validation.py warped SOD_RUN...
     shock_validation.py step RUN
     shock_validation.py vortex RUN... REFERENCE_FOLDER
 """
@@ -12,6 +13,7 @@ import h5py  # type: ignore[import]
 import numpy as np
 from matplotlib.figure import Figure  # type: ignore[import]
 from numpy.typing import NDArray
+from run_files import columns, option
 
 Array = NDArray[np.float64]
 Gas = tuple[float, float, float]  # density, velocity, pressure
@@ -66,6 +68,19 @@ def nodes(run: Path, cells: tuple[int, int, int] = (100, 1, 1), axis: int = 0) -
     return places, np.array([state[0], state[1 + axis] / state[0], pressure])
 
 
+def warped_nodes(run: Path, cells: tuple[int, int, int], warp: float) -> tuple[Array, Array]:
+    """The same for a box under -box_warp, with each node's x alone."""
+    (x, y, z), values = nodes(run, cells)
+    return x + warp * np.sin(np.pi * x) * np.cos(2 * np.pi * y + 0.7) * np.cos(2 * np.pi * z + 1), values
+
+
+def section_means(x: Array, values: Array, cells: int) -> tuple[Array, Array]:
+    """Over slices of the tube, three to a cell's length."""
+    index = np.unique(np.round(3 * cells * x), return_inverse=True)[1]
+    means = np.array([np.bincount(index, row) / np.bincount(index) for row in (x, *values)])
+    return means[0], means[1:]
+
+
 def sod_errors(x: Array, values: Array) -> tuple[float, float]:
     """The largest relative error on the two plateaus, and the largest overshoot over the jump, of any variable at the
     contact or the shock."""
@@ -82,11 +97,11 @@ def tubes(figure: Figure, *paths: Path) -> None:
     figure.set_size_inches(10, 6)
     titles = "Sod", "Shu and Osher", "blast", "near-vacuum"
     for n, (title, run, problem) in enumerate(zip(titles, paths, (SOD, None, BLAST, VACUUM))):
-        places, values = nodes(run)
+        places, values = nodes(run, (100 if problem else 50, 1, 1))
         x = places[0] * (1 if problem else 10)
         if problem:
             fine = np.linspace(0, 1, 4001)
-            reference, label = riemann(*problem, fine)[0], "exact"
+            reference, label = riemann(problem[0], problem[1], problem[2], fine)[0], "exact"
         else:
             fine, reference = np.loadtxt(paths[4], usecols=(1, 2)).T
             label, waves = "Athena++, 1,600 cells", np.linspace(5.7, 7.2, 500)
@@ -103,6 +118,15 @@ def tubes(figure: Figure, *paths: Path) -> None:
         axes.legend()
 
 
+def warped(figure: Figure, *runs: Path) -> None:
+    for n, run in enumerate(runs):
+        along, high, wide = map(int, option(run, "dm_plex_box_faces").split(","))
+        x, values = warped_nodes(run, (along, high, wide), float(option(run, "box_warp")))
+        print("{}: plateaus within {:.2%}, overshoot {:.2%}; in the means over sections {:.2%} and {:.2%}".format(
+            run.name, *sod_errors(x, values), *sod_errors(*section_means(x, values, along))))
+        figure.add_subplot(1, len(runs), n + 1, title=run.name, xlabel="x", ylabel="density").plot(x, values[0], ",")
+
+
 def step(figure: Figure, run: Path) -> None:
     figure.set_size_inches(7.5, 4.8)
     with h5py.File(max(run.glob("snapshot*.hdf"))) as file:
@@ -110,9 +134,12 @@ def step(figure: Figure, run: Path) -> None:
         fields = {name: file[f"VTKHDF/PointData/{name}"][:] for name in ("density", "shock_blending")}
     print(f"density from {fields['density'].min():.3f} to {fields['density'].max():.3f}")
     plane = points[:, 2] == points[:, 2].min()
+    # Neighbouring cells each have their own values on a face, so each cell shrinks a little.
+    centres = points[plane, :2].reshape(-1, (int(option(run, "fr_degree")) + 1)**2, 2).mean(1, keepdims=True)
     for n, (name, values) in enumerate(fields.items()):
         axes = figure.add_subplot(2, 1, n + 1, aspect="equal")
-        figure.colorbar(axes.tripcolor(*points[plane, :2].T, values[plane], shading="gouraud"), label=name)
+        x, y = (centres + 0.999 * (points[plane, :2].reshape(len(centres), -1, 2) - centres)).reshape(-1, 2).T
+        figure.colorbar(axes.tripcolor(x, y, values[plane], shading="gouraud"), label=name)
         axes.fill([0.6, 3, 3, 0.6], [0, 0, 0.2, 0.2], "0.8")
         axes.margins(0)
 
@@ -124,7 +151,7 @@ def vortex(figure: Figure, *paths: Path) -> None:
         axes = figure.add_subplot(1, 2, n + 1, xlabel="time", ylabel=name.replace("_", " "))
         axes.plot(times, reference, "k", linewidth=1, label="Chapelier et al., $2048^3$")
         for run in paths[:-1]:
-            history = np.genfromtxt(run / "history.csv", delimiter=",", names=True)
+            history = columns(run / "history.csv")
             error = np.linalg.norm(np.interp(times, history["time"], history[name]) - reference)
             print(f"{run.name}: error of the {name.replace('_', ' ')} {error / np.linalg.norm(reference):.1%}")
             axes.plot(history["time"], history[name], label=run.name)
@@ -132,7 +159,7 @@ def vortex(figure: Figure, *paths: Path) -> None:
 
 
 if __name__ == "__main__":
-    cases: dict[str, Callable[..., None]] = {"tubes": tubes, "step": step, "vortex": vortex}
+    cases: dict[str, Callable[..., None]] = {"tubes": tubes, "warped": warped, "step": step, "vortex": vortex}
     if len(sys.argv) < 3 or sys.argv[1] not in cases:
         sys.exit(__doc__)
     drawing = Figure(figsize=(10, 3.6), layout="constrained")

@@ -1,38 +1,26 @@
 """Prints the figures of docs/validation.md for one run, and draws validation.png in its folder.
 
     validation.py cylinder RUN
-    validation.py channel RUN chan180.means chan180.reystress
+    validation.py channel RUN DNS_MEANS DNS_STRESSES
     validation.py isotropic RUN TABLE
     validation.py flat_plate RUN
     validation.py shear_layer RUN
     validation.py hill RUN FOLDER_OF_UFR3-30_FILES
     validation.py inflow RUN PERIODIC_RUN
 """
-import json
 import sys
 from pathlib import Path
 from typing import Callable
 
 import numpy as np
 from matplotlib.figure import Figure  # type: ignore[import]
-from numpy.typing import NDArray
+from run_files import Array, columns, mean_force, option, summary_of
 
-Array = NDArray[np.float64]
 PERIODS = 3
 LENGTH, SPEED = 10, 25  # the units of options/isotropic.opts, in cm and cm/s
 BLASIUS = 0.332057  # the slope of his profile at the wall
 STATIONS = [0.05, 0.5, 1, 2, 3, 4, 5, 6, 7, 8]  # of the periodic hill
 OUTLET = 1.5  # the length of channel that feels the outflow
-
-
-def columns(path: Path) -> dict[str, Array]:
-    names = path.read_text(encoding="utf-8").splitlines()[0].split(",")
-    return dict(zip(names, np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2).T))
-
-
-def option(run: Path, name: str) -> float:
-    lines = (run / "options.used").read_text(encoding="utf-8").splitlines()
-    return next(float(line.split()[1]) for line in lines if line.startswith(name + " "))
 
 
 def cylinder(figure: Figure, run: Path) -> None:
@@ -53,18 +41,19 @@ def cylinder(figure: Figure, run: Path) -> None:
 
 
 def channel(figure: Figure, run: Path, means_path: Path, stresses_path: Path) -> None:
-    profile, summary = columns(run / "profiles.csv"), json.loads((run / "summary.json").read_text(encoding="utf-8"))
-    means, stresses = np.loadtxt(means_path), np.loadtxt(stresses_path)
+    profile, summary = columns(run / "profiles.csv"), summary_of(run)
+    means, stresses = (np.loadtxt(path, comments=("#", "%")) for path in (means_path, stresses_path))
     folded = {name: ((values + values[::-1]) / 2)[1:(len(values) + 1) // 2] for name, values in profile.items()}
     plus, bulk = folded["y_plus"], np.sum(np.diff(means[:, 0]) * (means[1:, 2] + means[:-1, 2]) / 2)
     exact = np.interp(plus, means[:, 1], means[:, 2])
     error, spacing = folded["u_plus"] / exact - 1, np.gradient(plus)
     overall = np.sqrt(np.sum(spacing * (error * exact)**2) / np.sum(spacing * exact**2))
-    print(f"friction velocity {summary['friction_velocity']:.5f} ({summary['friction_velocity'] * bulk - 1:+.1%}), "
+    print(f"friction velocity {summary['friction_velocity']:.5f} ({summary['friction_velocity'] * bulk - 1:+.1%} "
+          f"+- {mean_force(run, 'force_x')[1] / 2:.1%}), "
           f"Re_tau {summary['reynolds_tau']:.1f}; mean velocity {error.min():+.1%} to {error.max():+.1%}, "
           f"{overall:.1%} in the L2 norm; averaged over {summary['statistics_duration']:.0f}")
-    left = figure.add_subplot(121, xlabel="$y^+$", ylabel="$u^+$", xscale="log", xlim=(1, 200))
-    left.plot(means[1:, 1], means[1:, 2], "k", linewidth=1, label="Moser, Kim and Mansour")
+    left = figure.add_subplot(121, xlabel="$y^+$", ylabel="$u^+$", xscale="log", xlim=(1, means[-1, 1]))
+    left.plot(means[1:, 1], means[1:, 2], "k", linewidth=1, label="DNS")
     left.plot(plus, folded["u_plus"], "o", markersize=4, label="frvms")
     left.legend()
     right = figure.add_subplot(122, xlabel="$y^+$", ylabel="Reynolds stress / $u_\\tau^2$")
@@ -97,7 +86,7 @@ def flat_plate(figure: Figure, run: Path) -> None:
     order = np.argsort(surface["x"])
     x, friction = surface["x"][order], surface["cf_x"][order]
     x, friction = x[x > 0], friction[x > 0]
-    blasius = 2 * BLASIUS / np.sqrt(option(run, "-flow_reynolds") * x)
+    blasius = 2 * BLASIUS / np.sqrt(float(option(run, "flow_reynolds")) * x)
     error = (friction / blasius - 1)[(x >= 0.05) & (x <= 1)]
     print(f"from x = 0.05 to 1, Cf is {error.min():+.1%} to {error.max():+.1%} from Blasius's")
     left = figure.add_subplot(121, xlabel="x", ylabel="$C_f$", xscale="log", yscale="log")
@@ -162,7 +151,7 @@ def hill(figure: Figure, run: Path, data: Path) -> None:
 
 
 def inflow(figure: Figure, run: Path, periodic: Path) -> None:
-    developed = 2 * json.loads((periodic / "summary.json").read_text(encoding="utf-8"))["friction_velocity"]**2
+    developed = 2 * summary_of(periodic)["friction_velocity"]**2
     (x, lower), (_, upper) = (wall_friction(run / f"surface_{wall}.span.csv") for wall in ("ymin", "ymax"))
     friction = (lower + upper) / 2
     error = (friction / developed - 1)[(x >= 8) & (x <= x[-1] - OUTLET)]

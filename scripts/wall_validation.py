@@ -5,42 +5,25 @@
 
 The profiles are Lee and Moser's, with the columns y / h, y+ and U+.
 """
-import json
-import re
 import sys
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure  # type: ignore[import]
-
-BLOCKS = 5
-PIPE_START, PIPE_AREA = 25, 4 * np.pi**2
-
-
-def option(run: Path, name: str) -> str:
-    return str(re.findall(rf"^-{name} +(\S+)", (run / "options.used").read_text(encoding="utf-8"), re.M)[0])
-
-
-def mean_force(run: Path, column: str, start: float) -> tuple[float, float]:
-    """On all walls, with the relative standard error that the means over a few blocks of time give."""
-    tables = [np.genfromtxt(path, delimiter=",", names=True) for path in run.glob("forces_*.csv")]
-    force = np.sum([table[column][table["time"] >= start] for table in tables], 0)
-    means = [block.mean() for block in np.array_split(force, BLOCKS)]
-    return float(force.mean()), float(np.std(means, ddof=1) / np.sqrt(BLOCKS) / force.mean())
+from run_files import columns, mean_force, option, summary_of
 
 
 def channel(figure: Figure, run: Path, reference: Path) -> None:
-    summary = json.loads((run / "summary.json").read_text(encoding="utf-8"))
-    profile = np.genfromtxt(run / "profiles.csv", delimiter=",", names=True)
+    summary, profile = summary_of(run), columns(run / "profiles.csv")
     heights, plus, velocity = np.loadtxt(reference, comments="%", usecols=(0, 1, 2)).T
     bulk = np.sum(np.diff(heights, append=1) * (velocity + np.append(velocity[1:], velocity[-1])) / 2)
-    half = (len(profile) + 1) // 2
+    half = (len(profile["y"]) + 1) // 2
     y, sides = 1 + profile["y"][:half], np.array([profile["u"][:half], profile["u"][::-1][:half]])
     above = y > 2 / int(option(run, "dm_plex_box_faces").split(",")[1]) - 1e-9
     error = sides.mean(0)[above] * bulk / np.interp(y[above], heights, velocity) - 1
     in_wall_units = (1 + error) / (summary["friction_velocity"] * bulk) - 1
     print(f"{run.name}: friction velocity {summary['friction_velocity'] * bulk - 1:+.1%} "
-          f"+- {mean_force(run, 'force_x', float(option(run, 'statistics_start')))[1] / 2:.1%}; "
+          f"+- {mean_force(run, 'force_x')[1] / 2:.1%}; "
           f"above the sample U {error.min():+.1%} to {error.max():+.1%} "
           f"+- {(np.ptp(sides, 0) / sides.sum(0))[above].max():.1%}, "
           f"U+ {in_wall_units.min():+.1%} to {in_wall_units.max():+.1%}")
@@ -55,12 +38,13 @@ def channel(figure: Figure, run: Path, reference: Path) -> None:
 
 
 def pipe(run: Path) -> None:
-    force, uncertainty = mean_force(run, "force_z", PIPE_START)
+    force, uncertainty = mean_force(run, "force_z")
     reynolds, prandtl = 2 * float(option(run, "flow_reynolds")), 0.02
     for _ in range(50):
         prandtl = (2 * np.log10(reynolds * np.sqrt(prandtl)) - 0.8)**-2
-    factor = 8 * force / PIPE_AREA
-    print(f"friction factor {factor:.5f} +- {uncertainty:.1%}; Prandtl's law {prandtl:.5f} ({factor / prandtl - 1:+.1%})")
+    factor = 8 * force / (2 * summary_of(run)["volume"])  # at unit radius the wall's area is twice the volume
+    print(f"friction factor {factor:.5f} +- {uncertainty:.1%}; "
+          f"Prandtl's law {prandtl:.5f} ({factor / prandtl - 1:+.1%})")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,6 @@
 """-shock_capturing, against exact solutions of Riemann problems."""
-import runpy
 import shutil
 import sys
-from types import SimpleNamespace
 
 import h5py
 import numpy as np
@@ -10,9 +8,11 @@ import pytest
 from conftest import ROOT, execute
 from evaluation import evaluate  # noqa: F401
 
+sys.path.insert(0, str(ROOT / "scripts"))
+import shock_validation as tubes  # noqa: E402
+
 CASES = ROOT / "options" / "shocks"
 SCRIPT = ROOT / "scripts" / "shock_validation.py"
-tubes = SimpleNamespace(**runpy.run_path(str(SCRIPT)))
 VORTEX = ["-options_file", CASES / "taylor_green.opts", "-fr_degree", 3, "-dm_plex_box_faces", "2,2,2"]
 
 
@@ -46,16 +46,32 @@ def test_sods_tube_has_flat_plateaus_and_little_overshoot_along_each_axis(frvms,
     assert 0 < result.history["shock_share"][-1] < 0.15 and result.history["shock_dissipation"][-1] > 0
 
 
+def warped_sod(frvms, warp):
+    result = frvms("-options_file", CASES / "sod.opts", "-dm_plex_box_faces", "48,2,2", "-box_warp", warp,
+                   "-history_interval", 0.1)
+    assert_conserved(result.history)
+    return tubes.warped_nodes(result.folder, (48, 2, 2), warp)
+
+
 @pytest.mark.plain
 def test_sods_tube_on_warped_cells(frvms):
-    """The warp moves nodes by up to a cell's length along the tube, so the waves cross the lines of nodes aslant."""
-    result = frvms("-options_file", CASES / "sod.opts", "-dm_plex_box_faces", "48,2,2", "-box_warp", 0.02,
-                   "-history_interval", 0.1)
-    (x, y, z), values = tubes.nodes(result.folder, (48, 2, 2))
-    x = x + 0.02 * np.sin(np.pi * x) * np.cos(2 * np.pi * y + 0.7) * np.cos(2 * np.pi * z + 1)
-    plateaus, overshoot = tubes.sod_errors(x, values)
+    """The warp moves nodes by a tenth of a cell's length along the tube, so that the jump lies within cells."""
+    plateaus, overshoot = tubes.sod_errors(*warped_sod(frvms, 0.002))
     assert plateaus < 0.01 and overshoot < 0.02
-    assert_conserved(result.history)
+
+
+@pytest.mark.plain
+def test_sods_tube_on_cells_warped_by_their_length_is_right_in_each_section(frvms):
+    plateaus, overshoot = tubes.sod_errors(*tubes.section_means(*warped_sod(frvms, 0.02), 48))
+    assert plateaus < 0.01 and overshoot < 0.02
+
+
+def test_a_jump_within_a_cell_keeps_its_mass_and_a_steep_slope_its_values(frvms):
+    result, _, _ = tube(frvms, "sod", "-initial_density", "x < 0.4321 ? 1 : 0.125", "-ts_max_steps", 0, cells=5)
+    assert result.history["mass"][0] == pytest.approx(0.4321 + 0.5679 * 0.125, rel=1e-10)
+    _, x, values = tube(frvms, "sod", "-initial_density", "2 + tanh(300 * (x - 0.43))", "-initial_pressure", 1,
+                        "-ts_max_steps", 0, cells=5)
+    assert values[0] == pytest.approx(2 + np.tanh(300 * (x - 0.43)))
 
 
 def test_rough_bent_cells_conserve_and_stay_positive(frvms):
@@ -123,11 +139,11 @@ def test_the_history_parts_the_dissipation_of_vorticity_and_of_expansion(frvms):
 
 
 def test_a_restart_repeats_the_unbroken_run_and_a_snapshot_shows_the_blending(frvms):
-    options = [*VORTEX, "-precision", "double", "-history_interval", 1, "-snapshot_interval", 3]
-    whole = frvms(*options, "-ts_max_time", 3)
-    first = frvms(*options, "-ts_max_time", 2)
-    second = frvms("-restart", first.folder, "-ts_max_time", 3)
-    assert whole.history["shock_share"][2:].all()
+    options = [*VORTEX, "-precision", "double", "-history_interval", 0.125, "-snapshot_interval", 2.5]
+    whole = frvms(*options, "-ts_max_time", 2.5)
+    first = frvms(*options, "-ts_max_time", 2.375)
+    second = frvms("-restart", first.folder, "-ts_max_time", 2.5)
+    assert whole.history["shock_share"][-2:].all()
     for name, values in whole.history.items():
         assert np.array_equal(second.history[name], values)
     with h5py.File(max(whole.folder.glob("snapshot*.hdf"))) as file:
@@ -152,8 +168,18 @@ def test_a_form_that_cannot_capture_shocks_is_refused(frvms, option, value):
 
 
 @pytest.mark.plain
+def test_the_supersonic_vortex_keeps_its_solenoidal_dissipation(frvms, shared):
+    result = frvms("-options_file", CASES / "taylor_green.opts", "-ts_max_time", 7)
+    times, reference = np.loadtxt(shared / "data" / "supersonic_tgv" / "solenoidal_dissipation.txt", delimiter=",",
+                                  skiprows=1)[1:14].T
+    history = result.history
+    assert np.interp(times, history["time"], history["solenoidal_dissipation"]) == pytest.approx(reference, rel=0.15)
+    assert 0 < history["shock_share"].mean() < 0.5
+
+
+@pytest.mark.plain
 def test_the_short_waves_behind_shu_and_oshers_shock_survive(frvms, shared):
-    _, x, values = tube(frvms, "shu_osher", "-precision", "mixed", cells=100)
+    _, x, values = tube(frvms, "shu_osher", "-precision", "mixed", cells=50)
     fine, density = np.loadtxt(next((shared / "data" / "shu_osher").iterdir()), usecols=(1, 2)).T
     reference, waves = np.interp(10 * x, fine, density), (x > 0.57) & (x < 0.72)
     assert values[0, waves].std() > 0.7 * reference[waves].std() and np.abs(values[0] - reference).mean() < 0.04

@@ -31,3 +31,6 @@ PetscErrorCode FrvmsSourceFormulasSetUp(Frvms run, FrvmsSourceFormulas *sources)
 PetscErrorCode FrvmsFlowCheckFit(Frvms run, const FrvmsFlow *flow, PetscBool *fits);
 /* Collective. Refuses a first state that varies along z, which a plane mesh cannot hold. */
 PetscErrorCode FrvmsFlowCheckPlane(Frvms run, Vec state);
+
+/* jumps.c: where the formulas' gas jumps between two of a cell's nodes, mixes the two states in the subcell it cuts. */
+void FrvmsFirstStatePlaceJumps(Frvms run, const FrvmsFirstState *first, const PetscReal positions[], PetscReal state[]);

@@ -107,6 +107,8 @@ PetscErrorCode FrvmsFirstStateReplace(Frvms run, const FrvmsFirstState *first, V
       largest.pressure = fmax(largest.pressure, values[PRESSURE]);
       largest.temperature = fmax(largest.temperature, values[TEMPERATURE]);
     }
+    if (run->scheme.shockCapturing && !fault[0])
+      FrvmsFirstStatePlaceJumps(run, first, positions, &conserved[FRVMS_VARIABLES * (size_t)cell * nodes]);
   }
   PetscCall(VecRestoreArray(state, &conserved));
   PetscCall(PetscFree(positions));

@@ -76,10 +76,11 @@ INLINE Vector Ramp(Vector x, Real start, Real end)
 #define DANGEROUS_JUMP ((Real)1)
 
 /* The share of the safe flux at a relative jump. It rises steeply at first, so that a smoothed shock stays smoothed.
-   After Ducros, it is 0 unless the square of the expansion far outweighs that of the rotation. */
-INLINE Vector ShockWeight(Vector jump, Vector expansion, Vector rotation)
+   After Ducros, it is 0 where the square of the rotation outweighs that of the compression. It must bear some
+   rotation, which a shock on bent cells makes itself. */
+INLINE Vector ShockWeight(Vector jump, Vector compression, Vector rotation)
 {
-  const Vector gate = Ramp(expansion / (expansion + rotation + REAL_TINY), (Real)0.8, (Real)0.97);
+  const Vector gate = Ramp(compression / (compression + rotation + REAL_TINY), (Real)0.4, (Real)0.8);
   const Vector strength = Select(jump < FULL_JUMP, Root(Ramp(jump, SMOOTH_JUMP, FULL_JUMP)), Splat(1));
 
   return strength * Larger(gate, Ramp(jump, DANGEROUS_JUMP, 3 * DANGEROUS_JUMP));
@@ -87,7 +88,7 @@ INLINE Vector ShockWeight(Vector jump, Vector expansion, Vector rotation)
 
 typedef struct {
   Vector jump;
-  Vector waves, shear; /* its squared parts, which stand for expansion and rotation */
+  Vector waves, shear; /* its squared parts, which stand for compression and rotation */
 } FaceJumps;
 
 /* Between the states mean - halfJump and mean + halfJump. The velocities count by the pressure of their collision, so

@@ -4,7 +4,8 @@
 #include "physics/shock.h"
 
 typedef struct {
-  Vector expansion, rotation; /* (div u)^2 and |curl u|^2 */
+  Vector compression, rotation; /* min(div u, 0)^2 and |curl u|^2 */
+  Vector front[3];              /* grad T, which is normal to a shock and to a contact */
 } Motion;
 
 /* Subcell i surrounds node i, and is as wide as that node's weight. Interface i lies between nodes i and i + 1. */
@@ -30,8 +31,8 @@ INLINE Primitive PrimitiveOf(const SplitPoint *point)
   return (Primitive){{point->density, point->velocity[0], point->velocity[1], point->velocity[2], point->pressure}};
 }
 
-/* The share of finite volumes on a line of nodes, along which |grad xi| is `scale`. */
-Vector FindLineWeight(const Kernel *kernel, Vector scale, int start, int stride);
+/* The share of finite volumes on a line of nodes along the direction d. */
+Vector FindLineWeight(const Kernel *kernel, PetscInt batch, int d, int start, int stride);
 
 /* Tells the step control of upwinding at `rate`, a speed times |grad xi|, on the smallest subcells. */
 INLINE void RaiseShockRate(const Kernel *kernel, Vector rate)

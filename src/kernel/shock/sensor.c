@@ -34,7 +34,7 @@ static void SetModes(const FrvmsElement *element, Shocks *shocks)
 static void SetSubcells(const FrvmsElement *element, Shocks *shocks)
 {
   /* The whole slope would leave contacts too sharp for the polynomials that carry them on. */
-  const PetscReal reach = 0.85;
+  const PetscReal reach = 0.7;
   const int       size = (int)element->nodeCount;
   FrvmsLine       area = {1};
   PetscReal       place = -1;
@@ -102,10 +102,10 @@ void WeighVorticity(const Kernel *kernel, const Run *run)
 
   for (int n = 0; n < run->lines * size; n++) {
     const Gradients *g = &run->points[n].diffusion.gradients;
-    const Vector     divergence = g->of[0][0] + g->of[1][1] + g->of[2][2];
+    const Vector     divergence = Smaller(g->of[0][0] + g->of[1][1] + g->of[2][2], Splat(0));
     const Vector     curl[3] = {g->of[1][2] - g->of[2][1], g->of[2][0] - g->of[0][2], g->of[0][1] - g->of[1][0]};
 
-    motion[n] = (Motion){divergence * divergence, Dot(curl, curl)};
+    motion[n] = (Motion){divergence * divergence, Dot(curl, curl), {g->of[0][3], g->of[1][3], g->of[2][3]}};
   }
 }
 
@@ -127,23 +127,46 @@ static Vector FindJump(const Kernel *kernel, int start, int stride)
   return Smaller(RelativeJump(kernel, &range, jumps[0], jumps[1]), shocks->range);
 }
 
-/* A contact has neither expansion nor vorticity. It counts as the expansion that its jump would be, if it were one of
-   the velocity. */
-Vector FindLineWeight(const Kernel *kernel, Vector scale, int start, int stride)
+/* How squarely a line's interfaces face the front, from 0 to 1. On a bent cell a line may cross a front that they do
+   not face. Upwinding there would move gas along the front. */
+static Vector FindFacing(const Kernel *kernel, PetscInt batch, int d, int start, int stride)
+{
+  const PointMetric *metrics = PointMetricsOf(kernel, batch);
+  Vector             across = Splat(REAL_TINY), all = Splat(REAL_TINY);
+
+  if (!metrics) return Splat(1);
+  for (int n = start; n < start + kernel->nodes * stride; n += stride) {
+    const Vector *front = kernel->shocks->motion[n].front, *area = metrics[n].contravariant[d];
+    const Vector  product = Dot(front, area);
+
+    across += product * product / Dot(area, area);
+    all += Dot(front, front);
+  }
+  return Ramp(Root(across / all), (Real)0.2, (Real)0.6);
+}
+
+/* A contact has neither compression nor vorticity. It counts as the compression that its jump would be, if it were one
+   of the velocity. */
+Vector FindLineWeight(const Kernel *kernel, PetscInt batch, int d, int start, int stride)
 {
   const Shocks *shocks = kernel->shocks;
   const Vector  jump = FindJump(kernel, start, stride);
-  Motion        mean = {0};
+  Vector        compression = Splat(0), rotation = Splat(0);
 
   if (!Any(jump > SMOOTH_JUMP)) return Splat(0);
   for (int i = 0; i < kernel->nodes; i++) {
-    mean.expansion += HALF * shocks->weights[i] * shocks->motion[start + i * stride].expansion;
-    mean.rotation += HALF * shocks->weights[i] * shocks->motion[start + i * stride].rotation;
+    compression += HALF * shocks->weights[i] * shocks->motion[start + i * stride].compression;
+    rotation += HALF * shocks->weights[i] * shocks->motion[start + i * stride].rotation;
   }
   const SplitPoint *middle = SplitPoints(kernel) + start + kernel->nodes / 2 * stride;
   const Vector      soundSquared = kernel->gas.gamma * (kernel->gas.pressure + middle->pressure) / middle->density;
-  const Vector      contact = (Real)0.5 * Smaller(jump, Splat(1)) * scale;
+  const Vector      contact = HALF * Smaller(jump, Splat(1)) * CellMetricOf(kernel, batch)->scale[d];
 
-  mean.expansion += contact * contact * Smaller(Dot(middle->velocity, middle->velocity), Absolute(soundSquared));
-  return ShockWeight(jump, mean.expansion, mean.rotation);
+  compression += contact * contact * Smaller(Dot(middle->velocity, middle->velocity), Absolute(soundSquared));
+  const Vector weight = ShockWeight(jump, compression, rotation);
+
+  if (!Any(weight > 0)) return weight;
+  /* A share of the high-order scheme keeps the waves that cross a shock; only a blast needs finite volumes alone. */
+  return Larger(Smaller(weight, Splat((Real)0.6)) * FindFacing(kernel, batch, d, start, stride),
+                Ramp(jump, 3 * DANGEROUS_JUMP, 30 * DANGEROUS_JUMP));
 }

@@ -11,15 +11,15 @@ typedef struct {
   long              residualStride;
 } Line;
 
-/* Interface -1 and interface size - 1 are the cell's faces. */
+/* Interface -1 is the cell's lower face. */
 INLINE void InterfaceArea(const Shocks *shocks, const SplitLines *line, int interface, const int curved, Vector area[3])
 {
   const int d = line->direction;
 
   UNROLL (c, 3) area[c] = !curved && c == d ? line->area : Splat(0);
   if (!curved) return;
-  if (interface < 0 || interface == line->size - 1) {
-    UNROLL (c, 3) area[c] = line->metrics[PetscMax(interface, 0)].contravariant[d][c];
+  if (interface < 0) {
+    UNROLL (c, 3) area[c] = line->metrics[0].contravariant[d][c];
     return;
   }
   for (int m = 0; m < line->size; m++)
@@ -50,21 +50,39 @@ INLINE void FindFluxes(const Gas *gas, const Shocks *shocks, const SplitLines *l
     HllFlux(gas, &left, &right, area, Larger(sound[i], sound[i + 1]) * (curved ? Root(Dot(area, area)) : line->area),
             fluxes[i + 1]);
   }
-  InterfaceArea(shocks, line, last, curved, area);
-  PrimitiveFlux(gas, &nodes[last], area, fluxes[last + 1]);
 }
 
-/* Adds the weight times the difference of the two schemes, and returns the largest (|u| + c) |grad xi|. */
+/* The line's weight goes to the interfaces in proportion to their jumps, and so spares the smooth part of a cell.
+   A blast, whose weight is 1, spares nothing. */
+INLINE void FindWeights(const Gas *gas, int size, const Primitive nodes[], Vector weight, Vector weights[])
+{
+  Vector largest = Splat(REAL_TINY);
+
+  for (int i = 0; i < size - 1; i++) {
+    const Vector *a = nodes[i].of, *b = nodes[i + 1].of;
+    const Vector  pressure = Larger(2 * gas->pressure + a[PRESSURE] + b[PRESSURE], Splat(REAL_TINY));
+
+    weights[i] = Larger(Absolute(b[PRESSURE] - a[PRESSURE]) / pressure,
+                        DENSITY_SHARE * Absolute(b[DENSITY] - a[DENSITY]) / (a[DENSITY] + b[DENSITY]));
+    largest = Larger(largest, weights[i]);
+  }
+  const Vector scale = (Real)1.5 / largest, least = Ramp(weight, (Real)0.6, 1);
+
+  for (int i = 0; i < size - 1; i++) weights[i] = weight * Smaller(least + scale * weights[i], Splat(1));
+}
+
+/* Blends the two schemes' fluxes between the subcells, and returns the largest (|u| + c) |grad xi|. */
 static Vector BlendLine(const Kernel *kernel, const Gas *gas, PetscInt batch, const Line *line, int start, int stride)
 {
   const int          size = kernel->nodes, d = line->split.direction;
+  const Shocks      *shocks = kernel->shocks;
   const PointMetric *metrics = PointMetricsOf(kernel, batch);
   SplitLines         split = line->split;
   SplitPoint         points[MAX_NODES];
   PointMetric        lineMetrics[MAX_NODES];
   Primitive          nodes[MAX_NODES];
-  Vector             sound[MAX_NODES], residual[MAX_NODES][VARIABLES], fluxes[MAX_NODES + 1][VARIABLES];
-  Vector             fastest = Splat(0);
+  Vector             sound[MAX_NODES], residual[MAX_NODES][VARIABLES], fluxes[MAX_NODES][VARIABLES];
+  Vector             weights[MAX_NODES], splitFlux[VARIABLES], fastest = Splat(0);
 
   for (int i = 0; i < size; i++) {
     points[i] = SplitPoints(kernel)[start + i * stride];
@@ -80,12 +98,22 @@ static Vector BlendLine(const Kernel *kernel, const Gas *gas, PetscInt batch, co
   split.metrics = metrics ? lineMetrics : NULL;
   split.residual = residual;
   kernel->split->line(gas, &split);
-  if (metrics) FindFluxes(gas, kernel->shocks, &split, nodes, sound, 1, fluxes);
-  else FindFluxes(gas, kernel->shocks, &split, nodes, sound, 0, fluxes);
-  for (int i = 0; i < size; i++)
-    UNROLL (v, VARIABLES)
-      line->residual[i * line->residualStride + v] +=
-          line->weight * (kernel->shocks->inverseWeights[i] * (fluxes[i][v] - fluxes[i + 1][v]) - residual[i][v]);
+  if (metrics) FindFluxes(gas, shocks, &split, nodes, sound, 1, fluxes);
+  else FindFluxes(gas, shocks, &split, nodes, sound, 0, fluxes);
+  FindWeights(gas, size, nodes, line->weight, weights);
+  UNROLL (v, VARIABLES) splitFlux[v] = fluxes[0][v];
+  for (int i = 0; i < size - 1; i++) {
+    Vector *below = line->residual + i * line->residualStride, *above = below + line->residualStride;
+
+    UNROLL (v, VARIABLES) {
+      /* The split form is a difference of fluxes between the subcells too. */
+      splitFlux[v] -= shocks->weights[i] * residual[i][v];
+      const Vector change = weights[i] * (fluxes[i + 1][v] - splitFlux[v]);
+
+      below[v] -= shocks->inverseWeights[i] * change;
+      above[v] += shocks->inverseWeights[i + 1] * change;
+    }
+  }
   return fastest;
 }
 
@@ -105,7 +133,7 @@ static Vector BlendDirection(const Kernel *kernel, PetscInt batch, int d, Vector
     for (int a = 0; a < size; a++) {
       const int start = a * strides[first] + b * strides[second];
 
-      line.weight = FindLineWeight(kernel, cell->scale[d], start, strides[d]);
+      line.weight = FindLineWeight(kernel, batch, d, start, strides[d]);
       if (!Any(line.weight > 0)) continue;
       line.residual = kernel->state.volume.data + a * steps[first] + b * steps[second];
       largest = Larger(largest, line.weight);
