@@ -1,7 +1,7 @@
 // The periodic hill of ERCOFTAC's case UFR 3-30, in units of its height. Each cell is a surface of its own, so that
 // every layer follows the hill's curve and the thin cells at the wall stay sound.
-X[] = {0, 0.42, 0.9, 1.43, 2.05, 2.8, 3.65, 4.55, 5.5, 6.4, 7.2, 7.9, 8.5, 9};
-layers[] = {0, 0.04, 0.11, 0.2, 0.31, 0.44, 0.61, 0.8, 0.935, 1};  // as shares of the local height
+X[] = {0, 0.32, 0.66, 1.03, 1.44, 1.9, 2.4, 2.94, 3.5, 4.08, 4.68, 5.28, 5.86, 6.42, 6.94, 7.42, 7.86, 8.27, 8.65, 9};
+layers[] = {0, 0.033, 0.08, 0.14, 0.21, 0.29, 0.385, 0.5, 0.63, 0.76, 0.875, 0.955, 1};  // of the local height
 top = 3.035;
 samples = 8;  // along each edge
 

@@ -1,4 +1,6 @@
 """What the tests of flows, boundaries and measurements share."""
+import re
+
 import numpy as np
 
 
@@ -8,7 +10,8 @@ def spectra(result):
 
 def probed(result, row=-1):
     """[probe][density, u, v, w, pressure, temperature]"""
-    return np.array(list(result.table("probes.csv").values()))[2:, row].reshape(-1, 6)
+    columns = [values for name, values in result.table("probes.csv").items() if re.fullmatch(r"[a-z]+_\d+", name)]
+    return np.array(columns)[:, row].reshape(-1, 6)
 
 
 def joined(values):

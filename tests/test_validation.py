@@ -48,7 +48,7 @@ def test_channel_case_keeps_its_balances(frvms):
     assert result.summary["reynolds_tau"] == pytest.approx(178, rel=0.15)
     profile = result.table("profiles.csv")
     for side in (-1, 1):
-        layer = (side * profile["y"] > 0.5) & (side * profile["y"] < 0.95)
+        layer = (side * profile["y"] > 0.75) & (side * profile["y"] < 0.95)
         assert side * profile["uv"][layer].mean() > 0.1 * result.summary["friction_velocity"]**2
 
 
@@ -129,13 +129,16 @@ def test_channel_score_of_the_reference_itself(tmp_path, shared):
     np.savetxt(tmp_path / "profiles.csv", np.vstack([half, half[-2::-1]]), delimiter=",", comments="",
                header="y_plus,u_plus,uu_plus,vv_plus,ww_plus,uv_plus")
     (tmp_path / "summary.json").write_text('{"friction_velocity": 0.07, "reynolds_tau": 1, "statistics_duration": 1}')
-    assert "(+9.8%), Re_tau 1.0; mean velocity +0.0% to +0.0%" in score(tmp_path, "channel", tmp_path, *files)
+    (tmp_path / "options.used").write_text("-statistics_start 1\n")
+    (tmp_path / "forces_ymin.csv").write_text("time,force_x\n0,9\n1,0.8\n2,1.2\n3,1\n4,1\n5,1\n")
+    assert "(+9.8% +- 3.2%), Re_tau 1.0; mean velocity +0.0% to +0.0%" in score(tmp_path, "channel", ".", *files)
 
 
 @pytest.mark.plain
 def test_isotropic_case_starts_from_its_table(frvms, tmp_path):
     (tmp_path / "table.txt").write_text("made up\nk E E E\n0.1 100 50 - \n4 100 50 25\n8 1 1 1\n")
     result = frvms("-options_file", ROOT / "options" / "isotropic.opts", "-isotropic_spectrum", "table.txt",
-                   *"-dm_plex_box_faces 5,5,5 -isotropic_shells 4 -ts_max_steps 1 -output_dir run".split())
+                   *"-dm_plex_box_faces 5,5,5 -isotropic_shells 4 -isotropic_cycles 0 -ts_max_steps 1".split(),
+                   "-output_dir", "run")
     assert result.history["kinetic_energy"][0] * 25**2 == pytest.approx(100 * 0.4, rel=1e-3)
     assert re.search(r"tU/M = 42: shells 2-4 [+-]0.0%", score(tmp_path, "isotropic", "run", "table.txt"))

@@ -160,6 +160,11 @@ static PetscErrorCode Finish(void *context, Frvms run)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsSummarySet(run, DURATION, statistics->duration));
+  if (statistics->duration == 0)
+    PetscCall(FrvmsWarn(run->comm,
+                        "There are no averages: the run ended before its first sample after -statistics_start %g. "
+                        "Samples are taken every %" PetscInt_FMT " steps (-statistics_every)",
+                        statistics->sampler.start, statistics->sampler.stride));
   if (statistics->planes.axis >= 0 && statistics->duration > 0)
     PetscCall(FrvmsWriteProfiles(run, &statistics->planes, &statistics->averages));
   PetscFunctionReturn(PETSC_SUCCESS);
