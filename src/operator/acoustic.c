@@ -23,6 +23,7 @@ static PetscErrorCode KeepDiffusions(FrvmsAcoustics acoustics)
   FrvmsOperator  op = acoustics->op;
   const PetscInt count = op->layout.batchCount * op->layout.lanes;
   const void    *cells = op->geometry.cells;
+  PetscReal     *largest = &acoustics->largestDiffusion;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(count, &acoustics->diffusions));
@@ -31,27 +32,34 @@ static PetscErrorCode KeepDiffusions(FrvmsAcoustics acoustics)
 
     acoustics->diffusions[place] =
         op->scheme.kernels->realSize == sizeof(float) ? ((const float *)cells)[at] : ((const double *)cells)[at];
+    *largest = fmax(*largest, acoustics->diffusions[place]);
   }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 1, MPIU_REAL, MPI_MAX, op->mesh->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FrvmsAcousticsCapDiffusion(FrvmsAcoustics acoustics, PetscReal rate)
+static void SetDiffusions(FrvmsAcoustics acoustics, PetscReal factor, PetscReal cap)
 {
-  FrvmsOperator   op = acoustics->op;
-  const int       lanes = op->layout.lanes;
-  const PetscReal cap = rate * op->gas.reynolds / fmax(4.0 / 3, op->gas.gamma / op->gas.prandtl);
+  FrvmsOperator op = acoustics->op;
+  const int     lanes = op->layout.lanes;
 
-  for (PetscInt place = 0; acoustics->diffusions && place < op->layout.batchCount * lanes; place++) {
-    const PetscReal own = acoustics->diffusions[place], diffusion = cap > 0 ? fmin(own, cap) : own;
+  for (PetscInt place = 0; acoustics->diffusions && place < op->layout.batchCount * lanes; place++)
+    FrvmsInterleave(op, op->geometry.cells, DiffusionIndex(op, place) / lanes, (int)(place % lanes), 1,
+                    &(PetscReal){fmin(factor * acoustics->diffusions[place], cap)});
+}
 
-    FrvmsInterleave(op, op->geometry.cells, DiffusionIndex(op, place) / lanes, (int)(place % lanes), 1, &diffusion);
-  }
+void FrvmsAcousticsFitDiffusion(FrvmsAcoustics acoustics, PetscReal rate)
+{
+  const FrvmsGas *gas = &acoustics->op->gas;
+  const PetscReal cap = rate * gas->reynolds / fmax(4.0 / 3, gas->gamma / gas->prandtl);
+
+  if (cap > 0 && isfinite(cap)) SetDiffusions(acoustics, fmax(cap / acoustics->largestDiffusion, 1), cap);
 }
 
 /* A fit to timings: it need only be good enough to tell when sub-steps do not pay. */
 static PetscReal SubStepWork(FrvmsAcoustics acoustics)
 {
-  const PetscReal size = acoustics->size, flops = acoustics->op->geometry.curved ? 200 + 24 * size : 140 + 6 * size;
+  const PetscReal size = acoustics->size, flops = acoustics->op->geometry.curved ? 110 + 12 * size : 120 + 4 * size;
 
   return flops * acoustics->planes / size / acoustics->op->facts.flopsPerNode;
 }
@@ -122,7 +130,7 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
                           acoustics->areas,   acoustics->outgoing, acoustics->incoming, acoustics->kernel};
 
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
-  FrvmsAcousticsCapDiffusion(acoustics, 0);
+  SetDiffusions(acoustics, 1, PETSC_MAX_REAL);
   PetscCall(PetscFree(acoustics->diffusions));
   if (acoustics->faceType != MPI_DATATYPE_NULL) PetscCallMPI(MPI_Type_free(&acoustics->faceType));
   PetscCall(PetscFree2(acoustics->linkStarts, acoustics->orders));

@@ -54,8 +54,8 @@ PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *acoustics)
 PetscErrorCode            FrvmsAcousticsDestroy(FrvmsAcoustics *acoustics);
 const FrvmsAcousticFacts *FrvmsAcousticsGetFacts(FrvmsAcoustics acoustics);
 PetscErrorCode            FrvmsAcousticsInspect(FrvmsAcoustics acoustics, FrvmsFlowRates *rates);
-/* Until `acoustics` is destroyed, no cell's share of FrvmsHealth's viscousRate exceeds `rate` in the gas at rest. The
-   eddy viscosity's rate follows. */
-void FrvmsAcousticsCapDiffusion(FrvmsAcoustics acoustics, PetscReal rate);
+/* Until `acoustics` is destroyed, FrvmsHealth's viscousRate is `rate` in the gas at rest: the cells whose estimates
+   exceed it are lowered, or else all are raised. The eddy viscosity's rate follows. */
+void FrvmsAcousticsFitDiffusion(FrvmsAcoustics acoustics, PetscReal rate);
 /* Collective. The register u holds Q before, and the stage's result after. */
 PetscErrorCode FrvmsAcousticsStage(FrvmsAcoustics acoustics, const FrvmsAcousticStage *stage);

@@ -57,7 +57,8 @@ struct _n_FrvmsAcoustics {
   int               *orders;                       /* [orientation][node]: a face's nodes in the neighbour's order */
   FrvmsSoundLink    *links;                        /* those of a face start at linkStarts[6 batch + face] */
   PetscInt          *linkStarts, firstRemoteBatch; /* no batch before it has a remote face */
-  PetscReal         *diffusions;                   /* [batch][lane]: the cells' own, without the cap */
+  PetscReal         *diffusions;                   /* [batch][lane]: the cells' own, before they were fitted */
+  PetscReal largestDiffusion; /* of those, on the whole mesh */
   MPI_Datatype       faceType;
   void              *outgoing, *incoming; /* [remote face][node], without lanes */
   FrvmsAcousticStage stage;

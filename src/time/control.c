@@ -34,10 +34,10 @@ static PetscReal WorkOfSteps(FrvmsStepper stepper, const FrvmsCandidate *candida
   return count * Work(stepper, candidate, candidate->step);
 }
 
-/* The sub-steps have no limiter. With a fixed count of them, nothing else makes a run fall back. */
+/* The sub-steps have no limiter, and shocks get no scheme of second order. With a fixed count of them, nothing else makes a run fall back. */
 static PetscBool IsUsable(FrvmsStepper stepper, const FrvmsCandidate *candidate)
 {
-  if (!stepper->subSteps.acoustics || stepper->state.memory.shockRate > 0) return (PetscBool)!candidate->multirate;
+  if (!stepper->subSteps.acoustics || stepper->state.memory.shockRate > 0) return (PetscBool)(candidate->order == 3);
   return (PetscBool)(candidate->multirate || stepper->subSteps.fixedCount == 0);
 }
 
@@ -199,20 +199,31 @@ PetscErrorCode FrvmsControlPlan(FrvmsStepper stepper, FrvmsStepPlan *plan)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A shock may form within a step, and a scheme keeps cell means positive only at a shorter step than it is stable at.
- */
-PetscBool FrvmsControlReplanForShocks(FrvmsStepper stepper, PetscReal time, const FrvmsVerdict *verdict,
-                                      FrvmsStepPlan *plan)
+/* The limit of the state that a try has left. */
+static PetscReal LargestAfter(FrvmsStepper stepper, const FrvmsCandidate *candidate, FrvmsVerdict verdict)
 {
-  const PetscBool fixed = (PetscBool)(stepper->state.fixedStep > 0);
+  const FrvmsSubSteps kept = stepper->subSteps;
+
+  if (kept.acoustics) FrvmsMultirateFit(stepper, &verdict, verdict.viscousRate + ModelledDiffusion(stepper, &verdict));
+  const PetscReal largest = LargestStep(stepper, candidate, &verdict);
+
+  stepper->subSteps = kept;
+  return largest;
+}
+
+/* A shock may form within a step, and a scheme keeps cell means positive only at a shorter step than it is stable at.
+   The long steps of `multirate` may also outlast a sudden start of the flow, or of its eddy viscosity. */
+PetscBool FrvmsControlReplan(FrvmsStepper stepper, PetscReal time, const FrvmsVerdict *verdict, FrvmsStepPlan *plan)
+{
+  const PetscBool fixed = (PetscBool)(stepper->state.fixedStep > 0), shocks = stepper->scheme.shockCapturing;
   PetscReal       size = plan->size;
 
-  if (plan->candidate->multirate) {
-    if (verdict->faulty == 0 && verdict->shockRate == 0) return PETSC_FALSE;
+  if (!shocks && !stepper->subSteps.acoustics) return PETSC_FALSE;
+  if (shocks && plan->candidate->order < 3 && (verdict->faulty > 0 || verdict->shockRate > 0)) {
     plan->candidate = stepper->candidates;
     if (!fixed) size = fmin(size, plan->candidate->step);
   } else if (!fixed &&
-             (verdict->faulty > 0 || size > 1.5 * stepper->safety * LargestStep(stepper, plan->candidate, verdict)))
+             (verdict->faulty > 0 || size > 1.5 * stepper->safety * LargestAfter(stepper, plan->candidate, *verdict)))
     size /= 2;
   else return PETSC_FALSE;
   if (size < plan->size) *plan = (FrvmsStepPlan){size, time + size, plan->candidate};

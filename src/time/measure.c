@@ -5,7 +5,7 @@
    depends on the state or the ranks, so a restart finds the same numbers. */
 #include "time/private.h"
 
-enum { ITERATIONS = 14, AVERAGED = 4, LAST = FRVMS_VARIABLES - 1 };
+enum { ITERATIONS = 16, AVERAGED = 4, LAST = FRVMS_VARIABLES - 1 };
 
 /* The variables that a disturbance may hold. In PRESSURE the density follows the energy, as in sound. */
 typedef enum { MOMENTUM = 1, PRESSURE = 2, ENTROPY = 4, EVERYTHING = 7 } Parts;

@@ -82,7 +82,7 @@ PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper)
   const PetscReal           damping = stepper->radii.upwinding * facts->ownPressureJump * facts->sound;
 
   PetscCall(FrvmsMeasureRadii(stepper, &measured));
-  FrvmsAcousticsCapDiffusion(subSteps->acoustics, margin * measured.diffusion / stepper->radii.diffusion);
+  FrvmsAcousticsFitDiffusion(subSteps->acoustics, margin * measured.diffusion / stepper->radii.diffusion);
   subSteps->soundShare = fmin(1, margin * fmax(measured.frequency / (stepper->radii.wave * facts->wave * facts->sound),
                                                damping > 0 ? measured.damping / damping : 0));
   if (!facts->exact) PetscCall(MeasureRemainder(stepper));
@@ -151,12 +151,13 @@ FrvmsAcousticStage FrvmsMultirateStage(FrvmsStepper stepper, const FrvmsMultirat
   return stage;
 }
 
+/* To begin and to close a stage costs about three sub-steps. */
 PetscReal FrvmsMultirateWork(FrvmsStepper stepper, const FrvmsMultirateScheme *scheme, PetscReal size)
 {
   const PetscReal subStep = FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->work;
   PetscReal       work = 0;
 
   for (PetscInt s = 0; s < scheme->stageCount; s++)
-    work += 1 + subStep * (PetscReal)(FrvmsMultirateStage(stepper, scheme, size, s).subSteps + 1);
+    work += 1 + subStep * (PetscReal)(FrvmsMultirateStage(stepper, scheme, size, s).subSteps + 3);
   return work;
 }

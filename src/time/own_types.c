@@ -3,7 +3,7 @@
 #include "time/private.h"
 #include <petsc/private/tsimpl.h>
 
-enum { SHOCK_RETRIES = 12 };
+enum { RETRIES = 12 };
 
 /* As in PETSc's types, the hooks come before the evaluation at a stage's value, which is in the register u. A hook
    may evaluate the right-hand side, or change that value, so the register is loaded again. */
@@ -124,9 +124,7 @@ static PetscErrorCode TakeStep(FrvmsStepper stepper)
       PetscCall(JudgeError(stepper, plan.size, &verdict, &accept));
       if (accept || rejections == ts->max_reject || plan.size <= ts->adapt->dt_min) break;
       PetscCall(FrvmsControlPlan(stepper, &plan));
-    } else if (!stepper->scheme.shockCapturing || rejections == SHOCK_RETRIES ||
-               !FrvmsControlReplanForShocks(stepper, ts->ptime, &verdict, &plan))
-      break;
+    } else if (rejections == RETRIES || !FrvmsControlReplan(stepper, ts->ptime, &verdict, &plan)) break;
     ts->time_step = stepper->announcedStep = plan.size;
   }
   if (verdict.faulty > 0) PetscCall(FrvmsVerdictReportFault(stepper, &health, plan.end));
@@ -165,7 +163,7 @@ static PetscErrorCode View(TS ts, PetscViewer viewer)
 
     if (candidate->step == 0) continue;
     PetscCall(PetscViewerASCIIPrintf(viewer, "scheme %s: order %d, %d stages, automatic step %g%s\n",
-                                     multirate ? multirate->name : candidate->scheme->name, multirate ? 2 : 3,
+                                     multirate ? multirate->name : candidate->scheme->name, candidate->order,
                                      (int)(multirate ? multirate->stageCount : candidate->scheme->stageCount),
                                      candidate->step,
                                      stepper->candidateCount > 1 && candidate == stepper->best ? " (least work)" : ""));

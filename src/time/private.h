@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
   const FrvmsRungeKutta      *scheme;
   const FrvmsMultirateScheme *multirate;
+  int                         order; /* under our own types */
   FrvmsStabilityLimit         limit;
   PetscReal                   largest, step; /* the limit and the automatic step, for the state last inspected */
 } FrvmsCandidate;
@@ -154,9 +155,8 @@ void           FrvmsControlFindStableStep(FrvmsStepper stepper, const FrvmsVerdi
 PetscErrorCode FrvmsControlPlanFrom(FrvmsStepper stepper, PetscReal now, PetscReal time, FrvmsStepPlan *plan);
 /* Plans the next step, and makes it the TS's. */
 PetscErrorCode FrvmsControlPlan(FrvmsStepper stepper, FrvmsStepPlan *plan);
-/* Under shock capturing: whether the try with this verdict must be repeated, and then how. */
-PetscBool FrvmsControlReplanForShocks(FrvmsStepper stepper, PetscReal time, const FrvmsVerdict *verdict,
-                                      FrvmsStepPlan *plan);
+/* Whether the try with this verdict must be repeated, and then how. */
+PetscBool FrvmsControlReplan(FrvmsStepper stepper, PetscReal time, const FrvmsVerdict *verdict, FrvmsStepPlan *plan);
 /* Notes how near its limit a step is, before it is tried. */
 PetscErrorCode FrvmsControlNoteTry(FrvmsStepper stepper, const FrvmsStepPlan *plan);
 

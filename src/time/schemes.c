@@ -1,4 +1,4 @@
-/* All schemes are of third order, with an embedded estimate of second order. A new one costs a table and a line. */
+/* The tables of the schemes. scripts/runge_kutta.py makes them, and a new one costs a table and a line. */
 #include "time/schemes.h"
 
 /* The register v keeps the state at the start of the step. The estimate compares with Heun's method. */
@@ -100,6 +100,48 @@ static const FrvmsStageRule upwind11[] = {
     STAGE(0.3904460795172121, 0.324488517289121, -0.11127644657762271, 0.12070401266392533),
 };
 
+/* For diffusion of 3.5, 6.5 and 10 times the highest frequency of sound. Second order reaches farther there. */
+static const FrvmsStageRule viscous9[] = {
+    STAGE(0, 0, 0.18542437061395822, 0),
+    STAGE(0, 0, 0.07005338291911041, 0),
+    STAGE(-0.07109634382458996, 0.07005338291911041, 0, 0),
+    STAGE(0, 0, 0.24144632349786838, 0),
+    STAGE(-1.740985556859418, 0.24144632349786838, 0, 0),
+    STAGE(0, 0, 0.08813625825629542, 0),
+    STAGE(-0.018325936231867734, 0.08813625825629542, 0, 0),
+    STAGE(0, 0, 0.2652380705348325, 0),
+    STAGE(-0.33261499768518576, 0.2652380705348325, 0, 0),
+};
+
+static const FrvmsStageRule viscous13[] = {
+    STAGE(0, 0, 0.04893739475748431, 0),
+    STAGE(0, 0, 0.07409185887916331, 0),
+    STAGE(0, 0, 0.0341019334341954, 0),
+    STAGE(-0.005087151462316086, 0.0341019334341954, 0, 0),
+    STAGE(0, 0, 0.08455537321264718, 0),
+    STAGE(0, 0, 0.1917330572509449, 0),
+    STAGE(-1.748533003326647, 0.1917330572509449, 0, 0),
+    STAGE(0, 0, 0.03193464826072948, 0),
+    STAGE(-0.01353201755358624, 0.03193464826072948, 0, 0),
+    STAGE(0, 0, 0.24003476609183963, 0),
+    STAGE(-0.6879966757914728, 0.24003476609183963, 0, 0),
+    STAGE(0, 0, 0.04030374134860886, 0),
+    STAGE(0, 0, 0.2575031432256116, 0),
+};
+
+static const FrvmsStageRule creeping10[] = {
+    STAGE(0, 0, 0.03625269955878667, 0),
+    STAGE(0, 0, 0.05634947183800353, 0),
+    STAGE(0, 0, 0.08486503260093209, 0),
+    STAGE(0, 0, 0.20331610841496475, 0),
+    STAGE(0, 0, 0.04227072528798283, 0),
+    STAGE(0, 0, 0.03147801300176182, 0),
+    STAGE(0, 0, 0.3233465600403526, 0),
+    STAGE(-1.5271267538724973, 0.3233465600403526, 0, 0),
+    STAGE(0, 0, 0.033700346849446054, 0),
+    STAGE(0, 0, 0.3588656649776798, 0),
+};
+
 #define STAGES(rules) (PetscInt) PETSC_STATIC_ARRAY_LENGTH(rules), rules
 
 const FrvmsRungeKutta FrvmsRungeKuttaSchemes[] = {
@@ -107,6 +149,9 @@ const FrvmsRungeKutta FrvmsRungeKuttaSchemes[] = {
     {"central13", STAGES(central13)}, {"blended7", STAGES(blended7)}, {"blended12", STAGES(blended12)},
     {"upwind6", STAGES(upwind6)},     {"upwind11", STAGES(upwind11)}, {NULL, 0, NULL},
 };
+
+const FrvmsRungeKutta FrvmsViscousSchemes[] = {
+    {"viscous9", STAGES(viscous9)}, {"viscous13", STAGES(viscous13)}, {"creeping10", STAGES(creeping10)}, {NULL, 0, NULL}};
 
 static void Advance(const FrvmsStageRule *rule, PetscReal rate, PetscReal *u, PetscReal *v)
 {

@@ -1,4 +1,4 @@
-/* The Runge-Kutta schemes of the TS type `lowstorage`. */
+/* The Runge-Kutta schemes of our own TS types. */
 #pragma once
 #include "operator/operator.h"
 
@@ -21,8 +21,10 @@ typedef struct {
   PetscReal coefficients[FRVMS_MAX_STAGES + 1];
 } FrvmsAmplification;
 
-/* The first is the default. A NULL name ends the list. */
+/* A NULL name ends each list. These are of third order, with an estimate of second order; the first is the default. */
 extern const FrvmsRungeKutta FrvmsRungeKuttaSchemes[];
+/* These are of second order with no estimate, so only the type `multirate` takes them. */
+extern const FrvmsRungeKutta FrvmsViscousSchemes[];
 
 /* The stages[scheme->stageCount] of one step. */
 void FrvmsRungeKuttaStages(const FrvmsRungeKutta *scheme, PetscReal time, PetscReal step, PetscBool estimate,

@@ -7,7 +7,7 @@ void zgeev_(const char *, const char *, const PetscBLASInt *, double complex *, 
 
 /* sum(c_d) / |c_d| in each row of the tables, and diffusion's share of the spectral radius in each column. */
 static const PetscReal spreads[FRVMS_DIRECTIONS] = {1, 1.3, 1.7320508075688772};
-static const PetscReal mixtures[FRVMS_MIXTURES] = {0, 0.08, 0.2, 0.4, 0.65, 1};
+static const PetscReal mixtures[FRVMS_MIXTURES] = {0, 0.08, 0.2, 0.4, 0.65, 0.8, 0.9, 1};
 
 enum { MAX_NODES = FRVMS_MAX_DEGREE + 1, MAX_ROWS = FRVMS_WAVE_FIELDS * MAX_NODES };
 typedef double complex Block[MAX_NODES][MAX_NODES];

@@ -6,7 +6,7 @@
 #include "time/schemes.h"
 #include <complex.h>
 
-enum { FRVMS_BLOCH_ANGLES = 7, FRVMS_WAVE_FIELDS = 3, FRVMS_DIRECTIONS = 3, FRVMS_MIXTURES = 6 };
+enum { FRVMS_BLOCH_ANGLES = 7, FRVMS_WAVE_FIELDS = 3, FRVMS_DIRECTIONS = 3, FRVMS_MIXTURES = 8 };
 
 typedef struct {
   PetscInt       count;

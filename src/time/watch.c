@@ -55,11 +55,13 @@ static PetscErrorCode ListCandidates(FrvmsStepper stepper, PetscBool multirate)
     if (only && scheme != only) continue;
     if (!stepper->ownType)
       PetscCall(FrvmsPetscTypeAmplification(stepper->state.ts, &amplification, &stepper->hasLimit));
-    AddCandidate(stepper, (FrvmsCandidate){.scheme = scheme}, spectra, amplification);
+    AddCandidate(stepper, (FrvmsCandidate){.scheme = scheme, .order = 3}, spectra, amplification);
   }
+  for (const FrvmsRungeKutta *scheme = FrvmsViscousSchemes; multirate && !only && scheme->name; scheme++)
+    AddCandidate(stepper, (FrvmsCandidate){.scheme = scheme, .order = 2}, spectra, FrvmsRungeKuttaAmplification(scheme));
   if (multirate) PetscCall(FrvmsSpectraFind(&stepper->scheme, element, PETSC_FALSE, spectra));
   for (const FrvmsMultirateScheme *scheme = FrvmsMultirateSchemes; multirate && scheme->name; scheme++)
-    AddCandidate(stepper, (FrvmsCandidate){.multirate = scheme}, spectra, FrvmsMultirateAmplification(scheme));
+    AddCandidate(stepper, (FrvmsCandidate){.multirate = scheme, .order = 2}, spectra, FrvmsMultirateAmplification(scheme));
   stepper->best = stepper->candidates;
   PetscCall(PetscFree(spectra));
   PetscFunctionReturn(PETSC_SUCCESS);
