@@ -46,10 +46,13 @@ CGNS_LIBS ?= -lcgns
 NETCDF_LIBS ?= $(or $(call query,--libs netcdf),-lnetcdf)
 FORMAT_FLAGS := $(strip $(if $(WITH_CGNS),-DFRVMS_HAVE_CGNS $(CGNS_CFLAGS)) $(if $(WITH_NETCDF),-DFRVMS_HAVE_NETCDF $(NETCDF_CFLAGS)))
 LIBRARIES += -Wl,--as-needed $(if $(WITH_CGNS),$(CGNS_LIBS)) $(if $(WITH_NETCDF),$(NETCDF_LIBS))
+# Beside some PETScs lies GNU libiconv, whose header hides the C library's.
+LIBRARIES += $(if $(shell $(CC) $(INCLUDES) -dM -E -include iconv.h -x c /dev/null 2>/dev/null | grep _LIBICONV_VERSION),-liconv)
 LIBRARIES += $(if $(PETSC_DIR),$(patsubst -L%,-Xlinker -rpath=%,$(filter -L%,$(LIBRARIES))))
 REQUIRE := PKG_CONFIG="$(PKG_CONFIG)" PYTHON="$(PYTHON)" MPICC="$(CC)" HDF5_LIBS="$(HDF5_LIBS)" scripts/packages
 
-# The kernels' instruction sets: those of the last build, or else this machine's widest. SIMD=all builds every one.
+# The kernels' instruction sets: those of the last build, or else this machine's widest. SIMD=all builds every one,
+# and SIMD=tested every width that can run here.
 ifeq ($(shell uname -m),x86_64)
 EVERY_SIMD := sse2 avx2 avx512
 HOST_FLAGS := $(shell grep -m1 '^flags' /proc/cpuinfo)
@@ -61,7 +64,7 @@ endif
 HOST_SIMD := $(lastword $(USABLE_SIMD))
 TESTED_SIMD := $(USABLE_SIMD) $(if $(filter avx512,$(USABLE_SIMD)),,emulated)
 LAST_SIMD := $(shell cat $(BUILD)/simd 2>/dev/null)
-KERNELS := $(patsubst all,$(EVERY_SIMD),$(or $(SIMD),$(sort $(LAST_SIMD) $(HOST_SIMD))))
+KERNELS := $(patsubst all,$(EVERY_SIMD),$(patsubst tested,$(TESTED_SIMD),$(or $(SIMD),$(sort $(LAST_SIMD) $(HOST_SIMD)))))
 $(if $(filter-out $(EVERY_SIMD) emulated,$(KERNELS)),$(error SIMD takes all, or some of: $(EVERY_SIMD)))
 SIMD_FLAGS_avx2 := -mavx2 -mfma
 SIMD_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl
@@ -70,6 +73,8 @@ KERNEL_FLAGS := -fno-math-errno -ffp-contract=fast -Wno-psabi
 # The unrolled contractions gain nothing from these passes, which would only slow the build.
 IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
 CONTRACT_FLAGS := -g0 $(if $(IS_CLANG),,-fno-ivopts -fno-tree-pta -fno-tree-dominator-opts -fno-tree-vrp -fno-tree-pre -fno-gcse -fno-tree-slsr -fno-tree-vectorize)
+# In kernels that are for tests only, all sizes call one loop. A copy for each would take minutes to compile.
+SHARED_LOOPS := -Dalways_inline=unused --param max-inline-insns-single=20 -Wno-maybe-uninitialized
 PRECISIONS := double mixed
 
 KERNEL_SOURCES := $(wildcard src/kernel/*.c src/kernel/*/*.c)
@@ -113,6 +118,10 @@ $$(BUILD)/obj/$1_$2/%.o: src/kernel/%.c | $$(BUILD)/ready
 	mkdir -p $$(@D)
 	$$(COMPILE) $$(KERNEL_FLAGS) $$(SIMD_FLAGS_$1) -DKERNEL_VARIANT=$1_$2 -DKERNEL_PRECISION_$2 -c $$< -o $$@
 $$(BUILD)/obj/$1_$2/contract/%.o: KERNEL_FLAGS += $$(CONTRACT_FLAGS)
+ifneq ($(filter emulated -fsanitize%,$1 $(CFLAGS)),)
+$$(BUILD)/obj/$1_$2/contract/%.o: KERNEL_FLAGS += $$(SHARED_LOOPS)
+$$(BUILD)/obj/$1_$2/acoustic/lines.o: KERNEL_FLAGS += $$(SHARED_LOOPS)
+endif
 endef
 $(foreach simd,$(KERNELS),$(foreach precision,$(PRECISIONS),$(eval $(call kernel_variant,$(simd),$(precision)))))
 
@@ -163,7 +172,7 @@ run:
 PYTEST = $(PYTHON) -m pytest -q -rsfE -n 2 --dist loadgroup $(TEST_FLAGS)
 test:
 	$(REQUIRE) install build formats tools test
-	$(MAKE) test-programs SIMD="$(or $(SIMD),$(TESTED_SIMD))"
+	$(MAKE) test-programs
 	FRVMS_BUILD=$(BUILD) $(PYTEST)
 
 # MPI and PETSc keep memory to the end, so leaks are left to the tests that use PETSc's -malloc_dump.

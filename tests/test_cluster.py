@@ -100,12 +100,13 @@ def test_datasets_are_contiguous(frvms):
         assert [file[name].chunks for name in ("state", "kept/reynolds_stress", "mesh/coordinates")] == 3 * [None]
 
 
-def test_the_memory_check_counts_averages_and_snapshots(frvms, tmp_path):
+def test_the_memory_check_counts_sub_steps_averages_and_snapshots(frvms, tmp_path):
     def needed(*options):
         text = frvms("-dm_plex_box_faces", "4,4,4", "-check_only", *options).stdout
         return float(re.search(r"memory needed: ([\d.]+) MB", text).group(1))
 
     nodes, averages = 4 ** 3 * 7 ** 3, ["-statistics_start", 0]
+    assert needed("-ts_type", "multirate") - needed() >= 10 * 8e-6 * nodes
     assert needed(*averages) - needed() >= 12 * 8e-6 * nodes
     assert needed(*averages, "-snapshot_times", 1, "-snapshot_cells", "linear") - needed(*averages) > 8 * 8e-6 * nodes
 

@@ -164,7 +164,8 @@ static PetscErrorCode BuildMesh(Frvms run)
   PetscFunctionBeginUser;
   if (!request.dm) PetscCall(ExpectCurvedCells(&curved));
   request.valuesPerCell = nodes * PetscMax(FRVMS_VARIABLES, run->widestPerNode);
-  request.bytesPerCell = FrvmsSchemeBytesPerCell(&run->scheme, curved) + (PetscReal)nodes * run->extraBytesPerNode;
+  PetscCall(FrvmsSolverBytesPerCell(run, curved, &request.bytesPerCell));
+  request.bytesPerCell += (PetscReal)nodes * run->extraBytesPerNode;
   PetscCall(FrvmsMeshCreate(run->comm, &request, &run->mesh));
   PetscCall(DMDestroy(&run->application->givenMesh));
   for (const char *line = run->mesh->notes; *line; line += strcspn(line, "\n"), line += *line != 0)

@@ -1,6 +1,7 @@
 /* What a run tells its user before the first step and after the last. */
 #include "app/application.h"
 #include "boundaries/boundaries.h"
+#include "io/outputs.h"
 
 PetscInt64 FrvmsNodeCount(Frvms run)
 {
@@ -33,11 +34,14 @@ PetscErrorCode FrvmsViewMeshCheck(Frvms run)
 PetscErrorCode FrvmsViewMemoryCheck(Frvms run)
 {
   const FrvmsMesh *mesh = run->mesh;
-  const PetscReal  bytes = FrvmsSchemeBytesPerCell(&run->scheme, mesh->axisAligned ? PETSC_FALSE : PETSC_TRUE) +
-                          FrvmsMeshBytesPerCell(mesh) + run->outputBytesPerCell;
+  PetscReal        bytes;
 
-  return PetscPrintf(run->comm, "  memory needed: %.1f MB in all, besides the start-up of each rank\n",
-                     1e-6 * bytes * (PetscReal)mesh->globalCellCount);
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsSolverBytesPerCell(run, (PetscBool)!mesh->axisAligned, &bytes));
+  bytes += FrvmsMeshBytesPerCell(mesh) + run->outputBytesPerCell;
+  PetscCall(PetscPrintf(run->comm, "  memory needed: %.1f MB in all, besides the start-up of each rank\n",
+                        1e-6 * bytes * (PetscReal)mesh->globalCellCount));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ViewTime(Frvms run, PetscViewer viewer)

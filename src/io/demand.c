@@ -1,6 +1,15 @@
-/* The memory and the indices that a run needs for its output. */
+/* The memory and the indices that a run needs. */
 #include "io/checkpoint.h"
+#include "io/outputs.h"
 #include "mesh/capacity.h"
+
+PetscErrorCode FrvmsSolverBytesPerCell(Frvms run, PetscBool curved, PetscReal *bytes)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsStepperBytesPerCell(&run->scheme, curved, bytes));
+  *bytes += FrvmsSchemeBytesPerCell(&run->scheme, curved);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 PetscErrorCode FrvmsRequireRoomForOutput(Frvms run)
 {
@@ -22,10 +31,10 @@ PetscErrorCode FrvmsRequireRoomForOutput(Frvms run)
 
   run->outputBytesPerCell = PetscMax(run->outputBytesPerCell, checkpoint) - counted +
                             nodes * PetscMax(run->extraBytesPerNode, (PetscReal)kept * sizeof(PetscReal));
-  const FrvmsMeshRequest request = {
-      .valuesPerCell = widest * nodes,
-      .bytesPerCell = run->outputBytesPerCell + FrvmsSchemeBytesPerCell(&run->scheme, (PetscBool)!mesh->axisAligned)};
+  FrvmsMeshRequest request = {.valuesPerCell = widest * nodes};
 
+  PetscCall(FrvmsSolverBytesPerCell(run, (PetscBool)!mesh->axisAligned, &request.bytesPerCell));
+  request.bytesPerCell += run->outputBytesPerCell;
   PetscCall(FrvmsRequireIndices(mesh, &request, mesh->globalCellCount));
   PetscCall(FrvmsRequireMemory(mesh, &request, mesh->cellCount));
   PetscFunctionReturn(PETSC_SUCCESS);

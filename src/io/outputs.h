@@ -19,5 +19,7 @@ PetscErrorCode FrvmsRestartLoad(Frvms run);
 PetscErrorCode FrvmsInitialFromLoad(Frvms run);
 /* Not collective. The value, chosen or default, that an option had in the run that a restart continues; else NULL. */
 const char *FrvmsStoredOption(Frvms run, const char name[]);
+/* Not collective. What the operator, the state and the time integrator hold, without the mesh and the output. */
+PetscErrorCode FrvmsSolverBytesPerCell(Frvms run, PetscBool curved, PetscReal *bytes);
 /* In every run's destruction. */
 PetscErrorCode FrvmsRestartDestroy(Frvms run);

@@ -36,16 +36,15 @@ static PetscReal ExactDistance(const PetscReal x[3])
 
 int main(int argc, char **argv)
 {
-  static FrvmsMesh mesh = {.cellCount = LAYERS * WEDGES, .geometryDegree = DEGREE};
-  FrvmsLocator     locator;
-  PetscReal        error = 0;
-  int              inside = 0;
+  FrvmsMesh    mesh = {.cellCount = LAYERS * WEDGES, .geometryDegree = DEGREE};
+  FrvmsLocator locator;
+  PetscReal    error = 0;
+  int          inside = 0;
 
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   const FrvmsCellMap map = FrvmsCellMapOfDegree(DEGREE);
 
-  PetscCall(PetscMalloc2(mesh.cellCount, &mesh.cellNumbers, mesh.cellCount * 3 * FrvmsCellNodeCount(DEGREE),
-                         &mesh.coordinates));
+  PetscCall(FrvmsMeshAllocateCells(&mesh));
   PlaceNodes(&map, &mesh);
   PetscCall(FrvmsLocatorCreate(&mesh, &locator));
   for (int p = 1; p <= POINTS; p++) {
@@ -60,7 +59,8 @@ int main(int argc, char **argv)
   }
   PetscCall(PetscPrintf(PETSC_COMM_SELF, "%d %d %g\n", inside, POINTS - inside, (double)error));
   PetscCall(FrvmsLocatorDestroy(&locator));
-  PetscCall(PetscFree2(mesh.cellNumbers, mesh.coordinates));
+  PetscCall(PetscFree(mesh.cellNumbers));
+  PetscCall(PetscFree(mesh.coordinates));
   PetscCall(PetscFinalize());
   return 0;
 }

@@ -172,7 +172,7 @@ PetscErrorCode FrvmsCgnsFew(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsCgnsNumbers(tree, node, name, count, &array));
-  PetscCall(PetscArraycpy(values, array.values, count));
+  for (size_t n = 0; n < array.count; n++) values[n] = array.values[n];
   PetscCall(PetscFree(array.values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
