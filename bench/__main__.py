@@ -11,6 +11,7 @@ from pathlib import Path
 
 from . import report
 from .cases import PEERS, Case, Peer, select, survey_cases, target_cases
+from .features import feature_cases
 from .measure import Failure, Result, Solver, core_share, measure_peaks, time_other
 from .scaling import Model
 
@@ -35,7 +36,7 @@ def read_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--solver", type=Path, default=Path("build/bin/frvms"), help="the program to time (%(default)s)")
     add("--rows", nargs="+", default=[], metavar="NAME",
-        help="rows by name, or the groups targets, degrees, dealiasing, models, cells and widths (all)")
+        help="rows by name, or the groups targets, features, degrees, dealiasing, models, cells and widths (all)")
     add("--cells", type=int, default=12, help="an even number of cells along the targets' box (%(default)s)")
     add("--steps", type=int, default=2, help="time steps of a usual run (%(default)s)")
     add("--turns", type=int, default=3, help="runs of each target; other rows get at most two (%(default)s)")
@@ -94,7 +95,8 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> int:
     solver = Solver(arguments.solver, arguments.mpiexec, scratch)
     solver.start_up(1)  # shows at once why a solver does not run at all
     peaks = {width: peak for width, peak in measure_peaks(scratch).items() if solver.has_width(width)}
-    cases = select(target_cases(arguments.cells) + survey_cases(arguments.cells, list(peaks)), arguments.rows)
+    side = arguments.cells
+    cases = select(target_cases(side) + feature_cases(side) + survey_cases(side, list(peaks)), arguments.rows)
     jobs = plan(solver, cases, arguments, scratch)
     share_before = core_share()
     results, failed = take_turns(jobs)

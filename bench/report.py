@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from .cases import TARGETS, Case, Peer, Target
+from .features import FEATURE_TARGETS
 from .measure import Result
 from .scaling import Model
 
@@ -87,7 +88,7 @@ def verdict(target: Target, results: dict[str, list[Result]]) -> list[str]:
 
 def targets(results: dict[str, list[Result]]) -> str:
     rows = [[target.label, f"at {'least' if target.at_least else 'most'} {target.limit:g}", *verdict(target, results)]
-            for target in TARGETS if target.case in results or target.base in results]
+            for target in TARGETS + FEATURE_TARGETS if target.case in results or target.base in results]
     return section("Targets", "", ["quantity", "target", "measured", "result"], rows)
 
 

@@ -21,7 +21,6 @@ static void SetOperators(Kernel *kernel, const FrvmsElement *element)
   SetProjection(&element->large, points, &kernel->large);
   SetModalFilter(kernel, (int)element->largeModes, &kernel->coarsen, &kernel->refine);
   kernel->solution.identity = nodes == points;
-  kernel->collocated = nodes == points && fabs(element->gradientLift[0]) < 1e-9;
   for (int i = 0; i < points; i++) kernel->gradientLift[i] = (Real)element->gradientLift[i];
   for (int i = 0; i < nodes; i++) kernel->endSlope[i] = element->nodeSlope[(nodes - 1) * nodes + i];
   for (int i = 0; i < points * points; i++) kernel->splitSlope[i] = (Real)(-2 * element->pointSlope[i]);

@@ -69,7 +69,6 @@ typedef struct Kernel {
   int             nodes, points, runLines; /* along one direction */
   int             fields;                  /* the variables, and for some closures the large scales */
   int             curved;
-  int             collocated; /* a face corrects its own nodes only: the g2 correction, with no de-aliasing */
   int             filtered;   /* some modes, but not all, are large */
   Gas             gas;
 

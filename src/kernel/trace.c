@@ -73,17 +73,12 @@ static void ApplyTraceMetrics(const Kernel *kernel, PetscInt batch, int face, St
   }
 }
 
-/* Turns |grad xi| into the penalty. Collocated corrections overlap on the cell's edges only. */
+/* Turns |grad xi| into the penalty. The corrections of g2 overlap on a cell's edges only, but a penalty that varied
+   along the face would stir a plane flow across its span. */
 static void ApplyPenalty(const Kernel *kernel, const CellMetric *cell, int face, Strip scales)
 {
-  const int last = kernel->nodes - 1;
-
-  for (int b = 0, n = 0; b <= last; b++) {
-    for (int a = 0; a <= last; a++, n++) {
-      *At(scales, n) *= cell->penalty;
-      if (!kernel->collocated || a == 0 || a == last || b == 0 || b == last) *At(scales, n) += cell->overlap[face / 2];
-    }
-  }
+  for (int n = 0; n < kernel->nodes * kernel->nodes; n++)
+    *At(scales, n) = *At(scales, n) * cell->penalty + cell->overlap[face / 2];
 }
 
 static void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[])
