@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import meshes
-from evaluation import words
+from evaluation import evaluate, words  # noqa: F401
 
 
 def random_mesh(seed, cells, periodic, order):
@@ -51,6 +51,25 @@ def test_no_mode_grows_on_a_bent_mesh(program, tmp_path, scheme, degree, cells):
     values, _ = eigenvalues(program, tmp_path, dm_plex_filename=mesh, fr_degree=degree,
                             boundaries=random.choice(BOUNDARIES, 6), **SCHEMES[scheme])
     assert growth(values) < 1e-9
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("scheme", ["split", "split, de-aliased", "dg", "de-aliased"])
+@pytest.mark.parametrize("small_modes, closure", [(1, "all_all"), (2, "small_small"), (4, "all_all")])
+def test_nor_does_one_of_the_model_at_a_frozen_viscosity(program, tmp_path, scheme, small_modes, closure):
+    seed = 100 + 10 * small_modes + list(SCHEMES).index(scheme)
+    mesh = random_mesh(seed, (1, 1, 1), (True, False, False), order=3).write(tmp_path / "bent.msh")
+    values, _ = eigenvalues(program, tmp_path, dm_plex_filename=mesh, fr_degree=3, sgs_type="constant",
+                            boundaries=np.random.default_rng(seed).choice(BOUNDARIES, 6), vms_small_modes=small_modes,
+                            vms_closure=closure, **SCHEMES[scheme])
+    assert np.abs(values).max() > 1 and growth(values) < 1e-9
+
+
+def test_the_viscous_term_of_a_plane_shear_is_the_same_along_the_span(evaluate):  # noqa: F811
+    """The shear jumps at the periodic seam, so the penalty acts."""
+    viscous = evaluate(fr_inviscid_form="split", fr_degree=3, gradient=(0, 1) + (0,) * 7,
+                       dm_plex_box_faces=(1, 2, 1)).viscous[..., 1]
+    assert np.ptp(viscous, axis=(1, 3)).max() < 1e-12 * np.abs(viscous).max() and np.abs(viscous).max() > 1e-4
 
 
 @pytest.mark.parametrize("scheme", ["split", "dg"])

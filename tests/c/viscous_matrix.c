@@ -1,5 +1,7 @@
 /* Writes viscous_matrix.bin: the viscous term of a gas at rest, linearised in the momentum and the energy, as doubles
-   [column][row]; and then the viscous rate that the step control takes for it. One rank only. */
+   [column][row]; and then the viscous rate that the step control takes for it. With a model it is the
+   model's term instead, for which -sgs_type constant offers a viscosity that does not vanish at rest. One rank only. */
+#include "base/registry.h"
 #include "operator/operator.h"
 #include "physics/gas.h"
 #include <frvms.h>
@@ -34,6 +36,12 @@ static FrvmsPrimitive Adiabatic(void *gas, PetscReal time, const PetscReal posit
   return (FrvmsPrimitive){.density = inside->density, .pressure = inside->pressure};
 }
 
+static void Constant(PetscInt count, const PetscReal *const gradient[9], const PetscReal lengthSquared[],
+                     PetscReal viscosity[])
+{
+  for (PetscInt n = 0; n < count; n++) viscosity[n] = 1;
+}
+
 static PetscErrorCode SetBoundaries(const FrvmsMesh *mesh, FrvmsGas *gas, FrvmsOperator op)
 {
   static const char *const names[] = {"open", "wall", "adiabatic", "mirror", "outflow", NULL};
@@ -63,7 +71,7 @@ static PetscErrorCode Put(FILE *file, const PetscReal values[], size_t count)
 }
 
 /* By a central difference. */
-static PetscErrorCode WriteColumn(FrvmsOperator op, Vec state, PetscInt column, Vec rates[2], FILE *file)
+static PetscErrorCode WriteColumn(FrvmsOperator op, int term, Vec state, PetscInt column, Vec rates[2], FILE *file)
 {
   const PetscReal  change = 1.0 / 65536;
   const PetscReal *values;
@@ -72,7 +80,7 @@ static PetscErrorCode WriteColumn(FrvmsOperator op, Vec state, PetscInt column, 
   PetscFunctionBeginUser;
   for (int side = 0; side < 2; side++) {
     PetscCall(VecSetValue(state, column, side ? -2 * change : change, ADD_VALUES));
-    PetscCall(FrvmsOperatorApply(op, 0, FRVMS_TERM_VISCOUS, state, rates[side]));
+    PetscCall(FrvmsOperatorApply(op, 0, term, state, rates[side]));
   }
   PetscCall(VecSetValue(state, column, change, ADD_VALUES));
   PetscCall(VecAXPBY(rates[0], -0.5 / change, 0.5 / change, rates[1]));
@@ -95,9 +103,12 @@ int main(int argc, char **argv)
   FILE         *file;
 
   PetscCall(FrvmsInitialize(&argc, &argv));
+  PetscCall(FrvmsEddyViscosityRegister("constant", Constant, 1));
   PetscCall(FrvmsGasSetFromOptions(&gas));
   PetscCall(FrvmsSchemeSetFromOptions(PETSC_COMM_WORLD, &scheme));
+  PetscCall(FrvmsUserEddyViscosityCreate(NULL, scheme.eddyViscosity));
   const PetscInt nodes = PetscPowInt(scheme.degree + 1, 3);
+  const int      term = scheme.smallModes > 0 ? FRVMS_TERM_MODEL : FRVMS_TERM_VISCOUS;
 
   PetscCall(FrvmsMeshCreate(PETSC_COMM_WORLD, &(FrvmsMeshRequest){.valuesPerCell = nodes}, &mesh));
   PetscCall(FrvmsOperatorCreate(mesh, &scheme, &gas, &op));
@@ -108,7 +119,8 @@ int main(int argc, char **argv)
   PetscCall(FrvmsOperatorSampleField(op, Rest, &gas, 0, vectors[0]));
   PetscCall(PetscFOpen(PETSC_COMM_SELF, "viscous_matrix.bin", "wb", &file));
   for (PetscInt column = 0; column < size; column++)
-    if (column % FRVMS_VARIABLES != FRVMS_DENSITY) PetscCall(WriteColumn(op, vectors[0], column, vectors + 1, file));
+    if (column % FRVMS_VARIABLES != FRVMS_DENSITY)
+      PetscCall(WriteColumn(op, term, vectors[0], column, vectors + 1, file));
   PetscCall(FrvmsOperatorInspect(op, &(FrvmsRateModel){0}, &health));
   PetscCall(Put(file, &health.viscousRate, 1));
   PetscCall(PetscFClose(PETSC_COMM_SELF, file));
