@@ -1,16 +1,20 @@
 """Time stepping: the schemes, the choice of the step, PETSc's own TS types, and a TS that a program drives."""
 import re
+import runpy
+import sys
 
 import h5py
 import numpy
 import pytest
 
-from conftest import solver_in
+from conftest import ROOT, execute, solver_in
 
 PERIODIC = ("-dm_plex_box_faces", "2,2,2", "-fr_degree", 3)
 SMALL = ("-tgv_octant", *PERIODIC)
 NO_ROWS = ("-history_interval", 1e6)
 SCHEMES = ("ssprk3", "central5", "central8", "central13", "blended7", "blended12", "upwind6", "upwind11")
+VISCOUS_SCHEMES = ("viscous9", "viscous13", "creeping10")
+TABLE_PROGRAM = ROOT / "scripts" / "runge_kutta.py"
 
 
 def last_state(result):
@@ -46,18 +50,44 @@ def butcher_tableau(stages):
     return numpy.array(rows)[:, :-1], u[:-1], e[:-1]
 
 
-def test_order_conditions(program):
+def shipped_stages(program):
     lines = [line.split() for line in program("time_schemes").stdout.splitlines()]
-    assert {line[0] for line in lines} == set(SCHEMES)
-    for name in SCHEMES:
-        stages = numpy.array([line[1:] for line in lines if line[0] == name], dtype=float)
+    assert {line[0] for line in lines} == {*SCHEMES, *VISCOUS_SCHEMES}
+    return {name: numpy.array([line[1:] for line in lines if line[0] == name], dtype=float)
+            for name in SCHEMES + VISCOUS_SCHEMES}
+
+
+def test_order_conditions(program):
+    for name, stages in shipped_stages(program).items():
         a, b, e = butcher_tableau(stages)
         c = a.sum(axis=1)
         assert stages[:, 0] == pytest.approx(c, abs=1e-15) and 0 <= c.min() and c.max() <= 1
-        assert [b.sum(), b @ c, b @ c**2, b @ a @ c] == pytest.approx([1, 1 / 2, 1 / 3, 1 / 6], abs=1e-14)
+        assert [b.sum(), b @ c] == pytest.approx([1, 1 / 2], abs=1e-14)
+        if name in VISCOUS_SCHEMES:
+            continue
+        assert [b @ c**2, b @ a @ c] == pytest.approx([1 / 3, 1 / 6], abs=1e-14)
         assert [e.sum(), e @ c] == pytest.approx([0, 0], abs=1e-14) and abs(e @ a @ c) > 0.01
         if name == "ssprk3":
             assert a.tolist() == [[0, 0, 0], [1, 0, 0], [0.25, 0.25, 0]]
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("name", ["central5", "viscous9"])
+def test_the_program_makes_the_shipped_schemes_again(program, tmp_path, name):
+    """Third order leaves a choice of tables, so there the new one need only be as stable as the shipped one."""
+    made = execute([sys.executable, TABLE_PROGRAM, name], tmp_path).stdout
+    table = numpy.array([row.split(",")[:3] for row in re.findall(r"STAGE\((.*)\)", made)], dtype=float)
+    shipped = shipped_stages(program)[name][:, [1, 5, 6]]
+    tools = runpy.run_path(str(TABLE_PROGRAM))
+    _, order, alpha, diffusion, degree = tools["SHIPPED"][name]
+    hull = tools["hull_of"](tools["spectrum"](degree, alpha, diffusion))
+    steps = numpy.linspace(1, len(table), 200)
+    longest = [steps[(abs(tools["stage_values"](one, numpy.outer(steps, hull))[-1]) > 1.001).any(axis=1).argmax()]
+               for one in (table, shipped)]
+    assert longest[0] >= longest[1] > len(table) / 3
+    matrix, weights = tools["tableau"](table)
+    assert weights @ matrix.sum(axis=1) ** (order - 1) == pytest.approx(1 / order, abs=1e-12)
+    assert order == 3 or table == pytest.approx(shipped, abs=1e-3)
 
 
 @pytest.mark.plain
@@ -76,7 +106,7 @@ def test_third_order_in_time(frvms, reference, scheme):
     "-fr_correction g2 -fr_correction_degree solution",
     "-fr_inviscid_form split",
     "-flow_reynolds 2",
-    "-flow_reynolds 0.1 -fr_degree 2",
+    "-flow_reynolds 0.1 -fr_degree 2 -initial_temperature 1+1e-3*random()",  # symmetry would hide the limiting mode
     "-riemann_alpha 0.05 -ts_lowstorage_type optimized",
     "-riemann_alpha 1 -ts_lowstorage_type optimized",
     "-ts_type rk -ts_rk_type 4",
@@ -221,10 +251,20 @@ def test_a_program_drives_the_ts(program, ranks):
     assert found["rk_distance"] < 0.02 * found["solve_change"]
 
 
+@pytest.mark.parametrize("kind, stages", [("lowstorage", 3), ("lowstorage -ts_lowstorage_type central8", 8),
+                                          ("multirate -ts_multirate_substeps 6", 3), ("rk -ts_rk_type 4", 4)])
+def test_stage_hooks_see_true_values(program, kind, stages):
+    lines = program("time_hooks", *SMALL, "-vms_small_modes", 0, "-ts_dt", 1e-4, "-ts_type",
+                    *kind.split()).stdout.splitlines()
+    found = {name: float(value) for name, value in map(str.split, lines)}
+    assert found["stages"] == stages and found["value_error"] < 0.01 and found["time_error"] == found["distance"] == 0
+
+
 @pytest.mark.parametrize("options, message", [
     ("-ts_dt 0", "above 0"), ("-ts_max_time -1", "at least 0"), ("-ts_max_steps 1.5", "integer"),
     ("-ts_type lowstorge", "Did you mean lowstorage"), ("-ts_lowstorage_type optimised", "Did you mean optimized"),
-    ("-ts_type glle", "single steps"), ("-flow_mach 3", "positive density and pressure")])
+    ("-ts_type glle", "single steps"), ("-ts_type irk", "entries of the Jacobian"),
+    ("-ts_multirate_substeps -1", "from 0"), ("-flow_mach 3", "positive density and pressure")])
 def test_refusals(frvms, options, message):
     result = frvms(*SMALL, *options.split(), expect=2)
     assert message in result.stderr

@@ -34,11 +34,13 @@ static PetscReal WorkOfSteps(FrvmsStepper stepper, const FrvmsCandidate *candida
   return count * Work(stepper, candidate, candidate->step);
 }
 
-/* The sub-steps have no limiter, and shocks get no scheme of second order. With a fixed count of them, nothing else makes a run fall back. */
+/* The sub-steps have no limiter, and shocks get no scheme of second order. With a fixed count of them, nothing else
+ * makes a run fall back. */
 static PetscBool IsUsable(FrvmsStepper stepper, const FrvmsCandidate *candidate)
 {
   if (!stepper->subSteps.acoustics || stepper->state.memory.shockRate > 0) return (PetscBool)(candidate->order == 3);
-  return (PetscBool)(candidate->multirate || stepper->subSteps.fixedCount == 0);
+  if (stepper->subSteps.fixedCount > 0) return (PetscBool)(candidate->multirate != NULL);
+  return (PetscBool)(!candidate->multirate || stepper->subSteps.suitable);
 }
 
 /* The eddy viscosity is the largest of any point, but a mode feels a mean over its cell. */

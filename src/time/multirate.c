@@ -10,6 +10,9 @@ static const PetscReal advectionMargin = 1.15;
 /* The rates of R - L are not all real, and the sub-steps of a moving gas are not quite those measured. */
 static const PetscReal remainderMargin = 1.5;
 
+/* Beyond this Mach number, or this ratio of temperatures, sub-steps would save too little to be worth a risk. */
+static const PetscReal highestMach = 0.8, widestRatio = 3;
+
 /* Any scheme whose last two fractions are 1/2 and 1 is of second order. The first has Wicker and Skamarock's; a smaller
    first fraction trades reach along the imaginary axis for reach along the real one. */
 const FrvmsMultirateScheme FrvmsMultirateSchemes[] = {{"advective", 3, {1.0 / 3, 0.5, 1}},
@@ -103,6 +106,8 @@ void FrvmsMultirateFit(FrvmsStepper stepper, FrvmsVerdict *verdict, PetscReal di
   const PetscReal           share = fmin((scale * sqrt(hottest) + flow->advectionRate) / verdict->waveRate, 1);
 
   if (subSteps->soundShare < 1) verdict->waveRate *= share, verdict->upwindRate *= share;
+  subSteps->suitable =
+      (PetscBool)(flow->speedSquared < PetscSqr(highestMach) * coldest && hottest < widestRatio * coldest);
   stage->soundSquared = (hottest + coldest) / 2;
   stage->momentumUpwinding = MomentumUpwinding(stepper, sqrt(flow->speedSquared / coldest));
   const PetscReal soundRate = sqrt(stage->soundSquared) * scale;

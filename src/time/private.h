@@ -54,6 +54,7 @@ typedef struct {
   PetscReal          advectionRate, diffusionRate;
   PetscReal          soundShare;    /* of the estimated rates of sound, that the measured ones make up */
   PetscReal          remainderRate; /* what R - L adds on curved cells, for c = 1 */
+  PetscBool          suitable;      /* the flow is subsonic, and its temperatures are not too far apart */
   PetscInt           fixedCount;    /* -ts_multirate_substeps, or 0 */
 } FrvmsSubSteps;
 
