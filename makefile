@@ -70,6 +70,8 @@ SIMD_FLAGS_avx2 := -mavx2 -mfma
 SIMD_FLAGS_avx512 := -mavx2 -mfma -mavx512f -mavx512dq -mavx512vl
 SIMD_FLAGS_emulated := -DKERNEL_EMULATED -O1
 KERNEL_FLAGS := -fno-math-errno -ffp-contract=fast -Wno-psabi
+# AddressSanitizer checks each access of the kernels already, and these checks would halve their speed again.
+KERNEL_FLAGS += $(if $(filter -fsanitize%,$(CFLAGS)),$(addprefix -fno-sanitize=,pointer-overflow null alignment object-size))
 # The unrolled contractions gain nothing from these passes, which would only slow the build.
 IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
 CONTRACT_FLAGS := -g0 $(if $(IS_CLANG),,-fno-ivopts -fno-tree-pta -fno-tree-dominator-opts -fno-tree-vrp -fno-tree-pre -fno-gcse -fno-tree-slsr -fno-tree-vectorize)

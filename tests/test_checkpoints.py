@@ -281,8 +281,13 @@ def test_a_new_run_does_not_overwrite_an_earlier_one(frvms, run, unbroken):
 
 
 def children(process):
-    return [int(child) for task in Path(f"/proc/{process.pid}/task").iterdir()
-            for child in (task / "children").read_text().split()]
+    """The ranks of a job, also where the launcher has a helper in between."""
+    def below(number):
+        found = [int(child) for task in Path(f"/proc/{number}/task").iterdir()
+                 for child in (task / "children").read_text().split()]
+        return found + [descendant for child in found for descendant in below(child)]
+
+    return [number for number in below(process.pid) if Path(f"/proc/{number}/exe").resolve() == SOLVER]
 
 
 @contextlib.contextmanager
