@@ -283,11 +283,13 @@ def test_a_new_run_does_not_overwrite_an_earlier_one(frvms, run, unbroken):
 def children(process):
     """The ranks of a job, also where the launcher has a helper in between."""
     def below(number):
-        found = [int(child) for task in Path(f"/proc/{number}/task").iterdir()
-                 for child in (task / "children").read_text().split()]
+        found = []
+        with contextlib.suppress(OSError):  # it may just have ended
+            for task in Path(f"/proc/{number}/task").iterdir():
+                found += map(int, (task / "children").read_text().split())
         return found + [descendant for child in found for descendant in below(child)]
 
-    return [number for number in below(process.pid) if Path(f"/proc/{number}/exe").resolve() == SOLVER]
+    return [number for number in below(process.pid) if os.path.realpath(f"/proc/{number}/exe") == str(SOLVER)]
 
 
 @contextlib.contextmanager

@@ -114,6 +114,7 @@ def test_a_restart_without_changes_repeats_every_feature_bit_for_bit(frvms, feat
                   for result in (split, whole)))
 
 
+@pytest.mark.plain
 def test_another_table_of_the_same_name_is_a_change_and_a_copy_is_not(frvms, tmp_path):
     for name, speed in (("first", 1), ("copy", 1), ("other", 0.9)):
         (tmp_path / name).mkdir()
@@ -126,3 +127,9 @@ def test_another_table_of_the_same_name_is_a_change_and_a_copy_is_not(frvms, tmp
         result = frvms("-restart", "run", "-bc_xmin_turbulence_file", f"{name}/inlet.txt", "-output_dir", f"{name}/run",
                        ranks=2)
         assert ("changes -bc_xmin_turbulence_file" in result.stdout) == (name == "other")
+
+
+def test_another_mesh_is_named_before_what_follows_from_it(frvms):
+    frvms("-flow_type", "couette", "-fr_degree", 2, "-ts_max_steps", 0, "-forces_interval", 1, "-output_dir", "run")
+    result = frvms("-restart", "run", "-dm_plex_box_bd", "periodic,periodic,periodic", expect=2)
+    assert "differ in size, shape or periodicity" in result.stderr

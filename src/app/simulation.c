@@ -179,6 +179,7 @@ static PetscErrorCode BuildOperator(Frvms run)
 
   PetscFunctionBeginUser;
   PetscCall(BuildMesh(run));
+  if (run->restarted) PetscCall(FrvmsRestartRequireMesh(run));
   PetscCall(FrvmsOperatorCreate(run->mesh, &run->scheme, &run->gas, &run->op));
   if (application->checkOnly) PetscCall(FrvmsViewMeshCheck(run));
   PetscCall(DMCreateGlobalVector(run->mesh->dm, &run->state));

@@ -12,6 +12,8 @@ PetscErrorCode FrvmsCheckpointCreate(Frvms run, FrvmsMonitor *monitor);
    checks that checkpoint, and sets `initialFrom` and `stateReplaced`. Collective, as are all below that do not say
    otherwise. */
 PetscErrorCode FrvmsRestartReadOptions(Frvms run);
+/* In a restart, as soon as the mesh exists: refuses any but the checkpoint's. */
+PetscErrorCode FrvmsRestartRequireMesh(Frvms run);
 /* Once the mesh, the operator, the stepper and all kept items exist: fills the state, the time, the step, the stepper's
    memory and the kept items. */
 PetscErrorCode FrvmsRestartLoad(Frvms run);

@@ -118,6 +118,22 @@ static PetscErrorCode Announce(Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FrvmsRestartRequireMesh(Frvms run)
+{
+  const FrvmsCheckpointHeader *header = &run->restart->header;
+  const FrvmsMesh             *mesh = run->mesh;
+  const bool isAlike = header->cells == mesh->globalCellCount && strcmp(header->meshName, mesh->name) == 0;
+
+  PetscFunctionBeginUser;
+  FrvmsRequire(FrvmsCheckpointFitsMesh(run), run->comm,
+               "-restart: %s belongs to another mesh. It was written on %s (%" PetscInt_FMT
+               " cells, %s), and this run is on %s (%" PetscInt_FMT
+               " cells, %s).%s To start a new run from it, use -initial_from",
+               run->restart->path, header->meshName, header->cells, header->meshIdentity, mesh->name,
+               mesh->globalCellCount, mesh->identity, isAlike ? " They differ in size, shape or periodicity." : "");
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsRestartLoad(Frvms run)
 {
   hid_t file;
@@ -125,14 +141,7 @@ PetscErrorCode FrvmsRestartLoad(Frvms run)
   PetscFunctionBeginUser;
   if (!run->restarted) PetscFunctionReturn(PETSC_SUCCESS);
   const FrvmsCheckpointHeader *header = &run->restart->header;
-  const FrvmsMesh             *mesh = run->mesh;
 
-  FrvmsRequire(FrvmsCheckpointFitsMesh(run), run->comm,
-               "-restart: %s belongs to another mesh. It was written on %s (%" PetscInt_FMT
-               " cells, %s), and this run is on %s (%" PetscInt_FMT
-               " cells, %s). To start a new run from it, use -initial_from",
-               run->restart->path, header->meshName, header->cells, header->meshIdentity, mesh->name,
-               mesh->globalCellCount, mesh->identity);
   PetscCall(FrvmsCheckpointOpen(run, &file));
   PetscCall(FrvmsCheckpointLoadField(run, file, "state", run->state));
   PetscCall(LoadKept(run, file));
