@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from . import report
+from . import multirate, report
 from .cases import PEERS, Case, Peer, select, survey_cases, target_cases
 from .features import feature_cases
 from .measure import Failure, Result, Solver, core_share, measure_peaks, time_other
@@ -36,7 +36,8 @@ def read_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--solver", type=Path, default=Path("build/bin/frvms"), help="the program to time (%(default)s)")
     add("--rows", nargs="+", default=[], metavar="NAME",
-        help="rows by name, or the groups targets, features, degrees, dealiasing, models, cells and widths (all)")
+        help="rows by name, or the groups targets, features, multirate, degrees, dealiasing, models, cells and widths "
+        "(all)")
     add("--cells", type=int, default=12, help="an even number of cells along the targets' box (%(default)s)")
     add("--steps", type=int, default=2, help="time steps of a usual run (%(default)s)")
     add("--turns", type=int, default=3, help="runs of each target; other rows get at most two (%(default)s)")
@@ -80,7 +81,7 @@ def take_turns(jobs: list[Job]) -> tuple[dict[str, list[Result]], list[str]]:
     """Goes round all jobs in each turn, so that a slow spell of the machine spoils no row alone."""
     results: dict[str, list[Result]] = {}
     failed: list[str] = []
-    for turn in range(max(job.turns for job in jobs)):
+    for turn in range(max((job.turns for job in jobs), default=0)):
         for job in (job for job in jobs if turn < job.turns and job.name not in failed):
             try:
                 results.setdefault(job.name, []).append(job.run())
@@ -96,7 +97,8 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> int:
     solver.start_up(1)  # shows at once why a solver does not run at all
     peaks = {width: peak for width, peak in measure_peaks(scratch).items() if solver.has_width(width)}
     side = arguments.cells
-    cases = select(target_cases(side) + feature_cases(side) + survey_cases(side, list(peaks)), arguments.rows)
+    cases = select(target_cases(side) + feature_cases(side) + survey_cases(side, list(peaks)), arguments.rows,
+                   others=("multirate",))
     jobs = plan(solver, cases, arguments, scratch)
     share_before = core_share()
     results, failed = take_turns(jobs)
@@ -107,6 +109,10 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> int:
         box = report.best(results[case.name])
         print(report.scaling(Model(case.degree, 1e-9 * box.nanoseconds, box.stages_per_step, 1e-6 * arguments.latency,
                                    1e9 * arguments.bandwidth)), end="")
+    if not arguments.rows or "multirate" in arguments.rows:
+        text, lost = multirate.tables(arguments.solver, scratch, side, min(arguments.turns, 2))
+        print(text, end="")
+        failed += lost
     if failed:
         print(f"These rows failed: {', '.join(failed)}.")
     return 1 if failed else 0

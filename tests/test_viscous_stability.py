@@ -91,6 +91,13 @@ def test_the_step_control_allows_for_the_penalty(program, tmp_path, scheme):
     assert 0.3 < radius_over_rate(dm_plex_filename=bent, boundaries="wall") / plain < 1.01
 
 
+@pytest.mark.parametrize("scheme", ["split", "split, de-aliased", "de-aliased"])
+def test_the_automatic_step_holds_for_creeping_flow_in_very_bent_cells(frvms, scheme):
+    history = frvms(*words(dict(dm_plex_box_faces=(2, 2, 2), box_warp=0.1, fr_degree=3, flow_reynolds=0.1,
+                                vms_small_modes=0, ts_max_steps=300, **SCHEMES[scheme]))).history
+    assert history["kinetic_energy"][-1] < history["kinetic_energy"][0]
+
+
 @pytest.mark.plain
 @pytest.mark.parametrize("form", ["split", "chain"])
 def test_a_laminar_channel_on_warped_cells_stays_laminar(frvms, form):

@@ -96,4 +96,6 @@ void FrvmsMappingSetPenalty(FrvmsMapping *mapping, const FrvmsScheme *scheme, Pe
     cell->diffusion +=
         cell->scale[d] * (cell->scale[d] + stiffness * ((cell->penalty - 1) * cell->scale[d] + cell->overlap[d]));
   }
+  /* The nodes' Jacobian is then a mean over the points, and no longer cancels that of the fluxes. */
+  if (!brick && scheme->dealiasDegree > scheme->degree) cell->diffusion *= bentMargin;
 }
