@@ -12,7 +12,6 @@ import sys
 from typing import Any
 
 import numpy
-from numpy.polynomial import legendre
 from numpy.typing import NDArray
 from scipy import optimize, spatial  # type: ignore
 
@@ -30,7 +29,7 @@ def bloch_operators(degree: int, angle: float) -> tuple[Array, Array, Array]:
     """DG's central derivative, its upwinding at unit speed and BR2's Laplacian, on orthonormal Legendre modes."""
     norms = numpy.sqrt(numpy.arange(degree + 1) + 0.5)
     upper, lower = norms, norms * (-1.0) ** numpy.arange(degree + 1)
-    slope = numpy.vstack([legendre.legder(numpy.diag(norms)), numpy.zeros(degree + 1)]) / norms[:, None]
+    slope = numpy.triu(numpy.outer(upper, upper) - numpy.outer(lower, lower), 1)
     phase = numpy.exp(1j * angle)
     jump, mean = phase * lower - upper, (phase * lower + upper) / 2
     central = slope + numpy.outer(mean.conj(), jump)
@@ -49,7 +48,8 @@ def spectrum(degree: int, alpha: float, diffusion: float) -> Array:
         for viscosity in numpy.linspace(0, diffusion * radii[0] / radii[1], 4):
             damping = [viscosity * laplacian - alpha * share * upwinding for share in (3**0.5, 3**-0.5)]
             values.append(numpy.linalg.eigvals(numpy.block([[damping[0], -central], [-central, damping[1]]])))
-    return numpy.concatenate(values) / radii[0]
+    scaled: Array = numpy.concatenate(values) / radii[0]
+    return scaled
 
 
 def hull_of(values: Array, count: int = 240) -> Array:

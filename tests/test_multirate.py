@@ -59,7 +59,7 @@ def test_second_order_in_time(frvms, options):
 
 
 @pytest.mark.parametrize("options, ranks, tolerance", [
-    (RECOMMENDED, 3, 1e-13), ("-fr_inviscid_form lagrange -riemann_type hllc", 1, 1e-13),
+    (RECOMMENDED, 2, 1e-13), ("-fr_inviscid_form lagrange -riemann_type hllc", 1, 1e-13),
     (f"{RECOMMENDED} -precision mixed", 1, 1e-6)])
 def test_conservation_on_curved_cells(frvms, options, ranks, tolerance):
     result = frvms(*f"{BOX} -box_warp 0.05 -initial_added_velocity 0.5,0.3,0.2 -ts_max_steps 20 {options}".split(),

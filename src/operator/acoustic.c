@@ -56,10 +56,10 @@ void FrvmsAcousticsFitDiffusion(FrvmsAcoustics acoustics, PetscReal rate)
   if (cap > 0 && isfinite(cap)) SetDiffusions(acoustics, fmax(cap / acoustics->largestDiffusion, 1), cap);
 }
 
-/* A fit to timings: it need only be good enough to tell when sub-steps do not pay. */
+/* A fit to timings, on the dear side: a mesh beyond the caches slows a sub-step more than a stage. */
 static PetscReal SubStepWork(FrvmsAcoustics acoustics)
 {
-  const PetscReal size = acoustics->size, flops = acoustics->op->geometry.curved ? 110 + 12 * size : 120 + 4 * size;
+  const PetscReal size = acoustics->size, flops = acoustics->op->geometry.curved ? 170 + 20 * size : 150 + 8 * size;
 
   return flops * acoustics->planes / size / acoustics->op->facts.flopsPerNode;
 }
