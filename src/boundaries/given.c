@@ -107,6 +107,13 @@ FrvmsGivenValues FrvmsGivenEvaluate(const FrvmsGiven *given, PetscReal time, con
   return values;
 }
 
+static PetscBool IsAt(const FrvmsGivenPoint *point, const PetscReal position[3])
+{
+  const PetscReal *known = point->position;
+
+  return (PetscBool)(known[0] == position[0] && known[1] == position[1] && known[2] == position[2]);
+}
+
 /* The slot that holds the point, or the empty one where it belongs. */
 static size_t *FindSlot(const FrvmsGiven *given, const PetscReal position[3])
 {
@@ -117,10 +124,7 @@ static size_t *FindSlot(const FrvmsGiven *given, const PetscReal position[3])
   for (hash >>= 32;; hash++) {
     size_t *slot = &given->slots[hash & (given->slotCount - 1)];
 
-    if (!*slot) return slot;
-    const PetscReal *known = given->points[*slot - 1].position;
-
-    if (known[0] == position[0] && known[1] == position[1] && known[2] == position[2]) return slot;
+    if (!*slot || IsAt(&given->points[*slot - 1], position)) return slot;
   }
 }
 
@@ -134,8 +138,12 @@ static void Grow(FrvmsGiven *given)
   for (size_t p = 0; p < given->count; p++) *FindSlot(given, given->points[p].position) = p + 1;
 }
 
-FrvmsGivenPoint *FrvmsGivenPointAt(FrvmsGiven *given, PetscReal time, const PetscReal position[3])
+/* Every stage asks for the points in the same order, so the table is seldom needed. */
+static size_t FindPoint(FrvmsGiven *given, PetscReal time, const PetscReal position[3])
 {
+  const size_t guess = given->count ? given->points[given->last].follower : 0;
+
+  if (given->count && IsAt(&given->points[guess], position)) return guess;
   if (given->count == given->slotCount / 4) Grow(given);
   size_t *slot = FindSlot(given, position);
 
@@ -145,7 +153,13 @@ FrvmsGivenPoint *FrvmsGivenPointAt(FrvmsGiven *given, PetscReal time, const Pets
                                                     .values = FrvmsGivenEvaluate(given, time, position)};
     *slot = ++given->count;
   }
-  FrvmsGivenPoint *point = &given->points[*slot - 1];
+  return given->points[given->last].follower = *slot - 1;
+}
+
+FrvmsGivenPoint *FrvmsGivenPointAt(FrvmsGiven *given, PetscReal time, const PetscReal position[3])
+{
+  given->last = FindPoint(given, time, position);
+  FrvmsGivenPoint *point = &given->points[given->last];
 
   if (!given->timed || point->time == time) return point;
   point->time = time;

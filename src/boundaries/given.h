@@ -23,9 +23,10 @@ typedef struct {
 typedef struct {
   PetscReal        position[3], time;
   FrvmsGivenValues values;
-  PetscBool        known; /* whether the condition has filled in the members below */
-  FrvmsPrimitive   first; /* the flow's first state */
-  void            *extra; /* the condition's own, from malloc; freed with the point */
+  PetscBool        known;    /* whether the condition has filled in the members below */
+  FrvmsPrimitive   first;    /* the flow's first state */
+  void            *extra;    /* the condition's own, from malloc; freed with the point */
+  size_t           follower; /* the point that was last asked for after this one */
 } FrvmsGivenPoint;
 
 typedef struct FrvmsGiven {
@@ -33,7 +34,7 @@ typedef struct FrvmsGiven {
   FrvmsFormula      *formulas[FRVMS_GIVEN_KINDS]; /* NULL for those that are not given */
   PetscBool          varies, timed;               /* whether any depends on the place or the time; on the time */
   FrvmsGivenPoint    uniform;                     /* the values, unless they vary */
-  size_t             count, slotCount;
+  size_t             count, slotCount, last;
   FrvmsGivenPoint   *points;
   size_t            *slots; /* a hash table of indices into `points`, plus 1 */
   struct FrvmsGiven *next;
