@@ -87,8 +87,8 @@ def flat_plate(figure: Figure, run: Path) -> None:
     x, friction = surface["x"][order], surface["cf_x"][order]
     x, friction = x[x > 0], friction[x > 0]
     blasius = 2 * BLASIUS / np.sqrt(float(option(run, "flow_reynolds")) * x)
-    error = (friction / blasius - 1)[(x >= 0.05) & (x <= 1)]
-    print(f"from x = 0.05 to 1, Cf is {error.min():+.1%} to {error.max():+.1%} from Blasius's")
+    error = (friction / blasius - 1)[x >= 0.1]
+    print(f"from x = 0.1 on, Cf is {error.min():+.1%} to {error.max():+.1%} from Blasius's")
     left = figure.add_subplot(121, xlabel="x", ylabel="$C_f$", xscale="log", yscale="log")
     left.plot(x, blasius, "k", linewidth=1, label="Blasius")
     left.plot(x, friction, "o", markersize=3, label="frvms")

@@ -1,4 +1,4 @@
-"""Prints the figures of docs/wall-model.md. For channels it also draws wall_model.png in the first run's folder.
+"""Prints the figures of docs/wall-model.md, and draws wall_model.png in the first run's folder.
 
     wall_validation.py channel RUN MEAN_PROFILE [RUN MEAN_PROFILE ...]
     wall_validation.py pipe RUN
@@ -37,25 +37,31 @@ def channel(figure: Figure, run: Path, reference: Path) -> None:
     axes.legend()
 
 
-def pipe(run: Path) -> None:
+def pipe(figure: Figure, run: Path) -> None:
     force, uncertainty = mean_force(run, "force_z")
     reynolds, prandtl = 2 * float(option(run, "flow_reynolds")), 0.02
     for _ in range(50):
         prandtl = (2 * np.log10(reynolds * np.sqrt(prandtl)) - 0.8)**-2
-    factor = 8 * force / (2 * summary_of(run)["volume"])  # at unit radius the wall's area is twice the volume
+    scale = 8 / (2 * summary_of(run)["volume"])  # at unit radius the wall's area is twice the volume
+    factor, forces = scale * force, columns(run / "forces_wall.csv")
+    figure.set_size_inches(8, 3)
+    axes = figure.add_subplot(xlabel="time", ylabel="friction factor", ylim=(0.8 * prandtl, 1.2 * prandtl))
+    axes.axhline(prandtl, color="k", linewidth=1, label="Prandtl's law")
+    axes.plot(forces["time"], scale * forces["force_z"], label="frvms")
+    axes.legend()
     print(f"friction factor {factor:.5f} +- {uncertainty:.1%}; "
           f"Prandtl's law {prandtl:.5f} ({factor / prandtl - 1:+.1%})")
 
 
 if __name__ == "__main__":
     paths = [Path(word) for word in sys.argv[2:]]
+    drawing = Figure(figsize=(10, 3.6), layout="constrained")
     if sys.argv[1:2] == ["pipe"] and len(paths) == 1:
-        pipe(paths[0])
+        pipe(drawing, paths[0])
     elif sys.argv[1:2] == ["channel"] and paths and len(paths) % 2 == 0:
-        drawing = Figure(figsize=(10, 3.6), layout="constrained")
         drawing.subplots(1, 2)
         for pair in zip(paths[::2], paths[1::2]):
             channel(drawing, *pair)
-        drawing.savefig(paths[0] / "wall_model.png", dpi=90)
     else:
         sys.exit(__doc__)
+    drawing.savefig(paths[0] / "wall_model.png", dpi=90)

@@ -1,5 +1,5 @@
-// A pipe of radius 1 and length 4 along z, periodic, in curved cells: a square core inside four arcs.
-DefineConstant[around = 4, radial = 3, along = 5];
+// A pipe of radius 1 and length 6 along z, periodic, in curved cells: a square core inside four arcs.
+DefineConstant[around = 3, radial = 2, along = 7];
 Point(1) = {0, 0, 0};
 For i In {0:3}
   angle = (2 * i + 1) * Pi / 4;
@@ -20,12 +20,12 @@ EndFor
 Curve Loop(5) = {10:13};
 Plane Surface(5) = {5};
 Transfinite Curve{10:13, 20:23} = around + 1;
-Transfinite Curve{30:33} = radial + 1 Using Progression 0.85;
+Transfinite Curve{30:33} = radial + 1;
 Transfinite Surface{1:5};
 Recombine Surface{1:5};
 
 // For each surface, Extrude lists its copy, the volume and the four sides.
-made[] = Extrude {0, 0, 4} { Surface{1:5}; Layers{along}; Recombine; };
+made[] = Extrude {0, 0, 6} { Surface{1:5}; Layers{along}; Recombine; };
 Physical Volume("fluid") = {made[{1:25:6}]};
 Physical Surface("start") = {1:5};
 Physical Surface("end") = {made[{0:24:6}]};
