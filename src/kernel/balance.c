@@ -15,8 +15,8 @@ static void AddMassThroughFaces(const Kernel *kernel, PetscInt batch, Vector rat
   const PointMetric *metrics = PointMetricsOf(kernel, batch);
 
   for (int face = 0; face < 6; face++) {
-    const Real    lift = (Real)((face % 2 ? -1 : 1) / kernel->op->facts.element.pointWeights[0]);
-    const Vector *jump = Slot(kernel, kernel->op->layout.batches[batch].slots[face]) + kernel->slot.jump + MOMENTUM;
+    const Real    lift = (Real)((face % 2 ? -1 : 1) / kernel->input.element->pointWeights[0]);
+    const Vector *jump = Slot(kernel, kernel->input.layout->batches[batch].slots[face]) + kernel->slot.jump + MOMENTUM;
     const Vector  area = CellMetricOf(kernel, batch)->area[face / 2];
 
     for (int b = 0; b < size; b++) {
@@ -33,7 +33,7 @@ void BalanceKineticEnergy(const Kernel *kernel, PetscInt batch, const SplitPoint
                           Vector work[])
 {
   const int        size = kernel->points, count = Cube(size);
-  const PetscReal *weights = kernel->op->facts.element.pointWeights;
+  const PetscReal *weights = kernel->input.element->pointWeights;
   Vector          *rate = work, *kept = rate + count, mean[3] = {0};
 
   for (int n = 0; n < count; n++) rate[n] = residual[n][DENSITY];

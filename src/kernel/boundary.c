@@ -16,8 +16,8 @@ INLINE void Reflect(const Vector normal[3], Vector vector[3])
 static void CallCondition(const Kernel *kernel, const FrvmsFaceBatch *faces, int node, const Vector normals[3],
                           Vector state[VARIABLES])
 {
-  FrvmsOperator        op = kernel->op;
-  const FrvmsBoundary *boundary = &op->boundaries[faces->kind];
+  const FrvmsKernelInput *input = &kernel->input;
+  const FrvmsBoundary    *boundary = &input->boundaries[faces->kind];
 
   for (int lane = 0; lane < faces->count; lane++) {
     const size_t    place = ((size_t)faces->boundaryIndex * LANES + lane) * kernel->nodes * kernel->nodes + node;
@@ -25,11 +25,11 @@ static void CallCondition(const Kernel *kernel, const FrvmsFaceBatch *faces, int
     PetscReal       inside[VARIABLES], given[VARIABLES];
     FrvmsPrimitive  primitive;
 
-    UNROLL (v, VARIABLES) inside[v] = op->reference[v] + state[v][lane];
-    primitive = FrvmsGasToPrimitive(&op->gas, inside);
-    primitive = boundary->state(boundary->context, kernel->job->time, op->geometry.boundaryNodes + 3 * place, normal,
-                                &primitive);
-    FrvmsGasToConservative(&op->gas, &primitive, given);
+    UNROLL (v, VARIABLES) inside[v] = input->reference[v] + state[v][lane];
+    primitive = FrvmsGasToPrimitive(input->gas, inside);
+    primitive = boundary->state(boundary->context, kernel->job->time, input->geometry->boundaryNodes + 3 * place,
+                                normal, &primitive);
+    FrvmsGasToConservative(input->gas, &primitive, given);
     /* A wall's state is to be the mean of the two sides. */
     UNROLL (v, VARIABLES)
       state[v][lane] += (Real)((boundary->kind == FRVMS_BOUNDARY_OPEN ? 1 : 2) * (given[v] - inside[v]));
@@ -40,9 +40,9 @@ static void CallCondition(const Kernel *kernel, const FrvmsFaceBatch *faces, int
 void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector inside[], Vector outside[])
 {
   const int               count = kernel->nodes * kernel->nodes, fields = kernel->fields, width = 2 * fields + 1;
-  const FrvmsBoundaryKind kind = kernel->op->boundaries[faces->kind].kind;
+  const FrvmsBoundaryKind kind = kernel->input.boundaries[faces->kind].kind;
   const BoundaryMetric   *metrics =
-      (const BoundaryMetric *)kernel->op->geometry.boundaries + (size_t)faces->boundaryIndex * count;
+      (const BoundaryMetric *)kernel->input.geometry->boundaries + (size_t)faces->boundaryIndex * count;
 
   for (int n = 0; n < count; n++) {
     Vector *out = outside + n * width;
@@ -64,12 +64,12 @@ void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector ins
 
 void AddWallHeat(const Kernel *kernel, const FrvmsFaceBatch *faces, int first, const FaceStates *states)
 {
-  const FrvmsBoundary *boundary = &kernel->op->boundaries[faces->kind];
+  const FrvmsBoundary *boundary = &kernel->input.boundaries[faces->kind];
 
   if (!(kernel->job->terms & FRVMS_TERM_VISCOUS)) return;
   for (int lane = 0; lane < faces->count; lane++) {
     const size_t     place = ((size_t)faces->boundaryIndex * LANES + lane) * kernel->points * kernel->points + first;
-    const PetscReal *positions = kernel->op->geometry.boundaryPoints + 3 * place;
+    const PetscReal *positions = kernel->input.geometry->boundaryPoints + 3 * place;
 
     for (int n = 0; n < states->count; n++)
       At(states->out, n)[ENERGY][lane] +=
@@ -80,14 +80,14 @@ void AddWallHeat(const Kernel *kernel, const FrvmsFaceBatch *faces, int first, c
 
 Walls WallsOf(const Kernel *kernel, PetscInt batch)
 {
-  FrvmsOperator op = kernel->op;
-  Walls         walls = {0};
+  const FrvmsKernelInput *input = &kernel->input;
+  Walls                   walls = {0};
 
-  for (int lane = 0; op->mesh->boundaryCount > 0 && lane < LANES; lane++) {
-    const FrvmsNeighbor *across = op->mesh->neighbors[FrvmsLaneCell(&op->layout.batches[batch], lane)];
+  for (int lane = 0; input->mesh->boundaryCount > 0 && lane < LANES; lane++) {
+    const FrvmsNeighbor *across = input->mesh->neighbors[FrvmsLaneCell(&input->layout->batches[batch], lane)];
 
     for (int face = 0; face < 6; face++)
-      if (across[face].boundary >= 0 && IsWall(op->boundaries[across[face].boundary].kind))
+      if (across[face].boundary >= 0 && IsWall(input->boundaries[across[face].boundary].kind))
         walls.any = walls.faces[face][lane] = -1;
   }
   return walls;

@@ -49,13 +49,13 @@ static void CallUserModel(const FrvmsEddyViscosity *model, int count, Strip grad
 static void Evaluate(const Kernel *kernel, int count, Strip gradients, Vector lengthSquared, Vector viscosity[])
 {
   if (kernel->eddy) kernel->eddy->evaluate(count, gradients, lengthSquared, viscosity);
-  else CallUserModel(kernel->op->scheme.userEddyViscosity, count, gradients, lengthSquared, viscosity);
+  else CallUserModel(kernel->input.scheme->userEddyViscosity, count, gradients, lengthSquared, viscosity);
 }
 
 Strip CloseModel(const Kernel *kernel, int count, Strip resolved, Gradients large[], Vector lengthSquared,
                  Vector viscosity[])
 {
-  const FrvmsClosure closure = kernel->fields > VARIABLES ? kernel->op->scheme.closure : FRVMS_ALL_ALL;
+  const FrvmsClosure closure = kernel->fields > VARIABLES ? kernel->input.scheme->closure : FRVMS_ALL_ALL;
   const Strip        scales = closure == FRVMS_ALL_ALL ? resolved : (Strip){large->of[0], VECTORS(Gradients)};
 
   if (closure != FRVMS_SMALL_SMALL) Evaluate(kernel, count, scales, lengthSquared, viscosity);

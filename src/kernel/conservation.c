@@ -2,7 +2,7 @@
 
 void AddOutflow(const Kernel *kernel, const Run *run, Strip state, Vector outflow[VARIABLES])
 {
-  const PetscReal *weights = kernel->op->facts.element.pointWeights;
+  const PetscReal *weights = kernel->input.element->pointWeights;
   const int        size = kernel->points;
 
   for (int n = 0; n < run->lines * size; n++) {
@@ -25,7 +25,7 @@ void AddOutflow(const Kernel *kernel, const Run *run, Strip state, Vector outflo
 /* The weak divergence of the viscous flux, which the residual also holds, integrates to zero. */
 void RestoreConservation(Kernel *kernel, PetscInt batch, const Vector outflow[VARIABLES])
 {
-  const PetscReal *weights = kernel->op->facts.element.nodeWeights;
+  const PetscReal *weights = kernel->input.element->nodeWeights;
   const int        size = kernel->nodes, area = size * size;
   const Vector     volume = CellMetricOf(kernel, batch)->volume;
   Vector           excess[VARIABLES];

@@ -64,7 +64,7 @@ static void FindStress(const Kernel *kernel, PetscInt batch, Vector *velocity, T
 
 static Vector InnerProduct(const Kernel *kernel, PetscInt batch, Tensor a[], Tensor b[])
 {
-  const PetscReal *weights = kernel->op->facts.element.nodeWeights;
+  const PetscReal *weights = kernel->input.element->nodeWeights;
   const int        size = kernel->nodes;
   Vector           sum = Splat(0);
 
@@ -79,11 +79,11 @@ static Vector InnerProduct(const Kernel *kernel, PetscInt batch, Tensor a[], Ten
 
 Vector FindDynamicLength(Kernel *kernel, PetscInt batch)
 {
-  const int size = kernel->nodes, count = Cube(size), large = (int)kernel->op->facts.element.largeModes;
+  const int size = kernel->nodes, count = Cube(size), large = (int)kernel->input.element->largeModes;
   const int testModes = PetscMax(2, large >= 2 ? large : (size + 1) / 2),
             testLarge = (large * testModes + size / 2) / size;
   const Real widening = (Real)PetscSqr((double)size / testModes),
-             bound = (Real)PetscSqr(kernel->op->scheme.eddyConstant);
+             bound = (Real)PetscSqr(kernel->input.scheme->eddyConstant);
   Vector *velocity = kernel->cellWork, *filtered = velocity + 3 * count;
   Tensor *leonard = (Tensor *)(filtered + 3 * count), *model = leonard + count, *other = model + count,
          *strain = other + count;

@@ -202,8 +202,8 @@ static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
                              .jump = Shifted(mean, fields),
                              .metrics = face->metrics + (kernel->curved ? first : 0),
                              .metricStep = kernel->curved,
-                             .alpha = (Real)kernel->op->scheme.alpha,
-                             .inside = kernel->op->scheme.form != FRVMS_FORM_LAGRANGE,
+                             .alpha = (Real)kernel->input.scheme->alpha,
+                             .inside = kernel->input.scheme->form != FRVMS_FORM_LAGRANGE,
                              .out = face->outputs};
 
   Contract(&kernel->slope, identity ? mean : Shifted(half, fields), along[0], lines, 1, fields);
@@ -252,13 +252,13 @@ static Strip Carve(Vector **next, int points, int step)
 
 static Face SetUpFace(const Kernel *kernel, PetscInt index)
 {
-  FrvmsOperator         op = kernel->op;
-  const FrvmsFaceBatch *faces = &op->layout.faceBatches[index];
-  const int             nodes = kernel->nodes, points = kernel->points, fields = kernel->fields;
-  Vector               *next = kernel->faceWork;
-  Face                  face = {.batch = faces, .boundary = faces->kind >= 0 ? &op->boundaries[faces->kind] : NULL};
+  const FrvmsKernelInput *input = &kernel->input;
+  const FrvmsFaceBatch   *faces = &input->layout->faceBatches[index];
+  const int               nodes = kernel->nodes, points = kernel->points, fields = kernel->fields;
+  Vector                 *next = kernel->faceWork;
+  Face face = {.batch = faces, .boundary = faces->kind >= 0 ? &input->boundaries[faces->kind] : NULL};
 
-  face.metrics = (const FaceMetric *)op->geometry.faces + (size_t)index * (kernel->curved ? points * points : 1);
+  face.metrics = (const FaceMetric *)input->geometry->faces + (size_t)index * (kernel->curved ? points * points : 1);
   face.nodal = Carve(&next, nodes * nodes, (GROUPS - MEAN) * fields);
   face.half = Carve(&next, points * nodes, kernel->solution.identity ? fields : (GROUPS - ALONG_B) * fields);
   face.run = Carve(&next, kernel->runLines * points, GROUPS * fields);
@@ -267,7 +267,7 @@ static Face SetUpFace(const Kernel *kernel, PetscInt index)
   face.reduced = face.half; /* each line's results replace its inputs */
   if (face.boundary && kernel->job->observer && kernel->job->observer->face) face.observed = (ObservedFacePoint *)next;
   for (int side = 0; side < 2 && faces->pieces[side] < faces->pieces[side + 1]; side++) {
-    const FrvmsPiece *piece = &op->layout.pieces[faces->pieces[side]];
+    const FrvmsPiece *piece = &input->layout->pieces[faces->pieces[side]];
 
     face.sides[side] = piece->whole ? Slot(kernel, piece->slot) : kernel->sideWork[side];
   }
@@ -276,7 +276,7 @@ static Face SetUpFace(const Kernel *kernel, PetscInt index)
 
 void KernelFace(Kernel *kernel, PetscInt faceBatch)
 {
-  const FrvmsFaceBatch *faces = &kernel->op->layout.faceBatches[faceBatch];
+  const FrvmsFaceBatch *faces = &kernel->input.layout->faceBatches[faceBatch];
   const int             fields = kernel->fields;
   Vector               *left = kernel->traces[0], *right = kernel->traces[1];
   Face                  face = SetUpFace(kernel, faceBatch);

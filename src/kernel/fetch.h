@@ -20,7 +20,7 @@ typedef struct {
 /* What this batch's update reads, and the neighbours that the next batch's faces read. */
 INLINE FetchQueue QueueAhead(const Kernel *kernel, PetscInt batch)
 {
-  const FrvmsLayout *layout = &kernel->op->layout;
+  const FrvmsLayout *layout = kernel->input.layout;
   const PetscInt     end = layout->batches[PetscMin(batch + 1, layout->batchCount - 1)].faceBatchEnd;
   FetchQueue         queue = {0};
 

@@ -10,6 +10,6 @@ void SetModalFilter(const Kernel *kernel, int modes, Contraction *coarsen, Contr
   FrvmsLobatto(size, coarse, NULL);
   FrvmsTransferMatrix(kernel->nodes, modes, 0, size, coarse, matrix);
   ContractionSet(coarsen, CONTRACT_PROJECT, size, kernel->nodes, matrix);
-  FrvmsTransferMatrix(size, size, 0, kernel->nodes, kernel->op->facts.element.nodes, matrix);
+  FrvmsTransferMatrix(size, size, 0, kernel->nodes, kernel->input.element->nodes, matrix);
   ContractionSet(refine, CONTRACT_INTERPOLATE, kernel->nodes, size, matrix);
 }

@@ -8,7 +8,7 @@ INLINE Mask IsHealthy(Vector value)
 
 static void ReportFault(const Kernel *kernel, PetscInt batch, int first, int count)
 {
-  const PetscInt *cells = kernel->op->layout.batches[batch].cells;
+  const PetscInt *cells = kernel->input.layout->batches[batch].cells;
   FrvmsHealth    *health = kernel->job->health;
   PetscReal      *positions = (PetscReal *)kernel->cellWork;
 
@@ -21,7 +21,8 @@ static void ReportFault(const Kernel *kernel, PetscInt batch, int first, int cou
       if (cells[lane] < 0 || (goodDensity[lane] && goodPressure[lane])) continue;
       health->fault = goodDensity[lane] ? "pressure" : "density";
       health->faultValue = goodDensity[lane] ? pressure[lane] : state.density[lane];
-      (void)FrvmsOperatorGetCellNodes(kernel->op, cells[lane], positions, NULL);
+      (void)FrvmsMeshSampleCell(kernel->input.mesh, cells[lane], kernel->nodes, kernel->input.element->nodes,
+                                positions);
       UNROLL (i, 3) health->faultPosition[i] = positions[3 * node + i];
       return;
     }
@@ -54,15 +55,16 @@ static double ErrorSquared(const Kernel *kernel, PetscInt batch, int first, int 
 /* The sum of |grad xi_d| over the directions in which a cell has an open boundary. */
 static Vector OpenScale(const Kernel *kernel, PetscInt batch)
 {
-  FrvmsOperator op = kernel->op;
-  Vector        sum = Splat(0);
+  const FrvmsKernelInput *input = &kernel->input;
+  Vector                  sum = Splat(0);
 
-  for (int lane = 0; op->mesh->boundaryCount > 0 && lane < LANES; lane++) {
-    const FrvmsNeighbor *across = op->mesh->neighbors[FrvmsLaneCell(&op->layout.batches[batch], lane)];
+  for (int lane = 0; input->mesh->boundaryCount > 0 && lane < LANES; lane++) {
+    const FrvmsNeighbor *across = input->mesh->neighbors[FrvmsLaneCell(&input->layout->batches[batch], lane)];
     int                  open[3] = {0};
 
     for (int face = 0; face < 6; face++)
-      open[face / 2] |= across[face].boundary >= 0 && op->boundaries[across[face].boundary].kind == FRVMS_BOUNDARY_OPEN;
+      open[face / 2] |=
+          across[face].boundary >= 0 && input->boundaries[across[face].boundary].kind == FRVMS_BOUNDARY_OPEN;
     for (int d = 0; d < 3; d++) sum[lane] += open[d] ? CellMetricOf(kernel, batch)->scale[d][lane] : 0;
   }
   return sum;
@@ -77,7 +79,7 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
 {
   const FrvmsRateModel *model = kernel->job->model;
   const CellMetric     *cell = CellMetricOf(kernel, batch);
-  const PetscReal      *weights = kernel->op->facts.element.nodeWeights;
+  const PetscReal      *weights = kernel->input.element->nodeWeights;
   const Gas             gas = kernel->gas;
   const int             size = kernel->nodes, first = plane * size * size;
   const Vector          squares = Dot(cell->scale, cell->scale);

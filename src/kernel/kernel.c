@@ -33,7 +33,7 @@ static void SetPhysics(Kernel *kernel, const FrvmsScheme *scheme, const FrvmsGas
   kernel->gas = (Gas){.gamma = (Real)gas->gamma,
                       .gammaLessOne = (Real)(gas->gamma - 1),
                       .pressure = (Real)gas->pressure,
-                      .energy = (Real)kernel->op->reference[ENERGY],
+                      .energy = (Real)kernel->input.reference[ENERGY],
                       .viscosity = (Real)gas->viscosity,
                       .conduction = (Real)(heatCapacity / gas->prandtl),
                       .eddyConduction = (Real)(heatCapacity / scheme->eddyPrandtl),
@@ -87,7 +87,7 @@ static Stack CutStack(const Kernel *kernel, Arena *arena, int size, int width)
 
 static void CutWorkSpace(Kernel *kernel, Arena *arena)
 {
-  const FrvmsLayout *layout = &kernel->op->layout;
+  const FrvmsLayout *layout = kernel->input.layout;
   const int          nodes = kernel->nodes, points = kernel->points, run = kernel->runLines * points;
   const int          splitsFields = kernel->fields > VARIABLES;
   Arena              faces = *arena; /* faces and volumes take turns, so they share their space and the cache */
@@ -103,7 +103,7 @@ static void CutWorkSpace(Kernel *kernel, Arena *arena)
     kernel->largeState = CutStack(kernel, arena, nodes, DIFFUSED);
     kernel->largeState.run = CutStrip(arena, run, 3, DIFFUSED);
   }
-  for (int n = 0; n < 2; n++) kernel->traces[n] = Cut(&faces, FrvmsSchemeTraceSize(&kernel->op->scheme));
+  for (int n = 0; n < 2; n++) kernel->traces[n] = Cut(&faces, FrvmsSchemeTraceSize(kernel->input.scheme));
   for (int n = 0; n < 2; n++) kernel->sideWork[n] = Cut(&faces, kernel->slot.trace);
   kernel->faceWork = Cut(&faces, (size_t)(points * points + run) * FACE_WORK_FIELDS);
   arena->used = PetscMax(arena->used, faces.used);
@@ -115,36 +115,37 @@ static void CutWorkSpace(Kernel *kernel, Arena *arena)
   kernel->observedCell = (FrvmsCellPoint *)Cut(arena, Cube(points) * sizeof(FrvmsCellPoint) / sizeof(Vector) + 1);
 }
 
-static PetscErrorCode KernelCreate(FrvmsOperator op)
+static PetscErrorCode KernelCreate(const FrvmsKernelInput *input, Kernel **result)
 {
-  const FrvmsElement *element = &op->facts.element;
+  const FrvmsElement *element = input->element;
   Arena               arena = {0};
   Kernel             *kernel;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsAllocate(sizeof(Kernel), &op->kernel));
-  kernel = op->kernel;
-  *kernel = (Kernel){.op = op,
-                     .job = &op->job,
+  PetscCall(FrvmsAllocate(sizeof(Kernel), result));
+  kernel = *result;
+  *kernel = (Kernel){.input = *input,
+                     .job = input->job,
                      .nodes = (int)element->nodeCount,
                      .points = (int)element->pointCount,
                      .runLines = PetscMax(1, RUN_POINTS / (int)element->pointCount),
-                     .fields = FrvmsSchemeFieldCount(&op->scheme),
-                     .curved = op->geometry.curved,
-                     .filtered = op->scheme.smallModes > 0 && element->largeModes > 0};
+                     .fields = FrvmsSchemeFieldCount(input->scheme),
+                     .curved = input->geometry->curved,
+                     .filtered = input->scheme->smallModes > 0 && element->largeModes > 0};
   SetOperators(kernel, element);
   SetModeTables(element, &kernel->modes);
-  SetPhysics(kernel, &op->scheme, &op->gas);
+  SetPhysics(kernel, input->scheme, input->gas);
   kernel->slot.flux = PetscSqr(kernel->points) * kernel->fields;
   kernel->slot.model = kernel->slot.flux + PetscSqr(kernel->nodes) * VARIABLES;
   kernel->slot.trace = kernel->slot.model + (kernel->filtered ? PetscSqr(kernel->large.size) * DIFFUSED : 0);
-  kernel->slot.size = (kernel->slot.trace + FrvmsSchemeTraceSize(&op->scheme)) | 1;
+  kernel->slot.size = (kernel->slot.trace + FrvmsSchemeTraceSize(input->scheme)) | 1;
   PetscCall(ShocksCreate(kernel));
   CutWorkSpace(kernel, &arena);
   PetscCall(FrvmsAllocate(arena.used * sizeof(Vector), &kernel->memory));
   CutWorkSpace(kernel, &(Arena){.block = kernel->memory});
-  for (PetscInt batch = 0; batch < op->layout.batchCount; batch++)
-    kernel->lengthSquared[batch] = (Real)PetscSqr(op->scheme.eddyConstant) * CellMetricOf(kernel, batch)->widthSquared;
+  for (PetscInt batch = 0; batch < input->layout->batchCount; batch++)
+    kernel->lengthSquared[batch] =
+        (Real)PetscSqr(input->scheme->eddyConstant) * CellMetricOf(kernel, batch)->widthSquared;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

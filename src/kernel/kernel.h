@@ -6,7 +6,7 @@
 #include "kernel/contract.h"
 #include "kernel/eddy.h"
 #include "kernel/split.h"
-#include "operator/private.h"
+#include "operator/kernels.h"
 
 enum { MAX_NODES = FRVMS_MAX_DEGREE + 1, MAX_FIELDS = VARIABLES + DIFFUSED };
 /* The pointwise code takes whole lines, as many as fit in this many points, so that its data stay in the L1 cache. */
@@ -64,13 +64,13 @@ typedef struct {
 } ModeTables;
 
 typedef struct Kernel {
-  FrvmsOperator   op;
-  const FrvmsJob *job;
-  int             nodes, points, runLines; /* along one direction */
-  int             fields;                  /* the variables, and for some closures the large scales */
-  int             curved;
-  int             filtered;   /* some modes, but not all, are large */
-  Gas             gas;
+  FrvmsKernelInput input;
+  const FrvmsJob  *job;
+  int              nodes, points, runLines; /* along one direction */
+  int              fields;                  /* the variables, and for some closures the large scales */
+  int              curved;
+  int              filtered; /* some modes, but not all, are large */
+  Gas              gas;
 
   Contraction interpolate, slope, nodeSlope; /* from the nodes */
   Contraction coarsen, refine;               /* between the nodes and those of the large modes */
@@ -106,33 +106,33 @@ INLINE int Cube(int size)
 
 INLINE Wide *Register(const Kernel *kernel, int index, PetscInt batch)
 {
-  return (Wide *)kernel->op->registers[index] + (size_t)batch * Cube(kernel->nodes) * VARIABLES;
+  return (Wide *)kernel->input.registers[index] + (size_t)batch * Cube(kernel->nodes) * VARIABLES;
 }
 
 INLINE State StateAt(const Kernel *kernel, const Gas *gas, const Wide *values)
 {
   Vector q[VARIABLES];
 
-  UNROLL (v, VARIABLES) q[v] = Narrow(&values[v], kernel->op->reference[v]);
+  UNROLL (v, VARIABLES) q[v] = Narrow(&values[v], kernel->input.reference[v]);
   return StateOf(gas, q);
 }
 
 INLINE const CellMetric *CellMetricOf(const Kernel *kernel, PetscInt batch)
 {
-  return (const CellMetric *)kernel->op->geometry.cells + batch;
+  return (const CellMetric *)kernel->input.geometry->cells + batch;
 }
 
 /* NULL on an axis-aligned mesh. */
 INLINE const PointMetric *PointMetricsOf(const Kernel *kernel, PetscInt batch)
 {
-  return kernel->curved ? (const PointMetric *)kernel->op->geometry.points + (size_t)batch * Cube(kernel->points)
+  return kernel->curved ? (const PointMetric *)kernel->input.geometry->points + (size_t)batch * Cube(kernel->points)
                         : NULL;
 }
 
 /* On a curved mesh only. */
 INLINE const NodeMetric *NodeMetricsOf(const Kernel *kernel, PetscInt batch)
 {
-  return (const NodeMetric *)kernel->op->geometry.nodes + (size_t)batch * Cube(kernel->nodes);
+  return (const NodeMetric *)kernel->input.geometry->nodes + (size_t)batch * Cube(kernel->nodes);
 }
 
 INLINE Vector InverseJacobianAt(const Kernel *kernel, PetscInt batch, int node)

@@ -3,14 +3,14 @@
 
 void ShowCells(Kernel *kernel, PetscInt batch)
 {
-  FrvmsOperator        op = kernel->op;
-  const FrvmsObserver *observer = kernel->job->observer;
-  const PointMetric   *metrics = PointMetricsOf(kernel, batch);
-  const PetscReal     *weights = op->facts.element.pointWeights;
-  const int            size = kernel->points;
+  const FrvmsKernelInput *input = &kernel->input;
+  const FrvmsObserver    *observer = kernel->job->observer;
+  const PointMetric      *metrics = PointMetricsOf(kernel, batch);
+  const PetscReal        *weights = input->element->pointWeights;
+  const int               size = kernel->points;
 
   for (int lane = 0; lane < LANES; lane++) {
-    const PetscInt cell = op->layout.batches[batch].cells[lane];
+    const PetscInt cell = input->layout->batches[batch].cells[lane];
 
     if (cell < 0) continue;
     for (int line = 0, n = 0; line < size * size; line++) {
@@ -20,12 +20,12 @@ void ShowCells(Kernel *kernel, PetscInt batch)
         const ObservedPoint *in = &kernel->observed[n];
         FrvmsCellPoint      *out = &kernel->observedCell[n];
 
-        UNROLL (v, VARIABLES) out->state[v] = op->reference[v] + in->state[v][lane];
+        UNROLL (v, VARIABLES) out->state[v] = input->reference[v] + in->state[v][lane];
         UNROLL (c, 3)
           UNROLL (d, 3) out->gradient[c][d] = in->gradient[c][d][lane];
         out->eddyViscosity = in->eddyViscosity[lane];
-        out->weight =
-            lineWeight * weights[i] * (metrics ? 1.0 / metrics[n].inverseJacobian[lane] : op->geometry.jacobians[cell]);
+        out->weight = lineWeight * weights[i] *
+                      (metrics ? 1.0 / metrics[n].inverseJacobian[lane] : input->geometry->jacobians[cell]);
       }
     }
     observer->cell(observer->context, cell, kernel->observedCell);
@@ -36,13 +36,13 @@ void ShowBoundary(Kernel *kernel, const FrvmsFaceBatch *faces, const FaceMetric 
                   const ObservedFacePoint observed[])
 {
   const FrvmsObserver *observer = kernel->job->observer;
-  const PetscReal     *weights = kernel->op->facts.element.pointWeights;
+  const PetscReal     *weights = kernel->input.element->pointWeights;
   const int            size = kernel->points, count = size * size;
   FrvmsBoundaryPoint   points[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS];
 
   for (int lane = 0; lane < faces->count; lane++) {
     const PetscReal *positions =
-        kernel->op->geometry.boundaryPoints + 3 * ((size_t)faces->boundaryIndex * LANES + lane) * count;
+        kernel->input.geometry->boundaryPoints + 3 * ((size_t)faces->boundaryIndex * LANES + lane) * count;
 
     for (int n = 0; n < count; n++) {
       const FaceMetric *metric = &metrics[kernel->curved ? n : 0];
@@ -57,7 +57,7 @@ void ShowBoundary(Kernel *kernel, const FrvmsFaceBatch *faces, const FaceMetric 
       }
       points[n].cell = faces->faces[lane] / 6;
       points[n].face = (int)(faces->faces[lane] % 6);
-      UNROLL (v, VARIABLES) points[n].state[v] = kernel->op->reference[v] + observed[n].state[v][lane];
+      UNROLL (v, VARIABLES) points[n].state[v] = kernel->input.reference[v] + observed[n].state[v][lane];
       /* The energy flux less the stress's work. */
       points[n].heatFlux = -observed[n].diffusive[3][lane] / area;
       UNROLL (i, 3)

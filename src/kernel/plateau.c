@@ -85,6 +85,6 @@ Vector FindPlateauViscosity(Kernel *kernel, PetscInt batch)
       }
     }
   }
-  return (Real)kernel->op->scheme.eddyConstant * Root(cell->widthSquared) *
+  return (Real)kernel->input.scheme->eddyConstant * Root(cell->widthSquared) *
          PlateauSpeed(HALF * energy, upper / (tables->kolmogorovShare * all + REAL_TINY));
 }

@@ -25,38 +25,40 @@ static void AddSponge(const PetscReal rest[], const Vector *sponge, int count, c
 static void CallSources(const Kernel *kernel, PetscInt cell, int lane, int first, int count, const Wide *state,
                         Strip rate)
 {
-  FrvmsOperator    op = kernel->op;
-  const PetscReal *positions = op->positions + 3 * ((size_t)cell * op->nodesPerCell + first);
-  PetscReal        values[MAX_NODES * MAX_NODES * VARIABLES], added[MAX_NODES * MAX_NODES * VARIABLES];
+  const FrvmsKernelInput *input = &kernel->input;
+  const PetscReal        *positions = input->sources->positions + 3 * ((size_t)cell * Cube(kernel->nodes) + first);
+  PetscReal               values[MAX_NODES * MAX_NODES * VARIABLES], added[MAX_NODES * MAX_NODES * VARIABLES];
 
   for (int n = 0; n < count * VARIABLES; n++) values[n] = state[n].lanes[lane];
   memset(added, 0, sizeof(PetscReal) * count * VARIABLES);
-  for (PetscInt s = 0; s < op->sourceCount; s++)
-    op->sources[s].add(op->sources[s].context, kernel->job->time, count, positions, values, added);
+  for (PetscInt s = 0; s < input->sources->count; s++)
+    input->sources->terms[s].add(input->sources->terms[s].context, kernel->job->time, count, positions, values, added);
   for (int n = 0; n < count; n++)
     UNROLL (v, VARIABLES) At(rate, n)[v][lane] += (Real)added[n * VARIABLES + v];
 }
 
 void AddSources(Kernel *kernel, PetscInt batch, int plane, Strip rate)
 {
-  FrvmsOperator   op = kernel->op;
-  const int       count = kernel->nodes * kernel->nodes, first = plane * count;
-  const Wide     *state = Register(kernel, 0, batch) + first * VARIABLES;
-  const PetscInt *cells = op->layout.batches[batch].cells;
+  const FrvmsKernelInput *input = &kernel->input;
+  const int               count = kernel->nodes * kernel->nodes, first = plane * count;
+  const Wide             *state = Register(kernel, 0, batch) + first * VARIABLES;
+  const PetscInt         *cells = input->layout->batches[batch].cells;
 
-  if (op->force[0] != 0 || op->force[1] != 0 || op->force[2] != 0) {
+  if (input->sources->force[0] != 0 || input->sources->force[1] != 0 || input->sources->force[2] != 0) {
     Vector force[FRVMS_SOURCE_FIELDS] = {0};
 
-    UNROLL (i, 3) force[i] = Splat((Real)op->force[i]);
+    UNROLL (i, 3) force[i] = Splat((Real)input->sources->force[i]);
     AddForceAndHeat(force, 0, count, state, rate);
   }
-  if (op->steadySource)
-    AddForceAndHeat((const Vector *)op->steadySource + ((size_t)batch * op->nodesPerCell + first) * FRVMS_SOURCE_FIELDS,
+  if (input->sources->steady)
+    AddForceAndHeat((const Vector *)input->sources->steady +
+                        ((size_t)batch * Cube(kernel->nodes) + first) * FRVMS_SOURCE_FIELDS,
                     FRVMS_SOURCE_FIELDS, count, state, rate);
-  if (op->sponge)
-    AddSponge(op->reference,
-              (const Vector *)op->sponge + ((size_t)batch * op->nodesPerCell + first) * FRVMS_SPONGE_FIELDS, count,
-              state, rate);
-  for (int lane = 0; op->sourceCount && lane < LANES; lane++)
+  if (input->sources->sponge)
+    AddSponge(input->reference,
+              (const Vector *)input->sources->sponge +
+                  ((size_t)batch * Cube(kernel->nodes) + first) * FRVMS_SPONGE_FIELDS,
+              count, state, rate);
+  for (int lane = 0; input->sources->count && lane < LANES; lane++)
     if (cells[lane] >= 0) CallSources(kernel, cells[lane], lane, first, count, state, rate);
 }

@@ -13,7 +13,8 @@ static Mask ShuffleMask(const signed char lanes[])
 
 static const TraceMetric *TraceMetricsOf(const Kernel *kernel, PetscInt batch, int face)
 {
-  return (const TraceMetric *)kernel->op->geometry.traces + (size_t)(6 * batch + face) * kernel->nodes * kernel->nodes;
+  return (const TraceMetric *)kernel->input.geometry->traces +
+         (size_t)(6 * batch + face) * kernel->nodes * kernel->nodes;
 }
 
 /* The outward derivative reads a line from its far end up to the face, so one row serves both sides. */
@@ -21,7 +22,7 @@ static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip tr
 {
   const int     size = kernel->nodes, fields = kernel->fields, last = size - 1;
   const long    inward = (face % 2 ? -1 : 1) * (face < 2 ? 1 : face < 4 ? size : size * size);
-  const double *rest = kernel->op->reference, *row = kernel->endSlope;
+  const double *rest = kernel->input.reference, *row = kernel->endSlope;
   const Vector  scale = kernel->curved ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
 
   for (int b = 0; b < size; b++) {
@@ -110,7 +111,7 @@ void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector 
 {
   const int size = kernel->nodes, width = 2 * kernel->fields + 1, end = size * size * width;
   for (PetscInt n = firstPiece; n < endPiece; n++) {
-    const FrvmsPiece *piece = &kernel->op->layout.pieces[n];
+    const FrvmsPiece *piece = &kernel->input.layout->pieces[n];
     const Mask        lanes = ShuffleMask(piece->cellLane);
     Vector           *kept = Slot(kernel, piece->slot) + kernel->slot.trace;
 
@@ -126,7 +127,7 @@ void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const V
   const SlotLayout at = kernel->slot;
 
   for (PetscInt n = firstPiece; n < endPiece; n++) {
-    const FrvmsPiece *piece = &kernel->op->layout.pieces[n];
+    const FrvmsPiece *piece = &kernel->input.layout->pieces[n];
     const Mask        lanes = ShuffleMask(piece->faceLane);
     Vector           *slot = Slot(kernel, piece->slot);
 
@@ -140,20 +141,19 @@ void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const V
 
 void KernelSend(Kernel *kernel, PetscInt batch)
 {
-  const FrvmsHalo *halo = &kernel->op->halo;
-  const PetscInt  *cells = kernel->op->layout.batches[batch].cells;
-  const size_t     size = FrvmsSchemeTraceSize(&kernel->op->scheme);
-  Vector          *trace = kernel->traces[0];
+  const PetscInt *cells = kernel->input.layout->batches[batch].cells;
+  const size_t    size = FrvmsSchemeTraceSize(kernel->input.scheme);
+  Vector         *trace = kernel->traces[0];
 
   for (int face = 0; face < 6; face++) {
     int found = 0;
 
     for (int lane = 0; lane < LANES; lane++) {
-      const PetscInt index = cells[lane] < 0 ? -1 : halo->indices[6 * cells[lane] + face];
+      const PetscInt index = cells[lane] < 0 ? -1 : kernel->input.haloIndices[6 * cells[lane] + face];
 
       if (index < 0) continue;
       if (!found++) FindTrace(kernel, batch, face, trace);
-      for (size_t n = 0; n < size; n++) ((Real *)halo->outgoing)[index * size + n] = trace[n][lane];
+      for (size_t n = 0; n < size; n++) ((Real *)kernel->input.outgoing)[index * size + n] = trace[n][lane];
     }
   }
 }
@@ -167,13 +167,13 @@ static void RotateLane(const PetscReal rotation[3][3], Vector vector[3], int lan
 
 void ReceiveTrace(Kernel *kernel, const FrvmsFaceBatch *faces, Vector trace[])
 {
-  FrvmsOperator op = kernel->op;
-  const int     size = kernel->nodes, fields = kernel->fields, width = 2 * fields + 1, end = size * size * width;
+  const FrvmsKernelInput *input = &kernel->input;
+  const int size = kernel->nodes, fields = kernel->fields, width = 2 * fields + 1, end = size * size * width;
 
   for (int lane = 0; lane < LANES; lane++) {
     const PetscInt       face = faces->faces[lane];
-    const FrvmsNeighbor *neighbor = &op->mesh->neighbors[face / 6][face % 6];
-    const Real          *incoming = (const Real *)op->halo.incoming + (size_t)op->halo.indices[face] * (end + 1);
+    const FrvmsNeighbor *neighbor = &input->mesh->neighbors[face / 6][face % 6];
+    const Real          *incoming = (const Real *)input->incoming + (size_t)input->haloIndices[face] * (end + 1);
 
     for (int b = 0; b < size; b++) {
       for (int a = 0; a < size; a++) {
@@ -182,9 +182,9 @@ void ReceiveTrace(Kernel *kernel, const FrvmsFaceBatch *faces, Vector trace[])
 
         for (int f = 0; f < width; f++) out[f][lane] = in[f];
         for (int part = 0; neighbor->rotation >= 0 && part < 2; part++) {
-          RotateLane(op->mesh->rotations[neighbor->rotation], out + part * fields + MOMENTUM, lane);
+          RotateLane(input->mesh->rotations[neighbor->rotation], out + part * fields + MOMENTUM, lane);
           if (fields > VARIABLES)
-            RotateLane(op->mesh->rotations[neighbor->rotation], out + part * fields + VARIABLES, lane);
+            RotateLane(input->mesh->rotations[neighbor->rotation], out + part * fields + VARIABLES, lane);
         }
       }
     }

@@ -12,7 +12,7 @@ INLINE void Lift(const Kernel *kernel, PetscInt batch, const Projection *project
   const Real   *lift = projection->lift;
   const Vector *faces[6];
 
-  UNROLL (face, 6) faces[face] = Slot(kernel, kernel->op->layout.batches[batch].slots[face]) + offset;
+  UNROLL (face, 6) faces[face] = Slot(kernel, kernel->input.layout->batches[batch].slots[face]) + offset;
   for (int j = 0; j < size; j++) {
     for (int i = 0; i < size; i++) {
       const int along[3] = {i, j, k}, onFace[3] = {j + size * k, i + size * k, i + size * j};
@@ -96,7 +96,7 @@ void KernelUpdate(Kernel *kernel, PetscInt batch)
   if (filter) FinishLargeModes(kernel, batch);
   for (int plane = 0; plane < kernel->nodes; plane++) {
     /* Along a dummy span all planes take the first one's rate, so that round-off cannot part them. */
-    const int   source = kernel->op->mesh->dummySpan ? 0 : plane;
+    const int   source = kernel->input.mesh->dummySpan ? 0 : plane;
     const Strip rate = PlaneOf(&kernel->state, source);
 
     if (source == plane) FinishRate(kernel, batch, plane, rate, filter);
@@ -108,6 +108,6 @@ void KernelUpdate(Kernel *kernel, PetscInt batch)
   }
   if (job->stage && !job->sink && kernel->shocks) KernelLimit(kernel, batch);
   if (job->health && kernel->shocks) KernelInspect(kernel, batch);
-  if (job->rate) FrvmsBatchToState(kernel->op, batch, (const double *)result, job->rate);
+  if (job->rate) FrvmsBatchToState(kernel->input.layout, Cube(kernel->nodes), batch, (const double *)result, job->rate);
   if (job->observer && job->observer->cell) ShowCells(kernel, batch);
 }

@@ -17,7 +17,7 @@ static void LoadState(Kernel *kernel, PetscInt batch)
   const int   area = kernel->nodes * kernel->nodes;
   double      rest[VARIABLES];
 
-  UNROLL (v, VARIABLES) rest[v] = kernel->op->reference[v];
+  UNROLL (v, VARIABLES) rest[v] = kernel->input.reference[v];
   for (int plane = 0; plane < kernel->nodes; plane++) {
     const Strip out = PlaneOf(&kernel->state, plane);
 
@@ -98,7 +98,7 @@ static void WorkRun(Kernel *kernel, Plan *plan, const Run *run)
 
 static Plan MakePlan(Kernel *kernel, PetscInt batch)
 {
-  const FrvmsScheme *scheme = &kernel->op->scheme;
+  const FrvmsScheme *scheme = kernel->input.scheme;
   const int          inviscid = kernel->job->terms & FRVMS_TERM_INVISCID;
   Plan               plan = {.lengthSquared = kernel->lengthSquared[batch]};
 
@@ -124,7 +124,7 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
   Plan               plan;
 
   run.points = (RunPoint *)(kernel->state.run.data - VECTORS(Diffusion));
-  UNROLL (face, 6) run.jumps[face] = Slot(kernel, kernel->op->layout.batches[batch].slots[face]) + kernel->slot.jump;
+  UNROLL (face, 6) run.jumps[face] = Slot(kernel, kernel->input.layout->batches[batch].slots[face]) + kernel->slot.jump;
   LoadState(kernel, batch);
   if (splitsFields) LoadLargeScales(kernel, batch);
   plan = MakePlan(kernel, batch);
@@ -145,5 +145,6 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
   if (plan.rough) BlendSubcells(kernel, batch);
   if (plan.fix) RestoreConservation(kernel, batch, plan.outflow);
   plan.largestEddy = Select(run.cell->active > 0, plan.largestEddy * run.cell->diffusion, Splat(0));
-  kernel->op->eddyDiffusion = PetscMax(kernel->op->eddyDiffusion, LargestLane(plan.largestEddy));
+  kernel->input.findings->eddyDiffusion =
+      PetscMax(kernel->input.findings->eddyDiffusion, LargestLane(plan.largestEddy));
 }

@@ -16,7 +16,7 @@ typedef struct {
 /* Idle lanes repeat the first. */
 INLINE Sample SampleAt(const Kernel *kernel, const FrvmsFaceBatch *faces, size_t node)
 {
-  const FrvmsWallModel *model = kernel->op->wallModel;
+  const FrvmsWallModel *model = *kernel->input.wallModel;
   Vector                q[VARIABLES];
   Sample                sample;
 
@@ -58,7 +58,7 @@ INLINE WallFlux ApplyLaw(const Kernel *kernel, const Sample *sample, const State
   const Vector reynolds = pressure * Root(squared) * sample->height / (temperature * viscosity);
 
   for (int lane = 0; lane < LANES; lane++) {
-    const FrvmsWallFactors factors = FrvmsWallLawAt(&kernel->op->wallModel->law, reynolds[lane]);
+    const FrvmsWallFactors factors = FrvmsWallLawAt(&(*kernel->input.wallModel)->law, reynolds[lane]);
 
     friction[lane] = (Real)factors.friction;
     conduction[lane] = (Real)factors.conduction;
@@ -76,15 +76,15 @@ INLINE WallFlux ApplyLaw(const Kernel *kernel, const Sample *sample, const State
 
 const WallFlux *FindWallFluxes(const Kernel *kernel, const FrvmsFaceBatch *faces, Strip wall)
 {
-  FrvmsOperator         op = kernel->op;
-  const int             nodes = kernel->nodes, count = kernel->points * kernel->points, width = VECTORS(WallFlux);
-  const int             isothermal = op->boundaries[faces->kind].kind == FRVMS_BOUNDARY_WALL;
-  const size_t          first = (size_t)faces->boundaryIndex * nodes * nodes;
-  const BoundaryMetric *metrics = (const BoundaryMetric *)op->geometry.boundaries + first;
-  const FaceMetric     *pointMetrics =
-      (const FaceMetric *)op->geometry.faces + (faces - op->layout.faceBatches) * (kernel->curved ? count : 1);
-  const Real recovery = (Real)cbrt(op->gas.prandtl); /* near enough for the gas's properties */
-  WallFlux  *points = op->wallModel->work, *half = points + count;
+  const FrvmsKernelInput *input = &kernel->input;
+  const int               nodes = kernel->nodes, count = kernel->points * kernel->points, width = VECTORS(WallFlux);
+  const int               isothermal = input->boundaries[faces->kind].kind == FRVMS_BOUNDARY_WALL;
+  const size_t            first = (size_t)faces->boundaryIndex * nodes * nodes;
+  const BoundaryMetric   *metrics = (const BoundaryMetric *)input->geometry->boundaries + first;
+  const FaceMetric       *pointMetrics =
+      (const FaceMetric *)input->geometry->faces + (faces - input->layout->faceBatches) * (kernel->curved ? count : 1);
+  const Real recovery = (Real)cbrt(input->gas->prandtl); /* near enough for the gas's properties */
+  WallFlux  *points = (*input->wallModel)->work, *half = points + count;
   WallFlux  *nodal = kernel->solution.identity ? points : half + count;
 
   for (int n = 0; n < nodes * nodes; n++) {

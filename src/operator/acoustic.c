@@ -1,6 +1,7 @@
 /* The life cycle of the sub-steps, and the order of their passes. */
 #include "operator/acoustic_private.h"
 #include "operator/mapping.h"
+#include "operator/private.h"
 
 static PetscLogEvent event;
 
@@ -74,6 +75,7 @@ PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *result)
   acoustics->op = op;
   acoustics->size = (int)op->scheme.degree + 1;
   acoustics->fieldStride = (int)op->nodesPerCell | 1; /* odd, so that fields do not collide in the cache */
+  acoustics->main = op->kernel;
   acoustics->directions = op->mesh->dummySpan ? 2 : 3;
   acoustics->planes = op->mesh->dummySpan ? 1 : acoustics->size;
   acoustics->faceType = MPI_DATATYPE_NULL;

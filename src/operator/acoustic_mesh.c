@@ -2,6 +2,7 @@
 #include "base/vector3.h"
 #include "operator/acoustic_private.h"
 #include "operator/mapping.h"
+#include "operator/private.h"
 
 typedef struct {
   FrvmsAcoustics acoustics;

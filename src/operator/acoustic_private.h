@@ -15,7 +15,7 @@
    periodic faces change neither scalar. */
 #pragma once
 #include "operator/acoustic.h"
-#include "operator/private.h"
+#include "operator/kernels.h"
 
 /* The fields of a cell are the changes of m = rho u at a fixed density, of p, and of rho - p / c^2, which L leaves
    alone. In d the off-centred pressure takes the place of the last. Between stages `offset` holds changes of the
@@ -44,9 +44,10 @@ typedef struct {
 
 /* The arrays without a type are in the kernels' precision, with the lanes innermost. */
 struct _n_FrvmsAcoustics {
-  FrvmsOperator      op;
-  FrvmsAcousticFacts facts;
-  int                size, fieldStride;  /* the nodes along a line; from one field of a batch to the next */
+  FrvmsOperator        op;   /* for the driver */
+  const struct Kernel *main; /* for the kernels */
+  FrvmsAcousticFacts   facts;
+  int                  size, fieldStride; /* the nodes along a line; from one field of a batch to the next */
   int                directions, planes; /* 3 and size; along a dummy span 2 and 1, as the first plane stands for all */
   void              *change, *forcing, *offset;    /* [batch][field][node]: d, R(Q), and Q less the first state */
   void              *pressures, *momenta;          /* [batch][face][node] */
@@ -58,7 +59,7 @@ struct _n_FrvmsAcoustics {
   FrvmsSoundLink    *links;                        /* those of a face start at linkStarts[6 batch + face] */
   PetscInt          *linkStarts, firstRemoteBatch; /* no batch before it has a remote face */
   PetscReal         *diffusions;                   /* [batch][lane]: the cells' own, before they were fitted */
-  PetscReal largestDiffusion; /* of those, on the whole mesh */
+  PetscReal          largestDiffusion;             /* of those, on the whole mesh */
   MPI_Datatype       faceType;
   void              *outgoing, *incoming; /* [remote face][node], without lanes */
   FrvmsAcousticStage stage;

@@ -24,7 +24,7 @@ PetscErrorCode FrvmsOperatorObserve(FrvmsOperator op, PetscReal time, Vec state,
 
 static PetscReal EddyRate(FrvmsOperator op)
 {
-  return PetscMax(4.0 / 3, op->gas.gamma / op->scheme.eddyPrandtl) * op->eddyDiffusion;
+  return PetscMax(4.0 / 3, op->gas.gamma / op->scheme.eddyPrandtl) * op->findings.eddyDiffusion;
 }
 
 PetscErrorCode FrvmsOperatorReserveStages(FrvmsOperator op, PetscBool estimate)
@@ -48,14 +48,14 @@ PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, con
   PetscCall(FrvmsOperatorEvaluate(
       op, (FrvmsJob){.time = stage->time, .terms = FRVMS_ALL_TERMS, .stage = stage, .model = model, .health = health}));
   if (health) health->eddyRate = EddyRate(op);
-  if (health) health->shockRate = op->shockRate;
+  if (health) health->shockRate = op->findings.shockRate;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsOperatorInspect(FrvmsOperator op, const FrvmsRateModel *model, FrvmsHealth *health)
 {
   PetscFunctionBeginUser;
-  *health = (FrvmsHealth){.eddyRate = EddyRate(op), .shockRate = op->shockRate};
+  *health = (FrvmsHealth){.eddyRate = EddyRate(op), .shockRate = op->findings.shockRate};
   op->job = (FrvmsJob){.model = model, .health = health};
   PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_UPDATE, op->scheme.kernels->inspect, 0, op->layout.batchCount));
   PetscFunctionReturn(PETSC_SUCCESS);

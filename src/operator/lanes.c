@@ -32,10 +32,11 @@ void FrvmsInterleave(FrvmsOperator op, void *array, size_t index, int lane, size
 }
 
 /* Both transpositions go in blocks, so that each cache line is fetched once for all lanes. */
-void FrvmsBatchToState(FrvmsOperator op, PetscInt batch, const double values[], PetscReal state[])
+void FrvmsBatchToState(const FrvmsLayout *layout, PetscInt nodesPerCell, PetscInt batch, const double values[],
+                       PetscReal state[])
 {
-  const size_t    size = (size_t)FRVMS_VARIABLES * op->nodesPerCell, lanes = op->layout.lanes;
-  const PetscInt *cells = op->layout.batches[batch].cells;
+  const size_t    size = (size_t)FRVMS_VARIABLES * nodesPerCell, lanes = layout->lanes;
+  const PetscInt *cells = layout->batches[batch].cells;
 
   for (size_t start = 0; start < size; start += BLOCK) {
     const size_t end = PetscMin(start + BLOCK, size);
@@ -103,7 +104,7 @@ PetscErrorCode FrvmsOperatorStore(FrvmsOperator op, Vec state)
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayWrite(state, &values));
   for (PetscInt batch = 0; batch < op->layout.batchCount; batch++)
-    FrvmsBatchToState(op, batch, BatchOfU(op, batch), values);
+    FrvmsBatchToState(&op->layout, op->nodesPerCell, batch, BatchOfU(op, batch), values);
   PetscCall(VecRestoreArrayWrite(state, &values));
   PetscCall(Identify(state, &op->loadedId, &op->loadedState));
   PetscFunctionReturn(PETSC_SUCCESS);

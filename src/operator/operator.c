@@ -30,6 +30,28 @@ static PetscErrorCode DescribeState(FrvmsOperator op)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode CreateKernel(FrvmsOperator op)
+{
+  const FrvmsKernelInput input = {.mesh = op->mesh,
+                                  .scheme = &op->scheme,
+                                  .gas = &op->gas,
+                                  .element = &op->facts.element,
+                                  .layout = &op->layout,
+                                  .geometry = &op->geometry,
+                                  .boundaries = op->boundaries,
+                                  .sources = &op->sources,
+                                  .job = &op->job,
+                                  .reference = op->reference,
+                                  .wallModel = &op->wallModel,
+                                  .haloIndices = op->halo.indices,
+                                  .incoming = op->halo.incoming,
+                                  .outgoing = op->halo.outgoing,
+                                  .registers = op->registers,
+                                  .findings = &op->findings};
+
+  return op->scheme.kernels->create(&input, &op->kernel);
+}
+
 PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *scheme, const FrvmsGas *gas,
                                    FrvmsOperator *result)
 {
@@ -51,13 +73,13 @@ PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *sch
   PetscCall(FrvmsEvaluationRegisterEvents());
   PetscCall(DescribeState(op));
   PetscCall(PetscCalloc1(mesh->boundaryCount, &op->boundaries));
-  if (scheme->shockCapturing) PetscCall(PetscCalloc1(mesh->cellCount, &op->shockWeights));
+  if (scheme->shockCapturing) PetscCall(PetscCalloc1(mesh->cellCount, &op->findings.shockWeights));
   PetscCall(FrvmsLayoutCreate(mesh, lanes, &op->layout));
   PetscCall(FrvmsGeometryCreate(op));
   PetscCall(FrvmsHaloCreate(op));
   PetscCall(FrvmsAllocate(sizeof(double) * op->layout.batchCount * op->nodesPerCell * FRVMS_VARIABLES * lanes,
                           &op->registers[0]));
-  PetscCall(scheme->kernels->create(op));
+  PetscCall(CreateKernel(op));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -69,16 +91,16 @@ PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
   if (!op) PetscFunctionReturn(PETSC_SUCCESS);
   if (op->kernel) op->scheme.kernels->destroy(op->kernel);
   for (int n = 0; n < 3; n++) free(op->registers[n]);
-  free(op->sponge);
-  free(op->steadySource);
+  free(op->sources.sponge);
+  free(op->sources.steady);
   PetscCall(FrvmsWallModelDestroy(op));
   PetscCall(FrvmsHaloDestroy(&op->halo));
   PetscCall(FrvmsGeometryDestroy(&op->geometry));
   PetscCall(FrvmsLayoutDestroy(&op->layout));
   PetscCall(PetscFree(op->boundaries));
-  PetscCall(PetscFree(op->sources));
-  PetscCall(PetscFree(op->shockWeights));
-  PetscCall(PetscFree(op->positions));
+  PetscCall(PetscFree(op->sources.terms));
+  PetscCall(PetscFree(op->findings.shockWeights));
+  PetscCall(PetscFree(op->sources.positions));
   PetscCall(PetscFree(*pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -122,19 +144,19 @@ PetscErrorCode FrvmsOperatorSetBoundary(FrvmsOperator op, PetscInt boundary, con
 PetscErrorCode FrvmsOperatorAddSource(FrvmsOperator op, FrvmsSourceFunction source, void *context)
 {
   PetscFunctionBeginUser;
-  if (op->sourceCount == 0) {
-    PetscCall(PetscMalloc1(3 * op->mesh->cellCount * op->nodesPerCell, &op->positions));
+  if (op->sources.count == 0) {
+    PetscCall(PetscMalloc1(3 * op->mesh->cellCount * op->nodesPerCell, &op->sources.positions));
     for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++)
-      PetscCall(FrvmsOperatorGetCellNodes(op, cell, &op->positions[3 * cell * op->nodesPerCell], NULL));
+      PetscCall(FrvmsOperatorGetCellNodes(op, cell, &op->sources.positions[3 * cell * op->nodesPerCell], NULL));
   }
-  PetscCall(PetscRealloc((op->sourceCount + 1) * sizeof(FrvmsSourceTerm), &op->sources));
-  op->sources[op->sourceCount++] = (FrvmsSourceTerm){source, context};
+  PetscCall(PetscRealloc((op->sources.count + 1) * sizeof(FrvmsSourceTerm), &op->sources.terms));
+  op->sources.terms[op->sources.count++] = (FrvmsSourceTerm){source, context};
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsOperatorSetBodyForce(FrvmsOperator op, const PetscReal force[3])
 {
-  return PetscArraycpy(op->force, force, 3);
+  return PetscArraycpy(op->sources.force, force, 3);
 }
 
 /* An array of `fields` vectors at each node, in place of the old one. */
@@ -157,9 +179,9 @@ static void SetNodeFields(FrvmsOperator op, void *array, size_t node, size_t fie
 PetscErrorCode FrvmsOperatorSetSteadySource(FrvmsOperator op, const PetscReal values[])
 {
   PetscFunctionBeginUser;
-  PetscCall(AllocateNodeFields(op, FRVMS_SOURCE_FIELDS, &op->steadySource));
+  PetscCall(AllocateNodeFields(op, FRVMS_SOURCE_FIELDS, &op->sources.steady));
   for (size_t node = 0; node < (size_t)op->mesh->cellCount * op->nodesPerCell; node++)
-    SetNodeFields(op, op->steadySource, node, FRVMS_SOURCE_FIELDS, values + FRVMS_SOURCE_FIELDS * node);
+    SetNodeFields(op, op->sources.steady, node, FRVMS_SOURCE_FIELDS, values + FRVMS_SOURCE_FIELDS * node);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -169,13 +191,13 @@ PetscErrorCode FrvmsOperatorSetSponge(FrvmsOperator op, const PetscReal strength
   const PetscScalar *values;
 
   PetscFunctionBeginUser;
-  PetscCall(AllocateNodeFields(op, FRVMS_SPONGE_FIELDS, &op->sponge));
+  PetscCall(AllocateNodeFields(op, FRVMS_SPONGE_FIELDS, &op->sources.sponge));
   PetscCall(VecGetArrayRead(target, &values));
   for (size_t node = 0; node < op->mesh->cellCount * nodes; node++) {
     PetscReal fields[FRVMS_SPONGE_FIELDS] = {strength[node]};
 
     for (int v = 0; v < FRVMS_VARIABLES; v++) fields[1 + v] = values[FRVMS_VARIABLES * node + v] - op->reference[v];
-    SetNodeFields(op, op->sponge, node, FRVMS_SPONGE_FIELDS, fields);
+    SetNodeFields(op, op->sources.sponge, node, FRVMS_SPONGE_FIELDS, fields);
   }
   PetscCall(VecRestoreArrayRead(target, &values));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -88,7 +88,7 @@ PetscErrorCode FrvmsOperatorEvaluate(FrvmsOperator op, FrvmsJob job)
   PetscFunctionBeginUser;
   if (op->scheme.smallModes == 0) job.terms &= ~FRVMS_TERM_MODEL;
   op->job = job;
-  op->eddyDiffusion = 0;
+  op->findings.eddyDiffusion = 0;
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(phases); n++) PetscCall(phases[n](op));
   PetscCall(PetscLogFlops(op->facts.flopsPerNode * op->nodesPerCell * op->mesh->cellCount));
   op->facts.evaluations++;

@@ -37,7 +37,7 @@ PetscErrorCode FrvmsShockCapturingSetFromOptions(MPI_Comm comm, FrvmsScheme *sch
 
 PetscReal FrvmsOperatorGetShockWeight(FrvmsOperator op, PetscInt cell)
 {
-  return op->shockWeights ? op->shockWeights[cell] : 0;
+  return op->findings.shockWeights ? op->findings.shockWeights[cell] : 0;
 }
 
 PetscErrorCode FrvmsOperatorKeepPositive(FrvmsOperator op, Vec state)
@@ -56,10 +56,11 @@ PetscErrorCode FrvmsShockCapturingBegin(FrvmsOperator op)
 
   PetscFunctionBeginUser;
   if (!op->scheme.shockCapturing) PetscFunctionReturn(PETSC_SUCCESS);
-  if (!job->stage || job->stage->first) op->shockRate = 0;
-  if (job->observer) PetscCall(PetscArrayzero(op->shockWeights, op->mesh->cellCount));
+  if (!job->stage || job->stage->first) op->findings.shockRate = 0;
+  if (job->observer) PetscCall(PetscArrayzero(op->findings.shockWeights, op->mesh->cellCount));
   /* PETSc's own types form their stages without the limiter. It changes only the operator's copy of them. */
-  if (!job->stage && !job->observer && job->terms == FRVMS_ALL_TERMS)
-    for (PetscInt batch = 0; batch < op->layout.batchCount; batch++) op->scheme.kernels->limit(op->kernel, batch);
+  if (job->stage || job->observer || job->terms != FRVMS_ALL_TERMS) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt batch = 0; batch < op->layout.batchCount; batch++) op->scheme.kernels->limit(op->kernel, batch);
+  op->loadedId = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

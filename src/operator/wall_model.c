@@ -1,5 +1,6 @@
 /* The wall model's life cycle, and the traffic of its samples. */
 #include "operator/wall_model.h"
+#include "operator/private.h"
 #include "operator/wall_model_private.h"
 
 static PetscErrorCode ConnectSamplers(FrvmsOperator op, PetscInt siteCount)

@@ -1,6 +1,7 @@
 /* Finds each wall node's sample by walking up its line of nodes, from face to opposite face. A sample is then a sum
    over one line of one cell, and no search for points is needed. Heights count along the wall's normal. */
 #include "base/vector3.h"
+#include "operator/private.h"
 #include "operator/wall_model_private.h"
 #include <frvms/options.h>
 

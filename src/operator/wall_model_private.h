@@ -3,7 +3,7 @@
    Each node of a boundary face has a site, numbered [boundary batch][node][lane]. Its sample lies on the line of nodes
    that leaves the wall there, which may run through several cells and ranks. */
 #pragma once
-#include "operator/private.h"
+#include "operator/kernels.h"
 #include "physics/wall_law.h"
 
 /* A sample that this rank takes: a weighted sum over `count` nodes of a line in the register u. */

@@ -3,11 +3,11 @@
 #include "kernel/acoustic/acoustic.h"
 
 /* The place of a lane's face in the halo, or -1. */
-INLINE PetscInt RemoteIndex(FrvmsOperator op, PetscInt batch, int lane, int face)
+INLINE PetscInt RemoteIndex(const FrvmsKernelInput *input, PetscInt batch, int lane, int face)
 {
-  const PetscInt cell = op->layout.batches[batch].cells[lane];
+  const PetscInt cell = input->layout->batches[batch].cells[lane];
 
-  return cell < 0 ? -1 : op->halo.indices[6 * cell + face];
+  return cell < 0 ? -1 : input->haloIndices[6 * cell + face];
 }
 
 static void Send(FrvmsAcoustics acoustics, PetscInt batch, int face, const Vector values[])
@@ -15,7 +15,7 @@ static void Send(FrvmsAcoustics acoustics, PetscInt batch, int face, const Vecto
   const int area = FaceNodeCount(acoustics);
 
   for (int lane = 0; batch >= acoustics->firstRemoteBatch && lane < LANES; lane++) {
-    const PetscInt index = RemoteIndex(acoustics->op, batch, lane, face);
+    const PetscInt index = RemoteIndex(&acoustics->main->input, batch, lane, face);
 
     for (int n = 0; index >= 0 && n < area; n++)
       ((Real *)acoustics->outgoing)[(size_t)index * area + n] = values[n][lane];
@@ -24,17 +24,17 @@ static void Send(FrvmsAcoustics acoustics, PetscInt batch, int face, const Vecto
 
 static void Receive(FrvmsAcoustics acoustics, PetscInt batch, int face, Vector across[])
 {
-  FrvmsOperator op = acoustics->op;
-  const int     area = FaceNodeCount(acoustics);
+  const FrvmsKernelInput *input = &acoustics->main->input;
+  const int               area = FaceNodeCount(acoustics);
 
   for (int lane = 0; lane < LANES; lane++) {
-    const PetscInt index = RemoteIndex(op, batch, lane, face);
+    const PetscInt index = RemoteIndex(input, batch, lane, face);
 
     if (index < 0) continue;
     const Real *in = (const Real *)acoustics->incoming + (size_t)index * area;
     const int  *order =
         acoustics->orders +
-        op->mesh->neighbors[op->layout.batches[batch].cells[lane]][face].orientation * PetscSqr(acoustics->size);
+        input->mesh->neighbors[input->layout->batches[batch].cells[lane]][face].orientation * PetscSqr(acoustics->size);
 
     for (int n = 0; n < area; n++) ((Real *)across)[n * LANES + lane] = in[order[n]];
   }

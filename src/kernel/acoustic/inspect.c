@@ -25,13 +25,14 @@ INLINE Vector AdvectionRate(FrvmsAcoustics acoustics, const Vector metrics[], in
 
 void InspectFlow(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  const Kernel     *kernel = acoustics->op->kernel;
+  const Kernel     *kernel = acoustics->main;
   const CellMetric *cell = CellMetricOf(kernel, batch);
   const Gas         gas = kernel->gas;
   const int         count = Cube(acoustics->size);
-  const Vector     *metrics = SoundMetricsOf(acoustics, batch), *scale = cell->scale, *sponge = acoustics->op->sponge;
-  const Wide       *values = Register(kernel, 0, batch);
-  FrvmsFlowRates   *rates = acoustics->rates;
+  const Vector     *metrics = SoundMetricsOf(acoustics, batch), *scale = cell->scale,
+               *sponge = acoustics->main->input.sources->sponge;
+  const Wide     *values = Register(kernel, 0, batch);
+  FrvmsFlowRates *rates = acoustics->rates;
   /* A gas at rest may be set in motion within a step, so allow for half the reference speed along the middle side. */
   Vector advection = HALF * Larger(Smaller(scale[0], scale[1]), Smaller(Larger(scale[0], scale[1]), scale[2]));
   Vector kinetic = Splat(0), hottest = Splat(0), coldest = Splat(REAL_LARGEST), strength = Splat(0);

@@ -9,7 +9,7 @@ static PetscErrorCode Create(FrvmsAcoustics acoustics)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsAllocate(sizeof(SoundKernel) + sizeof(Vector) * (Cube(size) + 6 * size * size), &acoustics->kernel));
-  SetSweeps(&acoustics->op->facts.element, acoustics->kernel);
+  SetSweeps(acoustics->main->input.element, acoustics->kernel);
   for (int face = 0; face < 6; face++)
     for (int n = 0; n < size * size; n++)
       acoustics->kernel->faceNodes[face][n] = FrvmsFacePoint(face, size, n % size, n / size);
@@ -24,7 +24,7 @@ typedef struct {
 
 INLINE Frame FrameAtRest(FrvmsAcoustics acoustics)
 {
-  return (Frame){.gammaLessOne = (Real)(acoustics->op->gas.gamma - 1),
+  return (Frame){.gammaLessOne = (Real)(acoustics->main->input.gas->gamma - 1),
                  .inverseSoundSquared = (Real)(1 / acoustics->stage.soundSquared)};
 }
 
@@ -61,8 +61,8 @@ static void Begin(void *context, PetscInt batch, int plane, const void *rates, i
   const int      first = acoustics->stage.first, last = acoustics->stage.last;
   const Real     half = HALF / (Real)acoustics->stage.subSteps;
   const Frame    rest = FrameAtRest(acoustics);
-  const Mask     active = CellMetricOf(acoustics->op->kernel, batch)->active > 0;
-  const Wide    *state = Register(acoustics->op->kernel, 0, batch) + plane * area * VARIABLES;
+  const Mask     active = CellMetricOf(acoustics->main, batch)->active > 0;
+  const Wide    *state = Register(acoustics->main, 0, batch) + plane * area * VARIABLES;
   const Vector  *rate = rates;
   Vector        *offset = FieldsOf(acoustics, acoustics->offset, batch) + plane * area;
   Vector        *forcing = FieldsOf(acoustics, acoustics->forcing, batch) + plane * area;
@@ -90,13 +90,14 @@ static void Begin(void *context, PetscInt batch, int plane, const void *rates, i
 /* Makes the gas at rest the step's first state. */
 static void StartAtRest(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  const Mask  active = CellMetricOf(acoustics->op->kernel, batch)->active > 0;
-  const Wide *state = Register(acoustics->op->kernel, 0, batch);
+  const Mask  active = CellMetricOf(acoustics->main, batch)->active > 0;
+  const Wide *state = Register(acoustics->main, 0, batch);
   Vector     *offset = FieldsOf(acoustics, acoustics->offset, batch);
 
   for (int n = 0; n < Cube(acoustics->size); n++, state += VARIABLES)
     UNROLL (v, VARIABLES)
-      offset[v * acoustics->fieldStride + n] = Select(active, Narrow(&state[v], acoustics->op->reference[v]), Splat(0));
+      offset[v * acoustics->fieldStride + n] =
+          Select(active, Narrow(&state[v], acoustics->main->input.reference[v]), Splat(0));
 }
 
 INLINE Vector *FaceFluxes(FrvmsAcoustics acoustics)
@@ -179,7 +180,7 @@ static void Close(FrvmsAcoustics acoustics, PetscInt batch)
   const Vector            *change = FieldsOf(acoustics, acoustics->change, batch);
   const Vector            *forcing = FieldsOf(acoustics, acoustics->forcing, batch);
   Vector                  *offset = FieldsOf(acoustics, acoustics->offset, batch);
-  Wide                    *state = Register(acoustics->op->kernel, 0, batch);
+  Wide                    *state = Register(acoustics->main, 0, batch);
 
   for (int n = 0; n < count; n++) {
     const Frame frame = Moving(rest, state + n * VARIABLES);

@@ -7,7 +7,7 @@ static Vector ScaleAcross(const Kernel *kernel, const FrvmsFaceBatch *faces)
   Vector scale;
 
   for (int lane = 0; lane < LANES; lane++) {
-    const PetscInt face = faces->faces[lane], place = kernel->op->layout.places[face / 6];
+    const PetscInt face = faces->faces[lane], place = kernel->input.layout->places[face / 6];
 
     scale[lane] = CellMetricOf(kernel, place / LANES)->scale[face % 6 / 2][place % LANES];
   }

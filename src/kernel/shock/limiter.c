@@ -35,17 +35,17 @@ static double SpareEnergy(const double q[VARIABLES], double rest)
 
 static void FindMean(const Kernel *kernel, PetscInt batch, int lane, double mean[VARIABLES])
 {
-  FrvmsOperator    op = kernel->op;
-  const PetscReal *w = op->facts.element.nodeWeights;
-  const Wide      *state = Register(kernel, 0, batch);
-  const int        size = kernel->nodes;
-  const size_t     first = (size_t)op->layout.batches[batch].cells[lane] * Cube(size);
-  double           volume = 0;
+  const FrvmsKernelInput *input = &kernel->input;
+  const PetscReal        *w = input->element->nodeWeights;
+  const Wide             *state = Register(kernel, 0, batch);
+  const int               size = kernel->nodes;
+  const size_t            first = (size_t)input->layout->batches[batch].cells[lane] * Cube(size);
+  double                  volume = 0;
 
   UNROLL (v, VARIABLES) mean[v] = 0;
   for (int n = 0; n < Cube(size); n++) {
     const double weight = w[n % size] * w[n / size % size] * w[n / size / size] *
-                          (kernel->curved ? op->geometry.jacobians[first + n] : 1);
+                          (kernel->curved ? input->geometry->jacobians[first + n] : 1);
 
     volume += weight;
     UNROLL (v, VARIABLES) mean[v] += weight * state[n * VARIABLES + v].lanes[lane];
@@ -62,7 +62,7 @@ static double Reach(double atMean, double lowest)
 static void LimitCell(const Kernel *kernel, PetscInt batch, int lane)
 {
   const int    count = Cube(kernel->nodes);
-  const double rest = kernel->op->reference[ENERGY];
+  const double rest = kernel->input.reference[ENERGY];
   Wide        *state = Register(kernel, 0, batch);
   double       mean[VARIABLES], q[VARIABLES], lightest = DBL_MAX, coldest = DBL_MAX;
 
@@ -81,7 +81,6 @@ static void LimitCell(const Kernel *kernel, PetscInt batch, int lane)
   if (share == 1) return;
   for (int n = 0; n < count; n++, state += VARIABLES)
     UNROLL (v, VARIABLES) state[v].lanes[lane] = mean[v] + share * (state[v].lanes[lane] - mean[v]);
-  kernel->op->loadedId = 0;
 }
 
 void KernelLimit(Kernel *kernel, PetscInt batch)
@@ -89,5 +88,5 @@ void KernelLimit(Kernel *kernel, PetscInt batch)
   const Mask suspects = FindSuspects(kernel, batch);
 
   for (int lane = 0; lane < LANES; lane++)
-    if (suspects[lane] && kernel->op->layout.batches[batch].cells[lane] >= 0) LimitCell(kernel, batch, lane);
+    if (suspects[lane] && kernel->input.layout->batches[batch].cells[lane] >= 0) LimitCell(kernel, batch, lane);
 }

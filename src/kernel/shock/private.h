@@ -39,5 +39,5 @@ INLINE void RaiseShockRate(const Kernel *kernel, Vector rate)
 {
   const double added = 0.8 * kernel->shocks->inverseWeights[0] * LargestLane(rate);
 
-  kernel->op->shockRate = fmax(kernel->op->shockRate, added);
+  kernel->input.findings->shockRate = fmax(kernel->input.findings->shockRate, added);
 }

@@ -57,10 +57,10 @@ static void SetSubcells(const FrvmsElement *element, Shocks *shocks)
 PetscErrorCode ShocksCreate(Kernel *kernel)
 {
   PetscFunctionBeginUser;
-  if (!kernel->op->scheme.shockCapturing) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!kernel->input.scheme->shockCapturing) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsAllocate(sizeof(Shocks) + Cube(kernel->nodes) * sizeof(Motion), &kernel->shocks));
-  SetModes(&kernel->op->facts.element, kernel->shocks);
-  SetSubcells(&kernel->op->facts.element, kernel->shocks);
+  SetModes(kernel->input.element, kernel->shocks);
+  SetSubcells(kernel->input.element, kernel->shocks);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -146,11 +146,11 @@ static Vector BlendDirection(const Kernel *kernel, PetscInt batch, int d, Vector
 
 void BlendSubcells(Kernel *kernel, PetscInt batch)
 {
-  const PetscInt *cells = kernel->op->layout.batches[batch].cells;
+  const PetscInt *cells = kernel->input.layout->batches[batch].cells;
   Vector          weight = Splat(0), rate = Splat(0);
 
   for (int d = 0; d < 3; d++) weight = Larger(weight, BlendDirection(kernel, batch, d, &rate));
   RaiseShockRate(kernel, rate);
   for (int lane = 0; kernel->job->observer && lane < LANES; lane++)
-    if (cells[lane] >= 0) kernel->op->shockWeights[cells[lane]] = weight[lane];
+    if (cells[lane] >= 0) kernel->input.findings->shockWeights[cells[lane]] = weight[lane];
 }

@@ -1,0 +1,117 @@
+/* All that passes between the operator and its kernels. They see the operator through an FrvmsKernelInput only. */
+#pragma once
+#include "operator/layout.h"
+#include "operator/operator.h"
+
+/* The arrays of metrics.h, with the lanes innermost and in the kernels' precision. */
+typedef struct {
+  PetscBool  curved;
+  void      *cells;          /* [batch] */
+  void      *points, *nodes; /* [batch][point or node] */
+  void      *traces;         /* [batch][face][node] */
+  void      *faces;          /* [face batch][point], or [face batch] */
+  void      *boundaries;     /* [boundary batch][node] */
+  PetscReal *boundaryNodes;  /* [boundary batch][lane][node][3] */
+  PetscReal *boundaryPoints; /* [boundary batch][lane][point][3] */
+  PetscReal *jacobians;      /* [cell][node], or [cell] */
+} FrvmsGeometry;
+
+/* One evaluation: what to compute, and where the result goes. */
+typedef struct {
+  PetscReal             time;
+  int                   terms;
+  PetscReal            *rate;
+  const FrvmsObserver  *observer;
+  const FrvmsStage     *stage;
+  const FrvmsRateModel *model;
+  FrvmsHealth          *health;
+  /* If set, it takes each plane of the rate in place of the stage's update: rate[node * step + variable], vectors. */
+  void (*sink)(void *context, PetscInt batch, int plane, const void *rate, int step);
+  void *sinkContext;
+} FrvmsJob;
+
+typedef struct {
+  FrvmsSourceFunction add;
+  void               *context;
+} FrvmsSourceTerm;
+
+enum { FRVMS_SPONGE_FIELDS = 1 + FRVMS_VARIABLES }; /* the strength, and the target less the reference state */
+
+typedef struct {
+  FrvmsSourceTerm *terms;
+  PetscInt         count;
+  PetscReal       *positions; /* [cell][node][3], where there are terms */
+  PetscReal        force[3];
+  void            *sponge; /* [batch][node][FRVMS_SPONGE_FIELDS], or NULL */
+  void            *steady; /* [batch][node][FRVMS_SOURCE_FIELDS], or NULL */
+} FrvmsSources;
+
+/* What an evaluation finds on its way. */
+typedef struct {
+  PetscReal  eddyDiffusion; /* the largest nu_t sum|grad xi_d|^2 */
+  PetscReal  shockRate;     /* see FrvmsHealth */
+  PetscReal *shockWeights;  /* [cell], or NULL without shock capturing */
+} FrvmsFindings;
+
+/* Kernels change only the registers, the outgoing traces, the findings and what the job names. */
+typedef struct {
+  const FrvmsMesh              *mesh;
+  const FrvmsScheme            *scheme;
+  const FrvmsGas               *gas;
+  const FrvmsElement           *element;
+  const FrvmsLayout            *layout;
+  const FrvmsGeometry          *geometry;
+  const FrvmsBoundary          *boundaries;
+  const FrvmsSources           *sources;
+  const FrvmsJob               *job;
+  const PetscReal              *reference; /* the gas at rest */
+  struct FrvmsWallModel *const *wallModel;
+  const PetscInt               *haloIndices; /* [6 cell + face]: a remote face's place in the next two, or -1 */
+  const void                   *incoming;
+  void                         *outgoing;
+  double *const                *registers;
+  FrvmsFindings                *findings;
+} FrvmsKernelInput;
+
+struct Kernel;
+typedef void FrvmsKernelFunction(struct Kernel *kernel, PetscInt batch);
+
+/* What src/kernel offers, once for each instruction set and precision. */
+typedef struct FrvmsKernels {
+  int lanes, realSize;
+  PetscErrorCode (*create)(const FrvmsKernelInput *input, struct Kernel **kernel);
+  void (*destroy)(struct Kernel *kernel);
+  void (*prepare)(struct Kernel *kernel, PetscInt batch); /* what the model needs before any face */
+  void (*send)(struct Kernel *kernel, PetscInt batch);    /* its remote faces' traces, into the halo */
+  void (*face)(struct Kernel *kernel, PetscInt faceBatch);
+  void (*volume)(struct Kernel *kernel, PetscInt batch);
+  void (*update)(struct Kernel *kernel, PetscInt batch); /* must follow `volume` at once */
+  void (*inspect)(struct Kernel *kernel, PetscInt batch);
+  const struct FrvmsAcousticKernels *acoustic;
+  void (*limit)(struct Kernel *kernel, PetscInt batch); /* makes u positive, under shock capturing */
+} FrvmsKernels;
+
+/* Whether the model needs the large scales of velocity and temperature, as four more fields. */
+static inline PetscBool FrvmsSchemeSplitsFields(const FrvmsScheme *scheme)
+{
+  return (PetscBool)(scheme->closure != FRVMS_ALL_ALL && scheme->smallModes > 0 &&
+                     scheme->smallModes <= scheme->degree);
+}
+
+static inline int FrvmsSchemeFieldCount(const FrvmsScheme *scheme)
+{
+  return FRVMS_VARIABLES + (FrvmsSchemeSplitsFields(scheme) ? 4 : 0);
+}
+
+/* A trace holds, at each node of a face, the fields, their outward normal derivatives and the penalty; and at its end
+   the cell's squared mixing length. */
+static inline int FrvmsSchemeTraceSize(const FrvmsScheme *scheme)
+{
+  return (int)PetscSqr(scheme->degree + 1) * (2 * FrvmsSchemeFieldCount(scheme) + 1) + 1;
+}
+
+/* Zeroed, and aligned for any vector. Release it with free(). */
+PetscErrorCode FrvmsAllocate(size_t bytes, void *result);
+/* Copies the active lanes of one batch's values[node][variable][lane] into a state's array. */
+void FrvmsBatchToState(const FrvmsLayout *layout, PetscInt nodesPerCell, PetscInt batch, const double values[],
+                       PetscReal state[]);
