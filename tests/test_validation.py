@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import ROOT, execute
+from conftest import BUILD, ROOT, execute
 
 
 def score(folder, *arguments):
@@ -95,11 +95,11 @@ def test_hill_has_its_shape_and_its_flow_rate(frvms, tmp_path):
 @pytest.mark.plain
 def test_synthetic_inflow_case_brings_in_its_table(frvms, tmp_path):
     result = frvms("-options_file", ROOT / "options" / "synthetic_inflow.opts",
-                   *"-dm_plex_box_faces 4,4,2 -fr_degree 3 -ts_max_time 1 -statistics_start 0 -output_dir run".split(),
-                   *"-probe_points 0,0,0.5,0,0.3,1.5,0,-0.4,1 -probe_interval 0.1".split())
-    probes = result.table("probes.csv")
-    assert np.mean([probes[f"u_{n}"][1:] for n in range(3)]) == pytest.approx(1.14, abs=0.06)
-    assert np.std([probes[f"{part}_{n}"][1:] for n in range(3) for part in "vw"]) == pytest.approx(0.04, rel=0.5)
+                   *"-dm_plex_box_faces 8,4,3 -fr_degree 3 -ts_max_time 3 -statistics_start 0 -output_dir run".split(),
+                   *"-statistics_every 1 -probe_planes 0,-0.3,0,0,0.3,0,0,-0.3,2,7,21".split())
+    inlet = result.table("plane_0.profile.csv")
+    assert inlet["mean_u"].mean() == pytest.approx(1.15, abs=0.03)
+    assert np.sqrt(np.mean([inlet["vv"], inlet["ww"]])) == pytest.approx(0.04, rel=0.5)
     (tmp_path / "summary.json").write_text('{"friction_velocity": 0.0638}')
     assert "from the developed 0.00814" in score(tmp_path, "inflow", "run", ".")
 
@@ -117,6 +117,8 @@ def test_airfoil_tutorial(frvms, tmp_path):
     fine = frvms(*case, *"-initial_from coarse -ts_max_steps 0 -output_dir fine".split())
     assert fine.summary["cells"] == 2.25 * coarse.summary["cells"]
     assert fine.table("forces_airfoil.csv")["force_y"][0] == pytest.approx(force, rel=0.1)
+    execute([BUILD / "bin" / "frvms-report", "coarse", "fine", "--out", "both"], tmp_path)
+    assert "coarse: airfoil" in (tmp_path / "both" / "report.html").read_text(encoding="utf-8")
 
 
 def test_channel_score_of_the_reference_itself(tmp_path, shared):
