@@ -8,7 +8,7 @@ import pytest
 import meshes
 import test_mesh
 from mesh_checks import basis, check, same, volume
-from test_mesh import SIDES, WALLED, edited, moved
+from test_mesh import SIDES, WALLED, edited, moved, partitioner
 
 load = test_mesh.load
 TINY = ["-flow_type", "uniform", "-flow_mach", 0.5, "-fr_degree", 3, "-fr_inviscid_form", "split", "-ts_max_steps", 2]
@@ -131,7 +131,7 @@ def test_a_saved_mesh_loads_on_any_ranks(load, tmp_path):
     assert saved[2].notes and saved[2].overlaps and not list(tmp_path.glob("*.part"))
     for ranks in (1, 4):
         found = [check(mesh) for mesh in load(*(f"-dm_plex_filename {n}.h5" for n in range(4)),
-                                              "-dm_plex_filename 0.h5 -petscpartitioner_type ptscotch", ranks=ranks)]
+                                              f"-dm_plex_filename 0.h5 {partitioner(load)}", ranks=ranks)]
         for mesh, original in zip(found, saved + saved[:1]):
             assert same(mesh, original)
             assert all(vars(mesh)[key] == vars(original)[key] for key in ("owned", "periods", "notes", "overlaps"))

@@ -68,6 +68,12 @@ def load(program, tmp_path):
     return lambda *cases, ranks=1: build(program, tmp_path, [options(*case) for case in enumerate(cases)], ranks)
 
 
+def partitioner(load):
+    """PT-Scotch, unless this PETSc lacks one that works."""
+    return "-petscpartitioner_type " + ("simple" if isinstance(load("-petscpartitioner_type ptscotch")[0], str)
+                                        else "ptscotch")
+
+
 def edited(mesh, **changes):
     return meshes.Mesh(**{**vars(mesh), **changes})
 
@@ -129,7 +135,7 @@ def test_every_order_and_orientation(load):
     assert not any(mesh.aligned or mesh.names for mesh in alone)
     pairings = zip(np.tile(range(6), 216), alone[-1].face.flat, alone[-1].orientation.flat)
     assert len(set(pairings)) == 6 * 6 * 4
-    spread = load(*turned, (turned[-1], "-petscpartitioner_type ptscotch"), ranks=3)
+    spread = load(*turned, (turned[-1], partitioner(load)), ranks=3)
     assert all(same(check(mesh), one) for mesh, one in zip(spread, alone + alone[-1:]))
     assert spread[5].counts == [1, 0, 0] and spread[6].counts == [72] * 3 and min(spread[7].counts) > 60
 

@@ -61,7 +61,7 @@ def test_petscs_options_work(frvms, tmp_path):
         assert words in result.stdout
     assert re.findall(r"Option left: name:(\S+)", result.stdout) == ["-dm_plex_dim"]
     assert "-dm_plex_dim has no effect" in result.stderr
-    assert (tmp_path / "state.bin").stat().st_size == 8 + 8 * 5 * 27 * 8
+    assert (tmp_path / "state.bin").stat().st_size - 8 * 5 * 27 * 8 in (8, 16)  # after two indices
 
 
 def test_the_options_of_an_implicit_solver_work(frvms):

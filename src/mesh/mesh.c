@@ -1,6 +1,7 @@
 /* The mesh's options, its life cycle, and the steps that build it. */
 #include "mesh/plex.h"
 #include "mesh/sources.h"
+#include <dlfcn.h>
 
 typedef struct {
   FrvmsReadOptions reading;
@@ -16,6 +17,16 @@ static const char *const partitioners[] = {PETSCPARTITIONERSIMPLE,
                                            PETSCPARTITIONERPARMETIS,
 #endif
                                            NULL};
+
+/* Debian's PETSc of 64-bit indices is linked to a PT-Scotch of 32-bit ones, and crashes in it. */
+static PetscBool ScotchFits(void)
+{
+  void *program = dlopen(NULL, RTLD_LAZY);
+  int (*indexBytes)(void) = (int (*)(void))dlsym(program, "SCOTCH_numSizeof");
+
+  (void)dlclose(program);
+  return !indexBytes || indexBytes() == (int)sizeof(PetscInt);
+}
 
 static PetscErrorCode ReadOptions(FrvmsBuild *build, Options *options)
 {
@@ -34,6 +45,10 @@ static PetscErrorCode ReadOptions(FrvmsBuild *build, Options *options)
   PetscCall(FrvmsOptionChoice("-petscpartitioner_type", "PETSc's partitioner for the file, in place of bisection",
                               partitioners, &partitioner, NULL));
   if (partitioner >= 0) build->partitioner = partitioners[partitioner];
+  FrvmsRequire(partitioner < 0 || strcmp(build->partitioner, PETSCPARTITIONERPTSCOTCH) != 0 || ScotchFits(),
+               build->mesh->comm,
+               "-petscpartitioner_type ptscotch cannot be used: this PETSc and its PT-Scotch have indices of different "
+               "sizes. Leave the option out");
   PetscCall(FrvmsOptionInt("-dm_refine", "How many times to halve each cell along each axis", 0, 10,
                            &build->refinements, NULL));
   PetscCall(
