@@ -163,8 +163,10 @@ static PetscErrorCode CreateOwn(DM *dm)
   if (strcmp(kind, "petsc") == 0) {
     PetscCall(DMPlexCreate(PETSC_COMM_WORLD, dm));
     PetscCall(PetscObjectSetOptionsPrefix((PetscObject)*dm, "own_"));
-    if (sizeof(PetscInt) == 8) /* PETSc's default may be a PT-Scotch of 32-bit indices */
+    if (sizeof(PetscInt) == 8) { /* PETSc's default may be a PT-Scotch of 32-bit indices */
       PetscCall(PetscOptionsSetValue(NULL, "-own_petscpartitioner_type", "simple"));
+      PetscCall(PetscOptionsSetValue(NULL, "-petscpartitioner_type", "simple"));
+    }
     PetscCall(DMSetFromOptions(*dm));
   } else if (strcmp(kind, "ours") == 0) {
     PetscCall(FrvmsMeshCreateFromOptions(PETSC_COMM_WORLD, 27, 0, &mesh));
