@@ -129,7 +129,7 @@ def survey_cases(side: int, widths: list[str]) -> list[Case]:
 
 
 def select(cases: list[Case], wanted: list[str], others: tuple[str, ...] = ()) -> list[Case]:
-    """The cases with one of these names or groups; all if none is named. `others` are names that are timed elsewhere."""
+    """The cases with one of these names or groups; all if none is named. `others` are timed elsewhere."""
     known = list(dict.fromkeys([*(case.group for case in cases), *others, *(case.name for case in cases)]))
     for word in wanted:
         if word not in known:

@@ -130,16 +130,11 @@ static const FrvmsStageRule viscous13[] = {
 };
 
 static const FrvmsStageRule creeping10[] = {
-    STAGE(0, 0, 0.03625269955878667, 0),
-    STAGE(0, 0, 0.05634947183800353, 0),
-    STAGE(0, 0, 0.08486503260093209, 0),
-    STAGE(0, 0, 0.20331610841496475, 0),
-    STAGE(0, 0, 0.04227072528798283, 0),
-    STAGE(0, 0, 0.03147801300176182, 0),
-    STAGE(0, 0, 0.3233465600403526, 0),
-    STAGE(-1.5271267538724973, 0.3233465600403526, 0, 0),
-    STAGE(0, 0, 0.033700346849446054, 0),
-    STAGE(0, 0, 0.3588656649776798, 0),
+    STAGE(0, 0, 0.03625269955878667, 0),  STAGE(0, 0, 0.05634947183800353, 0),
+    STAGE(0, 0, 0.08486503260093209, 0),  STAGE(0, 0, 0.20331610841496475, 0),
+    STAGE(0, 0, 0.04227072528798283, 0),  STAGE(0, 0, 0.03147801300176182, 0),
+    STAGE(0, 0, 0.3233465600403526, 0),   STAGE(-1.5271267538724973, 0.3233465600403526, 0, 0),
+    STAGE(0, 0, 0.033700346849446054, 0), STAGE(0, 0, 0.3588656649776798, 0),
 };
 
 #define STAGES(rules) (PetscInt) PETSC_STATIC_ARRAY_LENGTH(rules), rules
@@ -150,8 +145,10 @@ const FrvmsRungeKutta FrvmsRungeKuttaSchemes[] = {
     {"upwind6", STAGES(upwind6)},     {"upwind11", STAGES(upwind11)}, {NULL, 0, NULL},
 };
 
-const FrvmsRungeKutta FrvmsViscousSchemes[] = {
-    {"viscous9", STAGES(viscous9)}, {"viscous13", STAGES(viscous13)}, {"creeping10", STAGES(creeping10)}, {NULL, 0, NULL}};
+const FrvmsRungeKutta FrvmsViscousSchemes[] = {{"viscous9", STAGES(viscous9)},
+                                               {"viscous13", STAGES(viscous13)},
+                                               {"creeping10", STAGES(creeping10)},
+                                               {NULL, 0, NULL}};
 
 static void Advance(const FrvmsStageRule *rule, PetscReal rate, PetscReal *u, PetscReal *v)
 {

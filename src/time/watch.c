@@ -58,10 +58,12 @@ static PetscErrorCode ListCandidates(FrvmsStepper stepper, PetscBool multirate)
     AddCandidate(stepper, (FrvmsCandidate){.scheme = scheme, .order = 3}, spectra, amplification);
   }
   for (const FrvmsRungeKutta *scheme = FrvmsViscousSchemes; multirate && !only && scheme->name; scheme++)
-    AddCandidate(stepper, (FrvmsCandidate){.scheme = scheme, .order = 2}, spectra, FrvmsRungeKuttaAmplification(scheme));
+    AddCandidate(stepper, (FrvmsCandidate){.scheme = scheme, .order = 2}, spectra,
+                 FrvmsRungeKuttaAmplification(scheme));
   if (multirate) PetscCall(FrvmsSpectraFind(&stepper->scheme, element, PETSC_FALSE, spectra));
   for (const FrvmsMultirateScheme *scheme = FrvmsMultirateSchemes; multirate && scheme->name; scheme++)
-    AddCandidate(stepper, (FrvmsCandidate){.multirate = scheme, .order = 2}, spectra, FrvmsMultirateAmplification(scheme));
+    AddCandidate(stepper, (FrvmsCandidate){.multirate = scheme, .order = 2}, spectra,
+                 FrvmsMultirateAmplification(scheme));
   stepper->best = stepper->candidates;
   PetscCall(PetscFree(spectra));
   PetscFunctionReturn(PETSC_SUCCESS);
