@@ -71,6 +71,9 @@ typedef struct {
   PetscReal samplingHeight;
   /* Optional, on an adiabatic wall: the heat that enters the fluid, per unit area. */
   PetscReal (*heatFlux)(void *context, PetscReal time, const PetscReal position[3]);
+  /* On an open boundary whose `state` takes the velocity from inside: the viscous term, which would then lack a
+     condition, sees no derivative along the normal. */
+  PetscBool zeroGradient;
 } FrvmsBoundary;
 /* `prefix` is "-bc_BOUNDARY" or "-bc_default": the stem for the condition's own options. */
 typedef PetscErrorCode (*FrvmsBoundaryCreateFunction)(Frvms simulation, const char prefix[], FrvmsBoundary *boundary);

@@ -15,5 +15,6 @@ PetscErrorCode FrvmsBoundaryCreateOutflow(Frvms run, const char prefix[], FrvmsB
   PetscFunctionBeginUser;
   PetscCall(FrvmsOpenBoundaryCreate(run, prefix, boundary));
   boundary->state = State;
+  boundary->zeroGradient = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -36,11 +36,13 @@ static void CallCondition(const Kernel *kernel, const FrvmsFaceBatch *faces, int
   }
 }
 
-/* A mirror reflects the state and its derivative. Elsewhere the derivative continues through the face. */
+/* A mirror reflects the state and its derivative. Elsewhere the derivative continues through the face, unless the
+   condition wants none there. */
 void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector inside[], Vector outside[])
 {
   const int               count = kernel->nodes * kernel->nodes, fields = kernel->fields, width = 2 * fields + 1;
   const FrvmsBoundaryKind kind = kernel->input.boundaries[faces->kind].kind;
+  const int               continues = !kernel->input.boundaries[faces->kind].zeroGradient;
   const BoundaryMetric   *metrics =
       (const BoundaryMetric *)kernel->input.geometry->boundaries + (size_t)faces->boundaryIndex * count;
 
@@ -55,7 +57,7 @@ void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector ins
       }
     } else {
       CallCondition(kernel, faces, n, metrics[n].normal, out);
-      for (int f = 0; f < fields; f++) out[fields + f] = -out[fields + f];
+      for (int f = 0; continues && f < fields; f++) out[fields + f] = -out[fields + f];
     }
   }
   /* The eddy viscosity vanishes on a wall. */

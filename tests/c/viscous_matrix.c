@@ -53,7 +53,8 @@ static PetscErrorCode SetBoundaries(const FrvmsMesh *mesh, FrvmsGas *gas, FrvmsO
     const PetscInt kind = kinds[n % count];
     FrvmsBoundary  boundary = {.context = gas, .kind = FRVMS_BOUNDARY_OPEN, .state = Outflow};
 
-    if (kind != OUTFLOW) {
+    if (kind == OUTFLOW) boundary.zeroGradient = PETSC_TRUE;
+    else {
       boundary.kind = (FrvmsBoundaryKind)kind;
       boundary.state = kind == FRVMS_BOUNDARY_ADIABATIC_WALL ? Adiabatic : Given;
     }
