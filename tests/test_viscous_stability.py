@@ -1,8 +1,12 @@
 """On small random meshes no mode of the linearised viscous term grows, and the step control knows the fastest."""
+import shutil
+import subprocess
+
 import numpy as np
 import pytest
 
 import meshes
+from conftest import ROOT
 from evaluation import evaluate, words  # noqa: F401
 
 
@@ -54,8 +58,18 @@ def test_no_mode_grows_on_a_bent_mesh(program, tmp_path, scheme, degree, cells):
 
 
 @pytest.mark.plain
+@pytest.mark.parametrize("scheme", SCHEMES)
+@pytest.mark.parametrize("others", ["wall", "outflow"])
+def test_nor_does_one_at_an_outflow(program, tmp_path, scheme, others):
+    mesh = random_mesh(list(SCHEMES).index(scheme), (2, 1, 1), (False, False, True), order=2)
+    values, _ = eigenvalues(program, tmp_path, dm_plex_filename=mesh.write(tmp_path / "bent.msh"), fr_degree=2,
+                            boundaries=("open", "outflow", others, others), **SCHEMES[scheme])
+    assert growth(values) < 1e-9
+
+
+@pytest.mark.plain
 @pytest.mark.parametrize("scheme", ["split", "split, de-aliased", "dg", "de-aliased"])
-@pytest.mark.parametrize("small_modes, closure", [(1, "all_all"), (2, "small_small"), (4, "all_all")])
+@pytest.mark.parametrize("small_modes, closure", [(1, "large_small"), (2, "small_small"), (4, "all_all")])
 def test_nor_does_one_of_the_model_at_a_frozen_viscosity(program, tmp_path, scheme, small_modes, closure):
     seed = 100 + 10 * small_modes + list(SCHEMES).index(scheme)
     mesh = random_mesh(seed, (1, 1, 1), (True, False, False), order=3).write(tmp_path / "bent.msh")
@@ -63,6 +77,40 @@ def test_nor_does_one_of_the_model_at_a_frozen_viscosity(program, tmp_path, sche
                             boundaries=np.random.default_rng(seed).choice(BOUNDARIES, 6), vms_small_modes=small_modes,
                             vms_closure=closure, **SCHEMES[scheme])
     assert np.abs(values).max() > 1 and growth(values) < 1e-9
+
+
+@pytest.mark.parametrize("degree, small_modes, scheme, model, closure", [
+    (2, 1, "dg", "smagorinsky", "all_all"), (3, 1, "split", "wale", "all_all"),
+    (4, 2, "de-aliased", "vreman", "all_all"), (4, 1, "split, de-aliased", "smagorinsky", "large_large"),
+    (5, 3, "sd", "sigma", "large_large")])
+def test_large_scales_feed_no_small_ones_in_a_bent_cell(evaluate, tmp_path, degree, small_modes, scheme,  # noqa: F811
+                                                        model, closure):
+    """A strong mean strain jumps at the seams and walls. Its forcing would give some cells energy."""
+    random = np.random.default_rng(degree)
+    mesh = random_mesh(degree, (3, 2, 2), (True, True, False), order=2).write(tmp_path / "bent.msh")
+    result = evaluate(dm_plex_filename=mesh, fr_degree=degree, vms_small_modes=small_modes, sgs_type=model,
+                      vms_closure=closure, gradient=random.uniform(-1, 1, 9), noise=(0.02, 0.02, 0.02),
+                      **SCHEMES[scheme])
+    density, velocity = result.state[..., :1], result.state[..., 1:4] / result.state[..., :1]
+    energy = result.state[..., 4:] / density - (velocity**2).sum(-1, keepdims=True) / 2
+    for field, rate in (velocity, result.model[..., 1:4]), (energy - energy.mean(), result.model[..., 4:]):
+        work = (result.weight * field * rate).reshape(12, -1)
+        assert work.sum(1).max() < 1e-10 * np.abs(work).sum(1).max() and np.abs(work).sum() > 1e-3
+    totals = (result.weight * result.model).reshape(12, -1, 5)
+    assert np.abs(totals.sum(1)).max() < 1e-12 * np.abs(totals).sum(1).max()
+
+
+@pytest.mark.plain
+def test_an_airfoil_survives_its_impulsive_start_with_one_small_mode(frvms, tmp_path):
+    if not shutil.which("gmsh"):
+        pytest.skip("Gmsh is not installed")
+    subprocess.run(["gmsh", "-3", ROOT / "bench" / "airfoil.geo", "-o", tmp_path / "airfoil.msh"], check=True,
+                   capture_output=True, timeout=60)
+    history = frvms(*"-dm_plex_filename airfoil.msh -flow_type uniform -flow_velocity 0.9961947,0.0871557,0 "
+                    "-flow_reynolds 1000 -flow_mach 0.3 -bc_airfoil wall -bc_far farfield -bc_span symmetry "
+                    "-fr_degree 3 -fr_inviscid_form split -vms_small_modes 1 -ts_type multirate -precision mixed "
+                    "-ts_max_time 0.03".split()).history
+    assert history["kinetic_energy"] == pytest.approx(0.5, rel=1e-3)
 
 
 def test_the_viscous_term_of_a_plane_shear_is_the_same_along_the_span(evaluate):  # noqa: F811

@@ -7,13 +7,8 @@ static void FindLargeScales(Kernel *kernel, PetscInt batch)
   const int count = Cube(kernel->nodes);
   Vector   *fields = kernel->cellWork, *coarse = fields + count * DIFFUSED, *work = coarse + count * DIFFUSED;
 
-  for (int n = 0; n < count; n++) {
-    const State state = StateAt(kernel, &kernel->gas, Register(kernel, 0, batch) + n * VARIABLES);
-
-    UNROLL (i, 3) fields[n * DIFFUSED + i] = state.velocity[i];
-    /* The temperature, less that at rest. */
-    fields[n * DIFFUSED + 3] = (state.pressure + kernel->gas.pressure * (1 - state.density)) * state.inverseDensity;
-  }
+  for (int n = 0; n < count; n++)
+    FindDiffusedFields(kernel, Register(kernel, 0, batch) + n * VARIABLES, fields + n * DIFFUSED);
   ContractCube(&kernel->coarsen, fields, coarse, DIFFUSED, work);
   ContractCube(&kernel->refine, coarse, kernel->largeScales + (size_t)batch * count * DIFFUSED, DIFFUSED, work);
 }

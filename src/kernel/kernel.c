@@ -18,7 +18,7 @@ static void SetOperators(Kernel *kernel, const FrvmsElement *element)
   ContractionSet(&kernel->slope, CONTRACT_SLOPE, points, nodes, element->interpolateSlope);
   ContractionSet(&kernel->nodeSlope, CONTRACT_SLOPE, nodes, nodes, element->nodeSlope);
   SetProjection(&element->solution, points, &kernel->solution);
-  SetProjection(&element->large, points, &kernel->large);
+  SetProjection(kernel->bounded ? &element->solution : &element->large, points, &kernel->large);
   SetModalFilter(kernel, (int)element->largeModes, &kernel->coarsen, &kernel->refine);
   kernel->solution.identity = nodes == points;
   for (int i = 0; i < points; i++) kernel->gradientLift[i] = (Real)element->gradientLift[i];
@@ -132,6 +132,7 @@ static PetscErrorCode KernelCreate(const FrvmsKernelInput *input, Kernel **resul
                      .fields = FrvmsSchemeFieldCount(input->scheme),
                      .curved = input->geometry->curved,
                      .filtered = input->scheme->smallModes > 0 && element->largeModes > 0};
+  kernel->bounded = FrvmsSchemeBoundsModel(input->scheme, input->geometry->curved);
   SetOperators(kernel, element);
   SetModeTables(element, &kernel->modes);
   SetPhysics(kernel, input->scheme, input->gas);

@@ -70,6 +70,7 @@ typedef struct Kernel {
   int              fields;                  /* the variables, and for some closures the large scales */
   int              curved;
   int              filtered; /* some modes, but not all, are large */
+  int              bounded;  /* see bound.c; `large` is then the solution's projection */
   Gas              gas;
 
   Contraction interpolate, slope, nodeSlope; /* from the nodes */
@@ -115,6 +116,15 @@ INLINE State StateAt(const Kernel *kernel, const Gas *gas, const Wide *values)
 
   UNROLL (v, VARIABLES) q[v] = Narrow(&values[v], kernel->input.reference[v]);
   return StateOf(gas, q);
+}
+
+/* The velocity, and the temperature less that at rest. */
+INLINE void FindDiffusedFields(const Kernel *kernel, const Wide *values, Vector fields[DIFFUSED])
+{
+  const State state = StateAt(kernel, &kernel->gas, values);
+
+  UNROLL (i, 3) fields[i] = state.velocity[i];
+  fields[3] = (state.pressure + kernel->gas.pressure * (1 - state.density)) * state.inverseDensity;
 }
 
 INLINE const CellMetric *CellMetricOf(const Kernel *kernel, PetscInt batch)
@@ -189,6 +199,9 @@ void KernelPrepare(Kernel *kernel, PetscInt batch);
    `large` is read, and may be overwritten, only by closures that split the fields. */
 Strip CloseModel(const Kernel *kernel, int count, Strip resolved, Gradients large[], Vector lengthSquared,
                  Vector viscosity[]);
+
+/* bound.c: replaces the model's residual on the nodes by the part that the update must take out of the total. */
+void BoundModel(Kernel *kernel, PetscInt batch);
 
 /* trace.c */
 void KernelSend(Kernel *kernel, PetscInt batch);

@@ -30,12 +30,13 @@ INLINE void Lift(const Kernel *kernel, PetscInt batch, const Projection *project
   }
 }
 
-/* Completes the large modes of the model residual, and takes them to the nodes along z. */
+/* Completes the large modes of the model residual, and takes them to the nodes: along z only, unless it is bounded. */
 static void FinishLargeModes(Kernel *kernel, PetscInt batch)
 {
   for (int k = 0; k < kernel->large.size; k++)
     Lift(kernel, batch, &kernel->large, kernel->slot.model, DIFFUSED, k, PlaneOf(&kernel->model, k));
-  ContractAlongZ(&kernel->refine, &kernel->model, 0, 0, kernel->large.size, DIFFUSED);
+  if (kernel->bounded) BoundModel(kernel, batch);
+  else ContractAlongZ(&kernel->refine, &kernel->model, 0, 0, kernel->large.size, DIFFUSED);
 }
 
 /* The residual carries the Jacobian, so what is left of the model is orthogonal to the large modes in the cell's own
@@ -43,10 +44,10 @@ static void FinishLargeModes(Kernel *kernel, PetscInt batch)
 static void FinishRate(Kernel *kernel, PetscInt batch, int plane, Strip rate, int filter)
 {
   const int   area = kernel->nodes * kernel->nodes;
-  const Strip large = {kernel->state.plane.data, DIFFUSED};
+  const Strip large = kernel->bounded ? PlaneOf(&kernel->model, plane) : (Strip){kernel->state.plane.data, DIFFUSED};
 
   Lift(kernel, batch, &kernel->solution, kernel->slot.flux, VARIABLES, plane, rate);
-  if (filter) {
+  if (filter && !kernel->bounded) {
     Contract(&kernel->refine, PlaneOf(&kernel->model, plane), kernel->model.plane, 1, kernel->large.size, DIFFUSED);
     Contract(&kernel->refine, kernel->model.plane, large, kernel->nodes, 1, DIFFUSED);
   }

@@ -10,7 +10,8 @@ static PetscReal Line(PetscReal rows, PetscReal columns)
 /* The pointwise counts are those of the default fluxes and model, read off their source. */
 PetscReal FrvmsSchemeFlopsPerNode(const FrvmsScheme *scheme, PetscBool curved)
 {
-  const PetscReal n = scheme->degree + 1, m = scheme->dealiasDegree + 1, k = n - scheme->smallModes;
+  const PetscReal n = scheme->degree + 1, m = scheme->dealiasDegree + 1, large = n - scheme->smallModes;
+  const PetscReal bounded = FrvmsSchemeBoundsModel(scheme, curved), k = bounded ? n : large;
   const PetscReal model = scheme->smallModes > 0, filtered = model && k > 0, split = scheme->form == FRVMS_FORM_SPLIT;
   const PetscReal up = m > n ? Line(m - 2, n) : 0, down = m > n ? Line(n, m) : 0, slope = Line(m, n),
                   weak = Line(n, m) + n;
@@ -24,6 +25,7 @@ PetscReal FrvmsSchemeFlopsPerNode(const FrvmsScheme *scheme, PetscBool curved)
   volume +=
       filtered * 4 *
       ((2 * k * k + 2 * k * m + 3 * m * m) * Line(k, m) + (k * k + k * n + n * n) * Line(n - 2, k) + 12 * k * k * k);
+  volume += bounded * (60 * n * n * n + 16 * (large * large + large * n + n * n) * Line(large, n));
   face = 2 * n * n * 5 * 2 * n + 40 * n * n + 5 * (n + m) * slope + (15 * n + 20 * m) * up + 10 * (n + m) * down;
   face += m * m * (450 + 35 * model + 110 * split) + filtered * 4 * (k + m) * Line(k, m);
   return (volume + 3 * face) / (n * n * n);

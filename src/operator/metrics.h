@@ -4,6 +4,7 @@
 
 typedef struct {
   MetricValue active;              /* 1, or 0 in an idle lane */
+  MetricValue bent;                /* 1, or 0 in a brick */
   MetricValue volume;              /* of the cell */
   MetricValue widthSquared;        /* of the model: Delta^2 */
   MetricValue gradient[3][3];      /* grad xi_d, where in the cell it is longest */

@@ -87,6 +87,7 @@ void FrvmsMappingSetPenalty(FrvmsMapping *mapping, const FrvmsScheme *scheme, Pe
   /* The quadrature's own correction, which the bound needs, may be larger than the scheme's. */
   const PetscReal shortfall = fmax(1, points * (points - 1) / 2.0 / mapping->element->gradientLift[points - 1]);
 
+  cell->bent = !brick;
   cell->penalty = paper ? 1 : brick ? shortfall : bentMargin * shortfall;
   cell->diffusion = 0;
   for (int d = 0; d < 3; d++) {

@@ -25,6 +25,13 @@ typedef struct {
   PetscBool                  shockCapturing;
 } FrvmsScheme;
 
+/* Whether large scales enter the strain of a model that acts on the small ones, on a mesh that may have bent cells. */
+static inline PetscBool FrvmsSchemeBoundsModel(const FrvmsScheme *scheme, PetscBool curved)
+{
+  return (PetscBool)(curved && scheme->smallModes > 0 && scheme->smallModes <= scheme->degree &&
+                     (scheme->closure == FRVMS_ALL_ALL || scheme->closure == FRVMS_LARGE_LARGE));
+}
+
 PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);
 /* A few lines for the banner. */
 PetscErrorCode FrvmsSchemeView(const FrvmsScheme *scheme, PetscViewer viewer);

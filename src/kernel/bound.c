@@ -1,0 +1,62 @@
+/* The model term in a bent cell. Where its strain holds large scales, these force the small ones, and a bent cell lets
+   that run away. Whatever work the term would do on a cell's small scales is therefore taken out of it again.
+   docs/method.md has the equations. */
+#include "kernel/kernel.h"
+
+typedef struct {
+  Vector residual[DIFFUSED], field[DIFFUSED];
+} BoundPoint;
+
+static void GatherCell(const Kernel *kernel, PetscInt batch, BoundPoint points[])
+{
+  const int   area = kernel->nodes * kernel->nodes;
+  const Wide *state = Register(kernel, 0, batch);
+
+  for (int plane = 0; plane < kernel->nodes; plane++) {
+    for (int n = 0; n < area; n++, points++, state += VARIABLES) {
+      UNROLL (i, DIFFUSED) points->residual[i] = At(PlaneOf(&kernel->model, plane), n)[i];
+      FindDiffusedFields(kernel, state, points->field);
+    }
+  }
+}
+
+/* Leaves the small scales in `points`, and finds the multiples of the velocity's and the temperature's that do the
+   same work as the residual, or zero where that work is negative. */
+static void FindForcing(const Kernel *kernel, const BoundPoint large[], BoundPoint points[], Vector forcing[2])
+{
+  const PetscReal *weights = kernel->input.element->nodeWeights;
+  const int        size = kernel->nodes;
+  Vector           work[2] = {0}, norm[2] = {0};
+
+  for (int line = 0; line < size * size; line++) {
+    for (int a = 0; a < size; a++, points++, large++) {
+      const Real weight = (Real)(weights[a] * weights[line % size] * weights[line / size]);
+
+      UNROLL (i, DIFFUSED) {
+        const Vector small = points->field[i] - large->field[i], weighted = weight * small;
+
+        points->field[i] = small;
+        work[i / 3] += weighted * (points->residual[i] - large->residual[i]);
+        norm[i / 3] += weighted * small;
+      }
+    }
+  }
+  UNROLL (n, 2) forcing[n] = Larger(work[n], Splat(0)) / (norm[n] + REAL_TINY);
+}
+
+void BoundModel(Kernel *kernel, PetscInt batch)
+{
+  const int   area = kernel->nodes * kernel->nodes, count = area * kernel->nodes;
+  BoundPoint *points = (BoundPoint *)kernel->cellWork, *large = points + count, *coarse = large + count;
+  Vector      forcing[2];
+
+  GatherCell(kernel, batch, points);
+  ContractCube(&kernel->coarsen, points->residual, coarse->residual, VECTORS(BoundPoint), coarse[count].residual);
+  ContractCube(&kernel->refine, coarse->residual, large->residual, VECTORS(BoundPoint), coarse[count].residual);
+  FindForcing(kernel, large, points, forcing);
+  UNROLL (n, 2) forcing[n] *= CellMetricOf(kernel, batch)->bent;
+  for (int plane = 0; plane < kernel->nodes; plane++)
+    for (int n = 0; n < area; n++, points++, large++)
+      UNROLL (i, DIFFUSED)
+        At(PlaneOf(&kernel->model, plane), n)[i] = large->residual[i] + forcing[i / 3] * points->field[i];
+}
