@@ -26,7 +26,9 @@ static void FindForcing(const Kernel *kernel, const BoundPoint large[], BoundPoi
 {
   const PetscReal *weights = kernel->input.element->nodeWeights;
   const int        size = kernel->nodes;
-  Vector           work[2] = {0}, norm[2] = {0};
+  /* Small scales that are only round-off have no direction, and must not choose what is taken out. */
+  const Real noise = (Real)1e-22 * kernel->gas.pressure;
+  Vector     work[2] = {0}, norm[2] = {Splat(noise), Splat(noise * kernel->gas.pressure)};
 
   for (int line = 0; line < size * size; line++) {
     for (int a = 0; a < size; a++, points++, large++) {
@@ -41,7 +43,7 @@ static void FindForcing(const Kernel *kernel, const BoundPoint large[], BoundPoi
       }
     }
   }
-  UNROLL (n, 2) forcing[n] = Larger(work[n], Splat(0)) / (norm[n] + REAL_TINY);
+  UNROLL (n, 2) forcing[n] = Larger(work[n], Splat(0)) / norm[n];
 }
 
 void BoundModel(Kernel *kernel, PetscInt batch)
