@@ -22,6 +22,17 @@ typedef Vector Coefficient;
 typedef Real Coefficient;
 #endif
 
+/* Keeps a loaded value in a register; the compiler would load it once for each use. */
+INLINE Vector Load(const Vector *pointer)
+{
+  Vector value = *pointer;
+
+#if defined(__x86_64__) && !defined(KERNEL_EMULATED)
+  __asm__("" : "+v"(value));
+#endif
+  return value;
+}
+
 typedef struct Contraction Contraction;
 typedef void ContractFunction(const Contraction *matrix, const Vector *in, Vector *out, const Lines *lines);
 struct Contraction {

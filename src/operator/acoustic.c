@@ -113,7 +113,7 @@ static PetscErrorCode Reserve(FrvmsAcoustics acoustics)
   PetscCall(FrvmsAllocate(fields, &acoustics->offset));
   PetscCall(FrvmsAllocate(faces, &acoustics->pressures));
   PetscCall(FrvmsAllocate(faces, &acoustics->momenta));
-  PetscCall(FrvmsAllocate(faces, &acoustics->pending));
+  PetscCall(FrvmsAllocate(faces, &acoustics->normals));
   PetscCall(FrvmsAllocate((size_t)op->halo.count * faceBytes, &acoustics->outgoing));
   PetscCall(FrvmsAllocate((size_t)op->halo.count * faceBytes, &acoustics->incoming));
   PetscCallMPI(MPI_Type_contiguous(faceBytes / (int)sizeof(int), MPI_INT, &acoustics->faceType));
@@ -128,7 +128,7 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
   PetscFunctionBeginUser;
   if (!acoustics) PetscFunctionReturn(PETSC_SUCCESS);
   void *const arrays[] = {acoustics->change,  acoustics->forcing,  acoustics->offset,   acoustics->pressures,
-                          acoustics->momenta, acoustics->pending,  acoustics->weights,  acoustics->metrics,
+                          acoustics->momenta, acoustics->normals,  acoustics->weights,  acoustics->metrics,
                           acoustics->areas,   acoustics->outgoing, acoustics->incoming, acoustics->kernel};
 
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
@@ -194,11 +194,11 @@ static PetscErrorCode TakeSubSteps(FrvmsAcoustics acoustics)
 
   PetscFunctionBeginUser;
   if (stage->last) {
-    PetscCall(Pass(acoustics, kernels->prime, (FrvmsSoundPass){0}));
-    PetscCall(Pass(acoustics, kernels->pressure, PassAt(stage, 0, 0.5, -1)));
+    PetscCall(Pass(acoustics, kernels->momentum, (FrvmsSoundPass){.damping = -1}));
+    PetscCall(Pass(acoustics, kernels->pressure, PassAt(stage, 0, 0.5, 0)));
   }
   for (PetscInt n = 1; n <= stage->subSteps; n++) {
-    PetscCall(Pass(acoustics, kernels->momentum, PassAt(stage, (PetscReal)n - 0.5, 1, n > 1)));
+    PetscCall(Pass(acoustics, kernels->momentum, PassAt(stage, (PetscReal)n - 0.5, 1, 1)));
     PetscCall(Pass(acoustics, kernels->pressure, PassAt(stage, (PetscReal)n, n < stage->subSteps ? 1 : 0.5, 1)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

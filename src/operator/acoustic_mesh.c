@@ -38,6 +38,9 @@ static PetscErrorCode LinkFace(FrvmsAcoustics acoustics, PetscInt index, PetscSe
     }
     link->lanes[lane] = (signed char)(place % layout->lanes);
   }
+  links->whole = (PetscBool)(links->orientation == 0);
+  for (int lane = 0; lane < layout->lanes; lane++)
+    if (links->lanes[lane] != lane) links->whole = PETSC_FALSE;
   PetscCall(PetscSegBufferGet(buffer, count, &stored));
   PetscCall(PetscArraycpy(stored, links, count));
   acoustics->linkStarts[index + 1] = acoustics->linkStarts[index] + count;
@@ -174,7 +177,7 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
   for (int node = 0; node < count; node++) RaiseScales(builder, cell, node, jacobians[node]);
   if (op->geometry.curved) {
     for (int node = 0; node < count; node++) {
-      for (int term = 0; term < 9; term++) values[term * stride + node] = AreaVector(builder, node, term / 3)[term % 3];
+      for (int term = 0; term < 9; term++) values[9 * node + term] = AreaVector(builder, node, term / 3)[term % 3];
       values[FRVMS_SOUND_INVERSE_JACOBIAN * stride + node] = 1 / jacobians[node];
     }
   } else
@@ -190,12 +193,12 @@ static PetscErrorCode ChooseUpwinding(Builder *builder)
   FrvmsOperator       op = builder->acoustics->op;
   FrvmsAcousticFacts *facts = &builder->acoustics->facts;
   const FrvmsScheme  *scheme = &op->scheme;
+  const int           neutral = scheme->form == FRVMS_FORM_SPLIT && scheme->dealiasDegree == scheme->degree &&
+                      scheme->correction.type == FRVMS_CORRECTION_G2;
 
   PetscFunctionBeginUser;
-  facts->exact = (PetscBool)(!op->geometry.curved ||
-                             (scheme->form == FRVMS_FORM_SPLIT && scheme->dealiasDegree == scheme->degree &&
-                              scheme->correction.type == FRVMS_CORRECTION_G2));
-  for (PetscInt cell = 0; !facts->exact && cell < op->mesh->cellCount; cell++) {
+  facts->exact = (PetscBool)!op->geometry.curved;
+  for (PetscInt cell = 0; !facts->exact && !neutral && cell < op->mesh->cellCount; cell++) {
     const PetscReal *jacobians = op->geometry.jacobians + (size_t)cell * op->nodesPerCell;
     PetscReal        least = jacobians[0], most = jacobians[0];
 

@@ -6,13 +6,12 @@
    Pressure and momentum take turns, as in Verlet's scheme, so each pass over the cells
    reads one scalar from across each face and writes the other for the next pass:
 
-     begin      R(Q) and the first d            writes p on the faces
-     prime      reads p across                  writes m.n (in the last stage only)
-     pressure   reads m.n across, advances p    writes p
-     momentum   reads p across, advances m      writes m.n
+     begin      R(Q) and the first d                                         writes its half of p*
+     momentum   joins the halves of p*, advances m and takes its divergence  writes its half of m*
+     pressure   joins the halves of m*, advances p                           writes its half of p*
 
-   A pass also finds the damping of the jump that it reads, and leaves it pending for the next. Rotations between
-   periodic faces change neither scalar. */
+   The last stage starts with a momentum pass of no duration. Each half includes the damping of the pass before it.
+   Rotations between periodic faces change neither scalar. */
 #pragma once
 #include "operator/acoustic.h"
 #include "operator/kernels.h"
@@ -21,7 +20,7 @@
    alone. In d the off-centred pressure takes the place of the last. Between stages `offset` holds changes of the
    conservative variables instead. */
 enum { FRVMS_SOUND_PRESSURE = 3, FRVMS_SOUND_LAST, FRVMS_SOUND_FIELDS };
-/* A curved cell has J grad xi_d at 3 d, then 1 / J. */
+/* A curved cell has the nine terms J grad xi_d of each node in turn, and then 1 / J as a field of its own. */
 enum { FRVMS_SOUND_INVERSE_JACOBIAN = 9, FRVMS_SOUND_METRICS };
 
 /* With ' across the face and 0 beyond a boundary, and m each side's outward momentum, the common values are
@@ -32,13 +31,14 @@ enum { FRVMS_SOUND_SHARE, FRVMS_SOUND_CLOSED, FRVMS_SOUND_OPEN, FRVMS_SOUND_PRES
 typedef struct {
   PetscInt    source; /* 6 batch + face */
   int         orientation;
+  PetscBool   whole; /* every lane has its neighbour in the same lane, and no node moves */
   signed char lanes[FRVMS_MAX_LANES]; /* the neighbour's lane, or else the lane count plus the lane itself */
 } FrvmsSoundLink;
 
 typedef struct {
   PetscReal step;            /* how far this pass advances */
   PetscReal forcing, offset; /* what it adds of these two */
-  PetscReal damping;         /* the weight of the pending damping */
+  PetscReal damping;         /* its weight in the halves that this pass writes */
   PetscBool closes;          /* the stage: the result goes to the register u */
 } FrvmsSoundPass;
 
@@ -50,10 +50,10 @@ struct _n_FrvmsAcoustics {
   int                  size, fieldStride; /* the nodes along a line; from one field of a batch to the next */
   int                directions, planes; /* 3 and size; along a dummy span 2 and 1, as the first plane stands for all */
   void              *change, *forcing, *offset;    /* [batch][field][node]: d, R(Q), and Q less the first state */
-  void              *pressures, *momenta;          /* [batch][face][node] */
-  void              *pending;                      /* likewise */
+  void              *pressures, *momenta;          /* [batch][face][node]: the halves of p* and m* */
+  void              *normals;                      /* likewise: the outward momentum for a unit of area */
   void              *weights;                      /* [batch][face][weight] */
-  void              *metrics;                      /* [batch][metric][node], or on bricks |grad xi_d| at [batch][d] */
+  void              *metrics;                      /* [batch][term], or on bricks |grad xi_d| at [batch][d] */
   void              *areas;                        /* [batch][face][node], or NULL on bricks */
   int               *orders;                       /* [orientation][node]: a face's nodes in the neighbour's order */
   FrvmsSoundLink    *links;                        /* those of a face start at linkStarts[6 batch + face] */
@@ -74,7 +74,7 @@ typedef void FrvmsSoundFunction(FrvmsAcoustics acoustics, PetscInt batch);
 typedef struct FrvmsAcousticKernels {
   PetscErrorCode (*create)(FrvmsAcoustics acoustics); /* release `kernel` with free() */
   void (*begin)(void *acoustics, PetscInt batch, int plane, const void *rate, int step);
-  FrvmsSoundFunction *startAtRest, *prime, *pressure, *momentum, *inspect;
+  FrvmsSoundFunction *startAtRest, *pressure, *momentum, *inspect;
 } FrvmsAcousticKernels;
 
 /* acoustic_mesh.c. Collective: fills the links, the weights, the metrics and the facts of the mesh. */

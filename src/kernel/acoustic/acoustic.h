@@ -5,35 +5,40 @@
 
 enum { HALF_NODES = (MAX_NODES + 1) / 2 };
 
-/* The derivative at the nodes and the correction of both ends, split into their even and odd parts. */
+/* Every correction is g2's plus a multiple of the top Legendre mode. So the outward fluxes f of a line's two ends add
+   mode[i] (upper f + (-1)^degree lower f) to its node i, and each adds end f to its own node. */
 typedef struct {
-  Coefficient slope[HALF_NODES][HALF_NODES][2]; /* [column][row] */
-  Coefficient lift[HALF_NODES][2];
+  Coefficient slope[HALF_NODES][HALF_NODES][2]; /* the derivative, [column][row]: its even part and its odd */
+  Coefficient weak[HALF_NODES][HALF_NODES][2];  /* the same, corrected for a flux of zero through both ends */
+  Coefficient mode[MAX_NODES], end;
 } LineOperator;
 
-/* The lines of a batch along one direction: out += scale (the corrected derivative of `in`). */
+/* One batch's part of a pass. */
 typedef struct {
   const LineOperator *line;
-  int                 direction, lineCount, fieldStride;
-  const Vector       *in;
-  Vector             *out;
-  const Vector       *lower, *upper;              /* [node of the face]: the outward common flux less the cell's own */
-  const Vector       *metrics, *inverseJacobians; /* of a curved cell: J grad xi along this direction, and 1 / J */
-  Vector              scale;
+  int                 directions, planes, fieldStride;
+  Vector             *change;
+  const Vector       *forcing, *offset; /* the second is NULL where its weight is zero */
+  const Vector       *metrics;
+  Vector             *faces; /* [face][node]: the common values; the momentum's sweep leaves its own outward flux */
+  Vector             *work;  /* three fields, and three faces of vectors */
+  Real                step, ofForcing, ofOffset;
+  Real                soundSquared, ahead; /* the off-centred pressure is that of this much later */
 } Sweep;
 
+/* The momentum's sweep replaces the off-centred pressure by the new momentum's divergence without the faces' part.
+   The pressure's sweep adds that part, and puts the off-centred pressure back. */
 typedef void SweepFunction(const Sweep *sweep);
 typedef struct {
-  SweepFunction *brick;      /* from one field to one */
-  SweepFunction *gradient;   /* from one field to three */
-  SweepFunction *divergence; /* from three fields to one */
+  SweepFunction *momentum, *pressure;
 } Sweeps;
 
 typedef struct SoundKernel {
   LineOperator line;
   Sweeps       sweeps;
   int          faceNodes[6][MAX_NODES * MAX_NODES];
-  Vector       work[]; /* one field, which is zero between passes, and then the six faces */
+  Vector      *faces, *held, *work; /* `held` has the off-centred pressure on the faces during the momentum's sweep */
+  Vector       memory[];
 } SoundKernel;
 
 /* Those that are advanced. */
@@ -59,13 +64,13 @@ INLINE const Vector *SoundMetricsOf(FrvmsAcoustics acoustics, PetscInt batch)
 }
 
 /* lines.c */
-void SetSweeps(const FrvmsElement *element, SoundKernel *kernel);
+void SetSweeps(FrvmsAcoustics acoustics);
 
-/* faces.c. The first two show a batch's values to its neighbours. The others fill flux[face][node] for a Sweep. */
-void ShowPressure(FrvmsAcoustics acoustics, PetscInt batch);
-void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch);
-void FindPressureFluxes(FrvmsAcoustics acoustics, PetscInt batch, Vector flux[]);
-void FindMassFluxes(FrvmsAcoustics acoustics, PetscInt batch, Vector flux[]);
+/* faces.c. The first two show a batch's halves of the common values to its neighbours. The others join both halves. */
+void ShowPressure(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping);
+void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping);
+void FindCommonPressures(FrvmsAcoustics acoustics, PetscInt batch);
+void FindCommonMassFluxes(FrvmsAcoustics acoustics, PetscInt batch);
 
 /* inspect.c */
 void InspectFlow(FrvmsAcoustics acoustics, PetscInt batch);

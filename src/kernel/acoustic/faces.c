@@ -1,4 +1,4 @@
-/* The faces in a sub-step. Each cell finds its own common values, from one scalar of the other side.
+/* The faces in a sub-step. Each cell shows its half of a common value, and finds the whole from both halves.
    In a curved cell the outward momentum carries the face's area. */
 #include "kernel/acoustic/acoustic.h"
 
@@ -40,14 +40,15 @@ static void Receive(FrvmsAcoustics acoustics, PetscInt batch, int face, Vector a
   }
 }
 
-/* Zero in the lanes that have no neighbour. */
-static void Gather(FrvmsAcoustics acoustics, void *shown, PetscInt batch, int face, Vector across[])
+/* The other side's halves, with zero in the lanes that have no neighbour. `across` is used if any must move. */
+static const Vector *Gather(FrvmsAcoustics acoustics, void *shown, PetscInt batch, int face, Vector across[])
 {
   typedef signed char   Lanes __attribute__((vector_size(LANES), aligned(1), may_alias));
   const int             area = FaceNodeCount(acoustics);
   const FrvmsSoundLink *first = acoustics->links + acoustics->linkStarts[6 * batch + face];
   const FrvmsSoundLink *end = acoustics->links + acoustics->linkStarts[6 * batch + face + 1];
 
+  if (first < end && first->whole) return FaceOf(acoustics, shown, first->source);
   for (int n = 0; first == end && n < area; n++) across[n] = Splat(0);
   for (const FrvmsSoundLink *link = first; link < end; link++) {
     const Mask    lanes = __builtin_convertvector(*(const Lanes *)link->lanes, Mask);
@@ -60,44 +61,7 @@ static void Gather(FrvmsAcoustics acoustics, void *shown, PetscInt batch, int fa
       for (int n = 0; n < area; n++) across[n] = Shuffle(in[order[n]], across[n], lanes);
   }
   if (batch >= acoustics->firstRemoteBatch) Receive(acoustics, batch, face, across);
-}
-
-void ShowPressure(FrvmsAcoustics acoustics, PetscInt batch)
-{
-  const int     area = FaceNodeCount(acoustics);
-  const Vector *pressure = FieldsOf(acoustics, acoustics->change, batch) + FRVMS_SOUND_LAST * acoustics->fieldStride;
-
-  for (int face = 0; face < 2 * acoustics->directions; face++) {
-    const int *nodes = acoustics->kernel->faceNodes[face];
-    Vector    *out = FaceOf(acoustics, acoustics->pressures, 6 * batch + face);
-
-    for (int n = 0; n < area; n++) out[n] = pressure[nodes[n]];
-    Send(acoustics, batch, face, out);
-  }
-}
-
-void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch)
-{
-  const int     area = FaceNodeCount(acoustics), stride = acoustics->fieldStride;
-  const Vector *momentum = FieldsOf(acoustics, acoustics->change, batch);
-
-  for (int face = 0; face < 2 * acoustics->directions; face++) {
-    const int *nodes = acoustics->kernel->faceNodes[face], d = face / 2;
-    const Real outward = face % 2 ? 1 : -1;
-    Vector    *out = FaceOf(acoustics, acoustics->momenta, 6 * batch + face);
-
-    if (acoustics->areas) {
-      const Vector *metrics = SoundMetricsOf(acoustics, batch) + 3 * d * stride;
-
-      for (int n = 0; n < area; n++) {
-        const Vector *a = metrics + nodes[n], *m = momentum + nodes[n];
-
-        out[n] = outward * (a[0] * m[0] + a[stride] * m[stride] + a[2 * stride] * m[2 * stride]);
-      }
-    } else
-      for (int n = 0; n < area; n++) out[n] = outward * momentum[d * stride + nodes[n]];
-    Send(acoustics, batch, face, out);
-  }
+  return across;
 }
 
 INLINE const Vector *WeightsOf(FrvmsAcoustics acoustics, PetscInt index)
@@ -105,52 +69,79 @@ INLINE const Vector *WeightsOf(FrvmsAcoustics acoustics, PetscInt index)
   return (const Vector *)acoustics->weights + (size_t)index * FRVMS_SOUND_WEIGHTS;
 }
 
-/* The flux is p* - p, with the sign of the face's side. */
-void FindPressureFluxes(FrvmsAcoustics acoustics, PetscInt batch, Vector flux[])
+void ShowPressure(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
 {
-  const int  area = FaceNodeCount(acoustics);
-  const int  damps = acoustics->pass.damping != 0; /* or else what is pending is stale */
-  const Real inverseSound = (Real)(1 / sqrt(acoustics->stage.soundSquared));
+  const int     area = FaceNodeCount(acoustics);
+  const Vector *pressure = FieldsOf(acoustics, acoustics->change, batch) + FRVMS_SOUND_LAST * acoustics->fieldStride;
+  const Real    sound = (Real)(damping * sqrt(acoustics->stage.soundSquared));
+  const Real    alpha = (Real)acoustics->stage.momentumUpwinding;
 
-  for (int face = 0; face < 2 * acoustics->directions; face++, flux += area) {
+  for (int face = 0; face < 2 * acoustics->directions; face++) {
     const PetscInt index = 6 * batch + face;
-    const Vector  *weights = WeightsOf(acoustics, index), *own = FaceOf(acoustics, acoustics->pressures, index);
+    const int     *nodes = acoustics->kernel->faceNodes[face];
+    const Vector  *weights = WeightsOf(acoustics, index), *normal = FaceOf(acoustics, acoustics->normals, index);
+    const Vector   share = weights[FRVMS_SOUND_SHARE];
+    const Vector   upwinding = sound * (alpha * weights[FRVMS_SOUND_CLOSED] + weights[FRVMS_SOUND_OPEN]);
+    Vector        *out = FaceOf(acoustics, acoustics->pressures, index);
+
+    if (damping == 0) /* and then the normal momentum may be that of a step that failed */
+      for (int n = 0; n < area; n++) out[n] = share * pressure[nodes[n]];
+    else
+      for (int n = 0; n < area; n++) out[n] = share * pressure[nodes[n]] + upwinding * normal[n];
+    Send(acoustics, batch, face, out);
+  }
+}
+
+void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
+{
+  const int     area = FaceNodeCount(acoustics);
+  const Real    inverseSound = (Real)(damping / sqrt(acoustics->stage.soundSquared));
+  const Vector *outward = acoustics->kernel->faces, *pressure = acoustics->kernel->held;
+
+  for (int face = 0; face < 2 * acoustics->directions; face++, outward += area, pressure += area) {
+    const PetscInt index = 6 * batch + face;
+    const Vector  *weights = WeightsOf(acoustics, index);
     const Vector  *areas = acoustics->areas ? FaceOf(acoustics, acoustics->areas, index) : NULL;
-    const Vector   share = weights[FRVMS_SOUND_SHARE], upwinding = inverseSound * weights[FRVMS_SOUND_PRESSURE_JUMP];
-    const Real     outward = face % 2 ? 1 : -1;
-    Vector        *pending = FaceOf(acoustics, acoustics->pending, index);
+    const Vector   share = 1 - weights[FRVMS_SOUND_SHARE], upwinding = inverseSound * weights[FRVMS_SOUND_PRESSURE_JUMP];
+    Vector *out = FaceOf(acoustics, acoustics->momenta, index), *normal = FaceOf(acoustics, acoustics->normals, index);
 
-    Gather(acoustics, acoustics->pressures, batch, face, flux);
     for (int n = 0; n < area; n++) {
-      const Vector across = flux[n], jump = upwinding * (own[n] - across);
+      const Vector flux = outward[n];
 
-      flux[n] = outward * (share * (own[n] + across) - own[n] + (damps ? pending[n] : Splat(0)));
-      pending[n] = areas ? areas[n] * jump : jump;
+      out[n] = share * flux + (areas ? areas[n] * upwinding : upwinding) * pressure[n];
+      normal[n] = areas ? flux / areas[n] : flux;
+    }
+    Send(acoustics, batch, face, out);
+  }
+}
+
+void FindCommonPressures(FrvmsAcoustics acoustics, PetscInt batch)
+{
+  const int     area = FaceNodeCount(acoustics);
+  const Vector *pressure = FieldsOf(acoustics, acoustics->change, batch) + FRVMS_SOUND_LAST * acoustics->fieldStride;
+  Vector       *common = acoustics->kernel->faces, *held = acoustics->kernel->held;
+
+  for (int face = 0; face < 2 * acoustics->directions; face++, common += area, held += area) {
+    const int    *nodes = acoustics->kernel->faceNodes[face];
+    const Vector *own = FaceOf(acoustics, acoustics->pressures, 6 * batch + face);
+    const Vector *across = Gather(acoustics, acoustics->pressures, batch, face, common);
+
+    for (int n = 0; n < area; n++) {
+      common[n] = own[n] + across[n];
+      held[n] = pressure[nodes[n]];
     }
   }
 }
 
-/* The flux is m* - m. */
-void FindMassFluxes(FrvmsAcoustics acoustics, PetscInt batch, Vector flux[])
+void FindCommonMassFluxes(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  const int  area = FaceNodeCount(acoustics);
-  const Real damping = (Real)acoustics->pass.damping, sound = (Real)sqrt(acoustics->stage.soundSquared);
-  const Real alpha = (Real)acoustics->stage.momentumUpwinding;
+  const int area = FaceNodeCount(acoustics);
+  Vector   *common = acoustics->kernel->faces;
 
-  for (int face = 0; face < 2 * acoustics->directions; face++, flux += area) {
-    const PetscInt index = 6 * batch + face;
-    const Vector  *weights = WeightsOf(acoustics, index), *own = FaceOf(acoustics, acoustics->momenta, index);
-    const Vector  *areas = acoustics->areas ? FaceOf(acoustics, acoustics->areas, index) : NULL;
-    const Vector   share = 1 - weights[FRVMS_SOUND_SHARE];
-    const Vector   upwinding = sound * (alpha * weights[FRVMS_SOUND_CLOSED] + weights[FRVMS_SOUND_OPEN]);
-    Vector        *pending = FaceOf(acoustics, acoustics->pending, index);
+  for (int face = 0; face < 2 * acoustics->directions; face++, common += area) {
+    const Vector *own = FaceOf(acoustics, acoustics->momenta, 6 * batch + face);
+    const Vector *across = Gather(acoustics, acoustics->momenta, batch, face, common);
 
-    Gather(acoustics, acoustics->momenta, batch, face, flux);
-    for (int n = 0; n < area; n++) {
-      const Vector across = flux[n], jump = upwinding * (own[n] + across);
-
-      flux[n] = share * (own[n] - across) - own[n] + damping * pending[n];
-      pending[n] = areas ? jump / areas[n] : jump;
-    }
+    for (int n = 0; n < area; n++) common[n] = own[n] - across[n];
   }
 }

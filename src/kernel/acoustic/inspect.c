@@ -16,9 +16,9 @@ INLINE Vector AdvectionRate(FrvmsAcoustics acoustics, const Vector metrics[], in
     return sum;
   }
   UNROLL (d, 3) {
-    const Vector *area = metrics + 3 * d * stride + node;
+    const Vector *area = metrics + 9 * node + 3 * d;
 
-    sum += Absolute(area[0] * velocity[0] + area[stride] * velocity[1] + area[2 * stride] * velocity[2]);
+    sum += Absolute(Dot(area, velocity));
   }
   return sum * metrics[FRVMS_SOUND_INVERSE_JACOBIAN * stride + node];
 }

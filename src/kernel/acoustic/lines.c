@@ -1,113 +1,278 @@
-/* The derivatives of the sub-steps, unrolled for each degree. In a curved cell they take the split form
-   (D (a f) + a D f) / 2, with a the metric term, so that the gradient is the divergence's adjoint and both conserve. */
+/* The sweeps of the sub-steps, unrolled for each degree. In a curved cell, with a_d = J grad xi_d, the gradient is
+   sum a_d D_d p and the divergence sum D_d (a_d . m). Each is the other's adjoint, and both conserve. */
 #include "kernel/acoustic/acoustic.h"
 
-INLINE void Differentiate(const LineOperator *line, const int size, const Vector in[], const int corrected,
-                          Vector lower, Vector upper, Vector out[])
-{
-  UNROLL (i, (size + 1) / 2) {
-    Vector even = line->slope[0][i][0] * (in[0] + in[size - 1]), odd = line->slope[0][i][1] * (in[0] - in[size - 1]);
+enum { PRESSURE = FRVMS_SOUND_PRESSURE, LAST = FRVMS_SOUND_LAST };
 
-    UNROLL (j, (size + 1) / 2) {
-      if (j == 0) continue;
-      even += line->slope[j][i][0] * (2 * j + 1 == size ? in[j] : in[j] + in[size - 1 - j]);
-      if (2 * j + 1 < size) odd += line->slope[j][i][1] * (in[j] - in[size - 1 - j]);
+/* One of a batch's lines: node i is start + i stride, and `lower` and `upper` are its ends among the faces. */
+typedef struct {
+  long    start, stride;
+  Vector *lower, *upper;
+} Line;
+
+INLINE Line LineAt(const Sweep *sweep, const int size, int direction, int a, int b)
+{
+  const long area = (long)size * sweep->planes;
+  Vector    *lower = sweep->faces + 2 * direction * area + a + size * b;
+
+  return (Line){FrvmsFacePoint(2 * direction, size, a, b), direction == 0 ? 1 : direction == 1 ? size : size * size,
+                lower, lower + area};
+}
+
+#define EACH_LINE(sweep, size)                                                                                         \
+  _Pragma("GCC unroll 1") for (int b = 0; b < (sweep)->planes; b++)                                                    \
+      _Pragma("GCC unroll 1") for (int a = 0; a < (size); a++)
+
+INLINE void Differentiate(const Coefficient matrix[][HALF_NODES][2], const int size, const Vector in[], Vector out[])
+{
+  Vector even[HALF_NODES], odd[HALF_NODES];
+
+  /* The coefficients outnumber the registers, so they are best read where they are used. */
+  __asm__ volatile("" : "+r"(matrix));
+  UNROLL (j, (size + 1) / 2) {
+    const Vector sum = 2 * j + 1 == size ? in[j] : in[j] + in[size - 1 - j], difference = in[j] - in[size - 1 - j];
+
+    UNROLL (i, (size + 1) / 2) {
+      if (2 * i + 1 < size) even[i] = j ? even[i] + matrix[j][i][0] * sum : matrix[j][i][0] * sum;
+      if (2 * j + 1 < size) odd[i] = j ? odd[i] + matrix[j][i][1] * difference : matrix[j][i][1] * difference;
     }
-    if (corrected) {
-      even += line->lift[i][0] * (upper - lower);
-      odd += line->lift[i][1] * (upper + lower);
+  }
+  UNROLL (i, size / 2) {
+    out[i] = odd[i] + even[i];
+    out[size - 1 - i] = odd[i] - even[i];
+  }
+  if (size % 2) out[size / 2] = odd[size / 2];
+}
+
+INLINE Vector Joined(const int size, Vector lower, Vector upper)
+{
+  return size % 2 ? upper + lower : upper - lower;
+}
+
+INLINE Vector Forced(const Sweep *sweep, long at, const int offset)
+{
+  const Vector value = sweep->change[at] + sweep->ofForcing * sweep->forcing[at];
+
+  return offset ? value + sweep->ofOffset * sweep->offset[at] : value;
+}
+
+/* Across a dummy span nothing varies. */
+static void ForceSpan(const Sweep *sweep, int count)
+{
+  for (int n = 0; n < count; n++)
+    sweep->change[2 * sweep->fieldStride + n] = Forced(sweep, 2 * sweep->fieldStride + n, sweep->offset != NULL);
+}
+
+/* The directions go from the last to x. The work space holds their sum, until x puts it in the pressure's place. */
+INLINE void BrickLine(const Sweep *sweep, const int size, int direction, Line line)
+{
+  const Vector scale = sweep->metrics[direction], step = sweep->step * scale;
+  const long   field = (long)direction * sweep->fieldStride + line.start;
+  Vector      *pressure = sweep->change + LAST * sweep->fieldStride + line.start, *sum = sweep->work + line.start;
+  Vector      *out = direction ? sum : pressure;
+  Vector       values[MAX_NODES], slope[MAX_NODES];
+
+  UNROLL (i, size) values[i] = Load(&pressure[i * line.stride]);
+  Differentiate(sweep->line->weak, size, values, slope);
+  const Vector joined = Joined(size, -*line.lower, *line.upper);
+
+  UNROLL (i, size) slope[i] += sweep->line->mode[i] * joined;
+  slope[0] -= sweep->line->end * *line.lower;
+  slope[size - 1] += sweep->line->end * *line.upper;
+  UNROLL (i, size) values[i] = Forced(sweep, field + i * line.stride, 0) - step * slope[i];
+  if (sweep->offset)
+    UNROLL (i, size) values[i] += sweep->ofOffset * sweep->offset[field + i * line.stride];
+  UNROLL (i, size) sweep->change[field + i * line.stride] = values[i];
+  *line.lower = -values[0];
+  *line.upper = values[size - 1];
+  Differentiate(sweep->line->weak, size, values, slope);
+  if (direction == sweep->directions - 1)
+    UNROLL (i, size) out[i * line.stride] = scale * slope[i];
+  else
+    UNROLL (i, size) out[i * line.stride] = sum[i * line.stride] + scale * slope[i];
+}
+
+INLINE void BrickMomentum(const Sweep sweep, const int size)
+{
+  if (sweep.directions < 3) ForceSpan(&sweep, size * size);
+  else EACH_LINE(&sweep, size) BrickLine(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
+  EACH_LINE(&sweep, size) BrickLine(&sweep, size, 1, LineAt(&sweep, size, 1, a, b));
+  EACH_LINE(&sweep, size) BrickLine(&sweep, size, 0, LineAt(&sweep, size, 0, a, b));
+}
+
+INLINE const Vector *AreaAt(const Sweep *sweep, long node, int direction)
+{
+  return sweep->metrics + 9 * node + 3 * direction;
+}
+
+/* The force on the top mode of the line through (a, b) along a direction. */
+INLINE Vector *ModeForce(const Sweep *sweep, const int size, int direction, int a, int b)
+{
+  return sweep->work + 3 * sweep->fieldStride + 3 * (a + size * (b + size * direction));
+}
+
+/* The correction's mode takes the metric terms of the ends, for only then does it conserve momentum. */
+INLINE void PressureSlope(const Sweep *sweep, const int size, int direction, Line line, Vector slope[], Vector force[3])
+{
+  const Vector *pressure = sweep->change + LAST * sweep->fieldStride + line.start;
+  const Vector *lowerArea = AreaAt(sweep, line.start, direction);
+  const Vector *upperArea = AreaAt(sweep, line.start + (size - 1) * line.stride, direction);
+  Vector        values[MAX_NODES];
+
+  UNROLL (i, size) values[i] = Load(&pressure[i * line.stride]);
+  const Vector lower = values[0] - *line.lower, upper = *line.upper - values[size - 1];
+
+  UNROLL (c, 3) force[c] = Joined(size, lowerArea[c] * lower, upperArea[c] * upper);
+  Differentiate(sweep->line->slope, size, values, slope);
+  slope[0] += sweep->line->end * lower;
+  slope[size - 1] += sweep->line->end * upper;
+}
+
+/* Work field d holds the pressure's slope along d before, and the momentum's flux across d after. */
+INLINE void PushLine(const Sweep *sweep, const int size, int j, int k, const int offset)
+{
+  const Coefficient *mode = sweep->line->mode;
+  const long         stride = sweep->fieldStride;
+  const Vector      *inverseJacobians = sweep->metrics + FRVMS_SOUND_INVERSE_JACOBIAN * stride;
+
+  _Pragma("GCC unroll 1") for (int i = 0; i < size; i++)
+  {
+    const long    node = i + size * (j + size * k);
+    const Vector *area = AreaAt(sweep, node, 0), step = sweep->step * inverseJacobians[node];
+    Vector       *work = sweep->work + node, momentum[3];
+
+    UNROLL (c, 3) {
+      const Vector inside = area[c] * work[0] + area[3 + c] * work[stride] + area[6 + c] * work[2 * stride];
+      const Vector lifted = mode[i] * ModeForce(sweep, size, 0, j, k)[c] + mode[j] * ModeForce(sweep, size, 1, i, k)[c] +
+                            mode[k] * ModeForce(sweep, size, 2, i, j)[c];
+
+      momentum[c] = Forced(sweep, c * stride + node, offset) - step * (inside + lifted);
     }
-    out[size - 1 - i] = odd - even;
-    out[i] = 2 * i + 1 == size ? odd : odd + even;
+    UNROLL (c, 3) sweep->change[c * stride + node] = momentum[c];
+    UNROLL (d, 3) work[d * stride] = Dot(area + 3 * d, momentum);
   }
 }
 
-INLINE void BrickLine(const Sweep *sweep, const int size, long start, long stride, int onFace)
+INLINE void FluxSlope(const Sweep *sweep, const int size, int direction, Line line)
 {
-  Vector in[MAX_NODES], slope[MAX_NODES];
+  const Vector *flux = sweep->work + direction * sweep->fieldStride + line.start;
+  Vector       *sum = sweep->change + LAST * sweep->fieldStride + line.start, values[MAX_NODES], slope[MAX_NODES];
 
-  UNROLL (i, size) in[i] = sweep->in[start + i * stride];
-  Differentiate(sweep->line, size, in, 1, sweep->lower[onFace], sweep->upper[onFace], slope);
-  UNROLL (i, size) sweep->out[start + i * stride] += sweep->scale * slope[i];
+  UNROLL (i, size) values[i] = Load(&flux[i * line.stride]);
+  *line.lower = -values[0];
+  *line.upper = values[size - 1];
+  Differentiate(sweep->line->weak, size, values, slope);
+  UNROLL (i, size) sum[i * line.stride] = direction ? sum[i * line.stride] + slope[i] : slope[i];
 }
 
-INLINE void GradientLine(const Sweep *sweep, const int size, long start, long stride, int onFace)
+INLINE void StoreSlope(const Sweep *sweep, const int size, int direction, int a, int b)
 {
-  Vector in[MAX_NODES], slope[MAX_NODES], flux[MAX_NODES], fluxSlope[MAX_NODES];
+  const Line line = LineAt(sweep, size, direction, a, b);
+  Vector     slope[MAX_NODES];
 
-  UNROLL (i, size) in[i] = sweep->in[start + i * stride];
-  Differentiate(sweep->line, size, in, 0, in[0], in[0], slope);
-  for (long c = 0; c < 3; c++) {
-    const Vector *metric = sweep->metrics + c * sweep->fieldStride + start;
-    Vector       *out = sweep->out + c * sweep->fieldStride + start;
+  PressureSlope(sweep, size, direction, line, slope, ModeForce(sweep, size, direction, a, b));
+  UNROLL (i, size) sweep->work[direction * sweep->fieldStride + line.start + i * line.stride] = slope[i];
+}
 
-    UNROLL (i, size) flux[i] = metric[i * stride] * in[i];
-    Differentiate(sweep->line, size, flux, 1, 2 * metric[0] * sweep->lower[onFace],
-                  2 * metric[(size - 1) * stride] * sweep->upper[onFace], fluxSlope);
-    UNROLL (i, size)
-      out[i * stride] += HALF * sweep->scale * sweep->inverseJacobians[start + i * stride] *
-                         (fluxSlope[i] + metric[i * stride] * slope[i]);
+/* All that is large is read once, in order, along x. Across a dummy span the slope and the force stay zero. */
+INLINE void CurvedMomentum(const Sweep sweep, const int size)
+{
+  if (sweep.directions == 3) EACH_LINE(&sweep, size) StoreSlope(&sweep, size, 2, a, b);
+  else
+    for (int n = 0; n < size * size; n++) sweep.work[2 * sweep.fieldStride + n] = Splat(0);
+  EACH_LINE(&sweep, size) StoreSlope(&sweep, size, 1, a, b);
+  EACH_LINE(&sweep, size)
+  {
+    StoreSlope(&sweep, size, 0, a, b);
+    if (sweep.offset) PushLine(&sweep, size, a, b, 1);
+    else PushLine(&sweep, size, a, b, 0);
+    FluxSlope(&sweep, size, 0, LineAt(&sweep, size, 0, a, b));
+  }
+  EACH_LINE(&sweep, size) FluxSlope(&sweep, size, 1, LineAt(&sweep, size, 1, a, b));
+  if (sweep.directions == 3) EACH_LINE(&sweep, size) FluxSlope(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
+}
+
+/* Adds the fluxes to the ends of the lines, and leaves what they add to each line's top mode in the work space. */
+INLINE void LiftEnds(const Sweep *sweep, const int size, int direction, Vector scale)
+{
+  Vector *sum = sweep->change + LAST * sweep->fieldStride;
+
+  EACH_LINE(sweep, size)
+  {
+    const Line   line = LineAt(sweep, size, direction, a, b);
+    const Vector lower = scale * *line.lower, upper = scale * *line.upper;
+
+    sum[line.start] += sweep->line->end * lower;
+    sum[line.start + (size - 1) * line.stride] += sweep->line->end * upper;
+    *line.lower = Joined(size, lower, upper);
   }
 }
 
-INLINE void DivergenceLine(const Sweep *sweep, const int size, long start, long stride, int onFace)
+INLINE void Pressure(const Sweep sweep, const int size, const int curved)
 {
-  Vector in[MAX_NODES], slope[MAX_NODES], flux[MAX_NODES], sum[MAX_NODES];
+  const Coefficient *mode = sweep.line->mode;
+  const long         stride = sweep.fieldStride, area = (long)size * sweep.planes;
+  const Vector      *alongX = sweep.faces, *alongY = alongX + 2 * area, *alongZ = alongY + 2 * area;
 
-  UNROLL (i, size) flux[i] = sum[i] = Splat(0);
-  for (long c = 0; c < 3; c++) {
-    const Vector *metric = sweep->metrics + c * sweep->fieldStride + start;
-
-    UNROLL (i, size) in[i] = sweep->in[c * sweep->fieldStride + start + i * stride];
-    Differentiate(sweep->line, size, in, 0, in[0], in[0], slope);
+  UNROLL (d, 3)
+    if (d < sweep.directions) LiftEnds(&sweep, size, d, curved ? Splat(1) : sweep.metrics[d]);
+  EACH_LINE(&sweep, size)
+  {
     UNROLL (i, size) {
-      flux[i] += metric[i * stride] * in[i];
-      sum[i] += metric[i * stride] * slope[i];
+      const long node = i + size * (a + size * b), at = PRESSURE * stride + node;
+      const Vector scale = curved ? -sweep.soundSquared * sweep.metrics[FRVMS_SOUND_INVERSE_JACOBIAN * stride + node]
+                                  : Splat(-sweep.soundSquared);
+      const Vector rate = scale * (sweep.change[LAST * stride + node] + mode[i] * alongX[a + size * b] +
+                                   mode[a] * alongY[i + size * b] + mode[b] * alongZ[i + size * a]);
+      const Vector pressure = Forced(&sweep, at, sweep.offset != NULL) + sweep.step * rate;
+
+      sweep.change[at] = pressure;
+      sweep.change[LAST * stride + node] = pressure + sweep.ahead * rate;
     }
   }
-  Differentiate(sweep->line, size, flux, 1, 2 * sweep->lower[onFace], 2 * sweep->upper[onFace], slope);
-  UNROLL (i, size) {
-    const long at = start + i * stride;
-
-    sweep->out[at] += HALF * sweep->scale * sweep->inverseJacobians[at] * (slope[i] + sum[i]);
-  }
-}
-
-INLINE void OverLines(const Sweep sweep, const int size, void (*work)(const Sweep *, int, long, long, int))
-{
-  const long stride = sweep.direction == 0 ? 1 : sweep.direction == 1 ? size : size * size;
-  const long alongA = sweep.direction == 0 ? size : 1, alongB = sweep.direction == 2 ? size : size * size;
-
-  _Pragma("GCC unroll 1") for (int n = 0; n < sweep.lineCount; n++)
-      work(&sweep, size, n % size * alongA + n / size * alongB, stride, n);
 }
 
 /* clang-format off */
 #define EACH_SIZE(X) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12)
 #define SIZED_FUNCTIONS(size) \
-  static void Brick##size(const Sweep *sweep) { OverLines(*sweep, size, BrickLine); } \
-  static void Gradient##size(const Sweep *sweep) { OverLines(*sweep, size, GradientLine); } \
-  static void Divergence##size(const Sweep *sweep) { OverLines(*sweep, size, DivergenceLine); }
-#define SIZED_SWEEPS(size) [size] = {Brick##size, Gradient##size, Divergence##size},
+  static void BrickMomentum##size(const Sweep *sweep) { BrickMomentum(*sweep, size); } \
+  static void CurvedMomentum##size(const Sweep *sweep) { CurvedMomentum(*sweep, size); } \
+  static void BrickPressure##size(const Sweep *sweep) { Pressure(*sweep, size, 0); } \
+  static void CurvedPressure##size(const Sweep *sweep) { Pressure(*sweep, size, 1); }
+#define SIZED_SWEEPS(size) \
+  [size] = {{BrickMomentum##size, BrickPressure##size}, {CurvedMomentum##size, CurvedPressure##size}},
 EACH_SIZE(SIZED_FUNCTIONS)
-static const Sweeps sweeps[MAX_NODES + 1] = {EACH_SIZE(SIZED_SWEEPS)};
+static const Sweeps sweeps[MAX_NODES + 1][2] = {EACH_SIZE(SIZED_SWEEPS)};
 /* clang-format on */
 
-void SetSweeps(const FrvmsElement *element, SoundKernel *kernel)
+static void SetHalves(int size, const PetscReal matrix[], Coefficient halves[][HALF_NODES][2])
 {
-  const PetscInt   size = element->nodeCount;
-  const PetscReal *lift = element->solution.lift;
-  LineOperator    *line = &kernel->line;
+  for (int i = 0; 2 * i < size; i++) {
+    for (int j = 0; 2 * j < size; j++) {
+      const PetscReal near = matrix[i * size + j], far = matrix[i * size + size - 1 - j];
 
-  kernel->sweeps = sweeps[size];
-  for (PetscInt i = 0; 2 * i < size; i++) {
-    line->lift[i][0] = (Coefficient){0} + (Real)(0.5 * (lift[i] - lift[size - 1 - i]));
-    line->lift[i][1] = (Coefficient){0} + (Real)(0.5 * (lift[i] + lift[size - 1 - i]));
-    for (PetscInt j = 0; 2 * j < size; j++) {
-      const PetscReal near = element->nodeSlope[i * size + j], far = element->nodeSlope[i * size + size - 1 - j];
-
-      line->slope[j][i][0] = (Coefficient){0} + (Real)(2 * j + 1 == size ? near : 0.5 * (near + far));
-      line->slope[j][i][1] = (Coefficient){0} + (Real)(0.5 * (near - far));
+      halves[j][i][0] = (Coefficient){0} + (Real)(2 * j + 1 == size ? near : 0.5 * (near + far));
+      halves[j][i][1] = (Coefficient){0} + (Real)(0.5 * (near - far));
     }
   }
+}
+
+void SetSweeps(FrvmsAcoustics acoustics)
+{
+  const FrvmsElement *element = acoustics->main->input.element;
+  const int           size = acoustics->size;
+  const PetscReal    *lift = element->solution.lift, farEnd = size % 2 ? lift[0] : -lift[0];
+  LineOperator       *line = &acoustics->kernel->line;
+  PetscReal           weak[MAX_NODES * MAX_NODES];
+
+  acoustics->kernel->sweeps = sweeps[size][acoustics->areas != NULL];
+  for (int i = 0; i < size; i++) {
+    line->mode[i] = (Coefficient){0} + (Real)(i < size - 1 ? lift[i] : farEnd);
+    for (int j = 0; j < size; j++)
+      weak[i * size + j] =
+          element->nodeSlope[i * size + j] + (j == 0 ? lift[size - 1 - i] : j == size - 1 ? -lift[i] : 0);
+  }
+  line->end = (Coefficient){0} + (Real)(lift[size - 1] - farEnd);
+  SetHalves(size, element->nodeSlope, line->slope);
+  SetHalves(size, weak, line->weak);
 }

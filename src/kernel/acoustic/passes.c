@@ -5,14 +5,19 @@ enum { PRESSURE = FRVMS_SOUND_PRESSURE, LAST = FRVMS_SOUND_LAST };
 
 static PetscErrorCode Create(FrvmsAcoustics acoustics)
 {
-  const int size = acoustics->size;
+  const int    size = acoustics->size, faces = 6 * size * size, work = 3 * acoustics->fieldStride + 9 * size * size;
+  SoundKernel *kernel;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsAllocate(sizeof(SoundKernel) + sizeof(Vector) * (Cube(size) + 6 * size * size), &acoustics->kernel));
-  SetSweeps(acoustics->main->input.element, acoustics->kernel);
+  PetscCall(FrvmsAllocate(sizeof(SoundKernel) + sizeof(Vector) * (2 * faces + work), &acoustics->kernel));
+  kernel = acoustics->kernel;
+  kernel->faces = kernel->memory;
+  kernel->held = kernel->faces + faces;
+  kernel->work = kernel->held + faces;
+  SetSweeps(acoustics);
   for (int face = 0; face < 6; face++)
     for (int n = 0; n < size * size; n++)
-      acoustics->kernel->faceNodes[face][n] = FrvmsFacePoint(face, size, n % size, n / size);
+      kernel->faceNodes[face][n] = FrvmsFacePoint(face, size, n % size, n / size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -84,7 +89,7 @@ static void Begin(void *context, PetscInt batch, int plane, const void *rates, i
                                               : -half * fields[PRESSURE];
     }
   }
-  if (plane == acoustics->planes - 1) ShowPressure(acoustics, batch);
+  if (plane == acoustics->planes - 1) ShowPressure(acoustics, batch, 0);
 }
 
 /* Makes the gas at rest the step's first state. */
@@ -100,66 +105,35 @@ static void StartAtRest(FrvmsAcoustics acoustics, PetscInt batch)
           Select(active, Narrow(&state[v], acoustics->main->input.reference[v]), Splat(0));
 }
 
-INLINE Vector *FaceFluxes(FrvmsAcoustics acoustics)
+static Sweep SweepOf(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  return acoustics->kernel->work + Cube(acoustics->size);
-}
+  const FrvmsAcousticStage *stage = &acoustics->stage;
+  const FrvmsSoundPass     *pass = &acoustics->pass;
 
-static void Prime(FrvmsAcoustics acoustics, PetscInt batch)
-{
-  FindPressureFluxes(acoustics, batch, FaceFluxes(acoustics));
-  ShowMomentum(acoustics, batch);
-}
-
-static Sweep SweepAlong(FrvmsAcoustics acoustics, PetscInt batch, int d, PetscReal scale)
-{
-  const int     area = FaceNodeCount(acoustics), stride = acoustics->fieldStride;
-  const Vector *metrics = SoundMetricsOf(acoustics, batch), *lower = FaceFluxes(acoustics) + 2 * d * area;
-  Sweep         sweep = {.line = &acoustics->kernel->line,
-                         .direction = d,
-                         .lineCount = area,
-                         .fieldStride = stride,
-                         .lower = lower,
-                         .upper = lower + area,
-                         .scale = acoustics->areas ? Splat((Real)scale) : (Real)scale * metrics[d]};
-
-  if (!acoustics->areas) return sweep;
-  sweep.metrics = metrics + 3 * d * stride;
-  sweep.inverseJacobians = metrics + FRVMS_SOUND_INVERSE_JACOBIAN * stride;
-  return sweep;
-}
-
-static void AddForcing(FrvmsAcoustics acoustics, PetscInt batch, int field)
-{
-  const int     count = acoustics->size * FaceNodeCount(acoustics), start = field * acoustics->fieldStride;
-  const Real    ofForcing = (Real)acoustics->pass.forcing, ofOffset = (Real)acoustics->pass.offset;
-  const Vector *forcing = FieldsOf(acoustics, acoustics->forcing, batch) + start;
-  const Vector *offset = FieldsOf(acoustics, acoustics->offset, batch) + start;
-  Vector       *change = FieldsOf(acoustics, acoustics->change, batch) + start;
-
-  if (ofOffset == 0)
-    for (int n = 0; n < count; n++) change[n] += ofForcing * forcing[n];
-  else
-    for (int n = 0; n < count; n++) change[n] += ofForcing * forcing[n] + ofOffset * offset[n];
+  return (Sweep){.line = &acoustics->kernel->line,
+                 .directions = acoustics->directions,
+                 .planes = acoustics->planes,
+                 .fieldStride = acoustics->fieldStride,
+                 .change = FieldsOf(acoustics, acoustics->change, batch),
+                 .forcing = FieldsOf(acoustics, acoustics->forcing, batch),
+                 .offset = pass->offset != 0 ? FieldsOf(acoustics, acoustics->offset, batch) : NULL,
+                 .metrics = SoundMetricsOf(acoustics, batch),
+                 .faces = acoustics->kernel->faces,
+                 .work = acoustics->kernel->work,
+                 .step = (Real)pass->step,
+                 .ofForcing = (Real)pass->forcing,
+                 .ofOffset = (Real)pass->offset,
+                 .soundSquared = (Real)stage->soundSquared,
+                 .ahead = (Real)(stage->offCentering * stage->duration / (PetscReal)stage->subSteps)};
 }
 
 static void AdvanceMomentum(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  const Sweeps *sweeps = &acoustics->kernel->sweeps;
-  const int     stride = acoustics->fieldStride;
-  Vector       *change = FieldsOf(acoustics, acoustics->change, batch);
+  const Sweep sweep = SweepOf(acoustics, batch);
 
-  FindPressureFluxes(acoustics, batch, FaceFluxes(acoustics));
-  for (int d = 0; d < 3; d++) {
-    AddForcing(acoustics, batch, d);
-    if (d == acoustics->directions) break;
-    Sweep sweep = SweepAlong(acoustics, batch, d, -acoustics->pass.step);
-
-    sweep.in = change + LAST * stride;
-    sweep.out = acoustics->areas ? change : change + d * stride;
-    (acoustics->areas ? sweeps->gradient : sweeps->brick)(&sweep);
-  }
-  ShowMomentum(acoustics, batch);
+  FindCommonPressures(acoustics, batch);
+  acoustics->kernel->sweeps.momentum(&sweep);
+  ShowMomentum(acoustics, batch, acoustics->pass.damping);
 }
 
 INLINE void AddWide(Wide *value, Vector change)
@@ -206,32 +180,12 @@ static void Close(FrvmsAcoustics acoustics, PetscInt batch)
 
 static void AdvancePressure(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  const FrvmsAcousticStage *stage = &acoustics->stage;
-  const Sweeps             *sweeps = &acoustics->kernel->sweeps;
-  const int                 stride = acoustics->fieldStride, count = acoustics->size * FaceNodeCount(acoustics);
-  const Real                step = (Real)acoustics->pass.step;
-  const Real                ahead = (Real)(stage->offCentering * stage->duration / (PetscReal)stage->subSteps);
-  Vector                   *change = FieldsOf(acoustics, acoustics->change, batch), *rate = acoustics->kernel->work;
+  const Sweep sweep = SweepOf(acoustics, batch);
 
-  FindMassFluxes(acoustics, batch, FaceFluxes(acoustics));
-  for (int d = 0; d < acoustics->directions; d++) {
-    Sweep sweep = SweepAlong(acoustics, batch, d, -stage->soundSquared);
-
-    sweep.in = acoustics->areas ? change : change + d * stride;
-    sweep.out = rate;
-    (acoustics->areas ? sweeps->divergence : sweeps->brick)(&sweep);
-  }
-  AddForcing(acoustics, batch, PRESSURE);
-  for (int n = 0; n < count; n++) {
-    const Vector pressure = change[PRESSURE * stride + n] + step * rate[n];
-
-    change[PRESSURE * stride + n] = pressure;
-    change[LAST * stride + n] = pressure + ahead * rate[n];
-    rate[n] = Splat(0);
-  }
+  FindCommonMassFluxes(acoustics, batch);
+  acoustics->kernel->sweeps.pressure(&sweep);
   if (acoustics->pass.closes) Close(acoustics, batch);
-  else ShowPressure(acoustics, batch);
+  else ShowPressure(acoustics, batch, acoustics->pass.damping);
 }
 
-const FrvmsAcousticKernels acousticKernels = {Create,          Begin,           StartAtRest, Prime,
-                                              AdvancePressure, AdvanceMomentum, InspectFlow};
+const FrvmsAcousticKernels acousticKernels = {Create, Begin, StartAtRest, AdvancePressure, AdvanceMomentum, InspectFlow};

@@ -33,17 +33,6 @@ INLINE Vector *PointOf(const Vector *line, const Offsets *offsets, int point)
   return (Vector *)(point ? start + offsets->odd[point / (point & -point) / 2] * (point & -point) : start);
 }
 
-/* Keeps a loaded value in a register; the compiler would load it once for each use. */
-INLINE Vector Load(const Vector *pointer)
-{
-  Vector value = *pointer;
-
-#if defined(__x86_64__) && !defined(KERNEL_EMULATED)
-  __asm__("" : "+v"(value));
-#endif
-  return value;
-}
-
 /* All rows advance together, column by column, so that their sums hide each other's latency. */
 INLINE void ContractLine(const Contraction *matrix, const Vector *in, const Offsets *from, Vector *out,
                          const Offsets *to, const int rows, const int columns, const ContractKind kind)
