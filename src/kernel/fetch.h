@@ -57,8 +57,8 @@ INLINE void FetchAhead(Fetch fetch, int point, int pass)
    This fetches the vectors from `first` up to `end` of those at `start`. */
 INLINE void FetchVectors(const void *start, int first, int end)
 {
-  for (size_t byte = first * sizeof(Vector); byte < end * sizeof(Vector); byte += CACHE_LINE)
-    __builtin_prefetch((const char *)start + byte, 0, 2);
+  UNROLL (line, (int)((end - first) * sizeof(Vector) + CACHE_LINE - 1) / CACHE_LINE)
+    __builtin_prefetch((const char *)start + first * sizeof(Vector) + line * CACHE_LINE, 0, 2);
 }
 
 /* Each of the volume's passes takes its share of a point some runs ahead. */

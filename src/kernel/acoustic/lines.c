@@ -1,6 +1,7 @@
 /* The sweeps of the sub-steps, unrolled for each degree. In a curved cell, with a_d = J grad xi_d, the gradient is
    sum a_d D_d p and the divergence sum D_d (a_d . m). Each is the other's adjoint, and both conserve. */
 #include "kernel/acoustic/acoustic.h"
+#include "kernel/fetch.h"
 
 enum { PRESSURE = FRVMS_SOUND_PRESSURE, LAST = FRVMS_SOUND_LAST };
 
@@ -56,6 +57,17 @@ INLINE Vector Forced(const Sweep *sweep, long at, const int offset)
   return offset ? value + sweep->ofOffset * sweep->offset[at] : value;
 }
 
+/* Lines across x are no stream that the processor could foresee, so each fetches its share of the field that is next.
+   `field` counts on into the next batch. */
+INLINE void FetchField(const Sweep *sweep, const int size, int field, int a, int b, const int forced)
+{
+  const long at = (long)field * sweep->fieldStride + size * (a + size * b);
+
+  FetchVectors(sweep->change + at, 0, size);
+  if (forced) FetchVectors(sweep->forcing + at, 0, size);
+  if (forced && sweep->offset) FetchVectors(sweep->offset + at, 0, size);
+}
+
 /* Across a dummy span nothing varies. */
 static void ForceSpan(const Sweep *sweep, int count)
 {
@@ -95,9 +107,22 @@ INLINE void BrickLine(const Sweep *sweep, const int size, int direction, Line li
 INLINE void BrickMomentum(const Sweep sweep, const int size)
 {
   if (sweep.directions < 3) ForceSpan(&sweep, size * size);
-  else EACH_LINE(&sweep, size) BrickLine(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
-  EACH_LINE(&sweep, size) BrickLine(&sweep, size, 1, LineAt(&sweep, size, 1, a, b));
-  EACH_LINE(&sweep, size) BrickLine(&sweep, size, 0, LineAt(&sweep, size, 0, a, b));
+  else EACH_LINE(&sweep, size)
+  {
+    FetchField(&sweep, size, 1, a, b, 1);
+    BrickLine(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
+  }
+  EACH_LINE(&sweep, size)
+  {
+    FetchField(&sweep, size, 0, a, b, 1);
+    FetchField(&sweep, size, FRVMS_SOUND_FIELDS + LAST, a, b, 0);
+    BrickLine(&sweep, size, 1, LineAt(&sweep, size, 1, a, b));
+  }
+  EACH_LINE(&sweep, size)
+  {
+    FetchField(&sweep, size, FRVMS_SOUND_FIELDS + 2, a, b, 1);
+    BrickLine(&sweep, size, 0, LineAt(&sweep, size, 0, a, b));
+  }
 }
 
 INLINE const Vector *AreaAt(const Sweep *sweep, long node, int direction)
@@ -141,6 +166,7 @@ INLINE void PushLine(const Sweep *sweep, const int size, int j, int k, const int
     const Vector *area = AreaAt(sweep, node, 0), step = sweep->step * inverseJacobians[node];
     Vector       *work = sweep->work + node, momentum[3];
 
+    FetchVectors(area + FRVMS_SOUND_METRICS * stride, 0, 9);
     UNROLL (c, 3) {
       const Vector inside = area[c] * work[0] + area[3 + c] * work[stride] + area[6 + c] * work[2 * stride];
       const Vector lifted = mode[i] * ModeForce(sweep, size, 0, j, k)[c] + mode[j] * ModeForce(sweep, size, 1, i, k)[c] +
@@ -174,13 +200,23 @@ INLINE void StoreSlope(const Sweep *sweep, const int size, int direction, int a,
   UNROLL (i, size) sweep->work[direction * sweep->fieldStride + line.start + i * line.stride] = slope[i];
 }
 
-/* All that is large is read once, in order, along x. Across a dummy span the slope and the force stay zero. */
+/* The slopes along y and z touch little memory, so they fetch what x needs. Across a dummy span the slope is zero. */
 INLINE void CurvedMomentum(const Sweep sweep, const int size)
 {
-  if (sweep.directions == 3) EACH_LINE(&sweep, size) StoreSlope(&sweep, size, 2, a, b);
-  else
+  const Vector *nextMetrics = sweep.metrics + FRVMS_SOUND_METRICS * sweep.fieldStride;
+
+  if (sweep.directions < 3)
     for (int n = 0; n < size * size; n++) sweep.work[2 * sweep.fieldStride + n] = Splat(0);
-  EACH_LINE(&sweep, size) StoreSlope(&sweep, size, 1, a, b);
+  else EACH_LINE(&sweep, size)
+  {
+    UNROLL (c, 2) FetchField(&sweep, size, c, a, b, 1);
+    StoreSlope(&sweep, size, 2, a, b);
+  }
+  EACH_LINE(&sweep, size)
+  {
+    FetchField(&sweep, size, 2, a, b, 1);
+    StoreSlope(&sweep, size, 1, a, b);
+  }
   EACH_LINE(&sweep, size)
   {
     StoreSlope(&sweep, size, 0, a, b);
@@ -188,8 +224,16 @@ INLINE void CurvedMomentum(const Sweep sweep, const int size)
     else PushLine(&sweep, size, a, b, 0);
     FluxSlope(&sweep, size, 0, LineAt(&sweep, size, 0, a, b));
   }
-  EACH_LINE(&sweep, size) FluxSlope(&sweep, size, 1, LineAt(&sweep, size, 1, a, b));
-  if (sweep.directions == 3) EACH_LINE(&sweep, size) FluxSlope(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
+  EACH_LINE(&sweep, size)
+  {
+    FetchField(&sweep, size, FRVMS_SOUND_FIELDS + LAST, a, b, 0);
+    FluxSlope(&sweep, size, 1, LineAt(&sweep, size, 1, a, b));
+  }
+  if (sweep.directions == 3) EACH_LINE(&sweep, size)
+  {
+    FetchVectors(nextMetrics + FRVMS_SOUND_INVERSE_JACOBIAN * sweep.fieldStride + size * (a + size * b), 0, size);
+    FluxSlope(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
+  }
 }
 
 /* Adds the fluxes to the ends of the lines, and leaves what they add to each line's top mode in the work space. */
@@ -218,6 +262,8 @@ INLINE void Pressure(const Sweep sweep, const int size, const int curved)
     if (d < sweep.directions) LiftEnds(&sweep, size, d, curved ? Splat(1) : sweep.metrics[d]);
   EACH_LINE(&sweep, size)
   {
+    FetchField(&sweep, size, FRVMS_SOUND_FIELDS + PRESSURE, a, b, 1);
+    FetchField(&sweep, size, FRVMS_SOUND_FIELDS + LAST, a, b, 0);
     UNROLL (i, size) {
       const long node = i + size * (a + size * b), at = PRESSURE * stride + node;
       const Vector scale = curved ? -sweep.soundSquared * sweep.metrics[FRVMS_SOUND_INVERSE_JACOBIAN * stride + node]
