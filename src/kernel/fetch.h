@@ -2,7 +2,7 @@
 #pragma once
 #include "kernel/kernel.h"
 
-enum { CACHE_LINE = 64, FETCHING_PASSES = 2, FETCHED_BLOCKS = 4, FETCH_AHEAD = 2 * RUN_POINTS };
+enum { CACHE_LINE = 64, FETCHED_BYTES = 4 * CACHE_LINE, FETCHING_PASSES = 2, FETCHED_BLOCKS = 4, FETCH_AHEAD = 2 * RUN_POINTS };
 
 /* Batches of a register, to be fetched in turn during one volume. */
 typedef struct {
@@ -11,10 +11,10 @@ typedef struct {
   size_t      done;
 } FetchQueue;
 
-/* The share of one run of points: each pass fetches `lines` cache lines at each point. */
+/* The share of one run of points: each pass fetches `bytes` at each point. */
 typedef struct {
   const char *start;
-  int         lines;
+  long        bytes;
 } Fetch;
 
 /* What this batch's update reads, and the neighbours that the next batch's faces read. */
@@ -35,22 +35,23 @@ INLINE FetchQueue QueueAhead(const Kernel *kernel, PetscInt batch)
 
 INLINE Fetch NextFetch(const Kernel *kernel, FetchQueue *queue, int points)
 {
-  const unsigned size = sizeof(Wide) * Cube(kernel->nodes) * VARIABLES, perLine = FETCHING_PASSES * CACHE_LINE;
+  const unsigned size = sizeof(Wide) * Cube(kernel->nodes) * VARIABLES, perTurn = FETCHING_PASSES * FETCHED_BYTES;
   Fetch          fetch = {0};
 
   if (queue->current == queue->count) return fetch;
   fetch.start = (const char *)queue->blocks[queue->current] + queue->done;
-  fetch.lines = (int)(queue->count * size / (perLine * Cube(kernel->points))) + 1;
-  queue->done += (size_t)perLine * fetch.lines * points;
+  fetch.bytes = FETCHED_BYTES * (long)(queue->count * size / (perTurn * Cube(kernel->points)) + 1);
+  queue->done += (size_t)FETCHING_PASSES * fetch.bytes * points;
   if (queue->done >= size) queue->current++, queue->done = 0;
   return fetch;
 }
 
-INLINE void FetchAhead(Fetch fetch, int point, int pass)
+INLINE void FetchAhead(Fetch fetch, long point, int pass)
 {
-  const long first = (long)(FETCHING_PASSES * point + pass) * fetch.lines;
+  const long first = (FETCHING_PASSES * point + pass) * fetch.bytes;
 
-  for (long line = first; line < first + fetch.lines; line++) __builtin_prefetch(fetch.start + line * CACHE_LINE, 0, 2);
+  for (long byte = first; byte < first + fetch.bytes; byte += FETCHED_BYTES)
+    UNROLL (line, FETCHED_BYTES / CACHE_LINE) __builtin_prefetch(fetch.start + byte + line * CACHE_LINE, 0, 2);
 }
 
 /* The metric terms of curved cells are read once, in order, but in bursts too short for the processor to foresee.

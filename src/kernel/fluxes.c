@@ -3,40 +3,29 @@
 
 enum { NO_MODEL, SHARED_GRADIENTS, OWN_GRADIENTS };
 
-/* In an axis-aligned cell the area is left to the viscosity, which saves three products. */
-INLINE void Across(const Gradients *strain, const Run *run, int n, int d, const int curved, Vector out[DIFFUSED])
-{
-  if (curved) {
-    const Vector *area = run->metrics[n].contravariant[d];
-
-    Combine(strain, area[0], area[1], area[2], out);
-  } else
-    UNROLL (i, DIFFUSED) out[i] = strain->of[d][i];
-}
-
-INLINE void OverRun(const Kernel *kernel, const Run run, Strip modelled, const Vector eddyViscosity[],
-                    const RunView out, const int curved, const int model)
+INLINE void OverRun(const Kernel *kernel, const Run run, Strip modelled, const RunView out, const int curved, const int model)
 {
   const Gas gas = kernel->gas;
   const int count = run.lines * kernel->points, filtered = kernel->filtered;
 
   for (int n = 0; n < count; n++) {
+    const PointMetric *metric = curved ? run.metrics + n : NULL;
     const Diffusion *point = &run.points[n].diffusion;
     const Gradients  strain = Strain(&point->gradients);
     const Gradients  modelStrain = model == OWN_GRADIENTS ? Strain((const Gradients *)At(modelled, n)) : strain;
     const Vector     velocity[3] = {point->velocity[0], point->velocity[1], point->velocity[2]};
-    const Vector     viscosity = point->viscosity, eddy = model ? point->density * eddyViscosity[n] : Splat(0);
+    const Vector     viscosity = point->viscosity, eddy = model ? point->density * run.eddyViscosity[n] : Splat(0);
 
     FetchAhead(run.fetch, n, 1);
-    if (curved) FetchPointMetric(run.metrics + n, 1);
+    if (curved) FetchPointMetric(metric, 1);
     UNROLL (d, 3) {
       const Vector area = curved ? Splat(1) : run.cell->area[d];
       Vector       across[DIFFUSED], flux[DIFFUSED], modelFlux[DIFFUSED];
 
-      Across(&strain, &run, n, d, curved, across);
+      Across(&strain, metric, d, curved, across);
       ViscousFlux(&gas, area * viscosity, velocity, across, flux);
       if (model) {
-        if (model == OWN_GRADIENTS) Across(&modelStrain, &run, n, d, curved, across);
+        if (model == OWN_GRADIENTS) Across(&modelStrain, metric, d, curved, across);
         ModelFlux(&gas, area * eddy, across, modelFlux);
         UNROLL (i, DIFFUSED) flux[i] += modelFlux[i];
         if (filtered)
@@ -47,19 +36,17 @@ INLINE void OverRun(const Kernel *kernel, const Run run, Strip modelled, const V
   }
 }
 
-INLINE void ForModel(const Kernel *kernel, const Run *run, Strip modelled, const Vector eddyViscosity[],
-                     const RunView *out, const int curved)
+INLINE void ForModel(const Kernel *kernel, const Run *run, Strip modelled, const RunView *out, const int curved)
 {
-  if (!eddyViscosity) OverRun(kernel, *run, modelled, eddyViscosity, *out, curved, NO_MODEL);
-  else if (kernel->fields == VARIABLES) OverRun(kernel, *run, modelled, eddyViscosity, *out, curved, SHARED_GRADIENTS);
-  else OverRun(kernel, *run, modelled, eddyViscosity, *out, curved, OWN_GRADIENTS);
+  if (!run->eddyViscosity) OverRun(kernel, *run, modelled, *out, curved, NO_MODEL);
+  else if (kernel->fields == VARIABLES) OverRun(kernel, *run, modelled, *out, curved, SHARED_GRADIENTS);
+  else OverRun(kernel, *run, modelled, *out, curved, OWN_GRADIENTS);
 }
 
-void FindDiffusiveFluxes(const Kernel *kernel, const Run *run, Strip modelled, const Vector eddyViscosity[],
-                         const RunView *out)
+void FindDiffusiveFluxes(const Kernel *kernel, const Run *run, Strip modelled, const RunView *out)
 {
-  if (run->metrics) ForModel(kernel, run, modelled, eddyViscosity, out, 1);
-  else ForModel(kernel, run, modelled, eddyViscosity, out, 0);
+  if (run->metrics) ForModel(kernel, run, modelled, out, 1);
+  else ForModel(kernel, run, modelled, out, 0);
 }
 
 void AddEulerFluxes(const Kernel *kernel, const Run *run, const RunView *out)

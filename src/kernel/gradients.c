@@ -1,22 +1,37 @@
-/* The first pointwise pass over the volume: the BR2 gradients, and the chain rule for the inviscid term. */
+/* The first pointwise pass over the volume: the BR2 gradients, and the chain rule for the inviscid term. Where nothing
+   else needs the gradients, it goes straight on to the diffusive fluxes. */
 #include "kernel/volume.h"
+
+typedef enum { GRADIENTS_ONLY, GRADIENTS_AND_CHAIN, GRADIENTS_CORRECTED_AT_ENDS, GRADIENT_KINDS } GradientKind;
 
 /* How the six faces correct the derivatives at one point. */
 typedef struct {
   const Vector *lower[3], *upper[3];
-  Real          lowerLift[3], upperLift[3];
+  Vector        lowerLift[3], upperLift[3];
 } Correction;
 
-INLINE Correction CorrectionAt(const Run *run, const Real lift[], int size, int fields, int i, int j)
+/* At the start of a line. */
+INLINE Correction CorrectionAt(const Kernel *kernel, const Run *run, int j)
 {
-  const int  k = run->plane, along[3] = {i, j, k}, onFace[3] = {j + size * k, i + size * k, i + size * j};
+  const long size = kernel->points, k = run->plane, along[3] = {0, j, k}, onFace[3] = {j + size * k, size * k, size * j};
   Correction correction;
 
   UNROLL (d, 3) {
-    correction.lower[d] = run->jumps[2 * d] + onFace[d] * fields;
-    correction.upper[d] = run->jumps[2 * d + 1] + onFace[d] * fields;
-    correction.lowerLift[d] = lift[size - 1 - along[d]];
-    correction.upperLift[d] = lift[along[d]];
+    correction.lower[d] = run->jumps[2 * d] + onFace[d] * kernel->fields;
+    correction.upper[d] = run->jumps[2 * d + 1] + onFace[d] * kernel->fields;
+    correction.lowerLift[d] = Splat(kernel->gradientLift[size - 1 - along[d]]);
+    correction.upperLift[d] = Splat(kernel->gradientLift[along[d]]);
+  }
+  return correction;
+}
+
+INLINE Correction MovedAlong(Correction correction, const Real lift[], long size, long fields, long i)
+{
+  correction.lowerLift[0] = Splat(lift[size - 1 - i]);
+  correction.upperLift[0] = Splat(lift[i]);
+  UNROLL (d, 2) {
+    correction.lower[d + 1] += i * fields;
+    correction.upper[d + 1] += i * fields;
   }
   return correction;
 }
@@ -62,64 +77,136 @@ INLINE void AddChainTerm(ChainRule *sum, const Gas *gas, const State *state, con
   sum->residual[ENERGY] -= across * (slope[ENERGY] + pressure);
 }
 
-INLINE void AtPoint(const Gas *gas, const Run *run, const RunView *view, const Correction *correction,
-                    const State *state, int n, const int curved, const int chain)
+/* With constant steps, a few pointers reach all that a line of points reads and writes. */
+INLINE RunView ViewLine(const Kernel *kernel, const Run *run, int line, const int identity, const int width)
 {
-  Vector    *value = At(view->value, n);
-  Diffusion *out = &run->points[n].diffusion;
-  ChainRule  sum = {0};
-  Gradients  gradients;
+  const long  size = kernel->points, first = (run->line + line) * size;
+  const Strip points = {run->points[line * size].value, VECTORS(RunPoint)};
+  const Strip nodal = From((Strip){PlaneOf(&kernel->state, run->plane).data, 2 * VARIABLES}, first);
+  const Strip plane = From((Strip){kernel->state.plane.data, 3 * VARIABLES}, first);
+
+  return ViewOf(points, identity ? plane : points, identity ? nodal : points, width);
+}
+
+/* For a correction that is zero at all points but its face's. */
+INLINE void CorrectEnds(const Kernel *kernel, const Run *run, const RunView *view, int j)
+{
+  const long size = kernel->points, fields = kernel->fields, k = run->plane;
+  const long along[3] = {0, j, k}, onFace[3] = {j + size * k, size * k, size * j};
+
+  UNROLL (face, 6) {
+    const int     d = face / 2, upper = face % 2;
+    const Real    lift = upper ? kernel->gradientLift[size - 1] : -kernel->gradientLift[size - 1];
+    const Vector *jumps = run->jumps[face] + onFace[d] * fields;
+
+    if (d == 0)
+      UNROLL (v, VARIABLES) At(view->along[0], upper * (size - 1))[v] += lift * jumps[v];
+    else if (along[d] == upper * (size - 1))
+      for (long i = 0; i < size; i++)
+        UNROLL (v, VARIABLES) At(view->along[d], i)[v] += lift * jumps[i * fields + v];
+  }
+}
+
+INLINE Gradients GradientsAt(const Gas *gas, const CellMetric *cell, const PointMetric *metric, const RunView *view,
+                             const Correction *correction, const State *state, long n, const int curved,
+                             const GradientKind kind)
+{
+  Vector   *value = At(view->value, n);
+  ChainRule sum = {0};
+  Gradients gradients;
 
   UNROLL (d, 3) {
     Vector slope[VARIABLES], area[3];
 
     UNROLL (v, VARIABLES) slope[v] = At(view->along[d], n)[v];
-    UNROLL (i, 3) area[i] = curved ? run->metrics[n].contravariant[d][i] : run->cell->area[d];
-    if (chain) AddChainTerm(&sum, gas, state, slope, area, d, curved);
-    UNROLL (v, VARIABLES) slope[v] = Corrected(correction, d, v, slope[v]);
-    PrimitiveSlope(gas, state, slope, curved ? run->metrics[n].inverseJacobian : run->cell->scale[d], gradients.of[d]);
+    UNROLL (i, 3) area[i] = curved ? metric->contravariant[d][i] : cell->area[d];
+    if (kind == GRADIENTS_AND_CHAIN) AddChainTerm(&sum, gas, state, slope, area, d, curved);
+    if (kind != GRADIENTS_CORRECTED_AT_ENDS)
+      UNROLL (v, VARIABLES) slope[v] = Corrected(correction, d, v, slope[v]);
+    PrimitiveSlope(gas, state, slope, curved ? metric->inverseJacobian : cell->scale[d], gradients.of[d]);
   }
-  if (curved) gradients = Transform(&run->metrics[n], &gradients);
-  UNROLL (d, 3)
-    UNROLL (i, DIFFUSED) out->gradients.of[d][i] = gradients.of[d][i];
-  UNROLL (i, 3) out->velocity[i] = state->velocity[i];
-  if (!chain) return;
-  value[DENSITY] = sum.residual[DENSITY];
-  UNROLL (i, 3) value[MOMENTUM + i] = sum.residual[MOMENTUM + i] - state->velocity[i] * sum.expansion;
-  value[ENERGY] = sum.residual[ENERGY] - Enthalpy(gas, state) * state->inverseDensity * sum.expansion;
+  if (kind == GRADIENTS_AND_CHAIN) {
+    value[DENSITY] = sum.residual[DENSITY];
+    UNROLL (i, 3) value[MOMENTUM + i] = sum.residual[MOMENTUM + i] - state->velocity[i] * sum.expansion;
+    value[ENERGY] = sum.residual[ENERGY] - Enthalpy(gas, state) * state->inverseDensity * sum.expansion;
+  }
+  return curved ? Transform(metric, &gradients) : gradients;
 }
 
-INLINE void OverRun(const Kernel *kernel, const Run run, const RunView view, const int curved, const int chain)
+INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int curved, const int identity,
+                     const GradientKind kind, const int fused)
 {
-  const Gas gas = GasOfJob(kernel);
-  const int size = kernel->points, fields = kernel->fields;
-  State     states[MAX_RUN];
+  const Gas          gas = GasOfJob(kernel);
+  const long         size = kernel->points, fields = kernel->fields, first = line * size;
+  const RunView      in = ViewLine(kernel, run, line, identity, VARIABLES);
+  const RunView      out = ViewLine(kernel, run, line, identity, DIFFUSED);
+  const Correction   start = CorrectionAt(kernel, run, run->line + line);
+  const CellMetric  *cell = run->cell;
+  const PointMetric *metrics = curved ? run->metrics + first : NULL;
+  const Vector      *eddyViscosity = run->eddyViscosity ? run->eddyViscosity + first : NULL;
+  const Fetch        fetch = run->fetch;
+  RunPoint          *points = run->points + first;
 
   /* In a short loop of their own, the divisions of several points overlap. */
-  for (int n = 0; n < run.lines * size; n++) {
-    Diffusion *out = &run.points[n].diffusion;
+  for (long n = 0; n < size; n++) {
+    const State state = StateOf(&gas, At(in.value, n));
 
-    states[n] = StateOf(&gas, At(view.value, n));
-    out->density = states[n].density;
-    out->viscosity = Viscosity(&gas, &states[n]);
+    points[n].diffusion.density = state.inverseDensity; /* for the time being */
+    points[n].diffusion.viscosity = Viscosity(&gas, &state);
   }
-  for (int line = 0; line < run.lines; line++) {
-    for (int i = 0; i < size; i++) {
-      const Correction correction = CorrectionAt(&run, kernel->gradientLift, size, fields, i, run.line + line);
+  if (kind == GRADIENTS_CORRECTED_AT_ENDS) CorrectEnds(kernel, run, &in, run->line + line);
+  for (long n = 0; n < size; n++) {
+    Diffusion       *point = &points[n].diffusion;
+    const PointMetric *metric = curved ? metrics + n : NULL;
+    const Correction correction = MovedAlong(start, kernel->gradientLift, size, fields, n);
+    const State      state = StateWith(&gas, At(in.value, n), point->density);
 
-      FetchAhead(run.fetch, line * size + i, 0);
-      if (curved) FetchPointMetric(run.metrics + line * size + i, 0);
-      AtPoint(&gas, &run, &view, &correction, &states[line * size + i], line * size + i, curved, chain);
+    FetchAhead(fetch, first + n, 0);
+    if (curved) FetchPointMetric(metric, 0);
+    const Gradients gradients = GradientsAt(&gas, cell, metric, &in, &correction, &state, n, curved, kind);
+
+    if (!fused) {
+      UNROLL (d, 3)
+        UNROLL (i, DIFFUSED) point->gradients.of[d][i] = gradients.of[d][i];
+      UNROLL (i, 3) point->velocity[i] = state.velocity[i];
+      point->density = state.density;
+      continue;
+    }
+    const Gradients strain = Strain(&gradients);
+    const Vector    viscosity = point->viscosity, eddy = eddyViscosity ? state.density * eddyViscosity[n] : Splat(0);
+
+    FetchAhead(fetch, first + n, 1);
+    if (curved) FetchPointMetric(metric, 1);
+    UNROLL (d, 3) {
+      const Vector area = curved ? Splat(1) : cell->area[d];
+      Vector       across[DIFFUSED];
+
+      Across(&strain, metric, d, curved, across);
+      DiffusiveFlux(&gas, area * viscosity, area * eddy, state.velocity, across, At(out.along[d], n));
     }
   }
 }
 
-void FindGradients(const Kernel *kernel, const Run *run, const RunView *view, int chain)
+/* clang-format off */
+#define EACH_FUSION(X, ...) X(__VA_ARGS__, 0) X(__VA_ARGS__, 1)
+#define EACH_KIND(X, ...) EACH_FUSION(X, __VA_ARGS__, GRADIENTS_ONLY) EACH_FUSION(X, __VA_ARGS__, GRADIENTS_AND_CHAIN) \
+  EACH_FUSION(X, __VA_ARGS__, GRADIENTS_CORRECTED_AT_ENDS)
+#define EACH_PASS(X) EACH_KIND(X, 0, 0) EACH_KIND(X, 0, 1) EACH_KIND(X, 1, 0) EACH_KIND(X, 1, 1)
+#define PASS_FUNCTION(curved, identity, kind, fused) \
+  static void Find_##kind##_##curved##identity##fused(const Kernel *kernel, const Run *run, int line) \
+  { OverLine(kernel, run, line, curved, identity, kind, fused); }
+#define PASS_ENTRY(curved, identity, kind, fused) [curved][identity][kind][fused] = Find_##kind##_##curved##identity##fused,
+EACH_PASS(PASS_FUNCTION)
+static GradientPass *const passes[2][2][GRADIENT_KINDS][2] = {EACH_PASS(PASS_ENTRY)};
+/* clang-format on */
+
+GradientPass *PickGradientPass(const Kernel *kernel, int chain, int fused)
 {
-  if (run->metrics && chain) OverRun(kernel, *run, *view, 1, 1);
-  else if (run->metrics) OverRun(kernel, *run, *view, 1, 0);
-  else if (chain) OverRun(kernel, *run, *view, 0, 1);
-  else OverRun(kernel, *run, *view, 0, 0);
+  const GradientKind kind = chain                    ? GRADIENTS_AND_CHAIN
+                            : kernel->correctsEndsOnly ? GRADIENTS_CORRECTED_AT_ENDS
+                                                     : GRADIENTS_ONLY;
+
+  return passes[kernel->curved != 0][kernel->solution.identity][kind][fused != 0];
 }
 
 void FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *view, Gradients large[])
@@ -128,7 +215,7 @@ void FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *vie
 
   for (int n = 0; n < run->lines * size; n++) {
     const Correction correction =
-        CorrectionAt(run, kernel->gradientLift, size, kernel->fields, n % size, run->line + n / size);
+        MovedAlong(CorrectionAt(kernel, run, run->line + n / size), kernel->gradientLift, size, kernel->fields, n % size);
     Gradients reference;
 
     UNROLL (d, 3) {

@@ -22,6 +22,8 @@ static void SetOperators(Kernel *kernel, const FrvmsElement *element)
   SetModalFilter(kernel, (int)element->largeModes, &kernel->coarsen, &kernel->refine);
   kernel->solution.identity = nodes == points;
   for (int i = 0; i < points; i++) kernel->gradientLift[i] = (Real)element->gradientLift[i];
+  kernel->correctsEndsOnly = 1;
+  for (int i = 0; i < points - 1; i++) kernel->correctsEndsOnly &= fabs(element->gradientLift[i]) < 1e-11;
   for (int i = 0; i < nodes; i++) kernel->endSlope[i] = element->nodeSlope[(nodes - 1) * nodes + i];
   for (int i = 0; i < points * points; i++) kernel->splitSlope[i] = (Real)(-2 * element->pointSlope[i]);
 }

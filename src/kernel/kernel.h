@@ -77,6 +77,7 @@ typedef struct Kernel {
   Contraction coarsen, refine;               /* between the nodes and those of the large modes */
   Projection  solution, large;
   Real        gradientLift[FRVMS_MAX_POINTS];
+  int         correctsEndsOnly; /* that lift is zero at all points but the last, as g2's is */
   double      endSlope[MAX_NODES]; /* the derivative at the last node */
   Real        splitSlope[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS];
 
@@ -167,7 +168,7 @@ INLINE Strip Shifted(Strip strip, int fields)
   return (Strip){strip.data + fields, strip.step};
 }
 
-INLINE Strip From(Strip strip, int point)
+INLINE Strip From(Strip strip, long point)
 {
   return (Strip){At(strip, point), strip.step};
 }
@@ -175,6 +176,12 @@ INLINE Strip From(Strip strip, int point)
 INLINE int HasModel(const Kernel *kernel)
 {
   return (kernel->job->terms & FRVMS_TERM_MODEL) != 0;
+}
+
+/* Whether the model is one viscosity for each cell, its `lengthSquared`, on the strain of all scales. */
+INLINE int IsEddyGiven(const Kernel *kernel)
+{
+  return kernel->eddy == &eddyPlateau && !kernel->filtered && kernel->fields == VARIABLES;
 }
 
 /* The gas, without its viscosity if the job leaves that term out. */

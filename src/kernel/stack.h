@@ -14,13 +14,17 @@ typedef struct {
   Strip along[3], value;
 } RunView;
 
+INLINE RunView ViewOf(Strip run, Strip plane, Strip value, int width)
+{
+  return (RunView){{Shifted(run, -3 * width), Shifted(plane, -2 * width), Shifted(value, -width)}, value};
+}
+
 INLINE RunView ViewRun(const Kernel *kernel, const Stack *stack, int identity, int width, int plane, int line)
 {
-  const Strip nodal = From(PlaneOf(stack, plane), line * kernel->nodes);
-  const Strip value = identity ? nodal : stack->run;
-  const Strip second = identity ? From(stack->plane, line * kernel->nodes) : stack->run;
+  const int first = line * kernel->nodes;
 
-  return (RunView){{Shifted(stack->run, -3 * width), Shifted(second, -2 * width), Shifted(value, -width)}, value};
+  return identity ? ViewOf(stack->run, From(stack->plane, first), From(PlaneOf(stack, plane), first), width)
+                  : ViewOf(stack->run, stack->run, stack->run, width);
 }
 
 INLINE void ContractAlongZ(const Contraction *matrix, const Stack *stack, int from, int to, int size, int width)

@@ -6,6 +6,8 @@
 typedef struct {
   Reduction     total, model;
   int           chain, lagrange, fix, rough;
+  int           fused; /* nothing but the diffusive fluxes needs the gradients */
+  GradientPass *findGradients;
   const Vector *splitResidual;
   Vector        lengthSquared, largestEddy, outflow[VARIABLES];
   Walls         walls;
@@ -38,60 +40,85 @@ static void LoadLargeScales(Kernel *kernel, PetscInt batch)
   ExpandVolume(kernel, &kernel->largeState, DIFFUSED);
 }
 
-static Strip FindEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run, Gradients large[], Vector viscosity[])
+static void FinishEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run)
 {
-  const int   count = run->lines * kernel->points;
+  Vector largest = plan->largestEddy;
+
+  if (plan->walls.any) ClearOnWalls(kernel, &plan->walls, run, run->eddyViscosity);
+  for (int n = 0; n < run->lines * kernel->points; n++) largest = Larger(largest, run->eddyViscosity[n]);
+  plan->largestEddy = largest;
+}
+
+static Strip FindEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run, Gradients large[])
+{
   const Strip resolved = {run->points->diffusion.gradients.of[0], VECTORS(RunPoint)};
   Strip       modelled;
-  Vector      largest = plan->largestEddy;
 
   if (kernel->fields > VARIABLES) {
     const RunView view = ExpandRun(kernel, &kernel->largeState, DIFFUSED, run->plane, run->line, run->lines);
 
     FindLargeGradients(kernel, run, &view, large);
   }
-  modelled = CloseModel(kernel, count, resolved, large, plan->lengthSquared, viscosity);
-  if (plan->walls.any) ClearOnWalls(kernel, &plan->walls, run, viscosity);
-  for (int n = 0; n < count; n++) largest = Larger(largest, viscosity[n]);
-  plan->largestEddy = largest;
+  modelled = CloseModel(kernel, run->lines * kernel->points, resolved, large, plan->lengthSquared, run->eddyViscosity);
+  FinishEddyViscosity(kernel, plan, run);
   return modelled;
 }
 
-static void RecordGradients(const Run *run, int count, const Vector eddyViscosity[], ObservedPoint observed[])
+static void RecordGradients(const Run *run, int count, ObservedPoint observed[])
 {
   for (int n = 0; n < count; n++) {
     UNROLL (i, 3)
       UNROLL (d, 3) observed[n].gradient[i][d] = run->points[n].diffusion.gradients.of[d][i];
-    observed[n].eddyViscosity = eddyViscosity ? eddyViscosity[n] : Splat(0);
+    observed[n].eddyViscosity = run->eddyViscosity ? run->eddyViscosity[n] : Splat(0);
   }
 }
 
-static void WorkRun(Kernel *kernel, Plan *plan, const Run *run)
+/* The pointwise work in several passes, between which the gradients are at hand. */
+static void FindFluxesInTurn(Kernel *kernel, Plan *plan, const Run *run, Strip state)
 {
   const int     count = run->lines * kernel->points, first = (run->plane * kernel->points + run->line) * kernel->points;
   const int     fluxes = plan->total.fluxes;
-  const RunView in = ExpandRun(kernel, &kernel->state, VARIABLES, run->plane, run->line, run->lines);
   const RunView out = ViewRun(kernel, &kernel->state, kernel->solution.identity, fluxes, run->plane, run->line);
   RunView       diffusive = out;
   ObservedPoint *observed = kernel->job->observer ? kernel->observed + first : NULL;
-  Vector         storage[MAX_RUN], *eddyViscosity = HasModel(kernel) ? storage : NULL;
   Gradients      large[MAX_RUN];
   Strip          modelled = {0};
 
   if (observed)
     for (int n = 0; n < count; n++)
-      UNROLL (v, VARIABLES) observed[n].state[v] = At(in.value, n)[v];
-  if (plan->fix) AddOutflow(kernel, run, in.value, plan->outflow);
-  FindGradients(kernel, run, &in, plan->chain);
+      UNROLL (v, VARIABLES) observed[n].state[v] = At(state, n)[v];
+  for (int line = 0; line < run->lines; line++) plan->findGradients(kernel, run, line);
   if (plan->rough) WeighVorticity(kernel, run);
-  if (eddyViscosity) modelled = FindEddyViscosity(kernel, plan, run, large, eddyViscosity);
-  if (observed) RecordGradients(run, count, eddyViscosity, observed);
+  if (run->eddyViscosity) modelled = FindEddyViscosity(kernel, plan, run, large);
+  if (observed) RecordGradients(run, count, observed);
   UNROLL (d, 3) diffusive.along[d].data += fluxes - DIFFUSED;
-  FindDiffusiveFluxes(kernel, run, modelled, eddyViscosity, &diffusive);
+  FindDiffusiveFluxes(kernel, run, modelled, &diffusive);
   if (plan->lagrange) AddEulerFluxes(kernel, run, &out);
-  if (plan->splitResidual)
+}
+
+static void FindFluxesAtOnce(Kernel *kernel, Plan *plan, const Run *run)
+{
+  if (run->eddyViscosity) {
+    for (int n = 0; n < run->lines * kernel->points; n++) run->eddyViscosity[n] = plan->lengthSquared;
+    FinishEddyViscosity(kernel, plan, run);
+  }
+  for (int line = 0; line < run->lines; line++) plan->findGradients(kernel, run, line);
+}
+
+static void WorkRun(Kernel *kernel, Plan *plan, const Run *run)
+{
+  const int   count = run->lines * kernel->points, first = (run->plane * kernel->points + run->line) * kernel->points;
+  const Strip value = ExpandRun(kernel, &kernel->state, VARIABLES, run->plane, run->line, run->lines).value;
+
+  if (plan->fix) AddOutflow(kernel, run, value, plan->outflow);
+  if (plan->fused) FindFluxesAtOnce(kernel, plan, run);
+  else FindFluxesInTurn(kernel, plan, run, value);
+  if (plan->splitResidual) {
+    const Vector *residual = plan->splitResidual + first * VARIABLES;
+
     for (int n = 0; n < count; n++)
-      UNROLL (v, VARIABLES) At(out.value, n)[v] = plan->splitResidual[(first + n) * VARIABLES + v];
+      UNROLL (v, VARIABLES) At(value, n)[v] = residual[n * VARIABLES + v];
+  }
   ReduceRun(kernel, &plan->total, run->plane, run->line, run->lines);
   if (plan->model.stack) ReduceRun(kernel, &plan->model, run->plane, run->line, run->lines);
 }
@@ -112,6 +139,8 @@ static Plan MakePlan(Kernel *kernel, PetscInt batch)
   if (HasModel(kernel)) plan.walls = WallsOf(kernel, batch);
   if (HasModel(kernel) && kernel->filtered)
     plan.model = (Reduction){&kernel->model, &kernel->large, DIFFUSED, DIFFUSED, 0};
+  plan.fused = !plan.lagrange && !plan.rough && !kernel->job->observer && (!HasModel(kernel) || IsEddyGiven(kernel));
+  plan.findGradients = PickGradientPass(kernel, plan.chain, plan.fused);
   return plan;
 }
 
@@ -119,7 +148,8 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
 {
   const int          size = kernel->points, splitsFields = HasModel(kernel) && kernel->fields > VARIABLES;
   const PointMetric *metrics = PointMetricsOf(kernel, batch);
-  Run                run = {.cell = CellMetricOf(kernel, batch)};
+  Vector             eddyViscosity[MAX_RUN];
+  Run                run = {.cell = CellMetricOf(kernel, batch), .eddyViscosity = HasModel(kernel) ? eddyViscosity : NULL};
   FetchQueue         queue = QueueAhead(kernel, batch);
   Plan               plan;
 

@@ -10,6 +10,7 @@ typedef struct {
   const Vector      *jumps[6]; /* of the cell's faces */
   int                plane, line, lines;
   RunPoint          *points;
+  Vector            *eddyViscosity; /* NULL with no model */
   Fetch              fetch;
 } Run;
 
@@ -19,13 +20,25 @@ INLINE void AreaVector(const Run *run, int n, int d, Vector area[3])
   UNROLL (i, 3) area[i] = run->metrics ? run->metrics[n].contravariant[d][i] : i == d ? run->cell->area[d] : Splat(0);
 }
 
-/* gradients.c: from derivatives to corrected gradients. With `chain`, the inviscid residual replaces the state. */
-void FindGradients(const Kernel *kernel, const Run *run, const RunView *view, int chain);
+/* In an axis-aligned cell the area is left to the viscosity, which saves three products. */
+INLINE void Across(const Gradients *strain, const PointMetric *metric, int d, const int curved, Vector out[DIFFUSED])
+{
+  if (curved) {
+    const Vector *area = metric->contravariant[d];
+
+    Combine(strain, area[0], area[1], area[2], out);
+  } else
+    UNROLL (i, DIFFUSED) out[i] = strain->of[d][i];
+}
+
+/* gradients.c: from the derivatives on one line of a run to corrected gradients. With `chain`, the inviscid residual
+   replaces the state. A `fused` pass leaves the diffusive fluxes, of the width DIFFUSED, instead of the gradients. */
+typedef void  GradientPass(const Kernel *kernel, const Run *run, int line);
+GradientPass *PickGradientPass(const Kernel *kernel, int chain, int fused);
 void FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *view, Gradients large[]);
 
-/* fluxes.c: `out` is viewed with the width DIFFUSED and VARIABLES in turn. `eddyViscosity` is NULL with no model. */
-void FindDiffusiveFluxes(const Kernel *kernel, const Run *run, Strip modelled, const Vector eddyViscosity[],
-                         const RunView *out);
+/* fluxes.c: `out` is viewed with the width DIFFUSED and VARIABLES in turn. */
+void FindDiffusiveFluxes(const Kernel *kernel, const Run *run, Strip modelled, const RunView *out);
 void AddEulerFluxes(const Kernel *kernel, const Run *run, const RunView *out);
 /* The split form's residual at every point, from the expanded volume. It lies in the kernel's cellWork. */
 const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch);

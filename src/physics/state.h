@@ -21,15 +21,19 @@ typedef struct {
   Vector pressure; /* above that at rest */
 } State;
 
-INLINE State StateOf(const Gas *gas, const Vector q[VARIABLES])
+INLINE State StateWith(const Gas *gas, const Vector q[VARIABLES], Vector inverseDensity)
 {
-  State state = {.density = 1 + q[DENSITY], .energy = gas->energy + q[ENERGY]};
+  State state = {.density = 1 + q[DENSITY], .inverseDensity = inverseDensity, .energy = gas->energy + q[ENERGY]};
 
-  state.inverseDensity = 1 / state.density;
   UNROLL (i, 3) state.velocity[i] = q[MOMENTUM + i] * state.inverseDensity;
   state.kinetic = HALF * Dot(state.velocity, state.velocity);
   state.pressure = gas->gammaLessOne * (q[ENERGY] - state.density * state.kinetic);
   return state;
+}
+
+INLINE State StateOf(const Gas *gas, const Vector q[VARIABLES])
+{
+  return StateWith(gas, q, 1 / (1 + q[DENSITY]));
 }
 
 INLINE Vector Temperature(const Gas *gas, const State *state)

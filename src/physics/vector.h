@@ -56,9 +56,9 @@ typedef struct {
   int     step;
 } Strip;
 
-INLINE Vector *At(Strip strip, int point)
+INLINE Vector *At(Strip strip, long point)
 {
-  return strip.data + (long)point * strip.step;
+  return strip.data + point * strip.step;
 }
 
 INLINE Vector Splat(Real value)
@@ -111,22 +111,26 @@ INLINE Vector Shuffle(Vector first, Vector second, Mask lanes)
 #endif
 }
 
-#ifdef __AVX512F__
-  /* Two instructions, named directly: the intrinsics' header takes longer to compile than most files here. */
-  #ifdef KERNEL_PRECISION_mixed
-    #define PACKED "ps"
-  #else
-    #define PACKED "pd"
-  #endif
+/* A few instructions are named directly: the intrinsics' header takes longer to compile than most files here. */
+#ifdef KERNEL_PRECISION_mixed
+  #define PACKED "ps"
+#else
+  #define PACKED "pd"
+#endif
 
 INLINE Vector Larger(Vector a, Vector b)
 {
+#if defined(__AVX2__) && !defined(KERNEL_EMULATED)
   Vector larger;
 
   __asm__("vmax" PACKED " %2, %1, %0" : "=v"(larger) : "v"(a), "v"(b));
   return larger;
+#else
+  return Select(a > b, a, b);
+#endif
 }
 
+#ifdef __AVX512F__
 /* The root instruction is slow at this width. Each of Goldschmidt's steps doubles the 14 bits of an estimate. */
 INLINE void RootAndHalfInverse(Vector x, Vector *root, Vector *halfInverse)
 {
@@ -159,11 +163,6 @@ INLINE Vector InverseRoot(Vector x)
   return 2 * halfInverse;
 }
 #else
-INLINE Vector Larger(Vector a, Vector b)
-{
-  return Select(a > b, a, b);
-}
-
 INLINE Vector Root(Vector x)
 {
   UNROLL (lane, LANES) x[lane] = REAL_ROOT(x[lane]);

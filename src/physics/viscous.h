@@ -64,3 +64,13 @@ INLINE void ViscousFlux(const Gas *gas, Vector viscosity, const Vector velocity[
   flux[3] = viscosity * ((gas->conduction * strain[3] + strain[0] * velocity[0]) +
                          (strain[1] * velocity[1] + strain[2] * velocity[2]));
 }
+
+/* The sum of the two, where they are built on the same strain. */
+INLINE void DiffusiveFlux(const Gas *gas, Vector viscosity, Vector eddyViscosity, const Vector velocity[3],
+                          const Vector strain[DIFFUSED], Vector flux[DIFFUSED])
+{
+  const Vector total = viscosity + eddyViscosity, work = Dot(strain, velocity);
+
+  UNROLL (i, 3) flux[i] = total * strain[i];
+  flux[3] = (viscosity * gas->conduction + eddyViscosity * gas->eddyConduction) * strain[3] + viscosity * work;
+}
