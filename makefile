@@ -122,7 +122,7 @@ $$(BUILD)/obj/$1_$2/%.o: src/kernel/%.c | $$(BUILD)/ready
 $$(BUILD)/obj/$1_$2/contract/%.o: KERNEL_FLAGS += $$(CONTRACT_FLAGS)
 ifneq ($(filter emulated -fsanitize%,$1 $(CFLAGS)),)
 $$(BUILD)/obj/$1_$2/contract/%.o: KERNEL_FLAGS += $$(SHARED_LOOPS)
-$$(BUILD)/obj/$1_$2/acoustic/lines.o: KERNEL_FLAGS += $$(SHARED_LOOPS)
+$$(addprefix $$(BUILD)/obj/$1_$2/,acoustic/lines.o gradients.o skew.o): KERNEL_FLAGS += $$(SHARED_LOOPS)
 endif
 endef
 $(foreach simd,$(KERNELS),$(foreach precision,$(PRECISIONS),$(eval $(call kernel_variant,$(simd),$(precision)))))

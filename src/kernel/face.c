@@ -45,23 +45,23 @@ static Vector LeftShare(const Kernel *kernel, const Face *face, Vector leftEddy,
 }
 
 /* BR2: the mean over both sides of the own derivative plus this face's correction. */
-static void MergeTraces(const Kernel *kernel, Face *face, const Vector left[], const Vector right[])
+INLINE void MergeTraces(const Kernel *kernel, Face *face, const Vector left[], const Vector right[], const int fields)
 {
-  const int    fields = kernel->fields, width = 2 * fields + 1, count = kernel->nodes * kernel->nodes;
+  const int    width = 2 * fields + 1, count = kernel->nodes * kernel->nodes;
   const Real   lift = kernel->gradientLift[kernel->points - 1];
   const Vector leftShare = LeftShare(kernel, face, left[count * width], right[count * width]),
                rightShare = 1 - leftShare;
+  Vector      *out = face->nodal.data;
 
-  for (int n = 0; n < count; n++, left += width, right += width) {
+  for (int n = 0; n < count; n++, left += width, right += width, out += (GROUPS - MEAN) * fields) {
     const Vector penalty = lift * (leftShare * left[2 * fields] + rightShare * right[2 * fields]);
-    Vector      *out = At(face->nodal, n);
 
-    for (int f = 0; f < fields; f++) {
-      const Vector jump = HALF * (right[f] - left[f]);
+    UNROLL (f, fields) {
+      const Vector own = left[f], jump = HALF * (right[f] - own);
 
-      out[f] = left[f] + jump;
-      out[fields + f] = jump;
       out[2 * fields + f] = leftShare * left[fields + f] - rightShare * right[fields + f] + penalty * jump;
+      out[f] = own + jump;
+      out[fields + f] = jump;
     }
   }
   face->lengthSquared = HALF * (*left + *right);
@@ -152,6 +152,46 @@ static void AddDiffusiveFluxes(const Kernel *kernel, const Face *face, const Fac
   if (face->boundary && face->boundary->heatFlux) AddWallHeat(kernel, face->batch, first, states);
 }
 
+/* Between two cells, with no model that needs the whole gradient, only the strain across the face is found:
+     du/dn + sum over the face's three directions g of (g n.du/dg - 2/3 n g.du/dg). */
+static void AddInnerDiffusiveFluxes(const Kernel *kernel, const Face *face, const FaceStates states,
+                                    const Strip along[3])
+{
+  const Gas    gas = ForSpecificSlopes(GasOfJob(kernel));
+  const Strip  alongA = along[0], alongB = along[1];
+  const Vector eddyViscosity = HasModel(kernel) ? face->lengthSquared : Splat(0);
+  Vector       inverseDensities[MAX_RUN];
+
+  for (int n = 0; n < states.count; n++) inverseDensities[n] = 1 / (1 + At(states.mean, n)[DENSITY]);
+  for (int n = 0; n < states.count; n++) {
+    const FaceMetric *metric = &states.metrics[n * states.metricStep];
+    const Vector     *mean = At(states.mean, n), *slopes[2] = {At(alongA, n), At(alongB, n)}, *normal = metric->normal;
+    const State       state = StateWith(&gas, mean, inverseDensities[n]);
+    Vector           *out = At(states.out, n), across[DIFFUSED], flux[DIFFUSED], stretch;
+
+    if (states.metricStep)
+      FetchVectors(metric, FETCH_AHEAD * VECTORS(FaceMetric), (FETCH_AHEAD + 1) * VECTORS(FaceMetric));
+    SpecificSlope(&state, mean + (NORMAL_SLOPE - MEAN) * VARIABLES, across);
+    stretch = (Real)(1.0 / 3) * Dot(normal, across);
+    UNROLL (d, 2) {
+      Vector slope[DIFFUSED];
+
+      SpecificSlope(&state, slopes[d], slope);
+      const Vector turn = Dot(normal, slope);
+
+      stretch -= (Real)(2.0 / 3) * Dot(metric->dual[d], slope);
+      UNROLL (i, 3) across[i] += turn * metric->dual[d][i];
+    }
+    UNROLL (i, 3) across[i] += stretch * normal[i];
+    DiffusiveFlux(&gas, metric->area * Viscosity(&gas, &state) * state.inverseDensity, metric->area * eddyViscosity,
+                  state.velocity, across, flux);
+    UNROLL (i, DIFFUSED) {
+      out[LEFT + MOMENTUM + i] += flux[i];
+      out[RIGHT + MOMENTUM + i] -= flux[i];
+    }
+  }
+}
+
 static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceStates states)
 {
   Vector work[MAX_RUN * 2 * VARIABLES];
@@ -167,8 +207,8 @@ static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceState
     RiemannRoe(&kernel->gas, &states);
   } else {
     if (face->boundary) ReflectStates(&states, work);
+    states.meanFlux = kernel->split ? kernel->split->face : NULL;
     kernel->riemann(&kernel->gas, &states);
-    if (kernel->split) kernel->split->face(&kernel->gas, &states);
   }
   if (CapturesShocks(kernel)) GuardFaces(kernel, face->batch, &states);
 }
@@ -188,6 +228,22 @@ static void RecordFluxes(const Kernel *kernel, const Face *face, FaceStates stat
   AddDiffusiveFluxes(kernel, face, &states, along, first);
   for (int n = 0; n < states.count; n++)
     UNROLL (i, DIFFUSED) observed[n].diffusive[i] = At(states.out, n)[MOMENTUM + i];
+}
+
+/* Without de-aliasing the fluxes need no projection, and go to the slots too. */
+INLINE void FillSlots(const Kernel *kernel, const Face *face, const FaceStates states, int first, const int fields)
+{
+  UNROLL (side, 2) {
+    if (!face->sides[side]) return;
+    Vector *jumps = face->sides[side] + kernel->slot.jump + first * fields;
+    Vector *fluxes = face->sides[side] + kernel->slot.flux + first * VARIABLES;
+
+    for (int n = 0; n < states.count; n++)
+      UNROLL (f, fields) jumps[n * fields + f] = side ? -At(states.jump, n)[f] : At(states.jump, n)[f];
+    if (!kernel->solution.identity) continue;
+    for (int n = 0; n < states.count; n++)
+      UNROLL (v, VARIABLES) fluxes[n * VARIABLES + v] = At(states.out, n)[side * RIGHT + v];
+  }
 }
 
 static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
@@ -210,17 +266,11 @@ static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
   if (!identity) Contract(&kernel->interpolate, half, along[1], lines, 1, (GROUPS - ALONG_B) * fields);
   if (face->observed) RecordFluxes(kernel, face, states, along, first);
   FindInviscidFluxes(kernel, face, states);
-  AddDiffusiveFluxes(kernel, face, &states, along, first);
-  for (int side = 0; side < 2 && face->sides[side]; side++) {
-    Vector *jumps = face->sides[side] + kernel->slot.jump + first * fields;
-    Vector *fluxes = face->sides[side] + kernel->slot.flux + first * VARIABLES;
-
-    for (int n = 0; n < states.count; n++) {
-      for (int f = 0; f < fields; f++) jumps[n * fields + f] = (Real)(1 - 2 * side) * At(states.jump, n)[f];
-      if (identity)
-        UNROLL (v, VARIABLES) fluxes[n * VARIABLES + v] = At(states.out, n)[side * RIGHT + v];
-    }
-  }
+  if (face->boundary || (HasModel(kernel) && !IsEddyGiven(kernel)) || fields > VARIABLES)
+    AddDiffusiveFluxes(kernel, face, &states, along, first);
+  else AddInnerDiffusiveFluxes(kernel, face, states, along);
+  if (fields == VARIABLES) FillSlots(kernel, face, states, first, VARIABLES);
+  else FillSlots(kernel, face, states, first, MAX_FIELDS);
   if (!identity)
     Contract(&kernel->solution.project, states.out, From(face->reduced, line * kernel->nodes), lines, 1,
              face->sides[1] ? MODEL : RIGHT);
@@ -285,7 +335,8 @@ void KernelFace(Kernel *kernel, PetscInt faceBatch)
   if (faces->kind == FRVMS_FACE_INTERIOR) GatherTrace(kernel, faces->pieces[1], faces->pieces[2], right);
   else if (faces->kind == FRVMS_FACE_REMOTE) ReceiveTrace(kernel, faces, right);
   else BoundaryTrace(kernel, faces, left, right);
-  MergeTraces(kernel, &face, left, right);
+  if (fields == VARIABLES) MergeTraces(kernel, &face, left, right, VARIABLES);
+  else MergeTraces(kernel, &face, left, right, MAX_FIELDS);
   if (face.boundary && face.boundary->modelled) face.wall = FindWallFluxes(kernel, faces, face.nodal);
   Contract(&kernel->slope, face.nodal, face.half, 1, kernel->nodes, fields);
   if (!kernel->solution.identity)

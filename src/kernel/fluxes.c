@@ -92,7 +92,8 @@ const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch)
   }
   for (; lines.direction < 3; lines.direction++) {
     lines.area = CellMetricOf(kernel, batch)->area[lines.direction];
-    kernel->split->volume(&gas, &lines);
+    if (kernel->skew.apply) kernel->skew.apply(&kernel->skew, &lines);
+    else kernel->split->volume(&gas, &lines);
   }
   if (!kernel->solution.identity)
     BalanceKineticEnergy(kernel, batch, points, lines.residual, lines.residual[Cube(size)]);

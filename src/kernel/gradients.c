@@ -107,9 +107,10 @@ INLINE void CorrectEnds(const Kernel *kernel, const Run *run, const RunView *vie
   }
 }
 
+/* A fused pass gets specific slopes, and in a curved cell these carry the Jacobian too. */
 INLINE Gradients GradientsAt(const Gas *gas, const CellMetric *cell, const PointMetric *metric, const RunView *view,
                              const Correction *correction, const State *state, long n, const int curved,
-                             const GradientKind kind)
+                             const GradientKind kind, const int fused)
 {
   Vector   *value = At(view->value, n);
   ChainRule sum = {0};
@@ -123,7 +124,10 @@ INLINE Gradients GradientsAt(const Gas *gas, const CellMetric *cell, const Point
     if (kind == GRADIENTS_AND_CHAIN) AddChainTerm(&sum, gas, state, slope, area, d, curved);
     if (kind != GRADIENTS_CORRECTED_AT_ENDS)
       UNROLL (v, VARIABLES) slope[v] = Corrected(correction, d, v, slope[v]);
-    PrimitiveSlope(gas, state, slope, curved ? metric->inverseJacobian : cell->scale[d], gradients.of[d]);
+    if (fused) SpecificSlope(state, slope, gradients.of[d]);
+    if (fused && !curved)
+      UNROLL (i, DIFFUSED) gradients.of[d][i] *= cell->scale[d];
+    if (!fused) PrimitiveSlope(gas, state, slope, curved ? metric->inverseJacobian : cell->scale[d], gradients.of[d]);
   }
   if (kind == GRADIENTS_AND_CHAIN) {
     value[DENSITY] = sum.residual[DENSITY];
@@ -136,7 +140,7 @@ INLINE Gradients GradientsAt(const Gas *gas, const CellMetric *cell, const Point
 INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int curved, const int identity,
                      const GradientKind kind, const int fused)
 {
-  const Gas          gas = GasOfJob(kernel);
+  const Gas          gas = fused ? ForSpecificSlopes(GasOfJob(kernel)) : GasOfJob(kernel);
   const long         size = kernel->points, fields = kernel->fields, first = line * size;
   const RunView      in = ViewLine(kernel, run, line, identity, VARIABLES);
   const RunView      out = ViewLine(kernel, run, line, identity, DIFFUSED);
@@ -163,7 +167,7 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
 
     FetchAhead(fetch, first + n, 0);
     if (curved) FetchPointMetric(metric, 0);
-    const Gradients gradients = GradientsAt(&gas, cell, metric, &in, &correction, &state, n, curved, kind);
+    const Gradients gradients = GradientsAt(&gas, cell, metric, &in, &correction, &state, n, curved, kind, fused);
 
     if (!fused) {
       UNROLL (d, 3)
@@ -173,12 +177,12 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
       continue;
     }
     const Gradients strain = Strain(&gradients);
-    const Vector    viscosity = point->viscosity, eddy = eddyViscosity ? state.density * eddyViscosity[n] : Splat(0);
+    const Vector    viscosity = point->viscosity * state.inverseDensity, eddy = eddyViscosity ? eddyViscosity[n] : Splat(0);
 
     FetchAhead(fetch, first + n, 1);
     if (curved) FetchPointMetric(metric, 1);
     UNROLL (d, 3) {
-      const Vector area = curved ? Splat(1) : cell->area[d];
+      const Vector area = curved ? metric->inverseJacobian : cell->area[d];
       Vector       across[DIFFUSED];
 
       Across(&strain, metric, d, curved, across);

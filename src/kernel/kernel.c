@@ -138,6 +138,7 @@ static PetscErrorCode KernelCreate(const FrvmsKernelInput *input, Kernel **resul
   SetOperators(kernel, element);
   SetModeTables(element, &kernel->modes);
   SetPhysics(kernel, input->scheme, input->gas);
+  if (kernel->split == &splitKineticEnergy && !kernel->curved) SetSkewForm(element, &kernel->skew);
   kernel->slot.flux = PetscSqr(kernel->points) * kernel->fields;
   kernel->slot.model = kernel->slot.flux + PetscSqr(kernel->nodes) * VARIABLES;
   kernel->slot.trace = kernel->slot.model + (kernel->filtered ? PetscSqr(kernel->large.size) * DIFFUSED : 0);

@@ -5,10 +5,10 @@
 #pragma once
 #include "kernel/contract.h"
 #include "kernel/eddy.h"
-#include "kernel/split.h"
+#include "kernel/skew.h"
 #include "operator/kernels.h"
 
-enum { MAX_NODES = FRVMS_MAX_DEGREE + 1, MAX_FIELDS = VARIABLES + DIFFUSED };
+enum { MAX_FIELDS = VARIABLES + DIFFUSED };
 /* The pointwise code takes whole lines, as many as fit in this many points, so that its data stay in the L1 cache. */
 enum { RUN_POINTS = 12, MAX_RUN = FRVMS_MAX_POINTS };
 
@@ -81,6 +81,7 @@ typedef struct Kernel {
   double      endSlope[MAX_NODES]; /* the derivative at the last node */
   Real        splitSlope[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS];
 
+  SkewForm   skew;
   ModeTables modes;
 
   RiemannSolver       *riemann;

@@ -5,7 +5,8 @@
 #include "physics/riemann/low_mach_roe.h"
 #include "physics/riemann/roe.h"
 
-INLINE void SolveRiemannProblems(const Gas gas, const FaceStates states, Dissipation *dissipate, const int averages)
+INLINE void SolveRiemannProblems(const Gas gas, const FaceStates states, Dissipation *dissipate, const int averages,
+ const int split)
 {
   RiemannProblem problems[FRVMS_MAX_POINTS];
 
@@ -15,6 +16,7 @@ INLINE void SolveRiemannProblems(const Gas gas, const FaceStates states, Dissipa
     if (averages) FindRoeWeights(&problems[n]);
   }
   for (int n = 0; averages && n < states.count; n++) FindRoeAverage(&gas, &problems[n]);
+  if (split && states.count > 0) states.meanFlux(&gas, problems, states.count, states.out);
   for (int n = 0; n < states.count; n++) {
     const RiemannProblem *problem = &problems[n];
     const Vector          halfArea = HALF * states.metrics[n * states.metricStep].area;
@@ -26,7 +28,12 @@ INLINE void SolveRiemannProblems(const Gas gas, const FaceStates states, Dissipa
     UNROLL (v, VARIABLES) {
       const Vector upwind = states.alpha * dissipation[v];
 
-      if (states.inside) {
+      if (split) {
+        const Vector common = 2 * out[v] - upwind;
+
+        out[v] = halfArea * ((states.inside ? 2 * leftFlux[v] : Splat(0)) - common);
+        out[VARIABLES + v] = halfArea * (common - (states.inside ? 2 * rightFlux[v] : Splat(0)));
+      } else if (states.inside) {
         const Vector change = rightFlux[v] - leftFlux[v];
 
         out[v] = halfArea * (upwind - change);
@@ -42,6 +49,7 @@ INLINE void SolveRiemannProblems(const Gas gas, const FaceStates states, Dissipa
 #define DEFINE(name, function, dissipation, averages)                                                                  \
   void function(const Gas *gas, const FaceStates *states)                                                              \
   {                                                                                                                    \
-    SolveRiemannProblems(*gas, *states, dissipation, averages);                                                        \
+    if (states->meanFlux) SolveRiemannProblems(*gas, *states, dissipation, averages, 1); \
+    else SolveRiemannProblems(*gas, *states, dissipation, averages, 0); \
   }
 FRVMS_RIEMANN_SOLVERS(DEFINE)

@@ -6,6 +6,9 @@
 typedef Vector MetricValue;
 #include "operator/metrics.h"
 
+/* Writes a flux to the start of each point of `out`. */
+typedef void MeanFlux(const Gas *gas, const RiemannProblem problems[], int count, Strip out);
+
 /* A run of face points. The states on the left and the right are mean - jump and mean + jump. */
 typedef struct {
   int               count;
@@ -14,6 +17,7 @@ typedef struct {
   int               metricStep; /* 0 where all points share one */
   Real              alpha;
   int               inside; /* whether to subtract each side's own flux from the common one */
+  MeanFlux         *meanFlux; /* or NULL for the mean of the two sides' fluxes */
   Strip             out;    /* what enters the left cell, then what enters the right one */
 } FaceStates;
 

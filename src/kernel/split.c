@@ -51,25 +51,15 @@ INLINE void DifferenceOneLine(const Gas gas, const SplitLines lines, TwoPointFlu
   else DifferenceLine(&gas, &lines, 0, 1, 0, twoPointFlux);
 }
 
-INLINE void ReplaceMeanFlux(const Gas gas, const FaceStates states, TwoPointFlux *twoPointFlux)
+INLINE void FindMeanFluxes(const Gas gas, const RiemannProblem problems[], int count, Strip out,
+                           TwoPointFlux *twoPointFlux)
 {
-  for (int n = 0; n < states.count; n++) {
-    RiemannProblem problem;
-    Vector        *out = At(states.out, n), flux[VARIABLES], leftFlux[VARIABLES], rightFlux[VARIABLES];
+  for (int n = 0; n < count; n++) {
+    const SplitPoint left = SplitPointOf(&gas, &problems[n].left), right = SplitPointOf(&gas, &problems[n].right);
+    Vector           flux[VARIABLES];
 
-    FindSides(&gas, &states, n, &problem);
-    const SplitPoint left = SplitPointOf(&gas, &problem.left), right = SplitPointOf(&gas, &problem.right);
-
-    EulerFlux(&gas, &problem.left, problem.normal, leftFlux);
-    EulerFlux(&gas, &problem.right, problem.normal, rightFlux);
-    twoPointFlux(&gas, &left, &right, problem.normal, flux);
-    UNROLL (v, VARIABLES) {
-      const Vector change =
-          states.metrics[n * states.metricStep].area * (flux[v] - HALF * (leftFlux[v] + rightFlux[v]));
-
-      out[v] -= change;
-      out[VARIABLES + v] += change;
-    }
+    twoPointFlux(&gas, &left, &right, problems[n].normal, flux);
+    UNROLL (v, VARIABLES) At(out, n)[v] = flux[v];
   }
 }
 
@@ -82,9 +72,9 @@ INLINE void ReplaceMeanFlux(const Gas gas, const FaceStates states, TwoPointFlux
   {                                                                                                                    \
     DifferenceOneLine(*gas, *lines, twoPointFlux);                                                                     \
   }                                                                                                                    \
-  static void object##Face(const Gas *gas, const FaceStates *states)                                                   \
+  static void object##Face(const Gas *gas, const RiemannProblem problems[], int count, Strip out)                                                   \
   {                                                                                                                    \
-    ReplaceMeanFlux(*gas, *states, twoPointFlux);                                                                      \
+    FindMeanFluxes(*gas, problems, count, out, twoPointFlux);                                                                      \
   }                                                                                                                    \
   const SplitFlux object = {object##Volume, object##Line, object##Face};
 FRVMS_SPLIT_FLUXES(DEFINE)

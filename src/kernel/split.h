@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
   void (*volume)(const Gas *gas, const SplitLines *lines);
   void (*line)(const Gas *gas, const SplitLines *lines);  /* the same for one line, whose nodes are adjacent */
-  void (*face)(const Gas *gas, const FaceStates *states); /* puts it in place of a Riemann solver's mean flux */
+  MeanFlux *face;
 } SplitFlux;
 #define DECLARE(name, object, flux) extern const SplitFlux object;
 FRVMS_SPLIT_FLUXES(DECLARE)

@@ -18,84 +18,123 @@ static const TraceMetric *TraceMetricsOf(const Kernel *kernel, PetscInt batch, i
 }
 
 /* The outward derivative reads a line from its far end up to the face, so one row serves both sides. */
-static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip trace)
+INLINE long InwardStride(int face, long size)
 {
-  const int     size = kernel->nodes, fields = kernel->fields, last = size - 1;
-  const long    inward = (face % 2 ? -1 : 1) * (face < 2 ? 1 : face < 4 ? size : size * size);
+  return (face % 2 ? -1 : 1) * (face < 2 ? 1 : face < 4 ? size : size * size);
+}
+
+INLINE void TraceLines(const Kernel *kernel, PetscInt batch, int face, Strip trace, const int size)
+{
+  const long    fields = kernel->fields, inward = InwardStride(face, size) * VARIABLES;
+  const long    alongA = (face < 2 ? size : 1) * VARIABLES, alongB = (face < 4 ? size * size : size) * VARIABLES;
+  const Wide   *corner = Register(kernel, 0, batch) + FrvmsFacePoint(face, size, 0, 0) * VARIABLES;
   const double *rest = kernel->input.reference, *row = kernel->endSlope;
   const Vector  scale = kernel->curved ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
+  const TraceMetric *metrics = kernel->curved ? TraceMetricsOf(kernel, batch, face) : NULL;
+  Vector       *out = trace.data;
 
   for (int b = 0; b < size; b++) {
-    for (int a = 0; a < size; a++) {
-      const int   node = FrvmsFacePoint(face, size, a, b);
-      const Wide *in = Register(kernel, 0, batch) + node * VARIABLES;
-      Vector     *out = At(trace, a + size * b);
+    ROLLED for (int a = 0; a < size; a++, out += trace.step) {
+      const Wide *in = corner + a * alongA + b * alongB;
       Wide        slope[VARIABLES];
 
-      if (kernel->curved) FetchVectors(TraceMetricsOf(kernel, batch, face) + a + size * b, 0, VECTORS(TraceMetric));
+      if (metrics) FetchVectors(metrics++, 0, VECTORS(TraceMetric));
       UNROLL (v, VARIABLES) {
         out[v] = Narrow(&in[v], rest[v]);
-        UNROLL (p, PARTS) slope[v].parts[p] = row[last] * in[v].parts[p];
+        UNROLL (p, PARTS) slope[v].parts[p] = row[size - 1] * in[v].parts[p];
       }
-      for (int n = 1; n < size; n++)
+      UNROLL (n, size - 1) {
+        in += inward;
         UNROLL (v, VARIABLES)
-          UNROLL (p, PARTS) slope[v].parts[p] += row[last - n] * in[n * inward * VARIABLES + v].parts[p];
-      UNROLL (v, VARIABLES) out[fields + v] = scale * Narrow(&slope[v], 0);
-      out[2 * fields] = scale;
-      for (int i = 0; i < fields - VARIABLES; i++) {
-        const Vector *large = kernel->largeScales + ((size_t)batch * Cube(size) + node) * DIFFUSED + i;
-        Vector        sum = Splat(0);
-
-        for (int n = 0; n < size; n++) sum += (Real)row[last - n] * large[n * inward * DIFFUSED];
-        out[VARIABLES + i] = large[0];
-        out[fields + VARIABLES + i] = scale * sum;
+          UNROLL (p, PARTS) slope[v].parts[p] += row[size - 2 - n] * in[v].parts[p];
       }
+      UNROLL (v, VARIABLES) out[fields + v] = scale * Narrow(&slope[v], 0);
     }
   }
 }
 
-/* In a curved cell the normal derivative has tangential parts. */
-static void ApplyTraceMetrics(const Kernel *kernel, PetscInt batch, int face, Strip trace)
+static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip trace)
 {
-  const int          size = kernel->nodes, fields = kernel->fields;
+#define SIZED_CASE(size)                                                                                               \
+  case size: TraceLines(kernel, batch, face, trace, size); break;
+  switch (kernel->nodes) {
+    EACH_SIZE(SIZED_CASE)
+  default: break;
+  }
+}
+
+static void TraceLargeScales(const Kernel *kernel, PetscInt batch, int face, Strip trace)
+{
+  const int    size = kernel->nodes;
+  const long   inward = InwardStride(face, size) * DIFFUSED;
+  const Vector scale = kernel->curved ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
+
+  for (int point = 0; point < size * size; point++) {
+    const int     node = FrvmsFacePoint(face, size, point % size, point / size);
+    const Vector *in = kernel->largeScales + ((size_t)batch * Cube(size) + node) * DIFFUSED;
+    Vector       *out = At(trace, point) + VARIABLES, sum[DIFFUSED] = {0};
+
+    for (int n = 0; n < size; n++)
+      UNROLL (i, DIFFUSED) sum[i] += (Real)kernel->endSlope[size - 1 - n] * in[n * inward + i];
+    UNROLL (i, DIFFUSED) {
+      out[i] = in[i];
+      out[MAX_FIELDS + i] = scale * sum[i];
+    }
+  }
+}
+
+/* The corrections of g2 overlap on a cell's edges only, but a penalty that varied along the face would stir a plane
+   flow across its span. `scale` is |grad xi|. */
+INLINE Vector Penalty(const CellMetric *cell, int face, Vector scale)
+{
+  return scale * cell->penalty + cell->overlap[face / 2];
+}
+
+/* In a curved cell the normal derivative has tangential parts. */
+INLINE void ApplyTraceMetrics(const Kernel *kernel, PetscInt batch, int face, Strip trace, const int fields)
+{
+  const int          size = kernel->nodes;
+  const CellMetric  *cell = CellMetricOf(kernel, batch);
   const TraceMetric *metrics = TraceMetricsOf(kernel, batch, face);
   const Strip        along = {kernel->faceWork, 2 * fields};
 
   Contract(&kernel->nodeSlope, trace, along, size, 1, fields);
   Contract(&kernel->nodeSlope, trace, Shifted(along, fields), 1, size, fields);
   for (int n = 0; n < size * size; n++) {
-    const TraceMetric metric = metrics[n];
-    const Vector     *slopes = At(along, n);
-    Vector           *out = At(trace, n) + fields;
+    const Vector  across = metrics[n].across, alongA = metrics[n].along[0], alongB = metrics[n].along[1];
+    const Vector *slopes = At(along, n);
+    Vector       *out = At(trace, n) + fields;
 
-    for (int f = 0; f < fields; f++)
-      out[f] = metric.across * out[f] + metric.along[0] * slopes[f] + metric.along[1] * slopes[fields + f];
-    out[fields] = metric.across;
+    UNROLL (f, fields) out[f] = across * out[f] + alongA * slopes[f] + alongB * slopes[fields + f];
+    out[fields] = Penalty(cell, face, across);
   }
-}
-
-/* Turns |grad xi| into the penalty. The corrections of g2 overlap on a cell's edges only, but a penalty that varied
-   along the face would stir a plane flow across its span. */
-static void ApplyPenalty(const Kernel *kernel, const CellMetric *cell, int face, Strip scales)
-{
-  for (int n = 0; n < kernel->nodes * kernel->nodes; n++)
-    *At(scales, n) = *At(scales, n) * cell->penalty + cell->overlap[face / 2];
 }
 
 static void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[])
 {
-  const Strip trace = {out, 2 * kernel->fields + 1};
+  const CellMetric *cell = CellMetricOf(kernel, batch);
+  const int         fields = kernel->fields, count = kernel->nodes * kernel->nodes;
+  const Strip       trace = {out, 2 * fields + 1};
 
   TraceValues(kernel, batch, face, trace);
-  if (kernel->curved) ApplyTraceMetrics(kernel, batch, face, trace);
-  ApplyPenalty(kernel, CellMetricOf(kernel, batch), face, Shifted(trace, 2 * kernel->fields));
-  *At(trace, kernel->nodes * kernel->nodes) = kernel->lengthSquared[batch];
+  if (fields > VARIABLES) TraceLargeScales(kernel, batch, face, trace);
+  if (!kernel->curved) {
+    const Vector penalty = Penalty(cell, face, cell->scale[face / 2]);
+
+    for (int n = 0; n < count; n++) At(trace, n)[2 * fields] = penalty;
+  } else if (fields == VARIABLES) ApplyTraceMetrics(kernel, batch, face, trace, VARIABLES);
+  else ApplyTraceMetrics(kernel, batch, face, trace, MAX_FIELDS);
+  *At(trace, count) = kernel->lengthSquared[batch];
 }
 
 /* Shuffles size x size runs of `width` vectors into `to`. The side that is not the face batch's is oriented. */
 INLINE void ShufflePoints(const Vector from[], Vector to[], int size, int width, Mask lanes, int orientation,
                           const int toCell)
 {
+  if (orientation == 0) {
+    _Pragma("GCC unroll 4") for (int n = 0; n < size * size * width; n++) to[n] = Shuffle(from[n], to[n], lanes);
+    return;
+  }
   for (int b = 0; b < size; b++) {
     for (int a = 0; a < size; a++) {
       const long    onFace = a + size * b, inCell = FrvmsOrientPoint(orientation, size, a, b);

@@ -4,26 +4,42 @@
 #include "kernel/shock/shocks.h"
 #include "kernel/stack.h"
 
-/* Adds the corrections of all six faces to one plane of a residual. */
-INLINE void Lift(const Kernel *kernel, PetscInt batch, const Projection *projection, int offset, const int width, int k,
-                 Strip residual)
+/* How the rate at a node follows from its lifted residual. */
+typedef struct {
+  Strip             large;   /* what the model's large modes take out; its data may be NULL */
+  const NodeMetric *metrics; /* of the plane, or NULL on bricks */
+  Vector            inverseJacobian;
+} Finish;
+
+/* Adds the corrections of all six faces to one plane of a residual, and finishes it if told how. */
+INLINE void Lift(const Kernel *kernel, PetscInt batch, const Projection *projection, int offset, const int width, long k,
+                 Strip residual, const Finish *finish)
 {
-  const int     size = projection->size;
+  const long    size = projection->size;
   const Real   *lift = projection->lift;
+  const Vector  lowerZ = Splat(lift[size - 1 - k]), upperZ = Splat(lift[k]);
   const Vector *faces[6];
 
   UNROLL (face, 6) faces[face] = Slot(kernel, kernel->input.layout->batches[batch].slots[face]) + offset;
-  for (int j = 0; j < size; j++) {
-    for (int i = 0; i < size; i++) {
-      const int along[3] = {i, j, k}, onFace[3] = {j + size * k, i + size * k, i + size * j};
-      Vector   *out = At(residual, i + size * j), sum[VARIABLES];
+  UNROLL (face, 4) faces[face] += size * k * width;
+  for (long j = 0, n = 0; j < size; j++) {
+    const Vector lowerY = Splat(lift[size - 1 - j]), upperY = Splat(lift[j]);
 
-      UNROLL (v, width) sum[v] = out[v];
-      UNROLL (d, 3) {
-        const Real lower = lift[size - 1 - along[d]], upper = lift[along[d]];
+    for (long i = 0; i < size; i++, n++) {
+      Vector *out = At(residual, n), sum[VARIABLES];
 
-        UNROLL (v, width) sum[v] += lower * faces[2 * d][onFace[d] * width + v];
-        UNROLL (v, width) sum[v] += upper * faces[2 * d + 1][onFace[d] * width + v];
+      UNROLL (v, width) {
+        sum[v] = out[v] + lift[size - 1 - i] * faces[0][j * width + v] + lift[i] * faces[1][j * width + v] +
+                 lowerY * faces[2][i * width + v] + upperY * faces[3][i * width + v] +
+                 lowerZ * faces[4][n * width + v] + upperZ * faces[5][n * width + v];
+      }
+      if (finish) {
+        const Vector scale = finish->metrics ? finish->metrics[n].inverseJacobian : finish->inverseJacobian;
+
+        if (finish->metrics) FetchVectors(finish->metrics + n + size * size, 0, 1);
+        if (finish->large.data)
+          UNROLL (v, DIFFUSED) sum[MOMENTUM + v] -= At(finish->large, n)[v];
+        UNROLL (v, width) sum[v] *= scale;
       }
       UNROLL (v, width) out[v] = sum[v];
     }
@@ -34,7 +50,7 @@ INLINE void Lift(const Kernel *kernel, PetscInt batch, const Projection *project
 static void FinishLargeModes(Kernel *kernel, PetscInt batch)
 {
   for (int k = 0; k < kernel->large.size; k++)
-    Lift(kernel, batch, &kernel->large, kernel->slot.model, DIFFUSED, k, PlaneOf(&kernel->model, k));
+    Lift(kernel, batch, &kernel->large, kernel->slot.model, DIFFUSED, k, PlaneOf(&kernel->model, k), NULL);
   if (kernel->bounded) BoundModel(kernel, batch);
   else ContractAlongZ(&kernel->refine, &kernel->model, 0, 0, kernel->large.size, DIFFUSED);
 }
@@ -45,47 +61,54 @@ static void FinishRate(Kernel *kernel, PetscInt batch, int plane, Strip rate, in
 {
   const int   area = kernel->nodes * kernel->nodes;
   const Strip large = kernel->bounded ? PlaneOf(&kernel->model, plane) : (Strip){kernel->state.plane.data, DIFFUSED};
+  const Finish finish = {filter ? large : (Strip){0}, kernel->curved ? NodeMetricsOf(kernel, batch) + plane * area : NULL,
+                         CellMetricOf(kernel, batch)->inverseJacobian};
 
-  Lift(kernel, batch, &kernel->solution, kernel->slot.flux, VARIABLES, plane, rate);
   if (filter && !kernel->bounded) {
     Contract(&kernel->refine, PlaneOf(&kernel->model, plane), kernel->model.plane, 1, kernel->large.size, DIFFUSED);
     Contract(&kernel->refine, kernel->model.plane, large, kernel->nodes, 1, DIFFUSED);
   }
-  for (int n = 0; n < area; n++) {
-    const Vector scale = InverseJacobianAt(kernel, batch, plane * area + n);
-    Vector      *out = At(rate, n);
-
-    if (kernel->curved) FetchVectors(NodeMetricsOf(kernel, batch) + plane * area + n, area, area + 1);
-    UNROLL (v, VARIABLES) out[v] = scale * (filter && v != DENSITY ? out[v] - At(large, n)[v - 1] : out[v]);
-  }
+  Lift(kernel, batch, &kernel->solution, kernel->slot.flux, VARIABLES, plane, rate, &finish);
   if (kernel->job->terms & FRVMS_TERM_SOURCES) AddSources(kernel, batch, plane, rate);
 }
 
-static void AdvancePlane(Kernel *kernel, PetscInt batch, int plane, Strip rate)
+INLINE void AdvanceNodes(Kernel *kernel, PetscInt batch, int plane, Strip rate, const int readsV, const int keepsV,
+                         const int estimate)
 {
   const FrvmsStage stage = *kernel->job->stage;
   const int        area = kernel->nodes * kernel->nodes, start = plane * area * VARIABLES;
-  const int        readsV = stage.v[0] != 0, keepsV = stage.v[0] == 1 && stage.v[1] == 0 && stage.v[2] == 0;
   const Mask       active = CellMetricOf(kernel, batch)->active > 0;
   Part            *u = (Part *)(Register(kernel, 0, batch) + start), *v = (Part *)(Register(kernel, 1, batch) + start);
-  Part            *e = stage.estimate ? (Part *)(Register(kernel, 2, batch) + start) : NULL;
+  Part            *e = estimate ? (Part *)(Register(kernel, 2, batch) + start) : NULL;
 
-  for (int n = 0; n < area; n++) {
+  for (long n = 0; n < area; n++) {
     UNROLL (variable, VARIABLES) {
       const Wide changes = Widen(Select(active, At(rate, n)[variable], Splat(0)));
 
       UNROLL (p, PARTS) {
-        const int  at = (n * VARIABLES + variable) * PARTS + p;
+        const long at = (n * VARIABLES + variable) * PARTS + p;
         const Part change = changes.parts[p], old = u[at];
         Part       second = stage.v[1] * old + stage.v[2] * change;
 
         if (readsV) second += stage.v[0] * v[at];
         if (!keepsV) v[at] = second;
         u[at] = stage.u[0] * old + stage.u[1] * second + stage.u[2] * change;
-        if (e) e[at] = stage.e[0] != 0 ? stage.e[0] * e[at] + stage.e[1] * change : stage.e[1] * change;
+        if (estimate) e[at] = stage.e[0] != 0 ? stage.e[0] * e[at] + stage.e[1] * change : stage.e[1] * change;
       }
     }
   }
+}
+
+/* The usual cases get loops without branches. */
+static void AdvancePlane(Kernel *kernel, PetscInt batch, int plane, Strip rate)
+{
+  const FrvmsStage *stage = kernel->job->stage;
+  const int         readsV = stage->v[0] != 0, keepsV = stage->v[0] == 1 && stage->v[1] == 0 && stage->v[2] == 0;
+
+  if (stage->estimate) AdvanceNodes(kernel, batch, plane, rate, readsV, keepsV, 1);
+  else if (keepsV) AdvanceNodes(kernel, batch, plane, rate, 1, 1, 0);
+  else if (readsV) AdvanceNodes(kernel, batch, plane, rate, 1, 0, 0);
+  else AdvanceNodes(kernel, batch, plane, rate, 0, 0, 0);
 }
 
 void KernelUpdate(Kernel *kernel, PetscInt batch)

@@ -47,6 +47,9 @@ typedef union {
 #else
   #define UNROLL(index, count) _Pragma("GCC unroll 18") for (int index = 0; index < (count); index++)
 #endif
+#define ROLLED _Pragma("GCC unroll 1")
+/* Keeps the compiler from knowing what a variable holds. */
+#define OPAQUE(variable) __asm__ volatile("" : "+r"(variable))
 #define VECTORS(type) ((int)(sizeof(type) / sizeof(Vector)))
 #define HALF ((Real)0.5)
 

@@ -16,18 +16,34 @@ typedef struct {
   Vector    velocity[3];
 } Diffusion;
 
-/* The chain rule from one derivative of the conservative variables, times `scale`. */
+/* The chain rule from one derivative of the conservative variables to those of the velocity and of the internal energy,
+   T / (gamma - 1), both times the density. */
+INLINE void SpecificSlope(const State *state, const Vector slope[VARIABLES], Vector out[DIFFUSED])
+{
+  const Vector *velocity = state->velocity, fromDensity = 2 * state->kinetic - state->energy * state->inverseDensity;
+
+  UNROLL (i, 3) out[i] = slope[MOMENTUM + i] - velocity[i] * slope[DENSITY];
+  /* Two short sums, because a long one would stall the pipeline. */
+  out[3] = (slope[ENERGY] + fromDensity * slope[DENSITY] - velocity[0] * slope[MOMENTUM]) -
+           (velocity[1] * slope[MOMENTUM + 1] + velocity[2] * slope[MOMENTUM + 2]);
+}
+
+/* Fluxes that are linear in those slopes need this gas, and kinematic viscosities. */
+INLINE Gas ForSpecificSlopes(Gas gas)
+{
+  gas.conduction *= gas.gammaLessOne;
+  gas.eddyConduction *= gas.gammaLessOne;
+  return gas;
+}
+
+/* The same for the velocity and the temperature themselves, times `scale`. */
 INLINE void PrimitiveSlope(const Gas *gas, const State *state, const Vector slope[VARIABLES], Vector scale,
                            Vector out[DIFFUSED])
 {
-  const Vector *velocity = state->velocity, factor = scale * state->inverseDensity;
-  const Vector  fromDensity = 2 * state->kinetic - state->energy * state->inverseDensity;
+  const Vector factor = scale * state->inverseDensity;
 
-  UNROLL (i, 3) out[i] = (slope[MOMENTUM + i] - velocity[i] * slope[DENSITY]) * factor;
-  /* Two short sums, because a long one would stall the pipeline. */
-  out[3] = gas->gammaLessOne * factor *
-           ((slope[ENERGY] + fromDensity * slope[DENSITY] - velocity[0] * slope[MOMENTUM]) -
-            (velocity[1] * slope[MOMENTUM + 1] + velocity[2] * slope[MOMENTUM + 2]));
+  SpecificSlope(state, slope, out);
+  UNROLL (i, DIFFUSED) out[i] *= i < 3 ? factor : gas->gammaLessOne * factor;
 }
 
 /* Turns the velocity gradient into twice the deviator of the strain rate; the temperature gradient stays. */

@@ -3,13 +3,10 @@
 #include "kernel/kernel.h"
 #include "operator/acoustic_private.h"
 
-enum { HALF_NODES = (MAX_NODES + 1) / 2 };
-
 /* Every correction is g2's plus a multiple of the top Legendre mode. So the outward fluxes f of a line's two ends add
    mode[i] (upper f + (-1)^degree lower f) to its node i, and each adds end f to its own node. */
 typedef struct {
-  Coefficient slope[HALF_NODES][HALF_NODES][2]; /* the derivative, [column][row]: its even part and its odd */
-  Coefficient weak[HALF_NODES][HALF_NODES][2];  /* the same, corrected for a flux of zero through both ends */
+  LineSlope   slope, weak; /* the derivative, and the same corrected for a flux of zero through both ends */
   Coefficient mode[MAX_NODES], end;
 } LineOperator;
 

@@ -21,29 +21,8 @@ INLINE Line LineAt(const Sweep *sweep, const int size, int direction, int a, int
 }
 
 #define EACH_LINE(sweep, size)                                                                                         \
-  _Pragma("GCC unroll 1") for (int b = 0; b < (sweep)->planes; b++)                                                    \
-      _Pragma("GCC unroll 1") for (int a = 0; a < (size); a++)
-
-INLINE void Differentiate(const Coefficient matrix[][HALF_NODES][2], const int size, const Vector in[], Vector out[])
-{
-  Vector even[HALF_NODES], odd[HALF_NODES];
-
-  /* The coefficients outnumber the registers, so they are best read where they are used. */
-  __asm__ volatile("" : "+r"(matrix));
-  UNROLL (j, (size + 1) / 2) {
-    const Vector sum = 2 * j + 1 == size ? in[j] : in[j] + in[size - 1 - j], difference = in[j] - in[size - 1 - j];
-
-    UNROLL (i, (size + 1) / 2) {
-      if (2 * i + 1 < size) even[i] = j ? even[i] + matrix[j][i][0] * sum : matrix[j][i][0] * sum;
-      if (2 * j + 1 < size) odd[i] = j ? odd[i] + matrix[j][i][1] * difference : matrix[j][i][1] * difference;
-    }
-  }
-  UNROLL (i, size / 2) {
-    out[i] = odd[i] + even[i];
-    out[size - 1 - i] = odd[i] - even[i];
-  }
-  if (size % 2) out[size / 2] = odd[size / 2];
-}
+  ROLLED for (int b = 0; b < (sweep)->planes; b++)                                                    \
+      ROLLED for (int a = 0; a < (size); a++)
 
 INLINE Vector Joined(const int size, Vector lower, Vector upper)
 {
@@ -85,7 +64,7 @@ INLINE void BrickLine(const Sweep *sweep, const int size, int direction, Line li
   Vector       values[MAX_NODES], slope[MAX_NODES];
 
   UNROLL (i, size) values[i] = Load(&pressure[i * line.stride]);
-  Differentiate(sweep->line->weak, size, values, slope);
+  Differentiate(&sweep->line->weak, size, values, slope);
   const Vector joined = Joined(size, -*line.lower, *line.upper);
 
   UNROLL (i, size) slope[i] += sweep->line->mode[i] * joined;
@@ -97,7 +76,7 @@ INLINE void BrickLine(const Sweep *sweep, const int size, int direction, Line li
   UNROLL (i, size) sweep->change[field + i * line.stride] = values[i];
   *line.lower = -values[0];
   *line.upper = values[size - 1];
-  Differentiate(sweep->line->weak, size, values, slope);
+  Differentiate(&sweep->line->weak, size, values, slope);
   if (direction == sweep->directions - 1)
     UNROLL (i, size) out[i * line.stride] = scale * slope[i];
   else
@@ -148,7 +127,7 @@ INLINE void PressureSlope(const Sweep *sweep, const int size, int direction, Lin
   const Vector lower = values[0] - *line.lower, upper = *line.upper - values[size - 1];
 
   UNROLL (c, 3) force[c] = Joined(size, lowerArea[c] * lower, upperArea[c] * upper);
-  Differentiate(sweep->line->slope, size, values, slope);
+  Differentiate(&sweep->line->slope, size, values, slope);
   slope[0] += sweep->line->end * lower;
   slope[size - 1] += sweep->line->end * upper;
 }
@@ -160,7 +139,7 @@ INLINE void PushLine(const Sweep *sweep, const int size, int j, int k, const int
   const long         stride = sweep->fieldStride;
   const Vector      *inverseJacobians = sweep->metrics + FRVMS_SOUND_INVERSE_JACOBIAN * stride;
 
-  _Pragma("GCC unroll 1") for (int i = 0; i < size; i++)
+  ROLLED for (int i = 0; i < size; i++)
   {
     const long    node = i + size * (j + size * k);
     const Vector *area = AreaAt(sweep, node, 0), step = sweep->step * inverseJacobians[node];
@@ -187,7 +166,7 @@ INLINE void FluxSlope(const Sweep *sweep, const int size, int direction, Line li
   UNROLL (i, size) values[i] = Load(&flux[i * line.stride]);
   *line.lower = -values[0];
   *line.upper = values[size - 1];
-  Differentiate(sweep->line->weak, size, values, slope);
+  Differentiate(&sweep->line->weak, size, values, slope);
   UNROLL (i, size) sum[i * line.stride] = direction ? sum[i * line.stride] + slope[i] : slope[i];
 }
 
@@ -279,7 +258,6 @@ INLINE void Pressure(const Sweep sweep, const int size, const int curved)
 }
 
 /* clang-format off */
-#define EACH_SIZE(X) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12)
 #define SIZED_FUNCTIONS(size) \
   static void BrickMomentum##size(const Sweep *sweep) { BrickMomentum(*sweep, size); } \
   static void CurvedMomentum##size(const Sweep *sweep) { CurvedMomentum(*sweep, size); } \
@@ -290,18 +268,6 @@ INLINE void Pressure(const Sweep sweep, const int size, const int curved)
 EACH_SIZE(SIZED_FUNCTIONS)
 static const Sweeps sweeps[MAX_NODES + 1][2] = {EACH_SIZE(SIZED_SWEEPS)};
 /* clang-format on */
-
-static void SetHalves(int size, const PetscReal matrix[], Coefficient halves[][HALF_NODES][2])
-{
-  for (int i = 0; 2 * i < size; i++) {
-    for (int j = 0; 2 * j < size; j++) {
-      const PetscReal near = matrix[i * size + j], far = matrix[i * size + size - 1 - j];
-
-      halves[j][i][0] = (Coefficient){0} + (Real)(2 * j + 1 == size ? near : 0.5 * (near + far));
-      halves[j][i][1] = (Coefficient){0} + (Real)(0.5 * (near - far));
-    }
-  }
-}
 
 void SetSweeps(FrvmsAcoustics acoustics)
 {
@@ -319,6 +285,6 @@ void SetSweeps(FrvmsAcoustics acoustics)
           element->nodeSlope[i * size + j] + (j == 0 ? lift[size - 1 - i] : j == size - 1 ? -lift[i] : 0);
   }
   line->end = (Coefficient){0} + (Real)(lift[size - 1] - farEnd);
-  SetHalves(size, element->nodeSlope, line->slope);
-  SetHalves(size, weak, line->weak);
+  SetLineSlope(size, element->nodeSlope, &line->slope);
+  SetLineSlope(size, weak, &line->weak);
 }

@@ -22,7 +22,7 @@ INLINE Offsets OffsetsOf(long stride)
 INLINE void Hide(Offsets *offsets, const int count)
 {
   UNROLL (n, 4)
-    if (2 * n + 1 < count) __asm__ volatile("" : "+r"(offsets->odd[n]));
+    if (2 * n + 1 < count) OPAQUE(offsets->odd[n]);
 }
 
 INLINE Vector *PointOf(const Vector *line, const Offsets *offsets, int point)
