@@ -21,6 +21,7 @@ typedef struct {
   const FrvmsFaceBatch *batch;
   const FrvmsBoundary  *boundary; /* or NULL */
   const FaceMetric     *metrics;
+  Fusion                fused;
   Vector                lengthSquared;
   Vector               *sides[2]; /* laid out as slots; the right one is NULL unless this rank has a cell there */
   Strip                 nodal;    /* [b node][a node], from MEAN on */
@@ -152,39 +153,57 @@ static void AddDiffusiveFluxes(const Kernel *kernel, const Face *face, const Fac
   if (face->boundary && face->boundary->heatFlux) AddWallHeat(kernel, face->batch, first, states);
 }
 
-/* Between two cells, with no model that needs the whole gradient, only the strain across the face is found:
-     du/dn + sum over the face's three directions g of (g n.du/dg - 2/3 n g.du/dg). */
-static void AddInnerDiffusiveFluxes(const Kernel *kernel, const Face *face, const FaceStates states,
-                                    const Strip along[3])
+/* The strain across a face, without the whole gradient, from the slopes along a, b and the normal n:
+     du/dn + the sum over those three directions g of (g n.du/dg - 2/3 n g.du/dg). */
+INLINE void NormalStrain(const FaceMetric *metric, const Gradients *slopes, Vector across[DIFFUSED])
+{
+  const Vector *normal = metric->normal;
+  Vector        stretch = (Real)(1.0 / 3) * Dot(normal, slopes->of[2]);
+
+  UNROLL (i, DIFFUSED) across[i] = slopes->of[2][i];
+  UNROLL (d, 2) {
+    const Vector turn = Dot(normal, slopes->of[d]);
+
+    stretch -= (Real)(2.0 / 3) * Dot(metric->dual[d], slopes->of[d]);
+    UNROLL (i, 3) across[i] += turn * metric->dual[d][i];
+  }
+  UNROLL (i, 3) across[i] += stretch * normal[i];
+}
+
+/* The same as AddDiffusiveFluxes between two cells, in one pass. */
+INLINE void AddFusedFluxes(const Kernel *kernel, const Face *face, const FaceStates states, const Strip along[3],
+                           const Fusion fused)
 {
   const Gas    gas = ForSpecificSlopes(GasOfJob(kernel));
   const Strip  alongA = along[0], alongB = along[1];
-  const Vector eddyViscosity = HasModel(kernel) ? face->lengthSquared : Splat(0);
+  const Vector factor = HasModel(kernel) ? face->lengthSquared : Splat(0);
   Vector       inverseDensities[MAX_RUN];
 
   for (int n = 0; n < states.count; n++) inverseDensities[n] = 1 / (1 + At(states.mean, n)[DENSITY]);
   for (int n = 0; n < states.count; n++) {
     const FaceMetric *metric = &states.metrics[n * states.metricStep];
-    const Vector     *mean = At(states.mean, n), *slopes[2] = {At(alongA, n), At(alongB, n)}, *normal = metric->normal;
+    const Vector     *mean = At(states.mean, n);
     const State       state = StateWith(&gas, mean, inverseDensities[n]);
-    Vector           *out = At(states.out, n), across[DIFFUSED], flux[DIFFUSED], stretch;
+    const Vector      scale = metric->area * state.inverseDensity, viscosity = scale * Viscosity(&gas, &state);
+    Vector           *out = At(states.out, n), across[DIFFUSED], flux[DIFFUSED];
+    Gradients         slopes;
 
     if (states.metricStep)
       FetchVectors(metric, FETCH_AHEAD * VECTORS(FaceMetric), (FETCH_AHEAD + 1) * VECTORS(FaceMetric));
-    SpecificSlope(&state, mean + (NORMAL_SLOPE - MEAN) * VARIABLES, across);
-    stretch = (Real)(1.0 / 3) * Dot(normal, across);
-    UNROLL (d, 2) {
-      Vector slope[DIFFUSED];
+    SpecificSlope(&state, At(alongA, n), slopes.of[0]);
+    SpecificSlope(&state, At(alongB, n), slopes.of[1]);
+    SpecificSlope(&state, mean + (NORMAL_SLOPE - MEAN) * VARIABLES, slopes.of[2]);
+    if (fused == FUSED_STRAIN_RATE) {
+      const Gradients gradients = ToGradients(metric, &slopes), strain = Strain(&gradients);
+      const Vector    eddyViscosity = scale * factor * StrainRate(&gradients);
 
-      SpecificSlope(&state, slopes[d], slope);
-      const Vector turn = Dot(normal, slope);
-
-      stretch -= (Real)(2.0 / 3) * Dot(metric->dual[d], slope);
-      UNROLL (i, 3) across[i] += turn * metric->dual[d][i];
+      Combine(&strain, metric->normal[0], metric->normal[1], metric->normal[2], across);
+      across[3] = slopes.of[2][3];
+      SeparateFluxes(&gas, viscosity, eddyViscosity, state.velocity, across, flux, out + MODEL);
+    } else {
+      NormalStrain(metric, &slopes, across);
+      DiffusiveFlux(&gas, viscosity, metric->area * factor, state.velocity, across, flux);
     }
-    UNROLL (i, 3) across[i] += stretch * normal[i];
-    DiffusiveFlux(&gas, metric->area * Viscosity(&gas, &state) * state.inverseDensity, metric->area * eddyViscosity,
-                  state.velocity, across, flux);
     UNROLL (i, DIFFUSED) {
       out[LEFT + MOMENTUM + i] += flux[i];
       out[RIGHT + MOMENTUM + i] -= flux[i];
@@ -266,9 +285,9 @@ static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
   if (!identity) Contract(&kernel->interpolate, half, along[1], lines, 1, (GROUPS - ALONG_B) * fields);
   if (face->observed) RecordFluxes(kernel, face, states, along, first);
   FindInviscidFluxes(kernel, face, states);
-  if (face->boundary || (HasModel(kernel) && !IsEddyGiven(kernel)) || fields > VARIABLES)
-    AddDiffusiveFluxes(kernel, face, &states, along, first);
-  else AddInnerDiffusiveFluxes(kernel, face, states, along);
+  if (face->fused == FUSED_UNIT_RATE) AddFusedFluxes(kernel, face, states, along, FUSED_UNIT_RATE);
+  else if (face->fused == FUSED_STRAIN_RATE) AddFusedFluxes(kernel, face, states, along, FUSED_STRAIN_RATE);
+  else AddDiffusiveFluxes(kernel, face, &states, along, first);
   if (fields == VARIABLES) FillSlots(kernel, face, states, first, VARIABLES);
   else FillSlots(kernel, face, states, first, MAX_FIELDS);
   if (!identity)
@@ -308,6 +327,7 @@ static Face SetUpFace(const Kernel *kernel, PetscInt index)
   Vector                 *next = kernel->faceWork;
   Face face = {.batch = faces, .boundary = faces->kind >= 0 ? &input->boundaries[faces->kind] : NULL};
 
+  face.fused = face.boundary ? NOT_FUSED : FusionOf(kernel);
   face.metrics = (const FaceMetric *)input->geometry->faces + (size_t)index * (kernel->curved ? points * points : 1);
   face.nodal = Carve(&next, nodes * nodes, (GROUPS - MEAN) * fields);
   face.half = Carve(&next, points * nodes, kernel->solution.identity ? fields : (GROUPS - ALONG_B) * fields);

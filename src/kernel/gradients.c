@@ -138,7 +138,7 @@ INLINE Gradients GradientsAt(const Gas *gas, const CellMetric *cell, const Point
 }
 
 INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int curved, const int identity,
-                     const GradientKind kind, const int fused)
+                     const GradientKind kind, const Fusion fused)
 {
   const Gas          gas = fused ? ForSpecificSlopes(GasOfJob(kernel)) : GasOfJob(kernel);
   const long         size = kernel->points, fields = kernel->fields, first = line * size;
@@ -147,7 +147,7 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
   const Correction   start = CorrectionAt(kernel, run, run->line + line);
   const CellMetric  *cell = run->cell;
   const PointMetric *metrics = curved ? run->metrics + first : NULL;
-  const Vector      *eddyViscosity = run->eddyViscosity ? run->eddyViscosity + first : NULL;
+  Vector      *eddyViscosity = run->eddyViscosity ? run->eddyViscosity + first : NULL;
   const Fetch        fetch = run->fetch;
   RunPoint          *points = run->points + first;
 
@@ -176,23 +176,31 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
       point->density = state.density;
       continue;
     }
-    const Gradients strain = Strain(&gradients);
-    const Vector    viscosity = point->viscosity * state.inverseDensity, eddy = eddyViscosity ? eddyViscosity[n] : Splat(0);
-
     FetchAhead(fetch, first + n, 1);
     if (curved) FetchPointMetric(metric, 1);
+    const Vector scale = curved ? state.inverseDensity * metric->inverseJacobian : state.inverseDensity;
+    Vector       eddy = fused == FUSED_STRAIN_RATE || eddyViscosity ? eddyViscosity[n] : Splat(0);
+
+    if (fused == FUSED_STRAIN_RATE) eddyViscosity[n] = eddy *= scale * StrainRate(&gradients);
+    const Gradients strain = Strain(&gradients);
+    const Vector    viscosity = point->viscosity * scale;
+
+    if (curved) eddy *= metric->inverseJacobian;
     UNROLL (d, 3) {
-      const Vector area = curved ? metric->inverseJacobian : cell->area[d];
+      const Vector area = curved ? Splat(1) : cell->area[d];
       Vector       across[DIFFUSED];
 
       Across(&strain, metric, d, curved, across);
-      DiffusiveFlux(&gas, area * viscosity, area * eddy, state.velocity, across, At(out.along[d], n));
+      if (fused == FUSED_STRAIN_RATE)
+        SeparateFluxes(&gas, area * viscosity, area * eddy, state.velocity, across, At(out.along[d], n),
+                       points[n].model[d]);
+      else DiffusiveFlux(&gas, area * viscosity, area * eddy, state.velocity, across, At(out.along[d], n));
     }
   }
 }
 
 /* clang-format off */
-#define EACH_FUSION(X, ...) X(__VA_ARGS__, 0) X(__VA_ARGS__, 1)
+#define EACH_FUSION(X, ...) X(__VA_ARGS__, 0) X(__VA_ARGS__, 1) X(__VA_ARGS__, 2)
 #define EACH_KIND(X, ...) EACH_FUSION(X, __VA_ARGS__, GRADIENTS_ONLY) EACH_FUSION(X, __VA_ARGS__, GRADIENTS_AND_CHAIN) \
   EACH_FUSION(X, __VA_ARGS__, GRADIENTS_CORRECTED_AT_ENDS)
 #define EACH_PASS(X) EACH_KIND(X, 0, 0) EACH_KIND(X, 0, 1) EACH_KIND(X, 1, 0) EACH_KIND(X, 1, 1)
@@ -201,16 +209,16 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
   { OverLine(kernel, run, line, curved, identity, kind, fused); }
 #define PASS_ENTRY(curved, identity, kind, fused) [curved][identity][kind][fused] = Find_##kind##_##curved##identity##fused,
 EACH_PASS(PASS_FUNCTION)
-static GradientPass *const passes[2][2][GRADIENT_KINDS][2] = {EACH_PASS(PASS_ENTRY)};
+static GradientPass *const passes[2][2][GRADIENT_KINDS][FUSIONS] = {EACH_PASS(PASS_ENTRY)};
 /* clang-format on */
 
-GradientPass *PickGradientPass(const Kernel *kernel, int chain, int fused)
+GradientPass *PickGradientPass(const Kernel *kernel, int chain, Fusion fused)
 {
   const GradientKind kind = chain                    ? GRADIENTS_AND_CHAIN
                             : kernel->correctsEndsOnly ? GRADIENTS_CORRECTED_AT_ENDS
                                                      : GRADIENTS_ONLY;
 
-  return passes[kernel->curved != 0][kernel->solution.identity][kind][fused != 0];
+  return passes[kernel->curved != 0][kernel->solution.identity][kind][fused];
 }
 
 void FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *view, Gradients large[])

@@ -179,10 +179,14 @@ INLINE int HasModel(const Kernel *kernel)
   return (kernel->job->terms & FRVMS_TERM_MODEL) != 0;
 }
 
-/* Whether the model is one viscosity for each cell, its `lengthSquared`, on the strain of all scales. */
-INLINE int IsEddyGiven(const Kernel *kernel)
+/* The usual models need no pass of their own over the gradients. Their rate is 1, as with no model, or the strain's. */
+typedef enum { NOT_FUSED, FUSED_UNIT_RATE, FUSED_STRAIN_RATE, FUSIONS } Fusion;
+
+INLINE Fusion FusionOf(const Kernel *kernel)
 {
-  return kernel->eddy == &eddyPlateau && !kernel->filtered && kernel->fields == VARIABLES;
+  if (kernel->fields > VARIABLES) return NOT_FUSED;
+  if (!HasModel(kernel) || (kernel->eddy == &eddyPlateau && !kernel->filtered)) return FUSED_UNIT_RATE;
+  return kernel->eddy == &eddySmagorinsky || kernel->eddy == &eddyDynamic ? FUSED_STRAIN_RATE : NOT_FUSED;
 }
 
 /* The gas, without its viscosity if the job leaves that term out. */

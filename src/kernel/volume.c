@@ -6,7 +6,7 @@
 typedef struct {
   Reduction     total, model;
   int           chain, lagrange, fix, rough;
-  int           fused; /* nothing but the diffusive fluxes needs the gradients */
+  Fusion        fused;
   GradientPass *findGradients;
   const Vector *splitResidual;
   Vector        lengthSquared, largestEddy, outflow[VARIABLES];
@@ -40,15 +40,6 @@ static void LoadLargeScales(Kernel *kernel, PetscInt batch)
   ExpandVolume(kernel, &kernel->largeState, DIFFUSED);
 }
 
-static void FinishEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run)
-{
-  Vector largest = plan->largestEddy;
-
-  if (plan->walls.any) ClearOnWalls(kernel, &plan->walls, run, run->eddyViscosity);
-  for (int n = 0; n < run->lines * kernel->points; n++) largest = Larger(largest, run->eddyViscosity[n]);
-  plan->largestEddy = largest;
-}
-
 static Strip FindEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run, Gradients large[])
 {
   const Strip resolved = {run->points->diffusion.gradients.of[0], VECTORS(RunPoint)};
@@ -60,7 +51,7 @@ static Strip FindEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run,
     FindLargeGradients(kernel, run, &view, large);
   }
   modelled = CloseModel(kernel, run->lines * kernel->points, resolved, large, plan->lengthSquared, run->eddyViscosity);
-  FinishEddyViscosity(kernel, plan, run);
+  if (plan->walls.any) ClearOnWalls(kernel, &plan->walls, run, run->eddyViscosity);
   return modelled;
 }
 
@@ -100,7 +91,7 @@ static void FindFluxesAtOnce(Kernel *kernel, Plan *plan, const Run *run)
 {
   if (run->eddyViscosity) {
     for (int n = 0; n < run->lines * kernel->points; n++) run->eddyViscosity[n] = plan->lengthSquared;
-    FinishEddyViscosity(kernel, plan, run);
+    if (plan->walls.any) ClearOnWalls(kernel, &plan->walls, run, run->eddyViscosity);
   }
   for (int line = 0; line < run->lines; line++) plan->findGradients(kernel, run, line);
 }
@@ -113,6 +104,12 @@ static void WorkRun(Kernel *kernel, Plan *plan, const Run *run)
   if (plan->fix) AddOutflow(kernel, run, value, plan->outflow);
   if (plan->fused) FindFluxesAtOnce(kernel, plan, run);
   else FindFluxesInTurn(kernel, plan, run, value);
+  if (run->eddyViscosity) {
+    Vector largest = plan->largestEddy;
+
+    for (int n = 0; n < count; n++) largest = Larger(largest, run->eddyViscosity[n]);
+    plan->largestEddy = largest;
+  }
   if (plan->splitResidual) {
     const Vector *residual = plan->splitResidual + first * VARIABLES;
 
@@ -139,7 +136,7 @@ static Plan MakePlan(Kernel *kernel, PetscInt batch)
   if (HasModel(kernel)) plan.walls = WallsOf(kernel, batch);
   if (HasModel(kernel) && kernel->filtered)
     plan.model = (Reduction){&kernel->model, &kernel->large, DIFFUSED, DIFFUSED, 0};
-  plan.fused = !plan.lagrange && !plan.rough && !kernel->job->observer && (!HasModel(kernel) || IsEddyGiven(kernel));
+  plan.fused = plan.lagrange || plan.rough || kernel->job->observer ? NOT_FUSED : FusionOf(kernel);
   plan.findGradients = PickGradientPass(kernel, plan.chain, plan.fused);
   return plan;
 }

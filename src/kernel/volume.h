@@ -32,9 +32,10 @@ INLINE void Across(const Gradients *strain, const PointMetric *metric, int d, co
 }
 
 /* gradients.c: from the derivatives on one line of a run to corrected gradients. With `chain`, the inviscid residual
-   replaces the state. A `fused` pass leaves the diffusive fluxes, of the width DIFFUSED, instead of the gradients. */
+   replaces the state. A `fused` pass leaves the diffusive fluxes, of the width DIFFUSED, instead of the gradients,
+   and multiplies the run's eddy viscosity by the model's rate. */
 typedef void  GradientPass(const Kernel *kernel, const Run *run, int line);
-GradientPass *PickGradientPass(const Kernel *kernel, int chain, int fused);
+GradientPass *PickGradientPass(const Kernel *kernel, int chain, Fusion fused);
 void FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *view, Gradients large[]);
 
 /* fluxes.c: `out` is viewed with the width DIFFUSED and VARIABLES in turn. */

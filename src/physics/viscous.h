@@ -90,3 +90,17 @@ INLINE void DiffusiveFlux(const Gas *gas, Vector viscosity, Vector eddyViscosity
   UNROLL (i, 3) flux[i] = total * strain[i];
   flux[3] = (viscosity * gas->conduction + eddyViscosity * gas->eddyConduction) * strain[3] + viscosity * work;
 }
+
+/* The same sum, and the model's part of it. */
+INLINE void SeparateFluxes(const Gas *gas, Vector viscosity, Vector eddyViscosity, const Vector velocity[3],
+                           const Vector strain[DIFFUSED], Vector total[DIFFUSED], Vector model[DIFFUSED])
+{
+  const Vector viscous = gas->conduction * strain[3] + Dot(strain, velocity);
+  Vector       own[DIFFUSED];
+
+  ModelFlux(gas, eddyViscosity, strain, own);
+  UNROLL (i, DIFFUSED) {
+    model[i] = own[i];
+    total[i] = own[i] + viscosity * (i < 3 ? strain[i] : viscous);
+  }
+}

@@ -87,6 +87,8 @@ static PetscErrorCode FollowType(FrvmsStepper stepper)
   stepper->byError = byError;
   stepper->ownType = (PetscBool)(multirate || strcmp(type, FRVMS_TS_LOWSTORAGE) == 0);
   stepper->inspectedId = 0;
+  /* A lack of memory should show before the first step. Multirate stages need this only if they fall back. */
+  if (stepper->ownType && (!multirate || byError)) PetscCall(FrvmsOperatorReserveStages(stepper->op, byError));
   PetscCall(FrvmsAcousticsDestroy(&stepper->subSteps.acoustics));
   PetscCall(ListCandidates(stepper, (PetscBool)(multirate && !byError)));
   if (multirate && !byError) PetscCall(FrvmsMultirateSetUp(stepper));
