@@ -33,8 +33,21 @@ INLINE Vector *PointOf(const Vector *line, const Offsets *offsets, int point)
   return (Vector *)(point ? start + offsets->odd[point / (point & -point) / 2] * (point & -point) : start);
 }
 
+/* Spread coefficients make the loads the bottleneck, so the second row's first few stay in the spare registers. */
+typedef struct {
+  Coefficient halves[2 * HALF_POINTS];
+} Held;
+
+INLINE int HeldCount(int rows, int columns)
+{
+  const int spare = 13 - rows, pairs = columns / 2;
+
+  if (sizeof(Coefficient) < sizeof(Vector) || rows < 4) return 0;
+  return spare < 2 * pairs ? spare : 2 * pairs;
+}
+
 /* All rows advance together, column by column, so that their sums hide each other's latency. */
-INLINE void ContractLine(const Contraction *matrix, const Vector *in, const Offsets *from, Vector *out,
+INLINE void ContractLine(const Contraction *matrix, const Held *held, const Vector *in, const Offsets *from, Vector *out,
                          const Offsets *to, const int rows, const int columns, const ContractKind kind)
 {
   const int derivative = kind == CONTRACT_SLOPE || kind == CONTRACT_DIVERGENCE;
@@ -46,7 +59,8 @@ INLINE void ContractLine(const Contraction *matrix, const Vector *in, const Offs
 
     if (j == 0) first = near, last = far;
     UNROLL (i, (rows + 1) / 2) {
-      const Coefficient *halves = matrix->halves[j * ((rows + 1) / 2) + i];
+      const int          holds = i == 1 && 2 * j + 1 < HeldCount(rows, columns);
+      const Coefficient *halves = holds ? &held->halves[2 * j] : matrix->halves[j * ((rows + 1) / 2) + i];
 
       even[i] = j ? even[i] + halves[0] * sum : halves[0] * sum;
       odd[i] = j ? odd[i] + halves[1] * difference : halves[1] * difference;
@@ -78,12 +92,14 @@ INLINE void ContractLines(const Contraction *matrix, const Vector *in, Vector *o
   const int rows = grows ? larger : smaller, columns = grows ? smaller : larger;
   Offsets   from = OffsetsOf(lines->inStride), to = OffsetsOf(lines->outStride);
   Vector   *end = out + lines->width;
+  Held      held;
 
+  UNROLL (n, HeldCount(rows, columns)) held.halves[n] = matrix->halves[n / 2 * ((rows + 1) / 2) + 1][n % 2];
   /* One flat loop: a nested one costs registers, and doubles the time to compile. */
   for (int blocks = lines->blocks;;) {
     Hide(&from, columns);
     Hide(&to, rows);
-    ContractLine(matrix, in++, &from, out++, &to, rows, columns, kind);
+    ContractLine(matrix, &held, in++, &from, out++, &to, rows, columns, kind);
     if (__builtin_expect(out != end, 1)) continue;
     if (--blocks == 0) return;
     in += lines->inBlock - lines->width;
