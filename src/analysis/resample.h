@@ -15,7 +15,8 @@ typedef struct {
   FrvmsMotion *work;
 } FrvmsResampler;
 
-/* Not collective, like the others. From `nodes` GLL nodes to at most FRVMS_MAX_SAMPLES points along each axis. */
+/* Not collective, like the others. From `nodes` GLL nodes to at most FRVMS_MAX_SAMPLES points along each axis,
+   which lie symmetrically about the middle. */
 PetscErrorCode FrvmsResamplerCreate(PetscInt nodes, PetscInt pointCount, const PetscReal points[],
                                     FrvmsResampler *resampler);
 PetscErrorCode FrvmsResamplerDestroy(FrvmsResampler *resampler);

@@ -2,7 +2,13 @@
 #pragma once
 #include "kernel/kernel.h"
 
-enum { CACHE_LINE = 64, FETCHED_BYTES = 4 * CACHE_LINE, FETCHING_PASSES = 2, FETCHED_BLOCKS = 4, FETCH_AHEAD = 2 * RUN_POINTS };
+enum {
+  CACHE_LINE = 64,
+  FETCHED_BYTES = 4 * CACHE_LINE,
+  FETCHING_PASSES = 2,
+  FETCHED_BLOCKS = 4,
+  FETCH_AHEAD = 2 * RUN_POINTS
+};
 
 /* Batches of a register, to be fetched in turn during one volume. */
 typedef struct {

@@ -3,18 +3,19 @@
 
 enum { NO_MODEL, SHARED_GRADIENTS, OWN_GRADIENTS };
 
-INLINE void OverRun(const Kernel *kernel, const Run run, Strip modelled, const RunView out, const int curved, const int model)
+INLINE void OverRun(const Kernel *kernel, const Run run, Strip modelled, const RunView out, const int curved,
+                    const int model)
 {
   const Gas gas = kernel->gas;
   const int count = run.lines * kernel->points, filtered = kernel->filtered;
 
   for (int n = 0; n < count; n++) {
     const PointMetric *metric = curved ? run.metrics + n : NULL;
-    const Diffusion *point = &run.points[n].diffusion;
-    const Gradients  strain = Strain(&point->gradients);
-    const Gradients  modelStrain = model == OWN_GRADIENTS ? Strain((const Gradients *)At(modelled, n)) : strain;
-    const Vector     velocity[3] = {point->velocity[0], point->velocity[1], point->velocity[2]};
-    const Vector     viscosity = point->viscosity, eddy = model ? point->density * run.eddyViscosity[n] : Splat(0);
+    const Diffusion   *point = &run.points[n].diffusion;
+    const Gradients    strain = Strain(&point->gradients);
+    const Gradients    modelStrain = model == OWN_GRADIENTS ? Strain((const Gradients *)At(modelled, n)) : strain;
+    const Vector       velocity[3] = {point->velocity[0], point->velocity[1], point->velocity[2]};
+    const Vector       viscosity = point->viscosity, eddy = model ? point->density * run.eddyViscosity[n] : Splat(0);
 
     FetchAhead(run.fetch, n, 1);
     if (curved) FetchPointMetric(metric, 1);

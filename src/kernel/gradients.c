@@ -2,7 +2,8 @@
    else needs the gradients, it goes straight on to the diffusive fluxes. */
 #include "kernel/volume.h"
 
-typedef enum { GRADIENTS_ONLY, GRADIENTS_AND_CHAIN, GRADIENTS_CORRECTED_AT_ENDS, GRADIENT_KINDS } GradientKind;
+/* The chain rule needs the derivatives before their correction. Without it, g2 corrects only the ends of a line. */
+typedef enum { PLAIN, WITH_CHAIN, AT_ENDS, GRADIENT_KINDS } GradientKind;
 
 /* How the six faces correct the derivatives at one point. */
 typedef struct {
@@ -13,7 +14,8 @@ typedef struct {
 /* At the start of a line. */
 INLINE Correction CorrectionAt(const Kernel *kernel, const Run *run, int j)
 {
-  const long size = kernel->points, k = run->plane, along[3] = {0, j, k}, onFace[3] = {j + size * k, size * k, size * j};
+  const long size = kernel->points, k = run->plane, along[3] = {0, j, k},
+             onFace[3] = {j + size * k, size * k, size * j};
   Correction correction;
 
   UNROLL (d, 3) {
@@ -121,15 +123,15 @@ INLINE Gradients GradientsAt(const Gas *gas, const CellMetric *cell, const Point
 
     UNROLL (v, VARIABLES) slope[v] = At(view->along[d], n)[v];
     UNROLL (i, 3) area[i] = curved ? metric->contravariant[d][i] : cell->area[d];
-    if (kind == GRADIENTS_AND_CHAIN) AddChainTerm(&sum, gas, state, slope, area, d, curved);
-    if (kind != GRADIENTS_CORRECTED_AT_ENDS)
+    if (kind == WITH_CHAIN) AddChainTerm(&sum, gas, state, slope, area, d, curved);
+    if (kind != AT_ENDS)
       UNROLL (v, VARIABLES) slope[v] = Corrected(correction, d, v, slope[v]);
     if (fused) SpecificSlope(state, slope, gradients.of[d]);
     if (fused && !curved)
       UNROLL (i, DIFFUSED) gradients.of[d][i] *= cell->scale[d];
     if (!fused) PrimitiveSlope(gas, state, slope, curved ? metric->inverseJacobian : cell->scale[d], gradients.of[d]);
   }
-  if (kind == GRADIENTS_AND_CHAIN) {
+  if (kind == WITH_CHAIN) {
     value[DENSITY] = sum.residual[DENSITY];
     UNROLL (i, 3) value[MOMENTUM + i] = sum.residual[MOMENTUM + i] - state->velocity[i] * sum.expansion;
     value[ENERGY] = sum.residual[ENERGY] - Enthalpy(gas, state) * state->inverseDensity * sum.expansion;
@@ -147,7 +149,7 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
   const Correction   start = CorrectionAt(kernel, run, run->line + line);
   const CellMetric  *cell = run->cell;
   const PointMetric *metrics = curved ? run->metrics + first : NULL;
-  Vector      *eddyViscosity = run->eddyViscosity ? run->eddyViscosity + first : NULL;
+  Vector            *eddyViscosity = run->eddyViscosity ? run->eddyViscosity + first : NULL;
   const Fetch        fetch = run->fetch;
   RunPoint          *points = run->points + first;
 
@@ -158,12 +160,12 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
     points[n].diffusion.density = state.inverseDensity; /* for the time being */
     points[n].diffusion.viscosity = Viscosity(&gas, &state);
   }
-  if (kind == GRADIENTS_CORRECTED_AT_ENDS) CorrectEnds(kernel, run, &in, run->line + line);
+  if (kind == AT_ENDS) CorrectEnds(kernel, run, &in, run->line + line);
   for (long n = 0; n < size; n++) {
-    Diffusion       *point = &points[n].diffusion;
+    Diffusion         *point = &points[n].diffusion;
     const PointMetric *metric = curved ? metrics + n : NULL;
-    const Correction correction = MovedAlong(start, kernel->gradientLift, size, fields, n);
-    const State      state = StateWith(&gas, At(in.value, n), point->density);
+    const Correction   correction = MovedAlong(start, kernel->gradientLift, size, fields, n);
+    const State        state = StateWith(&gas, At(in.value, n), point->density);
 
     FetchAhead(fetch, first + n, 0);
     if (curved) FetchPointMetric(metric, 0);
@@ -201,22 +203,20 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
 
 /* clang-format off */
 #define EACH_FUSION(X, ...) X(__VA_ARGS__, 0) X(__VA_ARGS__, 1) X(__VA_ARGS__, 2)
-#define EACH_KIND(X, ...) EACH_FUSION(X, __VA_ARGS__, GRADIENTS_ONLY) EACH_FUSION(X, __VA_ARGS__, GRADIENTS_AND_CHAIN) \
-  EACH_FUSION(X, __VA_ARGS__, GRADIENTS_CORRECTED_AT_ENDS)
+#define EACH_KIND(X, ...) EACH_FUSION(X, __VA_ARGS__, PLAIN) EACH_FUSION(X, __VA_ARGS__, WITH_CHAIN) \
+  EACH_FUSION(X, __VA_ARGS__, AT_ENDS)
 #define EACH_PASS(X) EACH_KIND(X, 0, 0) EACH_KIND(X, 0, 1) EACH_KIND(X, 1, 0) EACH_KIND(X, 1, 1)
 #define PASS_FUNCTION(curved, identity, kind, fused) \
-  static void Find_##kind##_##curved##identity##fused(const Kernel *kernel, const Run *run, int line) \
+  static void Gradients_##kind##_##curved##identity##fused(const Kernel *kernel, const Run *run, int line) \
   { OverLine(kernel, run, line, curved, identity, kind, fused); }
-#define PASS_ENTRY(curved, identity, kind, fused) [curved][identity][kind][fused] = Find_##kind##_##curved##identity##fused,
+#define PASS_ENTRY(curved, identity, kind, fused) [curved][identity][kind][fused] = Gradients_##kind##_##curved##identity##fused,
 EACH_PASS(PASS_FUNCTION)
 static GradientPass *const passes[2][2][GRADIENT_KINDS][FUSIONS] = {EACH_PASS(PASS_ENTRY)};
 /* clang-format on */
 
 GradientPass *PickGradientPass(const Kernel *kernel, int chain, Fusion fused)
 {
-  const GradientKind kind = chain                    ? GRADIENTS_AND_CHAIN
-                            : kernel->correctsEndsOnly ? GRADIENTS_CORRECTED_AT_ENDS
-                                                     : GRADIENTS_ONLY;
+  const GradientKind kind = chain ? WITH_CHAIN : kernel->correctsEndsOnly ? AT_ENDS : PLAIN;
 
   return passes[kernel->curved != 0][kernel->solution.identity][kind][fused];
 }
@@ -226,9 +226,9 @@ void FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *vie
   const int size = kernel->points;
 
   for (int n = 0; n < run->lines * size; n++) {
-    const Correction correction =
-        MovedAlong(CorrectionAt(kernel, run, run->line + n / size), kernel->gradientLift, size, kernel->fields, n % size);
-    Gradients reference;
+    const Correction correction = MovedAlong(CorrectionAt(kernel, run, run->line + n / size), kernel->gradientLift,
+                                             size, kernel->fields, n % size);
+    Gradients        reference;
 
     UNROLL (d, 3) {
       const Vector scale = run->metrics ? run->metrics[n].inverseJacobian : run->cell->scale[d];

@@ -77,7 +77,7 @@ typedef struct Kernel {
   Contraction coarsen, refine;               /* between the nodes and those of the large modes */
   Projection  solution, large;
   Real        gradientLift[FRVMS_MAX_POINTS];
-  int         correctsEndsOnly; /* that lift is zero at all points but the last, as g2's is */
+  int         correctsEndsOnly;    /* that lift is zero at all points but the last, as g2's is */
   double      endSlope[MAX_NODES]; /* the derivative at the last node */
   Real        splitSlope[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS];
 
@@ -216,6 +216,9 @@ Strip CloseModel(const Kernel *kernel, int count, Strip resolved, Gradients larg
 void BoundModel(Kernel *kernel, PetscInt batch);
 
 /* trace.c */
+void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[]);
+
+/* traffic.c */
 void KernelSend(Kernel *kernel, PetscInt batch);
 void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector trace[]);
 void ReceiveTrace(Kernel *kernel, const FrvmsFaceBatch *faces, Vector trace[]);

@@ -6,7 +6,7 @@
 #include "physics/riemann/roe.h"
 
 INLINE void SolveRiemannProblems(const Gas gas, const FaceStates states, Dissipation *dissipate, const int averages,
- const int split)
+                                 const int split)
 {
   RiemannProblem problems[FRVMS_MAX_POINTS];
 
@@ -49,7 +49,7 @@ INLINE void SolveRiemannProblems(const Gas gas, const FaceStates states, Dissipa
 #define DEFINE(name, function, dissipation, averages)                                                                  \
   void function(const Gas *gas, const FaceStates *states)                                                              \
   {                                                                                                                    \
-    if (states->meanFlux) SolveRiemannProblems(*gas, *states, dissipation, averages, 1); \
-    else SolveRiemannProblems(*gas, *states, dissipation, averages, 0); \
+    if (states->meanFlux) SolveRiemannProblems(*gas, *states, dissipation, averages, 1);                               \
+    else SolveRiemannProblems(*gas, *states, dissipation, averages, 0);                                                \
   }
 FRVMS_RIEMANN_SOLVERS(DEFINE)

@@ -16,9 +16,9 @@ typedef struct {
   const FaceMetric *metrics;
   int               metricStep; /* 0 where all points share one */
   Real              alpha;
-  int               inside; /* whether to subtract each side's own flux from the common one */
+  int               inside;   /* whether to subtract each side's own flux from the common one */
   MeanFlux         *meanFlux; /* or NULL for the mean of the two sides' fluxes */
-  Strip             out;    /* what enters the left cell, then what enters the right one */
+  Strip             out;      /* what enters the left cell, then what enters the right one */
 } FaceStates;
 
 typedef void RiemannSolver(const Gas *gas, const FaceStates *states);

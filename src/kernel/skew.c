@@ -92,8 +92,7 @@ INLINE void OverLines(const SkewForm *form, const SplitLines lines, const int si
       const Line line = {lines.points + start, lines.residual + start, stride, lines.direction, scale};
 
       FindMassFluxes(form, &line, size, &mass);
-      ROLLED for (int c = 0; c < 4; c++)
-        Carry(&line, size, &mass, c < 3 ? &line.points->velocity[c] : &line.points->enthalpy, MOMENTUM + c);
+      REPEAT (c, 4) Carry(&line, size, &mass, c < 3 ? &line.points->velocity[c] : &line.points->enthalpy, MOMENTUM + c);
       AddPressure(form, &line, size, lines.area);
     }
   }

@@ -72,9 +72,9 @@ INLINE void FindMeanFluxes(const Gas gas, const RiemannProblem problems[], int c
   {                                                                                                                    \
     DifferenceOneLine(*gas, *lines, twoPointFlux);                                                                     \
   }                                                                                                                    \
-  static void object##Face(const Gas *gas, const RiemannProblem problems[], int count, Strip out)                                                   \
+  static void object##Face(const Gas *gas, const RiemannProblem problems[], int count, Strip out)                      \
   {                                                                                                                    \
-    FindMeanFluxes(*gas, problems, count, out, twoPointFlux);                                                                      \
+    FindMeanFluxes(*gas, problems, count, out, twoPointFlux);                                                          \
   }                                                                                                                    \
   const SplitFlux object = {object##Volume, object##Line, object##Face};
 FRVMS_SPLIT_FLUXES(DEFINE)

@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
   void (*volume)(const Gas *gas, const SplitLines *lines);
-  void (*line)(const Gas *gas, const SplitLines *lines);  /* the same for one line, whose nodes are adjacent */
+  void (*line)(const Gas *gas, const SplitLines *lines); /* the same for one line, whose nodes are adjacent */
   MeanFlux *face;
 } SplitFlux;
 #define DECLARE(name, object, flux) extern const SplitFlux object;

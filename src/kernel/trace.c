@@ -1,15 +1,5 @@
-/* Traffic between cells and faces: traces go out to the faces, and what the faces make of them comes back.
-   See FrvmsSchemeTraceSize for what a trace holds. */
+/* What a batch of cells shows on one face. See FrvmsSchemeTraceSize for what a trace holds. */
 #include "kernel/fetch.h"
-
-/* The lanes that a shuffle takes from its first vector; where `lanes` is -1, the second keeps its own. */
-static Mask ShuffleMask(const signed char lanes[])
-{
-  Mask mask;
-
-  for (int lane = 0; lane < LANES; lane++) mask[lane] = lanes[lane] < 0 ? LANES + lane : lanes[lane];
-  return mask;
-}
 
 static const TraceMetric *TraceMetricsOf(const Kernel *kernel, PetscInt batch, int face)
 {
@@ -25,16 +15,16 @@ INLINE long InwardStride(int face, long size)
 
 INLINE void TraceLines(const Kernel *kernel, PetscInt batch, int face, Strip trace, const int size)
 {
-  const long    fields = kernel->fields, inward = InwardStride(face, size) * VARIABLES;
-  const long    alongA = (face < 2 ? size : 1) * VARIABLES, alongB = (face < 4 ? size * size : size) * VARIABLES;
-  const Wide   *corner = Register(kernel, 0, batch) + FrvmsFacePoint(face, size, 0, 0) * VARIABLES;
-  const double *rest = kernel->input.reference, *row = kernel->endSlope;
-  const Vector  scale = kernel->curved ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
+  const long         fields = kernel->fields, inward = InwardStride(face, size) * VARIABLES;
+  const long         alongA = (face < 2 ? size : 1) * VARIABLES, alongB = (face < 4 ? size * size : size) * VARIABLES;
+  const Wide        *corner = Register(kernel, 0, batch) + FrvmsFacePoint(face, size, 0, 0) * VARIABLES;
+  const double      *rest = kernel->input.reference, *row = kernel->endSlope;
+  const Vector       scale = kernel->curved ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
   const TraceMetric *metrics = kernel->curved ? TraceMetricsOf(kernel, batch, face) : NULL;
-  Vector       *out = trace.data;
+  Vector            *out = trace.data;
 
   for (int b = 0; b < size; b++) {
-    ROLLED for (int a = 0; a < size; a++, out += trace.step) {
+    REPEAT (a, size) {
       const Wide *in = corner + a * alongA + b * alongB;
       Wide        slope[VARIABLES];
 
@@ -49,6 +39,7 @@ INLINE void TraceLines(const Kernel *kernel, PetscInt batch, int face, Strip tra
           UNROLL (p, PARTS) slope[v].parts[p] += row[size - 2 - n] * in[v].parts[p];
       }
       UNROLL (v, VARIABLES) out[fields + v] = scale * Narrow(&slope[v], 0);
+      out += trace.step;
     }
   }
 }
@@ -56,11 +47,8 @@ INLINE void TraceLines(const Kernel *kernel, PetscInt batch, int face, Strip tra
 static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip trace)
 {
 #define SIZED_CASE(size)                                                                                               \
-  case size: TraceLines(kernel, batch, face, trace, size); break;
-  switch (kernel->nodes) {
-    EACH_SIZE(SIZED_CASE)
-  default: break;
-  }
+  if (kernel->nodes == (size)) TraceLines(kernel, batch, face, trace, size);
+  EACH_SIZE(SIZED_CASE)
 }
 
 static void TraceLargeScales(const Kernel *kernel, PetscInt batch, int face, Strip trace)
@@ -110,7 +98,7 @@ INLINE void ApplyTraceMetrics(const Kernel *kernel, PetscInt batch, int face, St
   }
 }
 
-static void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[])
+void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[])
 {
   const CellMetric *cell = CellMetricOf(kernel, batch);
   const int         fields = kernel->fields, count = kernel->nodes * kernel->nodes;
@@ -125,108 +113,4 @@ static void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out
   } else if (fields == VARIABLES) ApplyTraceMetrics(kernel, batch, face, trace, VARIABLES);
   else ApplyTraceMetrics(kernel, batch, face, trace, MAX_FIELDS);
   *At(trace, count) = kernel->lengthSquared[batch];
-}
-
-/* Shuffles size x size runs of `width` vectors into `to`. The side that is not the face batch's is oriented. */
-INLINE void ShufflePoints(const Vector from[], Vector to[], int size, int width, Mask lanes, int orientation,
-                          const int toCell)
-{
-  if (orientation == 0) {
-    _Pragma("GCC unroll 4") for (int n = 0; n < size * size * width; n++) to[n] = Shuffle(from[n], to[n], lanes);
-    return;
-  }
-  for (int b = 0; b < size; b++) {
-    for (int a = 0; a < size; a++) {
-      const long    onFace = a + size * b, inCell = FrvmsOrientPoint(orientation, size, a, b);
-      const Vector *in = from + (toCell ? onFace : inCell) * width;
-      Vector       *out = to + (toCell ? inCell : onFace) * width;
-
-      for (int f = 0; f < width; f++) out[f] = Shuffle(in[f], out[f], lanes);
-    }
-  }
-}
-
-void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector trace[])
-{
-  const int size = kernel->nodes, width = 2 * kernel->fields + 1, end = size * size * width;
-  for (PetscInt n = firstPiece; n < endPiece; n++) {
-    const FrvmsPiece *piece = &kernel->input.layout->pieces[n];
-    const Mask        lanes = ShuffleMask(piece->cellLane);
-    Vector           *kept = Slot(kernel, piece->slot) + kernel->slot.trace;
-
-    if (piece->first) FindTrace(kernel, piece->batch, piece->face, piece->whole ? trace : kept);
-    if (piece->whole) return;
-    ShufflePoints(kept, trace, size, width, lanes, piece->orientation, 0);
-    trace[end] = Shuffle(kept[end], trace[end], lanes);
-  }
-}
-
-void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const Vector side[])
-{
-  const SlotLayout at = kernel->slot;
-
-  for (PetscInt n = firstPiece; n < endPiece; n++) {
-    const FrvmsPiece *piece = &kernel->input.layout->pieces[n];
-    const Mask        lanes = ShuffleMask(piece->faceLane);
-    Vector           *slot = Slot(kernel, piece->slot);
-
-    if (piece->whole) return; /* the face wrote straight into the slot */
-    ShufflePoints(side + at.jump, slot + at.jump, kernel->points, kernel->fields, lanes, piece->orientation, 1);
-    ShufflePoints(side + at.flux, slot + at.flux, kernel->nodes, VARIABLES, lanes, piece->orientation, 1);
-    if (kernel->filtered)
-      ShufflePoints(side + at.model, slot + at.model, kernel->large.size, DIFFUSED, lanes, piece->orientation, 1);
-  }
-}
-
-void KernelSend(Kernel *kernel, PetscInt batch)
-{
-  const PetscInt *cells = kernel->input.layout->batches[batch].cells;
-  const size_t    size = FrvmsSchemeTraceSize(kernel->input.scheme);
-  Vector         *trace = kernel->traces[0];
-
-  for (int face = 0; face < 6; face++) {
-    int found = 0;
-
-    for (int lane = 0; lane < LANES; lane++) {
-      const PetscInt index = cells[lane] < 0 ? -1 : kernel->input.haloIndices[6 * cells[lane] + face];
-
-      if (index < 0) continue;
-      if (!found++) FindTrace(kernel, batch, face, trace);
-      for (size_t n = 0; n < size; n++) ((Real *)kernel->input.outgoing)[index * size + n] = trace[n][lane];
-    }
-  }
-}
-
-static void RotateLane(const PetscReal rotation[3][3], Vector vector[3], int lane)
-{
-  const PetscReal old[3] = {vector[0][lane], vector[1][lane], vector[2][lane]};
-
-  UNROLL (i, 3) vector[i][lane] = (Real)(rotation[i][0] * old[0] + rotation[i][1] * old[1] + rotation[i][2] * old[2]);
-}
-
-void ReceiveTrace(Kernel *kernel, const FrvmsFaceBatch *faces, Vector trace[])
-{
-  const FrvmsKernelInput *input = &kernel->input;
-  const int size = kernel->nodes, fields = kernel->fields, width = 2 * fields + 1, end = size * size * width;
-
-  for (int lane = 0; lane < LANES; lane++) {
-    const PetscInt       face = faces->faces[lane];
-    const FrvmsNeighbor *neighbor = &input->mesh->neighbors[face / 6][face % 6];
-    const Real          *incoming = (const Real *)input->incoming + (size_t)input->haloIndices[face] * (end + 1);
-
-    for (int b = 0; b < size; b++) {
-      for (int a = 0; a < size; a++) {
-        const Real *in = incoming + FrvmsOrientPoint(neighbor->orientation, size, a, b) * width;
-        Vector     *out = trace + (a + size * b) * width;
-
-        for (int f = 0; f < width; f++) out[f][lane] = in[f];
-        for (int part = 0; neighbor->rotation >= 0 && part < 2; part++) {
-          RotateLane(input->mesh->rotations[neighbor->rotation], out + part * fields + MOMENTUM, lane);
-          if (fields > VARIABLES)
-            RotateLane(input->mesh->rotations[neighbor->rotation], out + part * fields + VARIABLES, lane);
-        }
-      }
-    }
-    trace[end][lane] = incoming[end];
-  }
 }

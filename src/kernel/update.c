@@ -12,8 +12,8 @@ typedef struct {
 } Finish;
 
 /* Adds the corrections of all six faces to one plane of a residual, and finishes it if told how. */
-INLINE void Lift(const Kernel *kernel, PetscInt batch, const Projection *projection, int offset, const int width, long k,
-                 Strip residual, const Finish *finish)
+INLINE void Lift(const Kernel *kernel, PetscInt batch, const Projection *projection, int offset, const int width,
+                 long k, Strip residual, const Finish *finish)
 {
   const long    size = projection->size;
   const Real   *lift = projection->lift;
@@ -59,9 +59,10 @@ static void FinishLargeModes(Kernel *kernel, PetscInt batch)
    inner product. In particular it changes no cell's totals. */
 static void FinishRate(Kernel *kernel, PetscInt batch, int plane, Strip rate, int filter)
 {
-  const int   area = kernel->nodes * kernel->nodes;
-  const Strip large = kernel->bounded ? PlaneOf(&kernel->model, plane) : (Strip){kernel->state.plane.data, DIFFUSED};
-  const Finish finish = {filter ? large : (Strip){0}, kernel->curved ? NodeMetricsOf(kernel, batch) + plane * area : NULL,
+  const int    area = kernel->nodes * kernel->nodes;
+  const Strip  large = kernel->bounded ? PlaneOf(&kernel->model, plane) : (Strip){kernel->state.plane.data, DIFFUSED};
+  const Finish finish = {filter ? large : (Strip){0},
+                         kernel->curved ? NodeMetricsOf(kernel, batch) + plane * area : NULL,
                          CellMetricOf(kernel, batch)->inverseJacobian};
 
   if (filter && !kernel->bounded) {

@@ -146,9 +146,9 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
   const int          size = kernel->points, splitsFields = HasModel(kernel) && kernel->fields > VARIABLES;
   const PointMetric *metrics = PointMetricsOf(kernel, batch);
   Vector             eddyViscosity[MAX_RUN];
-  Run                run = {.cell = CellMetricOf(kernel, batch), .eddyViscosity = HasModel(kernel) ? eddyViscosity : NULL};
-  FetchQueue         queue = QueueAhead(kernel, batch);
-  Plan               plan;
+  Run        run = {.cell = CellMetricOf(kernel, batch), .eddyViscosity = HasModel(kernel) ? eddyViscosity : NULL};
+  FetchQueue queue = QueueAhead(kernel, batch);
+  Plan       plan;
 
   run.points = (RunPoint *)(kernel->state.run.data - VECTORS(Diffusion));
   UNROLL (face, 6) run.jumps[face] = Slot(kernel, kernel->input.layout->batches[batch].slots[face]) + kernel->slot.jump;

@@ -36,7 +36,7 @@ INLINE void Across(const Gradients *strain, const PointMetric *metric, int d, co
    and multiplies the run's eddy viscosity by the model's rate. */
 typedef void  GradientPass(const Kernel *kernel, const Run *run, int line);
 GradientPass *PickGradientPass(const Kernel *kernel, int chain, Fusion fused);
-void FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *view, Gradients large[]);
+void          FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *view, Gradients large[]);
 
 /* fluxes.c: `out` is viewed with the width DIFFUSED and VARIABLES in turn. */
 void FindDiffusiveFluxes(const Kernel *kernel, const Run *run, Strip modelled, const RunView *out);

@@ -31,7 +31,7 @@ enum { FRVMS_SOUND_SHARE, FRVMS_SOUND_CLOSED, FRVMS_SOUND_OPEN, FRVMS_SOUND_PRES
 typedef struct {
   PetscInt    source; /* 6 batch + face */
   int         orientation;
-  PetscBool   whole; /* every lane has its neighbour in the same lane, and no node moves */
+  PetscBool   whole;                  /* every lane has its neighbour in the same lane, and no node moves */
   signed char lanes[FRVMS_MAX_LANES]; /* the neighbour's lane, or else the lane count plus the lane itself */
 } FrvmsSoundLink;
 

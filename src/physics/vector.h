@@ -47,7 +47,7 @@ typedef union {
 #else
   #define UNROLL(index, count) _Pragma("GCC unroll 18") for (int index = 0; index < (count); index++)
 #endif
-#define ROLLED _Pragma("GCC unroll 1")
+#define REPEAT(index, count) _Pragma("GCC unroll 1") for (int index = 0; index < (count); index++)
 /* Keeps the compiler from knowing what a variable holds. */
 #define OPAQUE(variable) __asm__ volatile("" : "+r"(variable))
 #define VECTORS(type) ((int)(sizeof(type) / sizeof(Vector)))
@@ -101,16 +101,16 @@ INLINE Vector Absolute(Vector x)
   return (Vector)((Mask)x & ~(Mask)Splat((Real)-0.0));
 }
 
-/* Lanes below LANES come from `first`, the others from `second`. */
+/* A lane below LANES takes that lane of `first`. The others, which are LANES plus their own index, keep `second`. */
 INLINE Vector Shuffle(Vector first, Vector second, Mask lanes)
 {
 #ifdef __clang__
-  Vector result;
-
-  UNROLL (lane, LANES) result[lane] = lanes[lane] < LANES ? first[lanes[lane]] : second[lanes[lane] - LANES];
-  return result;
-#else
+  UNROLL (lane, LANES) second[lane] = lanes[lane] < LANES ? first[lanes[lane]] : second[lane];
+  return second;
+#elif VECTOR_BYTES == 64
   return __builtin_shuffle(first, second, lanes);
+#else
+  return Select(lanes < LANES, __builtin_shuffle(first, lanes), second); /* one permutation, not two */
 #endif
 }
 

@@ -102,7 +102,7 @@ void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
     const PetscInt index = 6 * batch + face;
     const Vector  *weights = WeightsOf(acoustics, index);
     const Vector  *areas = acoustics->areas ? FaceOf(acoustics, acoustics->areas, index) : NULL;
-    const Vector   share = 1 - weights[FRVMS_SOUND_SHARE], upwinding = inverseSound * weights[FRVMS_SOUND_PRESSURE_JUMP];
+    const Vector share = 1 - weights[FRVMS_SOUND_SHARE], upwinding = inverseSound * weights[FRVMS_SOUND_PRESSURE_JUMP];
     Vector *out = FaceOf(acoustics, acoustics->momenta, index), *normal = FaceOf(acoustics, acoustics->normals, index);
 
     for (int n = 0; n < area; n++) {

@@ -16,13 +16,16 @@ INLINE Line LineAt(const Sweep *sweep, const int size, int direction, int a, int
   const long area = (long)size * sweep->planes;
   Vector    *lower = sweep->faces + 2 * direction * area + a + size * b;
 
-  return (Line){FrvmsFacePoint(2 * direction, size, a, b), direction == 0 ? 1 : direction == 1 ? size : size * size,
+  return (Line){FrvmsFacePoint(2 * direction, size, a, b),
+                direction == 0   ? 1
+                : direction == 1 ? size
+                                 : size * size,
                 lower, lower + area};
 }
 
 #define EACH_LINE(sweep, size)                                                                                         \
-  ROLLED for (int b = 0; b < (sweep)->planes; b++)                                                    \
-      ROLLED for (int a = 0; a < (size); a++)
+  REPEAT (b, (sweep)->planes)                                                                                          \
+    REPEAT (a, size)
 
 INLINE Vector Joined(const int size, Vector lower, Vector upper)
 {
@@ -86,19 +89,17 @@ INLINE void BrickLine(const Sweep *sweep, const int size, int direction, Line li
 INLINE void BrickMomentum(const Sweep sweep, const int size)
 {
   if (sweep.directions < 3) ForceSpan(&sweep, size * size);
-  else EACH_LINE(&sweep, size)
-  {
-    FetchField(&sweep, size, 1, a, b, 1);
-    BrickLine(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
-  }
-  EACH_LINE(&sweep, size)
-  {
+  else
+    EACH_LINE (&sweep, size) {
+      FetchField(&sweep, size, 1, a, b, 1);
+      BrickLine(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
+    }
+  EACH_LINE (&sweep, size) {
     FetchField(&sweep, size, 0, a, b, 1);
     FetchField(&sweep, size, FRVMS_SOUND_FIELDS + LAST, a, b, 0);
     BrickLine(&sweep, size, 1, LineAt(&sweep, size, 1, a, b));
   }
-  EACH_LINE(&sweep, size)
-  {
+  EACH_LINE (&sweep, size) {
     FetchField(&sweep, size, FRVMS_SOUND_FIELDS + 2, a, b, 1);
     BrickLine(&sweep, size, 0, LineAt(&sweep, size, 0, a, b));
   }
@@ -139,8 +140,7 @@ INLINE void PushLine(const Sweep *sweep, const int size, int j, int k, const int
   const long         stride = sweep->fieldStride;
   const Vector      *inverseJacobians = sweep->metrics + FRVMS_SOUND_INVERSE_JACOBIAN * stride;
 
-  ROLLED for (int i = 0; i < size; i++)
-  {
+  REPEAT (i, size) {
     const long    node = i + size * (j + size * k);
     const Vector *area = AreaAt(sweep, node, 0), step = sweep->step * inverseJacobians[node];
     Vector       *work = sweep->work + node, momentum[3];
@@ -148,8 +148,8 @@ INLINE void PushLine(const Sweep *sweep, const int size, int j, int k, const int
     FetchVectors(area + FRVMS_SOUND_METRICS * stride, 0, 9);
     UNROLL (c, 3) {
       const Vector inside = area[c] * work[0] + area[3 + c] * work[stride] + area[6 + c] * work[2 * stride];
-      const Vector lifted = mode[i] * ModeForce(sweep, size, 0, j, k)[c] + mode[j] * ModeForce(sweep, size, 1, i, k)[c] +
-                            mode[k] * ModeForce(sweep, size, 2, i, j)[c];
+      const Vector lifted = mode[i] * ModeForce(sweep, size, 0, j, k)[c] +
+                            mode[j] * ModeForce(sweep, size, 1, i, k)[c] + mode[k] * ModeForce(sweep, size, 2, i, j)[c];
 
       momentum[c] = Forced(sweep, c * stride + node, offset) - step * (inside + lifted);
     }
@@ -186,33 +186,30 @@ INLINE void CurvedMomentum(const Sweep sweep, const int size)
 
   if (sweep.directions < 3)
     for (int n = 0; n < size * size; n++) sweep.work[2 * sweep.fieldStride + n] = Splat(0);
-  else EACH_LINE(&sweep, size)
-  {
-    UNROLL (c, 2) FetchField(&sweep, size, c, a, b, 1);
-    StoreSlope(&sweep, size, 2, a, b);
-  }
-  EACH_LINE(&sweep, size)
-  {
+  else
+    EACH_LINE (&sweep, size) {
+      UNROLL (c, 2) FetchField(&sweep, size, c, a, b, 1);
+      StoreSlope(&sweep, size, 2, a, b);
+    }
+  EACH_LINE (&sweep, size) {
     FetchField(&sweep, size, 2, a, b, 1);
     StoreSlope(&sweep, size, 1, a, b);
   }
-  EACH_LINE(&sweep, size)
-  {
+  EACH_LINE (&sweep, size) {
     StoreSlope(&sweep, size, 0, a, b);
     if (sweep.offset) PushLine(&sweep, size, a, b, 1);
     else PushLine(&sweep, size, a, b, 0);
     FluxSlope(&sweep, size, 0, LineAt(&sweep, size, 0, a, b));
   }
-  EACH_LINE(&sweep, size)
-  {
+  EACH_LINE (&sweep, size) {
     FetchField(&sweep, size, FRVMS_SOUND_FIELDS + LAST, a, b, 0);
     FluxSlope(&sweep, size, 1, LineAt(&sweep, size, 1, a, b));
   }
-  if (sweep.directions == 3) EACH_LINE(&sweep, size)
-  {
-    FetchVectors(nextMetrics + FRVMS_SOUND_INVERSE_JACOBIAN * sweep.fieldStride + size * (a + size * b), 0, size);
-    FluxSlope(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
-  }
+  if (sweep.directions == 3)
+    EACH_LINE (&sweep, size) {
+      FetchVectors(nextMetrics + FRVMS_SOUND_INVERSE_JACOBIAN * sweep.fieldStride + size * (a + size * b), 0, size);
+      FluxSlope(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
+    }
 }
 
 /* Adds the fluxes to the ends of the lines, and leaves what they add to each line's top mode in the work space. */
@@ -220,8 +217,7 @@ INLINE void LiftEnds(const Sweep *sweep, const int size, int direction, Vector s
 {
   Vector *sum = sweep->change + LAST * sweep->fieldStride;
 
-  EACH_LINE(sweep, size)
-  {
+  EACH_LINE (sweep, size) {
     const Line   line = LineAt(sweep, size, direction, a, b);
     const Vector lower = scale * *line.lower, upper = scale * *line.upper;
 
@@ -239,12 +235,11 @@ INLINE void Pressure(const Sweep sweep, const int size, const int curved)
 
   UNROLL (d, 3)
     if (d < sweep.directions) LiftEnds(&sweep, size, d, curved ? Splat(1) : sweep.metrics[d]);
-  EACH_LINE(&sweep, size)
-  {
+  EACH_LINE (&sweep, size) {
     FetchField(&sweep, size, FRVMS_SOUND_FIELDS + PRESSURE, a, b, 1);
     FetchField(&sweep, size, FRVMS_SOUND_FIELDS + LAST, a, b, 0);
     UNROLL (i, size) {
-      const long node = i + size * (a + size * b), at = PRESSURE * stride + node;
+      const long   node = i + size * (a + size * b), at = PRESSURE * stride + node;
       const Vector scale = curved ? -sweep.soundSquared * sweep.metrics[FRVMS_SOUND_INVERSE_JACOBIAN * stride + node]
                                   : Splat(-sweep.soundSquared);
       const Vector rate = scale * (sweep.change[LAST * stride + node] + mode[i] * alongX[a + size * b] +
@@ -281,8 +276,9 @@ void SetSweeps(FrvmsAcoustics acoustics)
   for (int i = 0; i < size; i++) {
     line->mode[i] = (Coefficient){0} + (Real)(i < size - 1 ? lift[i] : farEnd);
     for (int j = 0; j < size; j++)
-      weak[i * size + j] =
-          element->nodeSlope[i * size + j] + (j == 0 ? lift[size - 1 - i] : j == size - 1 ? -lift[i] : 0);
+      weak[i * size + j] = element->nodeSlope[i * size + j] + (j == 0          ? lift[size - 1 - i]
+                                                               : j == size - 1 ? -lift[i]
+                                                                               : 0);
   }
   line->end = (Coefficient){0} + (Real)(lift[size - 1] - farEnd);
   SetLineSlope(size, element->nodeSlope, &line->slope);

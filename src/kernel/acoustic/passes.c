@@ -16,8 +16,7 @@ static PetscErrorCode Create(FrvmsAcoustics acoustics)
   kernel->work = kernel->held + faces;
   SetSweeps(acoustics);
   for (int face = 0; face < 6; face++)
-    for (int n = 0; n < size * size; n++)
-      kernel->faceNodes[face][n] = FrvmsFacePoint(face, size, n % size, n / size);
+    for (int n = 0; n < size * size; n++) kernel->faceNodes[face][n] = FrvmsFacePoint(face, size, n % size, n / size);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -188,4 +187,5 @@ static void AdvancePressure(FrvmsAcoustics acoustics, PetscInt batch)
   else ShowPressure(acoustics, batch, acoustics->pass.damping);
 }
 
-const FrvmsAcousticKernels acousticKernels = {Create, Begin, StartAtRest, AdvancePressure, AdvanceMomentum, InspectFlow};
+const FrvmsAcousticKernels acousticKernels = {Create,          Begin,           StartAtRest,
+                                              AdvancePressure, AdvanceMomentum, InspectFlow};

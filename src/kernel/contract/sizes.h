@@ -47,8 +47,8 @@ INLINE int HeldCount(int rows, int columns)
 }
 
 /* All rows advance together, column by column, so that their sums hide each other's latency. */
-INLINE void ContractLine(const Contraction *matrix, const Held *held, const Vector *in, const Offsets *from, Vector *out,
-                         const Offsets *to, const int rows, const int columns, const ContractKind kind)
+INLINE void ContractLine(const Contraction *matrix, const Held *held, const Vector *in, const Offsets *from,
+                         Vector *out, const Offsets *to, const int rows, const int columns, const ContractKind kind)
 {
   const int derivative = kind == CONTRACT_SLOPE || kind == CONTRACT_DIVERGENCE;
   Vector    even[HALF_POINTS], odd[HALF_POINTS], first, last, centre;
