@@ -77,6 +77,7 @@ IS_CLANG := $(findstring clang,$(shell $(CC) --version 2>/dev/null))
 CONTRACT_FLAGS := -g0 $(if $(IS_CLANG),,-fno-ivopts -fno-tree-pta -fno-tree-dominator-opts -fno-tree-vrp -fno-tree-pre -fno-gcse -fno-tree-slsr -fno-tree-vectorize)
 # In kernels that are for tests only, all sizes call one loop. A copy for each would take minutes to compile.
 SHARED_LOOPS := -Dalways_inline=unused --param max-inline-insns-single=20 -Wno-maybe-uninitialized
+UNROLLED := acoustic/lines.o gradients.o skew.o trace.o
 PRECISIONS := double mixed
 
 KERNEL_SOURCES := $(wildcard src/kernel/*.c src/kernel/*/*.c)
@@ -120,9 +121,10 @@ $$(BUILD)/obj/$1_$2/%.o: src/kernel/%.c | $$(BUILD)/ready
 	mkdir -p $$(@D)
 	$$(COMPILE) $$(KERNEL_FLAGS) $$(SIMD_FLAGS_$1) -DKERNEL_VARIANT=$1_$2 -DKERNEL_PRECISION_$2 -c $$< -o $$@
 $$(BUILD)/obj/$1_$2/contract/%.o: KERNEL_FLAGS += $$(CONTRACT_FLAGS)
+$$(addprefix $$(BUILD)/obj/$1_$2/,$$(UNROLLED)): KERNEL_FLAGS += -g0
 ifneq ($(filter emulated -fsanitize%,$1 $(CFLAGS)),)
 $$(BUILD)/obj/$1_$2/contract/%.o: KERNEL_FLAGS += $$(SHARED_LOOPS)
-$$(addprefix $$(BUILD)/obj/$1_$2/,acoustic/lines.o gradients.o skew.o): KERNEL_FLAGS += $$(SHARED_LOOPS)
+$$(addprefix $$(BUILD)/obj/$1_$2/,$$(UNROLLED)): KERNEL_FLAGS += $$(SHARED_LOOPS)
 endif
 endef
 $(foreach simd,$(KERNELS),$(foreach precision,$(PRECISIONS),$(eval $(call kernel_variant,$(simd),$(precision)))))

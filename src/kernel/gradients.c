@@ -150,6 +150,7 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
   const CellMetric  *cell = run->cell;
   const PointMetric *metrics = curved ? run->metrics + first : NULL;
   Vector            *eddyViscosity = run->eddyViscosity ? run->eddyViscosity + first : NULL;
+  Gradients         *kept = (Gradients *)run->gradients.data;
   const Fetch        fetch = run->fetch;
   RunPoint          *points = run->points + first;
 
@@ -183,6 +184,9 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
     const Vector scale = curved ? state.inverseDensity * metric->inverseJacobian : state.inverseDensity;
     Vector       eddy = fused == FUSED_STRAIN_RATE || eddyViscosity ? eddyViscosity[n] : Splat(0);
 
+    if (kind != WITH_CHAIN && __builtin_expect(kept != NULL, 0))
+      UNROLL (d, 3)
+        UNROLL (i, DIFFUSED) kept[first + n].of[d][i] = (i < 3 ? scale : gas.gammaLessOne * scale) * gradients.of[d][i];
     if (fused == FUSED_STRAIN_RATE) eddyViscosity[n] = eddy *= scale * StrainRate(&gradients);
     const Gradients strain = Strain(&gradients);
     const Vector    viscosity = point->viscosity * scale;

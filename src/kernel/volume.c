@@ -42,15 +42,15 @@ static void LoadLargeScales(Kernel *kernel, PetscInt batch)
 
 static Strip FindEddyViscosity(const Kernel *kernel, Plan *plan, const Run *run, Gradients large[])
 {
-  const Strip resolved = {run->points->diffusion.gradients.of[0], VECTORS(RunPoint)};
-  Strip       modelled;
+  Strip modelled;
 
   if (kernel->fields > VARIABLES) {
     const RunView view = ExpandRun(kernel, &kernel->largeState, DIFFUSED, run->plane, run->line, run->lines);
 
     FindLargeGradients(kernel, run, &view, large);
   }
-  modelled = CloseModel(kernel, run->lines * kernel->points, resolved, large, plan->lengthSquared, run->eddyViscosity);
+  modelled =
+      CloseModel(kernel, run->lines * kernel->points, run->gradients, large, plan->lengthSquared, run->eddyViscosity);
   if (plan->walls.any) ClearOnWalls(kernel, &plan->walls, run, run->eddyViscosity);
   return modelled;
 }
@@ -59,51 +59,44 @@ static void RecordGradients(const Run *run, int count, ObservedPoint observed[])
 {
   for (int n = 0; n < count; n++) {
     UNROLL (i, 3)
-      UNROLL (d, 3) observed[n].gradient[i][d] = run->points[n].diffusion.gradients.of[d][i];
+      UNROLL (d, 3) observed[n].gradient[i][d] = ((const Gradients *)At(run->gradients, n))->of[d][i];
     observed[n].eddyViscosity = run->eddyViscosity ? run->eddyViscosity[n] : Splat(0);
   }
 }
 
-/* The pointwise work in several passes, between which the gradients are at hand. */
-static void FindFluxesInTurn(Kernel *kernel, Plan *plan, const Run *run, Strip state)
+/* Without a fused pass, the diffusive fluxes follow from the stored gradients, and then take their place. */
+static void FindFluxes(Kernel *kernel, const Plan *plan, const Run *run, Strip modelled)
 {
-  const int     count = run->lines * kernel->points, first = (run->plane * kernel->points + run->line) * kernel->points;
   const int     fluxes = plan->total.fluxes;
   const RunView out = ViewRun(kernel, &kernel->state, kernel->solution.identity, fluxes, run->plane, run->line);
   RunView       diffusive = out;
-  ObservedPoint *observed = kernel->job->observer ? kernel->observed + first : NULL;
-  Gradients      large[MAX_RUN];
-  Strip          modelled = {0};
 
-  if (observed)
-    for (int n = 0; n < count; n++)
-      UNROLL (v, VARIABLES) observed[n].state[v] = At(state, n)[v];
-  for (int line = 0; line < run->lines; line++) plan->findGradients(kernel, run, line);
-  if (plan->rough) WeighVorticity(kernel, run);
-  if (run->eddyViscosity) modelled = FindEddyViscosity(kernel, plan, run, large);
-  if (observed) RecordGradients(run, count, observed);
   UNROLL (d, 3) diffusive.along[d].data += fluxes - DIFFUSED;
   FindDiffusiveFluxes(kernel, run, modelled, &diffusive);
   if (plan->lagrange) AddEulerFluxes(kernel, run, &out);
-}
-
-static void FindFluxesAtOnce(Kernel *kernel, Plan *plan, const Run *run)
-{
-  if (run->eddyViscosity) {
-    for (int n = 0; n < run->lines * kernel->points; n++) run->eddyViscosity[n] = plan->lengthSquared;
-    if (plan->walls.any) ClearOnWalls(kernel, &plan->walls, run, run->eddyViscosity);
-  }
-  for (int line = 0; line < run->lines; line++) plan->findGradients(kernel, run, line);
 }
 
 static void WorkRun(Kernel *kernel, Plan *plan, const Run *run)
 {
   const int   count = run->lines * kernel->points, first = (run->plane * kernel->points + run->line) * kernel->points;
   const Strip value = ExpandRun(kernel, &kernel->state, VARIABLES, run->plane, run->line, run->lines).value;
+  ObservedPoint *observed = kernel->job->observer ? kernel->observed + first : NULL;
+  Gradients      large[MAX_RUN];
+  Strip          modelled = {0};
 
+  if (observed)
+    for (int n = 0; n < count; n++)
+      UNROLL (v, VARIABLES) observed[n].state[v] = At(value, n)[v];
   if (plan->fix) AddOutflow(kernel, run, value, plan->outflow);
-  if (plan->fused) FindFluxesAtOnce(kernel, plan, run);
-  else FindFluxesInTurn(kernel, plan, run, value);
+  if (plan->fused && run->eddyViscosity) {
+    for (int n = 0; n < count; n++) run->eddyViscosity[n] = plan->lengthSquared;
+    if (plan->walls.any) ClearOnWalls(kernel, &plan->walls, run, run->eddyViscosity);
+  }
+  for (int line = 0; line < run->lines; line++) plan->findGradients(kernel, run, line);
+  if (plan->rough) WeighVorticity(kernel, run);
+  if (!plan->fused && run->eddyViscosity) modelled = FindEddyViscosity(kernel, plan, run, large);
+  if (observed) RecordGradients(run, count, observed);
+  if (!plan->fused) FindFluxes(kernel, plan, run, modelled);
   if (run->eddyViscosity) {
     Vector largest = plan->largestEddy;
 
@@ -136,7 +129,7 @@ static Plan MakePlan(Kernel *kernel, PetscInt batch)
   if (HasModel(kernel)) plan.walls = WallsOf(kernel, batch);
   if (HasModel(kernel) && kernel->filtered)
     plan.model = (Reduction){&kernel->model, &kernel->large, DIFFUSED, DIFFUSED, 0};
-  plan.fused = plan.lagrange || plan.rough || kernel->job->observer ? NOT_FUSED : FusionOf(kernel);
+  plan.fused = plan.lagrange || (plan.chain && kernel->job->observer) ? NOT_FUSED : FusionOf(kernel);
   plan.findGradients = PickGradientPass(kernel, plan.chain, plan.fused);
   return plan;
 }
@@ -147,6 +140,7 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
   const PointMetric *metrics = PointMetricsOf(kernel, batch);
   Vector             eddyViscosity[MAX_RUN];
   Run        run = {.cell = CellMetricOf(kernel, batch), .eddyViscosity = HasModel(kernel) ? eddyViscosity : NULL};
+  Gradients  gradients[MAX_RUN];
   FetchQueue queue = QueueAhead(kernel, batch);
   Plan       plan;
 
@@ -155,6 +149,8 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
   LoadState(kernel, batch);
   if (splitsFields) LoadLargeScales(kernel, batch);
   plan = MakePlan(kernel, batch);
+  if (!plan.fused) run.gradients = (Strip){run.points->diffusion.gradients.of[0], VECTORS(RunPoint)};
+  else if (plan.rough || kernel->job->observer) run.gradients = (Strip){gradients->of[0], VECTORS(Gradients)};
   for (run.plane = 0; run.plane < size; run.plane++) {
     ExpandPlane(kernel, &kernel->state, VARIABLES, run.plane);
     if (splitsFields) ExpandPlane(kernel, &kernel->largeState, DIFFUSED, run.plane);

@@ -11,6 +11,7 @@ typedef struct {
   int                plane, line, lines;
   RunPoint          *points;
   Vector            *eddyViscosity; /* NULL with no model */
+  Strip              gradients;     /* where they are left; a fused pass leaves none if this is NULL, or with `chain` */
   Fetch              fetch;
 } Run;
 

@@ -101,7 +101,7 @@ void WeighVorticity(const Kernel *kernel, const Run *run)
   Motion   *motion = kernel->shocks->motion + (run->plane * size + run->line) * size;
 
   for (int n = 0; n < run->lines * size; n++) {
-    const Gradients *g = &run->points[n].diffusion.gradients;
+    const Gradients *g = (const Gradients *)At(run->gradients, n);
     const Vector     divergence = Smaller(g->of[0][0] + g->of[1][1] + g->of[2][2], Splat(0));
     const Vector     curl[3] = {g->of[1][2] - g->of[2][1], g->of[2][0] - g->of[0][2], g->of[0][1] - g->of[1][0]};
 
