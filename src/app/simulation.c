@@ -173,6 +173,19 @@ static PetscErrorCode BuildMesh(Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Low-Mach Roe hardly damps the velocity of a slow gas, and so does not stop the waves that such cells amplify. */
+static PetscErrorCode WarnOfBentCells(Frvms run)
+{
+  const PetscReal ratio = FrvmsOperatorGetFacts(run->op)->jacobianRatio;
+
+  if (ratio < 3 || FrvmsSchemeKeepsSound(&run->scheme) || strcmp(run->scheme.riemann, "low_mach_roe") != 0)
+    return PETSC_SUCCESS;
+  return FrvmsWarn(run->comm,
+                   "the Jacobian varies %.3g-fold within a cell, so with low_mach_roe noise may grow where the gas is "
+                   "nearly at rest. Give -riemann_type roe, or the split form with g2 and -fr_dealias_ratio 1",
+                   (double)ratio);
+}
+
 static PetscErrorCode BuildOperator(Frvms run)
 {
   const struct FrvmsApplication *application = run->application;
@@ -181,6 +194,7 @@ static PetscErrorCode BuildOperator(Frvms run)
   PetscCall(BuildMesh(run));
   if (run->restarted) PetscCall(FrvmsRestartRequireMesh(run));
   PetscCall(FrvmsOperatorCreate(run->mesh, &run->scheme, &run->gas, &run->op));
+  PetscCall(WarnOfBentCells(run));
   if (application->checkOnly) PetscCall(FrvmsViewMeshCheck(run));
   PetscCall(DMCreateGlobalVector(run->mesh->dm, &run->state));
   PetscCall(VecSetBlockSize(run->state, FRVMS_VARIABLES)); /* the DM's block is a whole cell */

@@ -188,30 +188,16 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
 
 /* With any correction but g2, a Jacobian that varies within a cell lets a few sound waves of L grow. So L damps more,
    where R's own upwinding is too weak to stop that. The stages take the excess back. */
-static PetscErrorCode ChooseUpwinding(Builder *builder)
+static void ChooseUpwinding(Builder *builder)
 {
   FrvmsOperator       op = builder->acoustics->op;
   FrvmsAcousticFacts *facts = &builder->acoustics->facts;
   const FrvmsScheme  *scheme = &op->scheme;
-  const int           neutral = scheme->form == FRVMS_FORM_SPLIT && scheme->dealiasDegree == scheme->degree &&
-                      scheme->correction.type == FRVMS_CORRECTION_G2;
 
-  PetscFunctionBeginUser;
   facts->exact = (PetscBool)!op->geometry.curved;
-  for (PetscInt cell = 0; !facts->exact && !neutral && cell < op->mesh->cellCount; cell++) {
-    const PetscReal *jacobians = op->geometry.jacobians + (size_t)cell * op->nodesPerCell;
-    PetscReal        least = jacobians[0], most = jacobians[0];
-
-    for (PetscInt node = 1; node < op->nodesPerCell; node++) {
-      least = fmin(least, jacobians[node]);
-      most = fmax(most, jacobians[node]);
-    }
-    facts->distortion = fmax(facts->distortion, log(most / least));
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &facts->distortion, 1, MPIU_REAL, MPI_MAX, op->mesh->comm));
+  facts->distortion = FrvmsSchemeKeepsSound(scheme) ? 0 : log(op->facts.jacobianRatio);
   builder->upwinding = fmax(scheme->alpha, fmin(0.4 * facts->distortion, 1));
   facts->leastMomentumUpwinding = fmin(0.1 * facts->distortion, 1);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
@@ -223,7 +209,7 @@ PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
   FrvmsElement *element;
 
   PetscFunctionBeginUser;
-  PetscCall(ChooseUpwinding(&builder));
+  ChooseUpwinding(&builder);
   PetscCall(LinkFaces(acoustics));
   PetscCall(FrvmsAllocate(batches * 6 * FRVMS_SOUND_WEIGHTS * vector, &acoustics->weights));
   PetscCall(FrvmsAllocate(batches * (op->geometry.curved ? metrics : 3) * vector, &acoustics->metrics));

@@ -82,6 +82,17 @@ static PetscErrorCode FillFace(Builder *builder, PetscInt batch, int lane, int f
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscReal Spread(PetscInt count, const PetscReal values[])
+{
+  PetscReal least = values[0], most = values[0];
+
+  for (PetscInt n = 1; n < count; n++) {
+    least = fmin(least, values[n]);
+    most = fmax(most, values[n]);
+  }
+  return most / least;
+}
+
 static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
 {
   FrvmsOperator   op = builder->op;
@@ -103,6 +114,7 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
     PetscReal *jacobians = geometry->jacobians + (size_t)cell * op->nodesPerCell;
 
     FrvmsMappingNodeJacobians(mapping, jacobians);
+    op->facts.jacobianRatio = fmax(op->facts.jacobianRatio, Spread(op->nodesPerCell, jacobians));
     for (PetscInt n = 0; n < op->nodesPerCell; n++) {
       builder->work[n] = 1 / jacobians[n];
       smallest = PetscMin(smallest, jacobians[n]);
@@ -156,6 +168,7 @@ PetscErrorCode FrvmsGeometryCreate(FrvmsOperator op)
   op->geometry.curved = (PetscBool)!op->mesh->axisAligned;
   builder.stiffness = FrvmsPenaltyStiffness(element);
   op->facts.smallestJacobian = PETSC_MAX_REAL;
+  op->facts.jacobianRatio = 1;
   PetscCall(AllocateArrays(op));
   PetscCall(FrvmsMappingCreate(op->mesh, element, &builder.mapping));
   PetscCall(
@@ -172,6 +185,7 @@ PetscErrorCode FrvmsGeometryCreate(FrvmsOperator op)
   PetscCall(FrvmsAgree(op->mesh->comm, FRVMS_ERR_INPUT, builder.fault));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &op->facts.volume, 1, MPIU_REAL, MPI_SUM, op->mesh->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &op->facts.smallestJacobian, 1, MPIU_REAL, MPI_MIN, op->mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &op->facts.jacobianRatio, 1, MPIU_REAL, MPI_MAX, op->mesh->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

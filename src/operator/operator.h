@@ -21,6 +21,7 @@ typedef enum {
 typedef struct {
   FrvmsElement element;
   PetscReal    volume, smallestJacobian; /* of the whole mesh */
+  PetscReal    jacobianRatio;            /* the largest of two nodes in one cell */
   PetscInt64   evaluations;              /* of the right-hand side, by any call so far */
   PetscReal    flopsPerNode;             /* an estimate, for one evaluation */
   PetscReal    roundOff;                 /* of the precision in which fluxes are evaluated */

@@ -32,6 +32,13 @@ static inline PetscBool FrvmsSchemeBoundsModel(const FrvmsScheme *scheme, PetscB
                      (scheme->closure == FRVMS_ALL_ALL || scheme->closure == FRVMS_LARGE_LARGE));
 }
 
+/* Whether sound keeps its energy in a bent cell, as it does in a brick. */
+static inline PetscBool FrvmsSchemeKeepsSound(const FrvmsScheme *scheme)
+{
+  return (PetscBool)(scheme->form == FRVMS_FORM_SPLIT && scheme->dealiasDegree == scheme->degree &&
+                     scheme->correction.type == FRVMS_CORRECTION_G2);
+}
+
 PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);
 /* A few lines for the banner. */
 PetscErrorCode FrvmsSchemeView(const FrvmsScheme *scheme, PetscViewer viewer);
