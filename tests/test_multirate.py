@@ -95,11 +95,12 @@ def test_noise_does_not_grow(program, options):
 
 
 @pytest.mark.plain
-@pytest.mark.parametrize("remedy", ["", "-riemann_type roe", "-fr_dealias_degree 3"])
+@pytest.mark.parametrize("remedy", ["", "-riemann_type roe", "-fr_dealias_degree 2"])
 def test_a_warning_tells_where_badly_bent_cells_stir_a_gas_at_rest(frvms, program, remedy):
-    """The cause is in the spatial scheme. Sub-steps would hide much of it, so this takes none."""
-    options = (f"{UNIT_BOX} -box_warp 0.1 -flow_velocity 0,0,0 -flow_mach 0.1 -flow_reynolds 1e9 -vms_small_modes 0 "
-               f"{RECOMMENDED} {remedy}").split()
+    """The cause is in the spatial scheme. Sub-steps would hide much of it, so this takes none.
+    With Roe's solver, the step must allow for a node whose Jacobian is a quarter of the points' smallest."""
+    options = (f"{UNIT_BOX} -box_warp 0.08 -flow_velocity 0,0,0 -flow_mach 0.1 -flow_reynolds 1e9 -vms_small_modes 0 "
+               f"{RECOMMENDED} -fr_degree 2 -fr_dealias_degree 3 {remedy}").split()
     lines = program("time_growth", *options, *OPTIMIZED, "-ts_max_steps", 3000).stdout.splitlines()
     sizes = [float(line.split()[4]) for line in lines if line.startswith("growth")]
     warnings = frvms(*options, "-ts_max_steps", 1, ranks=2).summary.get("warnings", [])

@@ -106,8 +106,8 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
     }
   }
   if (!health->fault && Any(~healthy)) ReportFault(kernel, batch, first, size * size);
-  Raise(&health->waveRate, cell, wave);
-  Raise(&health->upwindRate, cell, upwind);
+  Raise(&health->waveRate, cell, cell->stiffening * wave);
+  Raise(&health->upwindRate, cell, cell->stiffening * upwind);
   Raise(&health->viscousRate, cell, diffusion * viscosity);
   Raise(&health->diffusionRate, cell,
         diffusion * viscosity + (Real)model->openFaces * OpenScale(kernel, batch) * wave / norm);

@@ -109,7 +109,6 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
   mapping->cell.active = active;
   op->facts.volume += active * mapping->cell.volume;
   op->facts.smallestJacobian = PetscMin(op->facts.smallestJacobian, smallest);
-  FrvmsInterleave(op, geometry->cells, batch, lane, REALS(CellMetric), (PetscReal *)&mapping->cell);
   if (geometry->curved) {
     PetscReal *jacobians = geometry->jacobians + (size_t)cell * op->nodesPerCell;
 
@@ -123,6 +122,11 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
     FrvmsInterleave(op, geometry->points, batch, lane, mapping->count * REALS(PointMetric),
                     (PetscReal *)mapping->points);
   } else geometry->jacobians[cell] = smallest;
+  /* Under de-aliasing a node's Jacobian is a mean with some negative weights, and every rate is divided by it. */
+  mapping->cell.stiffening =
+      smallest < (1 - 1e-6) * mapping->smallestJacobian ? mapping->smallestJacobian / smallest : 1;
+  mapping->cell.diffusion *= mapping->cell.stiffening;
+  FrvmsInterleave(op, geometry->cells, batch, lane, REALS(CellMetric), (PetscReal *)&mapping->cell);
   for (int face = 0; face < 6; face++) PetscCall(FillFace(builder, batch, lane, face));
   if (!(smallest > 0) && !builder->fault[0]) {
     const PetscReal centre = 0;
