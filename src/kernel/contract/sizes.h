@@ -40,10 +40,9 @@ typedef struct {
 
 INLINE int HeldCount(int rows, int columns)
 {
-  const int spare = 13 - rows, pairs = columns / 2;
+  const int spare = sizeof(Coefficient) < sizeof(Vector) || rows < 4 ? 0 : 13 - rows, paired = columns / 2 * 2;
 
-  if (sizeof(Coefficient) < sizeof(Vector) || rows < 4) return 0;
-  return spare < 2 * pairs ? spare : 2 * pairs;
+  return spare < paired ? spare : paired;
 }
 
 /* All rows advance together, column by column, so that their sums hide each other's latency. */
