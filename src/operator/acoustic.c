@@ -60,7 +60,7 @@ void FrvmsAcousticsFitDiffusion(FrvmsAcoustics acoustics, PetscReal rate)
 /* A fit to timings, on the dear side: a mesh beyond the caches slows a sub-step more than a stage. */
 static PetscReal SubStepWork(FrvmsAcoustics acoustics)
 {
-  const PetscReal size = acoustics->size, flops = acoustics->op->geometry.curved ? 170 + 20 * size : 150 + 8 * size;
+  const PetscReal size = acoustics->size, flops = acoustics->op->geometry.curved ? 20 + 38 * size : 150 + 8 * size;
 
   return flops * acoustics->planes / size / acoustics->op->facts.flopsPerNode;
 }
