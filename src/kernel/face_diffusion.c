@@ -127,10 +127,10 @@ INLINE void AddFusedFluxes(const Kernel *kernel, const Face *face, const FaceSta
     SpecificSlope(&state, At(alongB, n), slopes.of[1]);
     SpecificSlope(&state, mean + (NORMAL_SLOPE - MEAN) * VARIABLES, slopes.of[2]);
     if (fused == FUSED_STRAIN_RATE) {
-      const Gradients gradients = ToGradients(metric, &slopes), strain = Strain(&gradients);
+      const Gradients gradients = ToGradients(metric, &slopes);
       const Vector    eddyViscosity = scale * factor * StrainRate(&gradients);
 
-      Combine(&strain, metric->normal[0], metric->normal[1], metric->normal[2], across);
+      StrainAcross(&gradients, metric->normal, FRVMS_BOUNDARY_OPEN, across);
       across[3] = slopes.of[2][3];
       SeparateFluxes(&gas, viscosity, eddyViscosity, state.velocity, across, flux, out + MODEL);
     } else {

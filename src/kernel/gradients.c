@@ -91,15 +91,14 @@ INLINE RunView ViewLine(const Kernel *kernel, const Run *run, int line, const in
 }
 
 /* For a correction that is zero at all points but its face's. */
-INLINE void CorrectEnds(const Kernel *kernel, const Run *run, const RunView *view, int j)
+INLINE void CorrectEnds(const Kernel *kernel, const Correction *start, const RunView *view, int j, int k)
 {
-  const long size = kernel->points, fields = kernel->fields, k = run->plane;
-  const long along[3] = {0, j, k}, onFace[3] = {j + size * k, size * k, size * j};
+  const long size = kernel->points, fields = kernel->fields, along[3] = {0, j, k};
 
   UNROLL (face, 6) {
     const int     d = face / 2, upper = face % 2;
     const Real    lift = upper ? kernel->gradientLift[size - 1] : -kernel->gradientLift[size - 1];
-    const Vector *jumps = run->jumps[face] + onFace[d] * fields;
+    const Vector *jumps = upper ? start->upper[d] : start->lower[d];
 
     if (d == 0)
       UNROLL (v, VARIABLES) At(view->along[0], upper * (size - 1))[v] += lift * jumps[v];
@@ -161,7 +160,7 @@ INLINE void OverLine(const Kernel *kernel, const Run *run, int line, const int c
     points[n].diffusion.density = state.inverseDensity; /* for the time being */
     points[n].diffusion.viscosity = Viscosity(&gas, &state);
   }
-  if (kind == AT_ENDS) CorrectEnds(kernel, run, &in, run->line + line);
+  if (kind == AT_ENDS) CorrectEnds(kernel, &start, &in, run->line + line, run->plane);
   for (long n = 0; n < size; n++) {
     Diffusion         *point = &points[n].diffusion;
     const PointMetric *metric = curved ? metrics + n : NULL;

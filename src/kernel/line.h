@@ -5,24 +5,8 @@
 enum { MAX_NODES = FRVMS_MAX_DEGREE + 1, HALF_NODES = (MAX_NODES + 1) / 2 };
 #define EACH_SIZE(X) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) /* up to MAX_NODES */
 
-/* A square matrix with one derivative. */
-typedef struct {
-  Coefficient halves[HALF_NODES][HALF_NODES][2]; /* [column][row]: the even part and the odd */
-} LineSlope;
-
-INLINE void SetLineSlope(int size, const PetscReal matrix[], LineSlope *slope)
-{
-  for (int i = 0; 2 * i < size; i++) {
-    for (int j = 0; 2 * j < size; j++) {
-      const PetscReal near = matrix[i * size + j], far = matrix[i * size + size - 1 - j];
-
-      slope->halves[j][i][0] = (Coefficient){0} + (Real)(2 * j + 1 == size ? near : 0.5 * (near + far));
-      slope->halves[j][i][1] = (Coefficient){0} + (Real)(0.5 * (near - far));
-    }
-  }
-}
-
-INLINE void Differentiate(const LineSlope *slope, const int size, const Vector in[], Vector out[])
+/* `slope` is a square CONTRACT_SLOPE of that size. */
+INLINE void Differentiate(const Contraction *slope, const int size, const Vector in[], Vector out[])
 {
   Vector even[HALF_NODES], odd[HALF_NODES];
 
@@ -31,7 +15,7 @@ INLINE void Differentiate(const LineSlope *slope, const int size, const Vector i
     const Vector sum = 2 * j + 1 == size ? in[j] : in[j] + in[size - 1 - j], difference = in[j] - in[size - 1 - j];
 
     UNROLL (i, (size + 1) / 2) {
-      const Coefficient *halves = slope->halves[j][i];
+      const Coefficient *halves = slope->halves[j * ((size + 1) / 2) + i];
 
       if (2 * i + 1 < size) even[i] = j ? even[i] + halves[0] * sum : halves[0] * sum;
       if (2 * j + 1 < size) odd[i] = j ? odd[i] + halves[1] * difference : halves[1] * difference;

@@ -112,7 +112,7 @@ void SetSkewForm(const FrvmsElement *element, SkewForm *form)
 
   form->apply = size <= MAX_NODES ? functions[size] : NULL;
   if (!form->apply) return;
-  SetLineSlope(size, element->pointSlope, &form->slope);
+  ContractionSet(&form->slope, CONTRACT_SLOPE, size, size, element->pointSlope);
   for (int i = 0; i < size; i++) {
     const PetscReal weight = element->pointWeights[i];
 

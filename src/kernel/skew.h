@@ -10,7 +10,7 @@ typedef void            SkewFunction(const SkewForm *form, const SplitLines *lin
 struct SkewForm {
   Coefficient   pairs[MAX_NODES][MAX_NODES]; /* -w_i D_ij / 4 */
   Coefficient   inverseWeights[MAX_NODES];
-  LineSlope     slope;
+  Contraction   slope;
   SkewFunction *apply; /* in the place of SplitFlux's `volume`, or NULL where the lines are too long to unroll */
 };
 

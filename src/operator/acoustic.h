@@ -23,7 +23,6 @@ typedef struct {
   PetscReal leastMomentumUpwinding;
   PetscReal gamma, sound, rest[FRVMS_VARIABLES]; /* of the gas at rest */
   PetscReal work;                                /* of a sub-step, in evaluations of R */
-  PetscBool exact;                               /* L is R's own linear part, as it is on bricks */
 } FrvmsAcousticFacts;
 
 /* What L leaves to the stages: the largest values of this rank's part of the register u. */

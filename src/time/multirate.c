@@ -88,7 +88,7 @@ PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper)
   FrvmsAcousticsFitDiffusion(subSteps->acoustics, margin * measured.diffusion / stepper->radii.diffusion);
   subSteps->soundShare = fmin(1, margin * fmax(measured.frequency / (stepper->radii.wave * facts->wave * facts->sound),
                                                damping > 0 ? measured.damping / damping : 0));
-  if (!facts->exact) PetscCall(MeasureRemainder(stepper));
+  PetscCall(MeasureRemainder(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

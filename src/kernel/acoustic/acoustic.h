@@ -3,10 +3,12 @@
 #include "kernel/kernel.h"
 #include "operator/acoustic_private.h"
 
+enum { PRESSURE = FRVMS_SOUND_PRESSURE, LAST = FRVMS_SOUND_LAST };
+
 /* Every correction is g2's plus a multiple of the top Legendre mode. So the outward fluxes f of a line's two ends add
    mode[i] (upper f + (-1)^degree lower f) to its node i, and each adds end f to its own node. */
 typedef struct {
-  LineSlope   slope, weak; /* the derivative, and the same corrected for a flux of zero through both ends */
+  Contraction slope, weak; /* the derivative, and the same corrected for a flux of zero through both ends */
   Coefficient mode[MAX_NODES], end;
 } LineOperator;
 

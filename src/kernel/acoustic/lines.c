@@ -3,8 +3,6 @@
 #include "kernel/acoustic/acoustic.h"
 #include "kernel/fetch.h"
 
-enum { PRESSURE = FRVMS_SOUND_PRESSURE, LAST = FRVMS_SOUND_LAST };
-
 /* One of a batch's lines: node i is start + i stride, and `lower` and `upper` are its ends among the faces. */
 typedef struct {
   long    start, stride;
@@ -281,6 +279,6 @@ void SetSweeps(FrvmsAcoustics acoustics)
                                                                                : 0);
   }
   line->end = (Coefficient){0} + (Real)(lift[size - 1] - farEnd);
-  SetLineSlope(size, element->nodeSlope, &line->slope);
-  SetLineSlope(size, weak, &line->weak);
+  line->slope = acoustics->main->nodeSlope;
+  ContractionSet(&line->weak, CONTRACT_SLOPE, size, size, weak);
 }

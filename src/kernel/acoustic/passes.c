@@ -1,8 +1,6 @@
 /* The passes of a stage over one batch. operator/acoustic_private.h has their order. */
 #include "kernel/acoustic/acoustic.h"
 
-enum { PRESSURE = FRVMS_SOUND_PRESSURE, LAST = FRVMS_SOUND_LAST };
-
 static PetscErrorCode Create(FrvmsAcoustics acoustics)
 {
   const int    size = acoustics->size, faces = 6 * size * size, work = 3 * acoustics->fieldStride + 9 * size * size;
