@@ -43,7 +43,9 @@ def read_snapshot(path):
 
 
 def with_display(folder, *args, ranks=1, executable=SOLVER):
-    return execute(["xvfb-run", "-a", *command_line(executable, *args, ranks=ranks)], folder)
+    """pvpython connects several times. An X server refuses it while it resets, as it does after each last client."""
+    server = ["-s", "-screen 0 1280x1024x24 -noreset"] if executable != SOLVER else []
+    return execute(["xvfb-run", "-a", *server, *command_line(executable, *args, ranks=ranks)], folder)
 
 
 def coloured_share(path):
