@@ -100,6 +100,14 @@ def solver_in(directory):
     return run
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_mpi_scratch():
+    """For jobs that do not start through `execute`, and would race with those of other workers."""
+    with tempfile.TemporaryDirectory(prefix="frvms-", ignore_cleanup_errors=True) as scratch:
+        os.environ["OMPI_MCA_orte_tmpdir_base"] = scratch
+        yield
+
+
 @pytest.fixture
 def frvms(tmp_path):
     return solver_in(tmp_path)
