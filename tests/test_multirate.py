@@ -74,6 +74,7 @@ def test_conservation_on_curved_cells(frvms, options, ranks, tolerance):
 @pytest.mark.parametrize("options", [
     "-box_warp 0.06 -flow_velocity 0,0,0",
     f"-box_warp 0.1 -flow_velocity 0,0,0 {RECOMMENDED}",
+    f"-box_warp 0.08 -flow_velocity 0,0,0 {RECOMMENDED} -fr_degree 2 -fr_dealias_degree 3",
     f"-box_warp 0.06 -flow_mach 0.02 {RECOMMENDED}",
     "-box_warp 0.06 -riemann_alpha 0.05",
     "-box_warp 0.06 -fr_inviscid_form split -riemann_alpha 0",
@@ -92,20 +93,6 @@ def test_noise_does_not_grow(program, options):
     counts, sizes = follow_noise(program, options)
     assert len(sizes) == 4 and sizes[3] <= sizes[1] < 1
     assert (counts > 0).all() != ("-flow_reynolds 10 " in options)
-
-
-@pytest.mark.plain
-@pytest.mark.parametrize("remedy", ["", "-riemann_type roe", "-fr_dealias_degree 2"])
-def test_a_warning_tells_where_badly_bent_cells_stir_a_gas_at_rest(frvms, program, remedy):
-    """The cause is in the spatial scheme. Sub-steps would hide much of it, so this takes none.
-    With Roe's solver, the step must allow for a node whose Jacobian is a quarter of the points' smallest."""
-    options = (f"{UNIT_BOX} -box_warp 0.08 -flow_velocity 0,0,0 -flow_mach 0.1 -flow_reynolds 1e9 -vms_small_modes 0 "
-               f"{RECOMMENDED} -fr_degree 2 -fr_dealias_degree 3 {remedy}").split()
-    lines = program("time_growth", *options, *OPTIMIZED, "-ts_max_steps", 3000).stdout.splitlines()
-    sizes = [float(line.split()[4]) for line in lines if line.startswith("growth")]
-    warnings = frvms(*options, "-ts_max_steps", 1, ranks=2).summary.get("warnings", [])
-    assert (len(sizes) == 4 and sizes[3] <= sizes[1] < 1) == bool(remedy)
-    assert any("nearly at rest" in warning for warning in warnings) != bool(remedy)
 
 
 def test_noise_grows_no_faster_than_it_stirs_a_gas_of_uneven_temperature(program):

@@ -4,6 +4,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from numpy.polynomial import legendre
 
 import meshes
 from conftest import ROOT
@@ -79,6 +80,19 @@ def test_nor_does_one_of_the_model_at_a_frozen_viscosity(program, tmp_path, sche
     assert np.abs(values).max() > 1 and growth(values) < 1e-9
 
 
+def work_at_gauss_points(weight, field, rate):
+    """By the mass matrix of a de-aliased cell, whose row sums are the nodes' weights."""
+    degree = weight.shape[1] - 1
+    nodes = np.r_[-1, legendre.Legendre.basis(degree).deriv().roots(), 1]
+    points, _ = legendre.leggauss(degree + 1)
+    matrix = legendre.legvander(points, degree) @ np.linalg.inv(legendre.legvander(nodes, degree))
+
+    def apply(line, values):
+        return np.einsum("ai,bj,ck,nijkv->nabcv", line, line, line, values, optimize=True)
+
+    return apply(np.linalg.inv(matrix).T, weight) * apply(matrix, field) * apply(matrix, rate)
+
+
 @pytest.mark.parametrize("degree, small_modes, scheme, model, closure", [
     (2, 1, "dg", "smagorinsky", "all_all"), (3, 1, "split", "wale", "all_all"),
     (4, 2, "de-aliased", "vreman", "all_all"), (4, 1, "split, de-aliased", "smagorinsky", "large_large"),
@@ -91,12 +105,13 @@ def test_large_scales_feed_no_small_ones_in_a_bent_cell(evaluate, tmp_path, degr
     result = evaluate(dm_plex_filename=mesh, fr_degree=degree, vms_small_modes=small_modes, sgs_type=model,
                       vms_closure=closure, gradient=random.uniform(-1, 1, 9), noise=(0.02, 0.02, 0.02),
                       **SCHEMES[scheme])
-    density, velocity = result.state[..., :1], result.state[..., 1:4] / result.state[..., :1]
+    weight, density, velocity = result.weight, result.state[..., :1], result.state[..., 1:4] / result.state[..., :1]
     energy = result.state[..., 4:] / density - (velocity**2).sum(-1, keepdims=True) / 2
     for field, rate in (velocity, result.model[..., 1:4]), (energy - energy.mean(), result.model[..., 4:]):
-        work = (result.weight * field * rate).reshape(12, -1)
+        work = work_at_gauss_points(weight, field, rate) if "de-aliased" in scheme else weight * field * rate
+        work = work.reshape(12, -1)
         assert work.sum(1).max() < 1e-10 * np.abs(work).sum(1).max() and np.abs(work).sum() > 1e-3
-    totals = (result.weight * result.model).reshape(12, -1, 5)
+    totals = (weight * result.model).reshape(12, -1, 5)
     assert np.abs(totals.sum(1)).max() < 1e-12 * np.abs(totals).sum(1).max()
 
 

@@ -177,13 +177,16 @@ static PetscErrorCode BuildMesh(Frvms run)
 static PetscErrorCode WarnOfBentCells(Frvms run)
 {
   const PetscReal ratio = FrvmsOperatorGetFacts(run->op)->jacobianRatio;
+  const PetscBool dealiased = (PetscBool)(run->scheme.dealiasDegree > run->scheme.degree);
 
-  if (ratio < 3 || FrvmsSchemeKeepsSound(&run->scheme) || strcmp(run->scheme.riemann, "low_mach_roe") != 0)
+  if (ratio < (dealiased ? 1.2 : 3) || FrvmsSchemeKeepsSound(&run->scheme) ||
+      strcmp(run->scheme.riemann, "low_mach_roe") != 0)
     return PETSC_SUCCESS;
   return FrvmsWarn(run->comm,
                    "the Jacobian varies %.3g-fold within a cell, so with low_mach_roe noise may grow where the gas is "
-                   "nearly at rest. Give -riemann_type roe, or the split form with g2 and -fr_dealias_ratio 1",
-                   (double)ratio);
+                   "nearly at rest. Give %s",
+                   (double)ratio,
+                   dealiased ? "-fr_correction_degree enriched" : "-fr_dealias_ratio 1.25, or the split form with g2");
 }
 
 static PetscErrorCode BuildOperator(Frvms run)

@@ -36,6 +36,24 @@ static void BuildProjection(const FrvmsElement *element, PetscInt modes, FrvmsPr
   }
 }
 
+static void BuildGaussTransfer(FrvmsElement *element)
+{
+  const PetscInt size = element->nodeCount;
+  FrvmsLine      points, weights;
+
+  FrvmsGauss(size, points, weights);
+  FrvmsTransferMatrix(size, size, 0, size, points, element->toGauss);
+  for (PetscInt i = 0; i < size; i++) {
+    for (PetscInt j = 0; j < size; j++) {
+      PetscReal sum = 0;
+
+      for (PetscInt mode = 0; mode < size; mode++)
+        sum += (mode + 0.5) * FrvmsLegendre(mode, 0, element->nodes[i]) * FrvmsLegendre(mode, 0, points[j]);
+      element->fromGauss[i * size + j] = weights[j] * sum;
+    }
+  }
+}
+
 void FrvmsElementBuild(PetscInt degree, PetscInt dealiasDegree, PetscInt smallModes, const FrvmsCorrection *correction,
                        FrvmsElement *element)
 {
@@ -53,6 +71,7 @@ void FrvmsElementBuild(PetscInt degree, PetscInt dealiasDegree, PetscInt smallMo
   FrvmsTransferMatrix(points, points, 1, points, element->points, element->pointSlope);
   for (PetscInt i = 0; i < points; i++)
     element->gradientLift[i] = FrvmsCorrectionSlope(correction, correctionDegree, element->points[i]);
+  BuildGaussTransfer(element);
   BuildProjection(element, nodes, &element->solution);
   BuildProjection(element, element->largeModes, &element->large);
 }

@@ -30,6 +30,7 @@ typedef struct {
   FrvmsLine       nodes, nodeWeights, points, pointWeights;
   FrvmsMatrix     interpolate, interpolateSlope; /* [points][nodes] */
   FrvmsMatrix     nodeSlope, pointSlope;         /* square */
+  FrvmsMatrix     toGauss, fromGauss;            /* between the nodes and as many Gauss points */
   FrvmsLine       gradientLift;                  /* the slope of the upper face's correction function at the points */
   FrvmsProjection solution;                      /* onto degree p */
   FrvmsProjection large;                         /* onto the large modes */

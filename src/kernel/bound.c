@@ -20,9 +20,25 @@ static void GatherCell(const Kernel *kernel, PetscInt batch, BoundPoint points[]
   }
 }
 
-/* Leaves the small scales in `points`, and finds the multiples of the velocity's and the temperature's that do the
-   same work as the residual, or zero where that work is negative. */
-static void FindForcing(const Kernel *kernel, const BoundPoint large[], BoundPoint points[], Vector forcing[2])
+/* Leaves the small scales in `points`. The result times the nodes' weights is the cube's mass matrix times those. */
+static Strip SeparateFields(const Kernel *kernel, const BoundPoint large[], BoundPoint points[], Vector work[])
+{
+  const int   size = kernel->nodes;
+  const Strip small = {points->field, VECTORS(BoundPoint)}, weighed = {work, DIFFUSED};
+
+  for (int n = 0; n < Cube(size); n++)
+    UNROLL (i, DIFFUSED) points[n].field[i] -= large[n].field[i];
+  if (kernel->solution.identity) return small;
+  Contract(&kernel->unlump, small, weighed, size * size, 1, DIFFUSED);
+  Contract(&kernel->unlump, weighed, weighed, size, size, DIFFUSED);
+  Contract(&kernel->unlump, weighed, weighed, 1, size * size, DIFFUSED);
+  return weighed;
+}
+
+/* Finds the multiples of the velocity's and the temperature's small scales that do the same work as the residual, or
+   zero where that work is negative. */
+static void FindForcing(const Kernel *kernel, const BoundPoint large[], const BoundPoint points[], Strip weighed,
+                        Vector forcing[2])
 {
   const PetscReal *weights = kernel->input.element->nodeWeights;
   const int        size = kernel->nodes;
@@ -35,11 +51,10 @@ static void FindForcing(const Kernel *kernel, const BoundPoint large[], BoundPoi
       const Real weight = (Real)(weights[a] * weights[line % size] * weights[line / size]);
 
       UNROLL (i, DIFFUSED) {
-        const Vector small = points->field[i] - large->field[i], weighted = weight * small;
+        const Vector weighted = weight * At(weighed, line * size + a)[i];
 
-        points->field[i] = small;
         work[i / 3] += weighted * (points->residual[i] - large->residual[i]);
-        norm[i / 3] += weighted * small;
+        norm[i / 3] += weighted * points->field[i];
       }
     }
   }
@@ -55,7 +70,7 @@ void BoundModel(Kernel *kernel, PetscInt batch)
   GatherCell(kernel, batch, points);
   ContractCube(&kernel->coarsen, points->residual, coarse->residual, VECTORS(BoundPoint), coarse[count].residual);
   ContractCube(&kernel->refine, coarse->residual, large->residual, VECTORS(BoundPoint), coarse[count].residual);
-  FindForcing(kernel, large, points, forcing);
+  FindForcing(kernel, large, points, SeparateFields(kernel, large, points, coarse->residual), forcing);
   UNROLL (n, 2) forcing[n] *= CellMetricOf(kernel, batch)->bent;
   for (int plane = 0; plane < kernel->nodes; plane++)
     for (int n = 0; n < area; n++, points++, large++)

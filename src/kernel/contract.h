@@ -53,7 +53,7 @@ void ContractionSet(Contraction *contraction, ContractKind kind, PetscInt rows, 
                     const PetscReal matrix[]);
 
 /* Applies the matrix along the middle index of in[outer][columns][inner], to `width` fields at each point.
-   Where outer is 1 and the steps are equal, the output may replace the input. */
+   Where the steps are equal, and outer is 1 or the matrix square, the output may replace the input. */
 INLINE void Contract(const Contraction *matrix, Strip in, Strip out, int outer, int inner, int width)
 {
   Lines lines = {inner, width, inner * in.step, inner * out.step, in.step, out.step};

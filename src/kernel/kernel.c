@@ -17,6 +17,7 @@ static void SetOperators(Kernel *kernel, const FrvmsElement *element)
   ContractionSet(&kernel->interpolate, CONTRACT_INTERPOLATE, points, nodes, element->interpolate);
   ContractionSet(&kernel->slope, CONTRACT_SLOPE, points, nodes, element->interpolateSlope);
   ContractionSet(&kernel->nodeSlope, CONTRACT_SLOPE, nodes, nodes, element->nodeSlope);
+  SetMassOperators(kernel);
   SetProjection(&element->solution, points, &kernel->solution);
   SetProjection(kernel->bounded ? &element->solution : &element->large, points, &kernel->large);
   SetModalFilter(kernel, (int)element->largeModes, &kernel->coarsen, &kernel->refine);

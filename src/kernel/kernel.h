@@ -75,6 +75,7 @@ typedef struct Kernel {
 
   Contraction interpolate, slope, nodeSlope; /* from the nodes */
   Contraction coarsen, refine;               /* between the nodes and those of the large modes */
+  Contraction toGauss, fromGauss, unlump;    /* see mass.c */
   Projection  solution, large;
   Real        gradientLift[FRVMS_MAX_POINTS];
   int         correctsEndsOnly;    /* that lift is zero at all points but the last, as g2's is */
@@ -214,6 +215,12 @@ Strip CloseModel(const Kernel *kernel, int count, Strip resolved, Gradients larg
 
 /* bound.c: replaces the model's residual on the nodes by the part that the update must take out of the total. */
 void BoundModel(Kernel *kernel, PetscInt batch);
+
+/* mass.c. In this order, the last three divide the first planes of the state's volume by the Jacobian. */
+void SetMassOperators(Kernel *kernel);
+void PlaneToGaussPoints(const Kernel *kernel, int plane);
+void DivideAtGaussPoints(const Kernel *kernel, PetscInt batch, int planes);
+void PlaneFromGaussPoints(const Kernel *kernel, int plane);
 
 /* trace.c */
 void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[]);

@@ -59,18 +59,29 @@ static void FinishLargeModes(Kernel *kernel, PetscInt batch)
    inner product. In particular it changes no cell's totals. */
 static void FinishRate(Kernel *kernel, PetscInt batch, int plane, Strip rate, int filter)
 {
-  const int    area = kernel->nodes * kernel->nodes;
-  const Strip  large = kernel->bounded ? PlaneOf(&kernel->model, plane) : (Strip){kernel->state.plane.data, DIFFUSED};
-  const Finish finish = {filter ? large : (Strip){0},
-                         kernel->curved ? NodeMetricsOf(kernel, batch) + plane * area : NULL,
-                         CellMetricOf(kernel, batch)->inverseJacobian};
+  const int   area = kernel->nodes * kernel->nodes;
+  const Strip large = kernel->bounded ? PlaneOf(&kernel->model, plane) : (Strip){kernel->state.plane.data, DIFFUSED};
+  Finish      finish = {filter ? large : (Strip){0}, .inverseJacobian = Splat(1)};
 
+  if (!kernel->curved) finish.inverseJacobian = CellMetricOf(kernel, batch)->inverseJacobian;
+  else if (!kernel->input.geometry->gauss) finish.metrics = NodeMetricsOf(kernel, batch) + plane * area;
   if (filter && !kernel->bounded) {
     Contract(&kernel->refine, PlaneOf(&kernel->model, plane), kernel->model.plane, 1, kernel->large.size, DIFFUSED);
     Contract(&kernel->refine, kernel->model.plane, large, kernel->nodes, 1, DIFFUSED);
   }
   Lift(kernel, batch, &kernel->solution, kernel->slot.flux, VARIABLES, plane, rate, &finish);
-  if (kernel->job->terms & FRVMS_TERM_SOURCES) AddSources(kernel, batch, plane, rate);
+}
+
+/* This division needs the whole cell, so the planes come back to the L1 cache once more. */
+static void FinishAtGaussPoints(Kernel *kernel, PetscInt batch, int filter)
+{
+  const int planes = kernel->input.mesh->dummySpan ? 1 : kernel->nodes;
+
+  for (int plane = 0; plane < planes; plane++) {
+    FinishRate(kernel, batch, plane, PlaneOf(&kernel->state, plane), filter);
+    PlaneToGaussPoints(kernel, plane);
+  }
+  DivideAtGaussPoints(kernel, batch, planes);
 }
 
 INLINE void AdvanceNodes(Kernel *kernel, PetscInt batch, int plane, Strip rate, const int readsV, const int keepsV,
@@ -119,12 +130,17 @@ void KernelUpdate(Kernel *kernel, PetscInt batch)
   Wide           *result = (Wide *)kernel->cellWork;
 
   if (filter) FinishLargeModes(kernel, batch);
+  if (kernel->input.geometry->gauss) FinishAtGaussPoints(kernel, batch, filter);
   for (int plane = 0; plane < kernel->nodes; plane++) {
     /* Along a dummy span all planes take the first one's rate, so that round-off cannot part them. */
     const int   source = kernel->input.mesh->dummySpan ? 0 : plane;
     const Strip rate = PlaneOf(&kernel->state, source);
 
-    if (source == plane) FinishRate(kernel, batch, plane, rate, filter);
+    if (source == plane) {
+      if (kernel->input.geometry->gauss) PlaneFromGaussPoints(kernel, plane);
+      else FinishRate(kernel, batch, plane, rate, filter);
+      if (job->terms & FRVMS_TERM_SOURCES) AddSources(kernel, batch, plane, rate);
+    }
     if (job->sink) job->sink(job->sinkContext, batch, plane, rate.data, rate.step);
     else if (job->stage) AdvancePlane(kernel, batch, plane, rate);
     if (job->health && !kernel->shocks) InspectPlane(kernel, batch, plane);

@@ -194,7 +194,7 @@ static void ChooseUpwinding(Builder *builder)
   FrvmsAcousticFacts *facts = &builder->acoustics->facts;
   const FrvmsScheme  *scheme = &op->scheme;
 
-  facts->distortion = FrvmsSchemeKeepsSound(scheme) ? 0 : log(op->facts.jacobianRatio);
+  facts->distortion = FrvmsSchemeSumsByParts(scheme) ? 0 : log(op->facts.jacobianRatio);
   builder->upwinding = fmax(scheme->alpha, fmin(0.4 * facts->distortion, 1));
   facts->leastMomentumUpwinding = fmin(0.1 * facts->distortion, 1);
 }

@@ -22,6 +22,7 @@ PetscReal FrvmsSchemeFlopsPerNode(const FrvmsScheme *scheme, PetscBool curved)
   volume += 4 * lines * weak + (5 * n * n + 9 * n * m + 13 * m * m) * down;
   volume += m * m * m * (205 + 50 * model + (curved ? 150 : 0) + (split ? 1.5 * (m - 1) * 45 : 95));
   volume += n * n * n * (5 * 13 + 5 * 8);
+  volume += (curved && m > n) * (5 * 6 + bounded * 4 * 3) * n * n * Line(n, n);
   volume +=
       filtered * 4 *
       ((2 * k * k + 2 * k * m + 3 * m * m) * Line(k, m) + (k * k + k * n + n * n) * Line(n - 2, k) + 12 * k * k * k);
@@ -41,5 +42,6 @@ PetscReal FrvmsSchemeBytesPerCell(const FrvmsScheme *scheme, PetscBool curved)
 
   bytes += real * (fields - FRVMS_VARIABLES) * n * n * n;
   if (curved) bytes += real * (10 * m * m * m + 30 * m * m + 18 * n * n) + (real + sizeof(double)) * n * n * n;
+  if (curved && m > n) bytes += real * n * n * n;
   return bytes + 1000; /* the mesh and the layout */
 }

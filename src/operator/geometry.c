@@ -93,6 +93,19 @@ static PetscReal Spread(PetscInt count, const PetscReal values[])
   return most / least;
 }
 
+/* Stores the inverses of a cell's Jacobians, which may lie in the work space, and returns the smallest Jacobian. */
+static PetscReal StoreInverses(Builder *builder, const PetscReal jacobians[], void *array, PetscInt batch, int lane)
+{
+  PetscReal smallest = PETSC_MAX_REAL;
+
+  for (PetscInt n = 0; n < builder->op->nodesPerCell; n++) {
+    smallest = PetscMin(smallest, jacobians[n]);
+    builder->work[n] = 1 / jacobians[n];
+  }
+  FrvmsInterleave(builder->op, array, batch, lane, builder->op->nodesPerCell, builder->work);
+  return smallest;
+}
+
 static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
 {
   FrvmsOperator   op = builder->op;
@@ -100,12 +113,12 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
   FrvmsMapping   *mapping = &builder->mapping;
   const PetscInt  cell = FrvmsLaneCell(&op->layout.batches[batch], lane);
   const PetscBool active = (PetscBool)(op->layout.batches[batch].cells[lane] >= 0);
-  PetscReal       smallest;
+  PetscReal       smallest, divisor;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsMappingSetCell(mapping, cell));
   FrvmsMappingSetPenalty(mapping, &op->scheme, op->gas.reynolds, builder->stiffness);
-  smallest = mapping->smallestJacobian;
+  smallest = divisor = mapping->smallestJacobian;
   mapping->cell.active = active;
   op->facts.volume += active * mapping->cell.volume;
   op->facts.smallestJacobian = PetscMin(op->facts.smallestJacobian, smallest);
@@ -114,17 +127,17 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
 
     FrvmsMappingNodeJacobians(mapping, jacobians);
     op->facts.jacobianRatio = fmax(op->facts.jacobianRatio, Spread(op->nodesPerCell, jacobians));
-    for (PetscInt n = 0; n < op->nodesPerCell; n++) {
-      builder->work[n] = 1 / jacobians[n];
-      smallest = PetscMin(smallest, jacobians[n]);
-    }
-    FrvmsInterleave(op, geometry->nodes, batch, lane, op->nodesPerCell, builder->work);
+    smallest = fmin(smallest, StoreInverses(builder, jacobians, geometry->nodes, batch, lane));
     FrvmsInterleave(op, geometry->points, batch, lane, mapping->count * REALS(PointMetric),
                     (PetscReal *)mapping->points);
   } else geometry->jacobians[cell] = smallest;
-  /* Under de-aliasing a node's Jacobian is a mean with some negative weights, and every rate is divided by it. */
-  mapping->cell.stiffening =
-      smallest < (1 - 1e-6) * mapping->smallestJacobian ? mapping->smallestJacobian / smallest : 1;
+  if (geometry->gauss) {
+    FrvmsMappingGaussJacobians(mapping, builder->work);
+    divisor = StoreInverses(builder, builder->work, geometry->gauss, batch, lane);
+    smallest = fmin(smallest, divisor);
+  }
+  /* A projected Jacobian is a mean with some negative weights, and every rate is divided by it. */
+  mapping->cell.stiffening = divisor < (1 - 1e-6) * mapping->smallestJacobian ? mapping->smallestJacobian / divisor : 1;
   mapping->cell.diffusion *= mapping->cell.stiffening;
   FrvmsInterleave(op, geometry->cells, batch, lane, REALS(CellMetric), (PetscReal *)&mapping->cell);
   for (int face = 0; face < 6; face++) PetscCall(FillFace(builder, batch, lane, face));
@@ -158,6 +171,8 @@ static PetscErrorCode AllocateArrays(FrvmsOperator op)
   if (!geometry->curved) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsAllocate(batches * points * points * points * REALS(PointMetric) * vector, &geometry->points));
   PetscCall(FrvmsAllocate(batches * op->nodesPerCell * REALS(NodeMetric) * vector, &geometry->nodes));
+  if (points > nodes)
+    PetscCall(FrvmsAllocate(batches * op->nodesPerCell * REALS(NodeMetric) * vector, &geometry->gauss));
   PetscCall(FrvmsAllocate(batches * 6 * nodes * nodes * REALS(TraceMetric) * vector, &geometry->traces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -199,6 +214,7 @@ PetscErrorCode FrvmsGeometryDestroy(FrvmsGeometry *geometry)
   free(geometry->cells);
   free(geometry->points);
   free(geometry->nodes);
+  free(geometry->gauss);
   free(geometry->traces);
   free(geometry->faces);
   free(geometry->boundaries);

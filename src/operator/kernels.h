@@ -8,6 +8,7 @@ typedef struct {
   PetscBool  curved;
   void      *cells;          /* [batch] */
   void      *points, *nodes; /* [batch][point or node] */
+  void      *gauss;          /* like `nodes`, at the Gauss points; NULL without de-aliasing */
   void      *traces;         /* [batch][face][node] */
   void      *faces;          /* [face batch][point], or [face batch] */
   void      *boundaries;     /* [boundary batch][node] */

@@ -112,18 +112,36 @@ PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static void TransferJacobians(FrvmsMapping *mapping, const PetscReal matrix[], PetscReal jacobians[])
+{
+  const FrvmsElement *element = mapping->element;
+  PetscReal          *values = mapping->work[0];
+
+  for (PetscInt n = 0; n < mapping->count; n++) values[n] = 1 / mapping->points[n].inverseJacobian;
+  FrvmsTensorApply(matrix, matrix, matrix, element->nodeCount, element->pointCount, 1, values, jacobians,
+                   values + mapping->count);
+}
+
 void FrvmsMappingNodeJacobians(FrvmsMapping *mapping, PetscReal jacobians[])
 {
   const FrvmsElement *element = mapping->element;
   const PetscInt      nodes = element->nodeCount, points = element->pointCount;
-  PetscReal          *values = mapping->work[0];
   FrvmsMatrix         lump;
 
   for (PetscInt i = 0; i < nodes; i++)
     for (PetscInt j = 0; j < points; j++)
       lump[i * points + j] = element->interpolate[j * nodes + i] * element->pointWeights[j] / element->nodeWeights[i];
-  for (PetscInt n = 0; n < mapping->count; n++) values[n] = 1 / mapping->points[n].inverseJacobian;
-  FrvmsTensorApply(lump, lump, lump, nodes, points, 1, values, jacobians, values + mapping->count);
+  TransferJacobians(mapping, lump, jacobians);
+}
+
+void FrvmsMappingGaussJacobians(FrvmsMapping *mapping, PetscReal jacobians[])
+{
+  const FrvmsElement *element = mapping->element;
+  FrvmsMatrix         project;
+
+  FrvmsContract(element->toGauss, element->nodeCount, element->nodeCount, 1, element->pointCount,
+                element->solution.project, project);
+  TransferJacobians(mapping, project, jacobians);
 }
 
 void FrvmsMappingFacePoint(const FrvmsMapping *mapping, int face, PetscInt point, FaceMetric *metric,

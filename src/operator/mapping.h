@@ -27,5 +27,8 @@ void FrvmsMappingSetPenalty(FrvmsMapping *mapping, const FrvmsScheme *scheme, Pe
 /* The Jacobian at the nodes: the row sums of the exact mass matrix over the nodal weights. With it the nodes'
    quadrature of the state equals the enriched one, so both are conserved. */
 void FrvmsMappingNodeJacobians(FrvmsMapping *mapping, PetscReal jacobians[]);
+/* The Jacobian's projection onto the solution's degree, at the Gauss points. Its mass matrix has those same row sums.
+ */
+void FrvmsMappingGaussJacobians(FrvmsMapping *mapping, PetscReal jacobians[]);
 void FrvmsMappingFacePoint(const FrvmsMapping *mapping, int face, PetscInt point, FaceMetric *metric,
                            TraceMetric *trace);

@@ -12,7 +12,7 @@ typedef struct {
   MetricValue area[3];             /* in an axis-aligned cell: J |grad xi_d| */
   MetricValue inverseJacobian;     /* likewise */
   MetricValue penalty, overlap[3]; /* a face's correction counts penalty |grad xi_d| + overlap[d]; see penalty.c */
-  MetricValue stiffening;          /* at least 1: how far the nodes' smallest Jacobian lies below the points' */
+  MetricValue stiffening;          /* at least 1: how far the Gauss points' smallest Jacobian lies below the points' */
   MetricValue diffusion; /* sum|grad xi_d|^2, raised for that penalty: it sets the viscous limit of the step */
 } CellMetric;
 

@@ -32,11 +32,18 @@ static inline PetscBool FrvmsSchemeBoundsModel(const FrvmsScheme *scheme, PetscB
                      (scheme->closure == FRVMS_ALL_ALL || scheme->closure == FRVMS_LARGE_LARGE));
 }
 
-/* Whether sound keeps its energy in a bent cell, as it does in a brick. */
-static inline PetscBool FrvmsSchemeKeepsSound(const FrvmsScheme *scheme)
+/* Whether the scheme sums by parts with the nodes' own weights, in any cell. */
+static inline PetscBool FrvmsSchemeSumsByParts(const FrvmsScheme *scheme)
 {
   return (PetscBool)(scheme->form == FRVMS_FORM_SPLIT && scheme->dealiasDegree == scheme->degree &&
                      scheme->correction.type == FRVMS_CORRECTION_G2);
+}
+
+/* Whether sound keeps its energy in a bent cell, as it does in a brick. */
+static inline PetscBool FrvmsSchemeKeepsSound(const FrvmsScheme *scheme)
+{
+  if (scheme->dealiasDegree == scheme->degree) return FrvmsSchemeSumsByParts(scheme);
+  return (PetscBool)(!scheme->correction.atSolutionDegree || scheme->correction.type == FRVMS_CORRECTION_DG);
 }
 
 PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);

@@ -128,22 +128,34 @@ static PetscErrorCode FindRadius(Probe probe, Parts even, Parts odd, PetscReal *
   }
   /* Few bits, so that round-off leaves them alone. */
   *radius = size > 0 && isfinite(size) ? exp2(ceil(16 * logarithm) / 16) : size;
+  if (probe.stage) *radius *= 2 / probe.stage->duration;
   PetscCall(VecDestroy(&probe.wave));
   PetscCall(VecDestroy(&probe.state));
   PetscCall(VecDestroy(&probe.background));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode FindSoundRadii(Probe probe, FrvmsMeasuredRadii *radii)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FindRadius(probe, PRESSURE, MOMENTUM, &radii->frequency));
+  PetscCall(FindRadius(probe, PRESSURE, PRESSURE, &radii->damping));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsMeasureRadii(FrvmsStepper stepper, FrvmsMeasuredRadii *radii)
 {
   const Probe viscous = {.stepper = stepper, .terms = FRVMS_TERM_VISCOUS};
-  const Probe inviscid = {.stepper = stepper, .terms = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING};
 
   PetscFunctionBeginUser;
   PetscCall(FindRadius(viscous, EVERYTHING, EVERYTHING, &radii->diffusion));
-  PetscCall(FindRadius(inviscid, PRESSURE, MOMENTUM, &radii->frequency));
-  PetscCall(FindRadius(inviscid, PRESSURE, PRESSURE, &radii->damping));
+  PetscCall(FindSoundRadii((Probe){.stepper = stepper, .terms = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING}, radii));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsMeasureStageSound(FrvmsStepper stepper, const FrvmsAcousticStage *stage, FrvmsMeasuredRadii *radii)
+{
+  return FindSoundRadii((Probe){.stepper = stepper, .stage = stage}, radii);
 }
 
 PetscErrorCode FrvmsMeasureStage(FrvmsStepper stepper, const FrvmsAcousticStage *stage, PetscReal *radius)

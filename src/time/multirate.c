@@ -3,12 +3,14 @@
 #include "time/private.h"
 
 /* A longer step than this many sub-steps would save little. */
-enum { MOST_SUB_STEPS = 64, PROBED_SUB_STEPS = 24 };
+enum { MOST_SUB_STEPS = 64, PROBED_SUB_STEPS = 24, PROBED_SHORT_SUB_STEPS = 8 };
 
 /* With little upwinding, sound near the limit of the stages gains from the flow; 1 here would let it grow. */
 static const PetscReal advectionMargin = 1.15;
 /* The rates of R - L are not all real, and the sub-steps of a moving gas are not quite those measured. */
 static const PetscReal remainderMargin = 1.5;
+/* The power method comes from below, and misses the momentum's damping and an eighth of the pressure's. */
+static const PetscReal subStepMargin = 1.35;
 
 /* Beyond this Mach number, or this ratio of temperatures, sub-steps would save too little to be worth a risk. */
 static const PetscReal highestMach = 0.8, widestRatio = 3;
@@ -37,10 +39,9 @@ static PetscReal LargestSubStep(FrvmsStepper stepper, const FrvmsAcousticStage *
   const PetscReal           g = 1 + 2 * stage->offCentering, w = stepper->radii.wave * facts->wave;
   const PetscReal           a = g * stepper->radii.upwinding * facts->pressureJump;
   const PetscReal b = stepper->radii.upwinding * fmax(stage->momentumUpwinding * facts->thinnest, facts->thinnestOpen);
-  /* L's metric terms are not quite those that were measured. */
-  const PetscReal share = fmin(1.25 * stepper->subSteps.soundShare, 1);
+  const PetscReal sound = stepper->subSteps.subStepShare * sqrt(stage->soundSquared);
 
-  return 0.95 * 4 / (a + b + sqrt(PetscSqr(a - b) + 4 * g * w * w)) / (share * sqrt(stage->soundSquared));
+  return 0.95 * 4 / (a + b + sqrt(PetscSqr(a - b) + 4 * g * w * w)) / sound;
 }
 
 static PetscReal MomentumUpwinding(FrvmsStepper stepper, PetscReal mach)
@@ -51,22 +52,39 @@ static PetscReal MomentumUpwinding(FrvmsStepper stepper, PetscReal mach)
   return fmax(own, FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->leastMomentumUpwinding);
 }
 
-/* A stage of duration T multiplies a mode of R - L by T / 2 times its rate, as far as the sub-steps let it through. */
-static PetscErrorCode MeasureRemainder(FrvmsStepper stepper)
+/* What the measured rates of sound make up of the estimated ones. */
+static PetscReal SoundShare(FrvmsStepper stepper, const FrvmsMeasuredRadii *measured, PetscReal pressureJump)
 {
   const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(stepper->subSteps.acoustics);
-  FrvmsAcousticStage        stage = {.subSteps = PROBED_SUB_STEPS,
+  const PetscReal           damping = stepper->radii.upwinding * pressureJump;
+
+  return fmax(measured->frequency / (stepper->radii.wave * facts->wave),
+              damping > 0 ? measured->damping / damping : 0) /
+         facts->sound;
+}
+
+/* A short stage without any of R's terms shows L itself, and a long one with them the remainder. */
+static PetscErrorCode MeasureSubSteps(FrvmsStepper stepper)
+{
+  FrvmsSubSteps            *subSteps = &stepper->subSteps;
+  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(subSteps->acoustics);
+  FrvmsAcousticStage        stage = {.subSteps = PROBED_SHORT_SUB_STEPS,
                                      .fromRest = PETSC_TRUE,
-                                     .terms = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING,
                                      .soundSquared = PetscSqr(facts->sound),
                                      .momentumUpwinding = MomentumUpwinding(stepper, 0),
                                      .offCentering = 0.02};
-  PetscReal                 radius;
+  FrvmsMeasuredRadii        measured;
+  PetscReal                 remainder;
 
   PetscFunctionBeginUser;
+  stage.duration = 0.02 * LargestSubStep(stepper, &stage);
+  PetscCall(FrvmsMeasureStageSound(stepper, &stage, &measured));
+  subSteps->subStepShare = fmin(subStepMargin * SoundShare(stepper, &measured, facts->pressureJump), 1);
+  stage.terms = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING;
+  stage.subSteps = PROBED_SUB_STEPS;
   stage.duration = stage.subSteps * LargestSubStep(stepper, &stage);
-  PetscCall(FrvmsMeasureStage(stepper, &stage, &radius));
-  stepper->subSteps.remainderRate = 2 * radius / (stage.duration * facts->sound);
+  PetscCall(FrvmsMeasureStage(stepper, &stage, &remainder));
+  subSteps->remainderRate = remainder / facts->sound;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -77,18 +95,16 @@ PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper)
   FrvmsMeasuredRadii measured;
 
   PetscFunctionBeginUser;
-  subSteps->soundShare = 1;
+  subSteps->soundShare = subSteps->subStepShare = 1;
   subSteps->remainderRate = 0;
   PetscCall(FrvmsAcousticsCreate(stepper->op, &subSteps->acoustics));
   if (stepper->mesh->axisAligned) PetscFunctionReturn(PETSC_SUCCESS);
   const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(subSteps->acoustics);
-  const PetscReal           damping = stepper->radii.upwinding * facts->ownPressureJump * facts->sound;
 
   PetscCall(FrvmsMeasureRadii(stepper, &measured));
   FrvmsAcousticsFitDiffusion(subSteps->acoustics, margin * measured.diffusion / stepper->radii.diffusion);
-  subSteps->soundShare = fmin(1, margin * fmax(measured.frequency / (stepper->radii.wave * facts->wave * facts->sound),
-                                               damping > 0 ? measured.damping / damping : 0));
-  PetscCall(MeasureRemainder(stepper));
+  subSteps->soundShare = fmin(margin * SoundShare(stepper, &measured, facts->ownPressureJump), 1);
+  PetscCall(MeasureSubSteps(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -53,6 +53,7 @@ typedef struct {
   PetscReal          largest;   /* the longest stable sub-step */
   PetscReal          advectionRate, diffusionRate;
   PetscReal          soundShare;    /* of the estimated rates of sound, that the measured ones make up */
+  PetscReal          subStepShare;  /* the same for L, whose nodes may be far stiffer than R's Gauss points */
   PetscReal          remainderRate; /* what R - L adds on curved cells, for c = 1 */
   PetscBool          suitable;      /* the flow is subsonic, and its temperatures are not too far apart */
   PetscInt           fixedCount;    /* -ts_multirate_substeps, or 0 */
@@ -129,9 +130,10 @@ PetscErrorCode FrvmsVerdictReportFault(FrvmsStepper stepper, const FrvmsHealth *
 /* Marks the run as diverged for a reason that all ranks know. */
 void FrvmsVerdictGiveUp(FrvmsStepper stepper, PetscReal time, const char reason[]);
 
-/* measure.c. Both are collective, and overwrite the register u. The second finds the spectral radius of a stage
-   from rest, as a map from its Q to its result. */
+/* measure.c. All are collective, and overwrite the register u. A stage from rest multiplies a mode of R - L by half
+   its duration times the mode's rate, as far as the sub-steps let it through. The last two find the radii of those. */
 PetscErrorCode FrvmsMeasureRadii(FrvmsStepper stepper, FrvmsMeasuredRadii *radii);
+PetscErrorCode FrvmsMeasureStageSound(FrvmsStepper stepper, const FrvmsAcousticStage *stage, FrvmsMeasuredRadii *radii);
 PetscErrorCode FrvmsMeasureStage(FrvmsStepper stepper, const FrvmsAcousticStage *stage, PetscReal *radius);
 
 /* multirate.c: the schemes, and the size and cost of their steps */

@@ -1,0 +1,36 @@
+"""Noise in bent cells with no viscosity and no model, where only the inviscid scheme can keep it from growing."""
+import pytest
+
+CELLS = ("-flow_type uniform -dm_plex_box_faces 2,2,2 -dm_plex_box_upper 1,1,1 -flow_mach 0.1 -flow_reynolds 1e9 "
+         "-vms_small_modes 0 -history_interval 1e6 -ts_lowstorage_type optimized")
+# At degree 2 a corner's Jacobian is then a quarter of the points' smallest.
+BADLY_BENT = "-box_warp 0.08 -fr_degree 2 -flow_velocity 0,0,0 -riemann_type low_mach_roe -riemann_alpha 0.4"
+
+
+def noise_decays(program, options, steps):
+    lines = program("time_growth", *f"{CELLS} {options}".split(), "-ts_max_steps", steps).stdout.splitlines()
+    sizes = [float(line.split()[4]) for line in lines if line.startswith("growth")]
+    return len(sizes) == 4 and sizes[3] <= sizes[1] < 1
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("options", [
+    "-flow_velocity 0,0,0 -fr_inviscid_form split -fr_dealias_ratio 1.25 -riemann_alpha 0",
+    "-riemann_alpha 0.05",
+    "-riemann_alpha 0.05 -fr_inviscid_form lagrange"])
+def test_de_aliased_schemes_need_next_to_no_upwinding(program, options):
+    assert noise_decays(program, f"-box_warp 0.06 -fr_degree 3 {options}", 800)
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("options, advice, remedy", [
+    ("-fr_dealias_degree 2", "-fr_dealias_ratio 1.25", "-fr_dealias_degree 3"),
+    ("-fr_dealias_degree 2", "split form with g2", "-fr_inviscid_form split"),
+    ("-fr_inviscid_form split -fr_dealias_degree 3 -fr_correction_degree solution", "-fr_correction_degree enriched",
+     "-fr_correction_degree enriched")])
+def test_a_warning_tells_where_a_gas_at_rest_stirs_and_what_stops_it(frvms, program, options, advice, remedy):
+    for cure in ("", remedy):
+        case = f"{BADLY_BENT} {options} {cure}"
+        result = frvms(*f"{CELLS} {case} -ts_max_steps 1 -output_overwrite -output_dir run".split(), ranks=2)
+        assert noise_decays(program, f"{case} -output_overwrite", 1500) == bool(cure)
+        assert any(advice in warning for warning in result.summary.get("warnings", [])) != bool(cure)
