@@ -95,6 +95,15 @@ def test_noise_does_not_grow(program, options):
     assert (counts > 0).all() != ("-flow_reynolds 10 " in options)
 
 
+@pytest.mark.parametrize("reynolds, damped", [(1e9, False), (1000, False), (100, True)])
+def test_only_true_diffusion_selects_a_short_first_stage(frvms, reynolds, damped):
+    """In bent cells the difference between R and L limits the step as diffusion would, but it damps nothing."""
+    result = frvms(*f"{UNIT_BOX} {RECOMMENDED} -box_warp 0.08 -flow_reynolds {reynolds} -vms_small_modes 0".split(),
+                   *MULTIRATE, "-ts_max_steps", 1, "-ts_view")
+    chosen = re.search(r"scheme (\w+):.*least work", result.stdout)[1]
+    assert sub_steps(result) > 0 and (chosen == "advective") != damped
+
+
 def test_noise_grows_no_faster_than_it_stirs_a_gas_of_uneven_temperature(program):
     counts, sizes = follow_noise(program, "-fr_inviscid_form split -riemann_alpha 0.2 -flow_velocity 0,0,0 "
                                  "-initial_temperature 1+1.5*sin(pi*x)^2 -flow_reynolds 1e12")

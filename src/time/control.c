@@ -39,6 +39,8 @@ static PetscReal WorkOfSteps(FrvmsStepper stepper, const FrvmsCandidate *candida
 static PetscBool IsUsable(FrvmsStepper stepper, const FrvmsCandidate *candidate)
 {
   if (!stepper->subSteps.acoustics || stepper->state.memory.shockRate > 0) return (PetscBool)(candidate->order == 3);
+  if (stepper->subSteps.undamped && candidate->multirate && candidate->multirate != FrvmsMultirateSchemes)
+    return PETSC_FALSE;
   if (stepper->subSteps.fixedCount > 0) return (PetscBool)(candidate->multirate != NULL);
   return (PetscBool)(!candidate->multirate || stepper->subSteps.suitable);
 }

@@ -16,7 +16,7 @@ static const PetscReal subStepMargin = 1.35;
 static const PetscReal highestMach = 0.8, widestRatio = 3;
 
 /* Any scheme whose last two fractions are 1/2 and 1 is of second order. The first has Wicker and Skamarock's; a smaller
-   first fraction trades reach along the imaginary axis for reach along the real one. */
+   first fraction trades reach along the imaginary axis for reach along the real one, and amplifies what is undamped. */
 const FrvmsMultirateScheme FrvmsMultirateSchemes[] = {{"advective", 3, {1.0 / 3, 0.5, 1}},
                                                       {"blended", 3, {0.25, 0.5, 1}},
                                                       {"diffusive", 3, {0.18, 0.5, 1}},
@@ -129,11 +129,14 @@ void FrvmsMultirateFit(FrvmsStepper stepper, FrvmsVerdict *verdict, PetscReal di
   const PetscReal soundRate = sqrt(stage->soundSquared) * scale;
 
   subSteps->advectionRate = advectionMargin * flow->advectionRate + spread * soundRate;
-  subSteps->diffusionRate =
-      diffusion + (flow->spongeRate + remainderMargin * sqrt(hottest) * subSteps->remainderRate) / radii.diffusion;
+  subSteps->diffusionRate = diffusion + flow->spongeRate / radii.diffusion;
   /* This solver damps shear and entropy at the speed of sound too, which the sub-steps do not. */
   if (strcmp(scheme->riemann, "llf") == 0)
     subSteps->diffusionRate += scheme->alpha * verdict->upwindRate * radii.upwinding / radii.diffusion;
+  const PetscReal remainder = remainderMargin * sqrt(hottest) * subSteps->remainderRate / radii.diffusion;
+
+  subSteps->undamped = (PetscBool)(remainder > subSteps->diffusionRate);
+  subSteps->diffusionRate += remainder;
   const PetscReal slowness =
       (subSteps->advectionRate + subSteps->diffusionRate * radii.diffusion / radii.wave) / soundRate;
 

@@ -56,6 +56,7 @@ typedef struct {
   PetscReal          subStepShare;  /* the same for L, whose nodes may be far stiffer than R's Gauss points */
   PetscReal          remainderRate; /* what R - L adds on curved cells, for c = 1 */
   PetscBool          suitable;      /* the flow is subsonic, and its temperatures are not too far apart */
+  PetscBool          undamped;      /* most of diffusionRate is that remainder, so only the first scheme is safe */
   PetscInt           fixedCount;    /* -ts_multirate_substeps, or 0 */
 } FrvmsSubSteps;
 
