@@ -48,6 +48,13 @@ class Mesh:
         return "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n" + "".join(
             "\n".join([f"${name}", row(len(rows)), *rows, f"$End{name}\n"]) for name, rows in sections.items() if rows)
 
+    def mapped(self, matrix):
+        """Moves the nodes by a linear map, and the periodic shifts with them."""
+        self.nodes = self.nodes @ matrix.T
+        for _, _, transform, _ in self.links:
+            transform[:3, 3] = matrix @ transform[:3, 3]
+        return self
+
     def write(self, path):
         path.write_text(self.text(), encoding="utf-8")
         return path

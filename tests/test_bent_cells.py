@@ -1,14 +1,17 @@
-"""Noise in bent cells with no viscosity and no model, where only the inviscid scheme can keep it from growing."""
+"""Noise in bent and sheared cells, with no viscosity and no model to keep it from growing."""
+import meshes
+import numpy
 import pytest
 
-CELLS = ("-flow_type uniform -dm_plex_box_faces 2,2,2 -dm_plex_box_upper 1,1,1 -flow_mach 0.1 -flow_reynolds 1e9 "
-         "-vms_small_modes 0 -history_interval 1e6 -ts_lowstorage_type optimized")
+GAS = ("-flow_type uniform -flow_mach 0.1 -flow_reynolds 1e9 -vms_small_modes 0 -history_interval 1e6 "
+       "-ts_lowstorage_type optimized -output_dir run -output_overwrite")
+BOX = "-dm_plex_box_faces 2,2,2 -dm_plex_box_upper 1,1,1"
 # At degree 2 a corner's Jacobian is then a quarter of the points' smallest.
 BADLY_BENT = "-box_warp 0.08 -fr_degree 2 -flow_velocity 0,0,0 -riemann_type low_mach_roe -riemann_alpha 0.4"
 
 
 def noise_decays(program, options, steps):
-    lines = program("time_growth", *f"{CELLS} {options}".split(), "-ts_max_steps", steps).stdout.splitlines()
+    lines = program("time_growth", *f"{GAS} {options}".split(), "-ts_max_steps", steps).stdout.splitlines()
     sizes = [float(line.split()[4]) for line in lines if line.startswith("growth")]
     return len(sizes) == 4 and sizes[3] <= sizes[1] < 1
 
@@ -19,7 +22,7 @@ def noise_decays(program, options, steps):
     "-riemann_alpha 0.05",
     "-riemann_alpha 0.05 -fr_inviscid_form lagrange"])
 def test_de_aliased_schemes_need_next_to_no_upwinding(program, options):
-    assert noise_decays(program, f"-box_warp 0.06 -fr_degree 3 {options}", 800)
+    assert noise_decays(program, f"{BOX} -box_warp 0.06 -fr_degree 3 {options}", 800)
 
 
 @pytest.mark.plain
@@ -30,7 +33,17 @@ def test_de_aliased_schemes_need_next_to_no_upwinding(program, options):
      "-fr_correction_degree enriched")])
 def test_a_warning_tells_where_a_gas_at_rest_stirs_and_what_stops_it(frvms, program, options, advice, remedy):
     for cure in ("", remedy):
-        case = f"{BADLY_BENT} {options} {cure}"
-        result = frvms(*f"{CELLS} {case} -ts_max_steps 1 -output_overwrite -output_dir run".split(), ranks=2)
-        assert noise_decays(program, f"{case} -output_overwrite", 1500) == bool(cure)
+        case = f"{BOX} {BADLY_BENT} {options} {cure}"
+        result = frvms(*f"{GAS} {case} -ts_max_steps 1".split(), ranks=2)
+        assert noise_decays(program, case, 1500) == bool(cure)
         assert any(advice in warning for warning in result.summary.get("warnings", [])) != bool(cure)
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("options", ["", "-riemann_alpha 0.05", "-fr_inviscid_form split -riemann_alpha 0.2"])
+@pytest.mark.parametrize("shear", [[[1, 1, 0], [0, 1, 0], [0, 0, 1]], [[1, 0, 0], [-1, 1, 0], [0, 1, 2]]])
+def test_the_automatic_step_allows_for_shear(program, tmp_path, shear, options):
+    meshes.box((2, 2, 2), periodic=(True, True, True)).mapped(numpy.array(shear)).write(tmp_path / "sheared.msh")
+    options += " -dm_plex_filename sheared.msh -fr_degree 3 -flow_velocity 0,0,0"
+    assert noise_decays(program, options, 120)
+    assert not noise_decays(program, f"{options} -ts_step_safety 1.5", 120)

@@ -16,10 +16,7 @@ def random_mesh(seed, cells, periodic, order):
     random = np.random.default_rng(seed)
     mesh = meshes.box(cells, periodic=periodic, order=order, warp=random.uniform(0.03, 0.07), seed=seed)
     shear = np.diag(random.uniform(0.3, 1.5, 3)) @ (np.eye(3) + np.triu(random.uniform(-1, 1, (3, 3)), 1))
-    mesh.nodes = mesh.nodes @ shear.T
-    for _, _, transform, _ in mesh.links:
-        transform[:3, 3] = shear @ transform[:3, 3]
-    return mesh
+    return mesh.mapped(shear)
 
 
 def eigenvalues(program, tmp_path, **options):

@@ -82,8 +82,8 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
   const PetscReal      *weights = kernel->input.element->nodeWeights;
   const Gas             gas = kernel->gas;
   const int             size = kernel->nodes, first = plane * size * size;
-  const Vector          squares = Dot(cell->scale, cell->scale);
-  const Vector          norm = Root(squares), sum = cell->scale[0] + cell->scale[1] + cell->scale[2];
+  const Vector          norm = Larger(Root(Dot(cell->scale, cell->scale)), cell->diagonal);
+  const Vector          sum = cell->scale[0] + cell->scale[1] + cell->scale[2];
   const Vector          diffusion = (Real)PetscMax(4.0 / 3, gas.gammaLessOne * gas.conduction) * cell->diffusion;
   FrvmsHealth          *health = kernel->job->health;
   Vector                wave = Splat(0), upwind = Splat(0), viscosity = Splat(0), momentum[3] = {0};

@@ -140,12 +140,13 @@ static void RaiseScales(const Builder *builder, PetscInt cell, int node, PetscRe
 {
   FrvmsOperator       op = builder->acoustics->op;
   FrvmsAcousticFacts *facts = &builder->acoustics->facts;
-  PetscReal           pressureJump = 0, ownPressureJump = 0;
+  PetscReal           pressureJump = 0, ownPressureJump = 0, sides[9];
 
   for (int d = 0; d < 3; d++) {
     const PetscReal scale = Length(AreaVector(builder, node, d)) / jacobian;
     const PetscBool open = (PetscBool)(IsOpen(op, cell, 2 * d) || IsOpen(op, cell, 2 * d + 1));
 
+    memcpy(&sides[3 * d], AreaVector(builder, node, d), 3 * sizeof(PetscReal));
     pressureJump += (open ? 1 : builder->upwinding) * scale;
     ownPressureJump += (open ? 1 : op->scheme.alpha) * scale;
     facts->thinnest = fmax(facts->thinnest, scale);
@@ -153,13 +154,7 @@ static void RaiseScales(const Builder *builder, PetscInt cell, int node, PetscRe
   }
   facts->pressureJump = fmax(facts->pressureJump, pressureJump);
   facts->ownPressureJump = fmax(facts->ownPressureJump, ownPressureJump);
-  for (int signs = 0; signs < 4; signs++) {
-    PetscReal diagonal[3] = {0};
-
-    for (int d = 0; d < 3; d++)
-      for (int i = 0; i < 3; i++) diagonal[i] += (signs >> d & 1 ? -1 : 1) * AreaVector(builder, node, d)[i];
-    facts->wave = fmax(facts->wave, Length(diagonal) / jacobian);
-  }
+  facts->wave = fmax(facts->wave, FrvmsLongestDiagonal(sides) / jacobian);
 }
 
 static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)

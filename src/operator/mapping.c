@@ -78,6 +78,30 @@ static void RemoveSpan(FrvmsMapping *mapping)
   for (PetscInt n = 0; n < mapping->count; n++) memset(mapping->points[n].contravariant[2], 0, 3 * sizeof(PetscReal));
 }
 
+PetscReal FrvmsLongestDiagonal(const PetscReal sides[9])
+{
+  PetscReal longest = 0;
+
+  for (int signs = 0; signs < 4; signs++) {
+    PetscReal diagonal[3] = {0};
+
+    for (int n = 0; n < 9; n++) diagonal[n % 3] += (signs >> n / 3 & 1 ? -1 : 1) * sides[n];
+    longest = fmax(longest, sqrt(FrvmsDot3(diagonal, diagonal)));
+  }
+  return longest;
+}
+
+/* Where a cell is sheared as a whole, the waves along its axes add up by more than their squares. */
+static PetscReal MeanDiagonal(const FrvmsMapping *mapping)
+{
+  PetscReal sums[9] = {0};
+
+  for (PetscInt n = 0; n < mapping->count; n++)
+    for (int term = 0; term < 9; term++)
+      sums[term] += mapping->points[n].contravariant[term / 3][term % 3] * mapping->points[n].inverseJacobian;
+  return FrvmsLongestDiagonal(sums) / (PetscReal)mapping->count;
+}
+
 PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell)
 {
   const PetscReal *w = mapping->element->pointWeights;
@@ -109,6 +133,7 @@ PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell)
   whole->inverseJacobian = mapping->points[0].inverseJacobian;
   whole->widthSquared = PetscSqr(PetscCbrtReal(whole->volume) / mapping->element->nodeCount);
   if (mapping->mesh->dummySpan) RemoveSpan(mapping);
+  if (!mapping->mesh->axisAligned) whole->diagonal = MeanDiagonal(mapping);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -19,6 +19,8 @@ typedef struct {
 PetscErrorCode FrvmsMappingCreate(const FrvmsMesh *mesh, const FrvmsElement *element, FrvmsMapping *mapping);
 PetscErrorCode FrvmsMappingDestroy(FrvmsMapping *mapping);
 PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell);
+/* Of the parallelepiped with these three vectors as sides. */
+PetscReal FrvmsLongestDiagonal(const PetscReal sides[9]);
 /* What a unit more of penalty adds to the fastest viscous decay, as a multiple of that with a penalty of 1. */
 PetscReal FrvmsPenaltyStiffness(const FrvmsElement *element);
 /* Completes the cell's terms with those of the viscous penalty. */
