@@ -91,15 +91,26 @@ PetscReal FrvmsLongestDiagonal(const PetscReal sides[9])
   return longest;
 }
 
-/* Where a cell is sheared as a whole, the waves along its axes add up by more than their squares. */
-static PetscReal MeanDiagonal(const FrvmsMapping *mapping)
+/* In a sheared cell the waves along its axes add up by more than their squares. The step's tables are of bricks, so
+   that excess counts with a margin. This takes the mean gradients of `count` points. */
+static PetscReal ShearedScale(const PointMetric points[], PetscInt count)
 {
-  PetscReal sums[9] = {0};
+  PetscReal sums[9] = {0}, squares = 0;
 
-  for (PetscInt n = 0; n < mapping->count; n++)
+  for (PetscInt n = 0; n < count; n++)
     for (int term = 0; term < 9; term++)
-      sums[term] += mapping->points[n].contravariant[term / 3][term % 3] * mapping->points[n].inverseJacobian;
-  return FrvmsLongestDiagonal(sums) / (PetscReal)mapping->count;
+      sums[term] += points[n].contravariant[term / 3][term % 3] * points[n].inverseJacobian;
+  for (int term = 0; term < 9; term++) squares += PetscSqr(sums[term]);
+  return (1.25 * FrvmsLongestDiagonal(sums) - 0.25 * sqrt(squares)) / (PetscReal)count;
+}
+
+/* De-aliasing averages over the cell. Without it, a wave can sit on a single node. */
+static void SetDiagonal(FrvmsMapping *mapping)
+{
+  const PetscInt count = mapping->element->pointCount > mapping->element->nodeCount ? mapping->count : 1;
+
+  for (PetscInt n = 0; n < mapping->count; n += count)
+    mapping->cell.diagonal = fmax(mapping->cell.diagonal, ShearedScale(mapping->points + n, count));
 }
 
 PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell)
@@ -133,7 +144,7 @@ PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell)
   whole->inverseJacobian = mapping->points[0].inverseJacobian;
   whole->widthSquared = PetscSqr(PetscCbrtReal(whole->volume) / mapping->element->nodeCount);
   if (mapping->mesh->dummySpan) RemoveSpan(mapping);
-  if (!mapping->mesh->axisAligned) whole->diagonal = MeanDiagonal(mapping);
+  if (!mapping->mesh->axisAligned) SetDiagonal(mapping);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
