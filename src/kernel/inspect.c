@@ -82,11 +82,11 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
   const PetscReal      *weights = kernel->input.element->nodeWeights;
   const Gas             gas = kernel->gas;
   const int             size = kernel->nodes, first = plane * size * size;
-  const Vector          norm = Larger(Root(Dot(cell->scale, cell->scale)), cell->diagonal);
-  const Vector          sum = cell->scale[0] + cell->scale[1] + cell->scale[2];
+  const Vector          squares = Dot(cell->scale, cell->scale);
+  const Vector          norm = Root(squares), sum = cell->scale[0] + cell->scale[1] + cell->scale[2];
   const Vector          diffusion = (Real)PetscMax(4.0 / 3, gas.gammaLessOne * gas.conduction) * cell->diffusion;
   FrvmsHealth          *health = kernel->job->health;
-  Vector                wave = Splat(0), upwind = Splat(0), viscosity = Splat(0), momentum[3] = {0};
+  Vector                wave = Splat(0), shear = Splat(0), upwind = Splat(0), viscosity = Splat(0), momentum[3] = {0};
   Mask                  healthy = ~(Mask){0};
 
   for (int j = 0, node = first; j < size; j++) {
@@ -100,6 +100,7 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
       UNROLL (d, 3) advection += Absolute(Dot(state.velocity, cell->gradient[d]));
       UNROLL (d, 3) momentum[d] += weight * state.velocity[d];
       wave = Larger(wave, norm * sound + advection);
+      shear = Larger(shear, cell->diagonal * sound + advection);
       upwind = Larger(upwind, sum * sound + advection);
       viscosity = Larger(viscosity, Viscosity(&gas, &state) * state.inverseDensity);
       healthy &= IsHealthy(state.density) & IsHealthy(gas.pressure + state.pressure);
@@ -107,6 +108,7 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
   }
   if (!health->fault && Any(~healthy)) ReportFault(kernel, batch, first, size * size);
   Raise(&health->waveRate, cell, cell->stiffening * wave);
+  Raise(&health->shearRate, cell, cell->stiffening * shear);
   Raise(&health->upwindRate, cell, cell->stiffening * upwind);
   Raise(&health->viscousRate, cell, diffusion * viscosity);
   Raise(&health->diffusionRate, cell,

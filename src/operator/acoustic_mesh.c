@@ -140,13 +140,12 @@ static void RaiseScales(const Builder *builder, PetscInt cell, int node, PetscRe
 {
   FrvmsOperator       op = builder->acoustics->op;
   FrvmsAcousticFacts *facts = &builder->acoustics->facts;
-  PetscReal           pressureJump = 0, ownPressureJump = 0, sides[9];
+  PetscReal           pressureJump = 0, ownPressureJump = 0;
 
   for (int d = 0; d < 3; d++) {
     const PetscReal scale = Length(AreaVector(builder, node, d)) / jacobian;
     const PetscBool open = (PetscBool)(IsOpen(op, cell, 2 * d) || IsOpen(op, cell, 2 * d + 1));
 
-    memcpy(&sides[3 * d], AreaVector(builder, node, d), 3 * sizeof(PetscReal));
     pressureJump += (open ? 1 : builder->upwinding) * scale;
     ownPressureJump += (open ? 1 : op->scheme.alpha) * scale;
     facts->thinnest = fmax(facts->thinnest, scale);
@@ -154,7 +153,7 @@ static void RaiseScales(const Builder *builder, PetscInt cell, int node, PetscRe
   }
   facts->pressureJump = fmax(facts->pressureJump, pressureJump);
   facts->ownPressureJump = fmax(facts->ownPressureJump, ownPressureJump);
-  facts->wave = fmax(facts->wave, FrvmsLongestDiagonal(sides) / jacobian);
+  facts->wave = fmax(facts->wave, FrvmsLongestDiagonal(&builder->mapping.points[node]) / jacobian);
 }
 
 static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)

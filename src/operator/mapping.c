@@ -78,39 +78,36 @@ static void RemoveSpan(FrvmsMapping *mapping)
   for (PetscInt n = 0; n < mapping->count; n++) memset(mapping->points[n].contravariant[2], 0, 3 * sizeof(PetscReal));
 }
 
-PetscReal FrvmsLongestDiagonal(const PetscReal sides[9])
+PetscReal FrvmsLongestDiagonal(const PointMetric *point)
 {
+  const PetscReal(*sides)[3] = point->contravariant;
   PetscReal longest = 0;
 
   for (int signs = 0; signs < 4; signs++) {
-    PetscReal diagonal[3] = {0};
+    PetscReal diagonal[3];
 
-    for (int n = 0; n < 9; n++) diagonal[n % 3] += (signs >> n / 3 & 1 ? -1 : 1) * sides[n];
-    longest = fmax(longest, sqrt(FrvmsDot3(diagonal, diagonal)));
+    for (int i = 0; i < 3; i++)
+      diagonal[i] = (signs & 1 ? -sides[0][i] : sides[0][i]) + (signs & 2 ? -sides[1][i] : sides[1][i]) + sides[2][i];
+    longest = fmax(longest, FrvmsDot3(diagonal, diagonal));
   }
-  return longest;
+  return sqrt(longest);
 }
 
-/* In a sheared cell the waves along its axes add up by more than their squares. The step's tables are of bricks, so
-   that excess counts with a margin. This takes the mean gradients of `count` points. */
-static PetscReal ShearedScale(const PointMetric points[], PetscInt count)
-{
-  PetscReal sums[9] = {0}, squares = 0;
-
-  for (PetscInt n = 0; n < count; n++)
-    for (int term = 0; term < 9; term++)
-      sums[term] += points[n].contravariant[term / 3][term % 3] * points[n].inverseJacobian;
-  for (int term = 0; term < 9; term++) squares += PetscSqr(sums[term]);
-  return (1.25 * FrvmsLongestDiagonal(sums) - 0.25 * sqrt(squares)) / (PetscReal)count;
-}
-
-/* De-aliasing averages over the cell. Without it, a wave can sit on a single node. */
+/* In a sheared cell the waves along its axes add up by more than their squares. Such a wave can sit on a single node,
+   but under de-aliasing it cannot gather on the outermost points. */
 static void SetDiagonal(FrvmsMapping *mapping)
 {
-  const PetscInt count = mapping->element->pointCount > mapping->element->nodeCount ? mapping->count : 1;
+  const PetscInt size = mapping->element->pointCount, rim = size > mapping->element->nodeCount;
 
-  for (PetscInt n = 0; n < mapping->count; n += count)
-    mapping->cell.diagonal = fmax(mapping->cell.diagonal, ShearedScale(mapping->points + n, count));
+  for (PetscInt k = rim; k < size - rim; k++) {
+    for (PetscInt j = rim; j < size - rim; j++) {
+      for (PetscInt i = rim; i < size - rim; i++) {
+        const PointMetric *point = &mapping->points[i + size * (j + size * k)];
+
+        mapping->cell.diagonal = fmax(mapping->cell.diagonal, FrvmsLongestDiagonal(point) * point->inverseJacobian);
+      }
+    }
+  }
 }
 
 PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell)

@@ -19,8 +19,8 @@ typedef struct {
 PetscErrorCode FrvmsMappingCreate(const FrvmsMesh *mesh, const FrvmsElement *element, FrvmsMapping *mapping);
 PetscErrorCode FrvmsMappingDestroy(FrvmsMapping *mapping);
 PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell);
-/* Of the parallelepiped with these three vectors as sides. */
-PetscReal FrvmsLongestDiagonal(const PetscReal sides[9]);
+/* J max |grad xi_1 +- grad xi_2 +- grad xi_3| */
+PetscReal FrvmsLongestDiagonal(const PointMetric *point);
 /* What a unit more of penalty adds to the fastest viscous decay, as a multiple of that with a penalty of 1. */
 PetscReal FrvmsPenaltyStiffness(const FrvmsElement *element);
 /* Completes the cell's terms with those of the viscous penalty. */

@@ -9,7 +9,7 @@ typedef struct {
   MetricValue widthSquared;        /* of the model: Delta^2 */
   MetricValue gradient[3][3];      /* grad xi_d, where in the cell it is longest */
   MetricValue scale[3];            /* its length */
-  MetricValue diagonal;            /* about |grad xi_1 +- grad xi_2 +- grad xi_3| at its longest; 0 on bricks */
+  MetricValue diagonal;            /* |grad xi_1 +- grad xi_2 +- grad xi_3| at its longest; 0 on bricks */
   MetricValue area[3];             /* in an axis-aligned cell: J |grad xi_d| */
   MetricValue inverseJacobian;     /* likewise */
   MetricValue penalty, overlap[3]; /* a face's correction counts penalty |grad xi_d| + overlap[d]; see penalty.c */

@@ -107,6 +107,7 @@ typedef struct {
    coordinates, c_d = c |grad xi_d|, u_d = u . grad xi_d, and nu = max(4/3, gamma / Pr) mu / rho. */
 typedef struct {
   PetscReal   waveRate;      /* |c_d| + sum|u_d| */
+  PetscReal   shearRate;     /* the same along a cell's longest diagonal; it counts where it is the larger */
   PetscReal   upwindRate;    /* sum(c_d) + sum|u_d| */
   PetscReal   diffusionRate; /* nu sum|grad xi_d|^2 with any larger penalty, and the term of openFaces */
   PetscReal   eddyRate;      /* the same for the eddy viscosity of the last evaluation */

@@ -54,8 +54,14 @@ static PetscReal ModelledDiffusion(FrvmsStepper stepper, const FrvmsVerdict *ver
 static PetscReal LargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate, const FrvmsVerdict *verdict)
 {
   if (candidate->multirate) return FrvmsMultirateLargestStep(stepper, candidate);
-  return FrvmsLargestStableStep(&candidate->limit, verdict->waveRate, verdict->upwindRate,
-                                verdict->diffusionRate + ModelledDiffusion(stepper, verdict));
+  const PetscReal diffusion = verdict->diffusionRate + ModelledDiffusion(stepper, verdict);
+  const PetscReal step = FrvmsLargestStableStep(&candidate->limit, verdict->waveRate, verdict->upwindRate, diffusion);
+
+  if (!(verdict->shearRate > verdict->waveRate)) return step;
+  /* Shear raises the upwinding too, but less. A faster wave alone may lengthen the step, so both estimates count. */
+  const PetscReal upwind = verdict->upwindRate * sqrt(verdict->shearRate / verdict->waveRate);
+
+  return fmin(step, FrvmsLargestStableStep(&candidate->limit, verdict->shearRate, upwind, diffusion));
 }
 
 void FrvmsControlFindStableStep(FrvmsStepper stepper, const FrvmsVerdict *verdict)

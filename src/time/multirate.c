@@ -119,9 +119,15 @@ void FrvmsMultirateFit(FrvmsStepper stepper, FrvmsVerdict *verdict, PetscReal di
   const PetscReal           hottest = flow->soundSquared, coldest = 1 / flow->inverseSoundSquared;
   const PetscReal           spread = fmax(hottest - coldest, 0) / (hottest + coldest);
   const PetscReal           scale = subSteps->soundShare * facts->wave;
-  const PetscReal           share = fmin((scale * sqrt(hottest) + flow->advectionRate) / verdict->waveRate, 1);
+  const PetscReal           measured = scale * sqrt(hottest) + flow->advectionRate;
 
-  if (subSteps->soundShare < 1) verdict->waveRate *= share, verdict->upwindRate *= share;
+  if (subSteps->soundShare < 1) {
+    const PetscReal share = fmin(measured / verdict->waveRate, 1);
+
+    verdict->waveRate *= share;
+    verdict->upwindRate *= share;
+    verdict->shearRate = share < 1 ? 0 : fmin(verdict->shearRate, measured);
+  }
   subSteps->suitable =
       (PetscBool)(flow->speedSquared < PetscSqr(highestMach) * coldest && hottest < widestRatio * coldest);
   stage->soundSquared = (hottest + coldest) / 2;

@@ -36,7 +36,7 @@ typedef struct {
 
 /* The health of the whole mesh: the largest of the ranks' numbers up to errorSquared, and the sums from there on. */
 typedef struct {
-  PetscReal      waveRate, upwindRate, diffusionRate, viscousRate, eddyRate, shockRate, faulty, request;
+  PetscReal      waveRate, shearRate, upwindRate, diffusionRate, viscousRate, eddyRate, shockRate, faulty, request;
   FrvmsFlowRates flow;
   PetscReal      errorSquared, momentum[3];
 } FrvmsVerdict;

@@ -26,6 +26,7 @@ PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, const FrvmsHealth *health
 
   PetscFunctionBeginUser;
   *verdict = (FrvmsVerdict){.waveRate = health->waveRate,
+                            .shearRate = health->shearRate,
                             .upwindRate = health->upwindRate,
                             .diffusionRate = health->diffusionRate,
                             .viscousRate = health->viscousRate,
