@@ -39,11 +39,17 @@ static inline PetscBool FrvmsSchemeSumsByParts(const FrvmsScheme *scheme)
                      scheme->correction.type == FRVMS_CORRECTION_G2);
 }
 
+/* Whether the correction is DG's, or differs from it only in a mode that the projection removes. */
+static inline PetscBool FrvmsSchemeIsGalerkin(const FrvmsScheme *scheme)
+{
+  return (PetscBool)(scheme->correction.type == FRVMS_CORRECTION_DG ||
+                     (scheme->dealiasDegree > scheme->degree && !scheme->correction.atSolutionDegree));
+}
+
 /* Whether sound keeps its energy in a bent cell, as it does in a brick. */
 static inline PetscBool FrvmsSchemeKeepsSound(const FrvmsScheme *scheme)
 {
-  if (scheme->dealiasDegree == scheme->degree) return FrvmsSchemeSumsByParts(scheme);
-  return (PetscBool)(!scheme->correction.atSolutionDegree || scheme->correction.type == FRVMS_CORRECTION_DG);
+  return scheme->dealiasDegree > scheme->degree ? FrvmsSchemeIsGalerkin(scheme) : FrvmsSchemeSumsByParts(scheme);
 }
 
 PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);

@@ -61,7 +61,7 @@ static PetscErrorCode FindEigenvalues(const Wave waves[], System system, FrvmsEi
   double             realWork[2 * MAX_ROWS];
 
   PetscFunctionBeginUser;
-  values->count = 0;
+  values->count = values->cornerCount = 0;
   for (const Wave *wave = waves; wave < waves + FRVMS_BLOCH_ANGLES; wave++, values->count += rows) {
     for (PetscInt row = 0; row < rows; row++) {
       for (PetscInt column = 0; column < rows; column++) {
@@ -100,6 +100,26 @@ static System Sound(const FrvmsScheme *scheme, PetscReal spread, PetscReal speed
   return system;
 }
 
+/* A cell's corners and edges hold modes that are both fast and damped, and that no line of cells shows. They lie in
+   the rectangle of the largest decay and frequency; these places in it are those of the eigenvalues in a cube. */
+static void AddCornerModes(const FrvmsScheme *scheme, PetscReal decay, PetscReal frequency, FrvmsEigenvalues *values)
+{
+  const PetscBool galerkin = FrvmsSchemeIsGalerkin(scheme), llf = (PetscBool)(strcmp(scheme->riemann, "llf") == 0);
+
+  if (llf) {
+    values->values[values->count++] = -0.1 * decay + I * frequency;
+    values->values[values->count++] = -(galerkin ? 0.75 : 0.9) * decay + I * frequency;
+  }
+  double complex *corners = values->values + values->count;
+
+  if (llf) {
+    corners[values->cornerCount++] = -0.03 * decay + I * frequency;
+    corners[values->cornerCount++] = -0.95 * decay + I * frequency;
+  } else if (strcmp(scheme->riemann, "low_mach_roe") != 0)
+    corners[values->cornerCount++] =
+        galerkin ? -0.45 * decay + 0.62 * I * frequency : -0.5 * decay + 0.77 * I * frequency;
+}
+
 static PetscReal Radius(const FrvmsEigenvalues *values)
 {
   PetscReal radius = 0;
@@ -134,6 +154,9 @@ PetscErrorCode FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *e
 
       PetscCall(FindEigenvalues(waves, sound ? Sound(scheme, spreads[row], speed, diffusivity) : scalar,
                                 &spectra->values[row][m]));
+      if (sound && row > 0)
+        AddCornerModes(scheme, scheme->acousticUpwinding * spreads[row] * speed * radii[1] + diffusivity * radii[2],
+                       speed * radii[0], &spectra->values[row][m]);
     }
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -142,8 +165,9 @@ PetscErrorCode FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *e
 static PetscBool IsStable(const FrvmsEigenvalues *values, const FrvmsAmplification *amplification, PetscReal step)
 {
   const PetscReal harmlessGrowth = 1e-5; /* schemes of first and second order amplify every undamped wave a little */
+  const PetscInt  count = values->count + (amplification->degree > 4 ? values->cornerCount : 0);
 
-  for (PetscInt n = 0; n < values->count; n++) {
+  for (PetscInt n = 0; n < count; n++) {
     const double complex z = step * (fmin(creal(values->values[n]), 0) + I * cimag(values->values[n]));
     double complex       factor = 0;
 

@@ -7,10 +7,12 @@
 #include <complex.h>
 
 enum { FRVMS_BLOCH_ANGLES = 7, FRVMS_WAVE_FIELDS = 3, FRVMS_DIRECTIONS = 3, FRVMS_MIXTURES = 8 };
+enum { FRVMS_CORNER_MODES = 4 };
 
 typedef struct {
   PetscInt       count;
-  double complex values[FRVMS_BLOCH_ANGLES * FRVMS_WAVE_FIELDS * (FRVMS_MAX_DEGREE + 1)];
+  PetscInt       cornerCount; /* those that follow, which matter in the narrow regions of optimised polynomials */
+  double complex values[FRVMS_BLOCH_ANGLES * FRVMS_WAVE_FIELDS * (FRVMS_MAX_DEGREE + 1) + FRVMS_CORNER_MODES];
 } FrvmsEigenvalues;
 
 typedef struct {

@@ -1,4 +1,4 @@
-"""Noise in bent and sheared cells, with no viscosity and no model to keep it from growing."""
+"""Noise in bent and sheared cells and in the cells' corners, with no viscosity and no model to keep it from growing."""
 import meshes
 import numpy
 import pytest
@@ -47,3 +47,15 @@ def test_the_automatic_step_allows_for_shear(program, tmp_path, shear, options):
     options += " -dm_plex_filename sheared.msh -fr_degree 3 -flow_velocity 0,0,0"
     assert noise_decays(program, options, 120)
     assert not noise_decays(program, f"{options} -ts_step_safety 1.5", 120)
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("options", [
+    "-fr_degree 3 -riemann_type llf -riemann_alpha 0.4",
+    "-fr_degree 2 -riemann_type llf -fr_inviscid_form split",
+    "-fr_degree 5 -fr_inviscid_form split",
+    "-fr_degree 5 -riemann_type hllc -fr_dealias_ratio 1 -fr_correction sd -dm_plex_box_upper 1,1,6"])
+def test_the_optimised_schemes_allow_for_modes_in_the_corners(program, options):
+    options = f"{BOX} -flow_velocity 0,0,0 {options}"
+    assert noise_decays(program, options, 120)
+    assert not noise_decays(program, f"{options} -ts_step_safety 1.7", 120)
