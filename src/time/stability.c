@@ -101,7 +101,7 @@ static System Sound(const FrvmsScheme *scheme, PetscReal spread, PetscReal speed
 }
 
 /* A cell's corners and edges hold modes that are both fast and damped, and that no line of cells shows. They lie in
-   the rectangle of the largest decay and frequency; these places in it are those of the eigenvalues in a cube. */
+   the rectangle of the largest decay and frequency; these places in it are fitted to runs in cubes and rods. */
 static void AddCornerModes(const FrvmsScheme *scheme, PetscReal decay, PetscReal frequency, FrvmsEigenvalues *values)
 {
   const PetscBool galerkin = FrvmsSchemeIsGalerkin(scheme), llf = (PetscBool)(strcmp(scheme->riemann, "llf") == 0);
