@@ -1,4 +1,5 @@
 #include "basis/element.h"
+#include <petscdt.h>
 
 /* The weight eta that places a correction function in the family of Vincent, Castonguay and Jameson. */
 static PetscReal FamilyWeight(const FrvmsCorrection *correction, PetscInt degree)
@@ -36,12 +37,13 @@ static void BuildProjection(const FrvmsElement *element, PetscInt modes, FrvmsPr
   }
 }
 
-static void BuildGaussTransfer(FrvmsElement *element)
+static PetscErrorCode BuildGaussTransfer(FrvmsElement *element)
 {
   const PetscInt size = element->nodeCount;
   FrvmsLine      points, weights;
 
-  FrvmsGauss(size, points, weights);
+  PetscFunctionBeginUser;
+  PetscCall(PetscDTGaussQuadrature(size, -1, 1, points, weights));
   FrvmsTransferMatrix(size, size, 0, size, points, element->toGauss);
   for (PetscInt i = 0; i < size; i++) {
     for (PetscInt j = 0; j < size; j++) {
@@ -52,14 +54,16 @@ static void BuildGaussTransfer(FrvmsElement *element)
       element->fromGauss[i * size + j] = weights[j] * sum;
     }
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FrvmsElementBuild(PetscInt degree, PetscInt dealiasDegree, PetscInt smallModes, const FrvmsCorrection *correction,
-                       FrvmsElement *element)
+PetscErrorCode FrvmsElementBuild(PetscInt degree, PetscInt dealiasDegree, PetscInt smallModes,
+                                 const FrvmsCorrection *correction, FrvmsElement *element)
 {
   const PetscInt nodes = degree + 1, points = dealiasDegree + 1;
   const PetscInt correctionDegree = correction->atSolutionDegree ? degree : dealiasDegree;
 
+  PetscFunctionBeginUser;
   element->nodeCount = nodes;
   element->pointCount = points;
   element->largeModes = nodes - smallModes;
@@ -71,7 +75,8 @@ void FrvmsElementBuild(PetscInt degree, PetscInt dealiasDegree, PetscInt smallMo
   FrvmsTransferMatrix(points, points, 1, points, element->points, element->pointSlope);
   for (PetscInt i = 0; i < points; i++)
     element->gradientLift[i] = FrvmsCorrectionSlope(correction, correctionDegree, element->points[i]);
-  BuildGaussTransfer(element);
+  PetscCall(BuildGaussTransfer(element));
   BuildProjection(element, nodes, &element->solution);
   BuildProjection(element, element->largeModes, &element->large);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }

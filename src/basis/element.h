@@ -36,8 +36,8 @@ typedef struct {
   FrvmsProjection large;                         /* onto the large modes */
 } FrvmsElement;
 
-void FrvmsElementBuild(PetscInt degree, PetscInt dealiasDegree, PetscInt smallModes, const FrvmsCorrection *correction,
-                       FrvmsElement *element);
+PetscErrorCode FrvmsElementBuild(PetscInt degree, PetscInt dealiasDegree, PetscInt smallModes,
+                                 const FrvmsCorrection *correction, FrvmsElement *element);
 
 /* The slope of the correction function of degree + 1 that is 1 at x = 1 and 0 at x = -1. */
 PetscReal FrvmsCorrectionSlope(const FrvmsCorrection *correction, PetscInt degree, PetscReal x);

@@ -29,18 +29,6 @@ void FrvmsLobatto(PetscInt count, PetscReal nodes[], PetscReal weights[])
   }
 }
 
-void FrvmsGauss(PetscInt count, PetscReal points[], PetscReal weights[])
-{
-  for (PetscInt i = 0; 2 * i < count; i++) {
-    PetscReal x = 2 * i + 1 == count ? 0 : -PetscCosReal(PETSC_PI * (i + 0.75) / (count + 0.5));
-
-    for (PetscInt pass = 0; pass < 12; pass++) x -= FrvmsLegendre(count, 0, x) / FrvmsLegendre(count, 1, x);
-    points[count - 1 - i] = -x;
-    points[i] = x;
-    weights[i] = weights[count - 1 - i] = 2 / ((1 - x * x) * PetscSqr(FrvmsLegendre(count, 1, x)));
-  }
-}
-
 void FrvmsTransferMatrix(PetscInt count, PetscInt modes, PetscInt derivative, PetscInt rows, const PetscReal points[],
                          PetscReal matrix[])
 {

@@ -13,9 +13,6 @@ PetscReal FrvmsLegendre(PetscInt degree, PetscInt derivative, PetscReal x);
 /* The rule with count >= 2 points; `weights` may be NULL. */
 void FrvmsLobatto(PetscInt count, PetscReal nodes[], PetscReal weights[]);
 
-/* Gauss's rule, whose points are the roots of the Legendre polynomial of degree `count`. */
-void FrvmsGauss(PetscInt count, PetscReal points[], PetscReal weights[]);
-
 /* matrix[rows][count] takes values on `count` GLL nodes to the value (derivative 0) or slope (1) at points[rows]
    of their polynomial's first `modes` Legendre modes. With modes = count it interpolates. */
 void FrvmsTransferMatrix(PetscInt count, PetscInt modes, PetscInt derivative, PetscInt rows, const PetscReal points[],

@@ -209,7 +209,7 @@ PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
   if (op->geometry.curved)
     PetscCall(FrvmsAllocate(batches * 6 * acoustics->size * acoustics->size * vector, &acoustics->areas));
   PetscCall(PetscCalloc2(1, &element, metrics, &builder.work));
-  FrvmsElementBuild(op->scheme.degree, op->scheme.degree, 0, &op->scheme.correction, element);
+  PetscCall(FrvmsElementBuild(op->scheme.degree, op->scheme.degree, 0, &op->scheme.correction, element));
   PetscCall(FrvmsMappingCreate(op->mesh, element, &builder.mapping));
   for (PetscInt batch = 0; batch < op->layout.batchCount; batch++)
     for (int lane = 0; lane < op->layout.lanes; lane++) PetscCall(FillCell(&builder, batch, lane));

@@ -69,7 +69,8 @@ PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *sch
   op->facts.flopsPerNode = FrvmsSchemeFlopsPerNode(scheme, (PetscBool)!mesh->axisAligned);
   op->facts.roundOff = scheme->kernels->realSize == sizeof(float) ? FLT_EPSILON : DBL_EPSILON;
   FrvmsGasToConservative(gas, &rest, op->reference);
-  FrvmsElementBuild(scheme->degree, scheme->dealiasDegree, scheme->smallModes, &scheme->correction, &op->facts.element);
+  PetscCall(FrvmsElementBuild(scheme->degree, scheme->dealiasDegree, scheme->smallModes, &scheme->correction,
+                              &op->facts.element));
   PetscCall(FrvmsEvaluationRegisterEvents());
   PetscCall(DescribeState(op));
   PetscCall(PetscCalloc1(mesh->boundaryCount, &op->boundaries));
