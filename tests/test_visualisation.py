@@ -43,7 +43,8 @@ def read_snapshot(path):
 
 
 def with_display(folder, *args, ranks=1, executable=SOLVER):
-    """pvpython connects several times. An X server refuses it while it resets, as it does after each last client."""
+    """pvpython connects several times. An X server refuses it while it resets, as it does after each last client.
+    The solver guards against that itself, so it gets the command that the manual gives."""
     server = ["-s", "-screen 0 1280x1024x24 -noreset"] if executable != SOLVER else []
     return execute(["xvfb-run", "-a", *server, *command_line(executable, *args, ranks=ranks)], folder)
 
