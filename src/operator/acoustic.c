@@ -102,7 +102,7 @@ PetscReal FrvmsAcousticsBytesPerCell(const FrvmsScheme *scheme, PetscBool curved
 static PetscErrorCode Reserve(FrvmsAcoustics acoustics)
 {
   FrvmsOperator op = acoustics->op;
-  const int     area = acoustics->size * acoustics->size, faceBytes = area * op->scheme.kernels->realSize;
+  const int     area = acoustics->size * acoustics->planes, faceBytes = area * op->scheme.kernels->realSize;
   const size_t  fields = VectorBytes(op) * op->layout.batchCount * FRVMS_SOUND_FIELDS * acoustics->fieldStride;
   const size_t  faces = VectorBytes(op) * op->layout.batchCount * 6 * area;
 
