@@ -5,7 +5,7 @@ import shutil
 import meshes
 import numpy
 import pytest
-from conftest import ROOT, SOLVER
+from conftest import ROOT, SOLVER, execute
 from measuring import joined, probed
 from test_time import last_state
 
@@ -160,6 +160,20 @@ def test_turned_cells_on_several_ranks(frvms, tmp_path):
               "-history_interval", 1e6, *RECOMMENDED.split(), *MULTIRATE)
     one, three = (frvms(*common, "-output_dir", f"ranks{ranks}", ranks=ranks) for ranks in (1, 3))
     assert sub_steps(one) > 20 and abs(velocity(one)).max() < 0.05
+    assert last_state(three) == pytest.approx(last_state(one), abs=1e-10)
+
+
+@pytest.mark.skipif(not shutil.which("gmsh"), reason="the plane mesh needs Gmsh")
+def test_a_plane_mesh_on_several_ranks(frvms, tmp_path):
+    """Its sub-steps exchange one row of each face."""
+    (tmp_path / "plane.geo").write_text("""Point(1) = {0, 0, 0}; Extrude{3, 0, 0}{Point{1}; Layers{6};}
+        Extrude{0, 1, 0}{Curve{1}; Layers{4}; Recombine;} Physical Surface("fluid") = {5};
+        Physical Curve("walls") = {1, 2}; Physical Curve("left") = {3}; Physical Curve("right") = {4};\n""")
+    execute(["gmsh", "-2", "plane.geo"], tmp_path)
+    common = ("-dm_plex_filename plane.msh -mesh_periodic left,right -flow_type uniform -flow_reynolds 1000 "
+              "-initial_velocity 1+0.2*sin(2*pi*x/3)*cos(pi*y),0,0 -bc_walls wall -fr_degree 2 -ts_max_steps 8").split()
+    one, three = (frvms(*common, *MULTIRATE, "-output_dir", f"ranks{ranks}", ranks=ranks) for ranks in (1, 3))
+    assert sub_steps(one) > 3
     assert last_state(three) == pytest.approx(last_state(one), abs=1e-10)
 
 

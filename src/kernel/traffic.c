@@ -1,5 +1,5 @@
 /* Traffic between cells and faces: traces go out to the faces, and what the faces make of them comes back. */
-#include "kernel/kernel.h"
+#include "kernel/exchange.h"
 
 /* The lanes that a shuffle takes from its first vector; where `lanes` is -1, the second keeps its own. */
 static Mask ShuffleMask(const signed char lanes[])
@@ -63,20 +63,10 @@ void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const V
 
 void KernelSend(Kernel *kernel, PetscInt batch)
 {
-  const PetscInt *cells = kernel->input.layout->batches[batch].cells;
-  const size_t    size = FrvmsSchemeTraceSize(kernel->input.scheme);
-  Vector         *trace = kernel->traces[0];
-
   for (int face = 0; face < 6; face++) {
-    int found = 0;
-
-    for (int lane = 0; lane < LANES; lane++) {
-      const PetscInt index = cells[lane] < 0 ? -1 : kernel->input.haloIndices[6 * cells[lane] + face];
-
-      if (index < 0) continue;
-      if (!found++) FindTrace(kernel, batch, face, trace);
-      for (size_t n = 0; n < size; n++) ((Real *)kernel->input.outgoing)[index * size + n] = trace[n][lane];
-    }
+    if (!HasExchangedFace(kernel, kernel->input.traces, batch, face)) continue;
+    FindTrace(kernel, batch, face, kernel->traces[0]);
+    SendFaces(kernel, kernel->input.traces, batch, face, kernel->traces[0]);
   }
 }
 
@@ -89,27 +79,20 @@ static void RotateLane(const PetscReal rotation[3][3], Vector vector[3], int lan
 
 void ReceiveTrace(Kernel *kernel, const FrvmsFaceBatch *faces, Vector trace[])
 {
-  const FrvmsKernelInput *input = &kernel->input;
-  const int size = kernel->nodes, fields = kernel->fields, width = 2 * fields + 1, end = size * size * width;
+  const FrvmsMesh *mesh = kernel->input.mesh;
+  const int        fields = kernel->fields, width = 2 * fields + 1;
 
   for (int lane = 0; lane < LANES; lane++) {
-    const PetscInt       face = faces->faces[lane];
-    const FrvmsNeighbor *neighbor = &input->mesh->neighbors[face / 6][face % 6];
-    const Real          *incoming = (const Real *)input->incoming + (size_t)input->haloIndices[face] * (end + 1);
+    const PetscInt face = faces->faces[lane], rotation = mesh->neighbors[face / 6][face % 6].rotation;
 
-    for (int b = 0; b < size; b++) {
-      for (int a = 0; a < size; a++) {
-        const Real *in = incoming + FrvmsOrientPoint(neighbor->orientation, size, a, b) * width;
-        Vector     *out = trace + (a + size * b) * width;
+    ReceiveFace(kernel, kernel->input.traces, face, lane, trace);
+    for (int n = 0; rotation >= 0 && n < kernel->nodes * kernel->nodes; n++) {
+      UNROLL (part, 2) {
+        Vector *out = trace + n * width + part * fields;
 
-        for (int f = 0; f < width; f++) out[f][lane] = in[f];
-        for (int part = 0; neighbor->rotation >= 0 && part < 2; part++) {
-          RotateLane(input->mesh->rotations[neighbor->rotation], out + part * fields + MOMENTUM, lane);
-          if (fields > VARIABLES)
-            RotateLane(input->mesh->rotations[neighbor->rotation], out + part * fields + VARIABLES, lane);
-        }
+        RotateLane(mesh->rotations[rotation], out + MOMENTUM, lane);
+        if (fields > VARIABLES) RotateLane(mesh->rotations[rotation], out + VARIABLES, lane);
       }
     }
-    trace[end][lane] = incoming[end];
   }
 }

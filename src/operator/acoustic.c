@@ -78,7 +78,9 @@ PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *result)
   acoustics->main = op->kernel;
   acoustics->directions = op->mesh->dummySpan ? 2 : 3;
   acoustics->planes = op->mesh->dummySpan ? 1 : acoustics->size;
-  acoustics->faceType = MPI_DATATYPE_NULL;
+  PetscCall(FrvmsExchangeCreate(
+      &op->halo, (FrvmsFaceRecord){acoustics->size, acoustics->planes, 1, 0, op->scheme.kernels->realSize},
+      &acoustics->halves));
   PetscCall(PetscLogEventRegister("FrvmsSound", TS_CLASSID, &event));
   acoustics->facts.gamma = op->gas.gamma;
   acoustics->facts.sound = sqrt(op->gas.gamma * op->gas.pressure);
@@ -102,7 +104,7 @@ PetscReal FrvmsAcousticsBytesPerCell(const FrvmsScheme *scheme, PetscBool curved
 static PetscErrorCode Reserve(FrvmsAcoustics acoustics)
 {
   FrvmsOperator op = acoustics->op;
-  const int     area = acoustics->size * acoustics->planes, faceBytes = area * op->scheme.kernels->realSize;
+  const int     area = FrvmsFaceRecordLength(acoustics->halves.record);
   const size_t  fields = VectorBytes(op) * op->layout.batchCount * FRVMS_SOUND_FIELDS * acoustics->fieldStride;
   const size_t  faces = VectorBytes(op) * op->layout.batchCount * 6 * area;
 
@@ -114,10 +116,6 @@ static PetscErrorCode Reserve(FrvmsAcoustics acoustics)
   PetscCall(FrvmsAllocate(faces, &acoustics->pressures));
   PetscCall(FrvmsAllocate(faces, &acoustics->momenta));
   PetscCall(FrvmsAllocate(faces, &acoustics->normals));
-  PetscCall(FrvmsAllocate((size_t)op->halo.count * faceBytes, &acoustics->outgoing));
-  PetscCall(FrvmsAllocate((size_t)op->halo.count * faceBytes, &acoustics->incoming));
-  PetscCallMPI(MPI_Type_contiguous(faceBytes / (int)sizeof(int), MPI_INT, &acoustics->faceType));
-  PetscCallMPI(MPI_Type_commit(&acoustics->faceType));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,15 +125,15 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
 
   PetscFunctionBeginUser;
   if (!acoustics) PetscFunctionReturn(PETSC_SUCCESS);
-  void *const arrays[] = {acoustics->change,  acoustics->forcing,  acoustics->offset,   acoustics->pressures,
-                          acoustics->momenta, acoustics->normals,  acoustics->weights,  acoustics->metrics,
-                          acoustics->areas,   acoustics->outgoing, acoustics->incoming, acoustics->kernel};
+  void *const arrays[] = {acoustics->change,  acoustics->forcing, acoustics->offset,  acoustics->pressures,
+                          acoustics->momenta, acoustics->normals, acoustics->weights, acoustics->metrics,
+                          acoustics->areas,   acoustics->kernel};
 
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
   SetDiffusions(acoustics, 1, PETSC_MAX_REAL);
   PetscCall(PetscFree(acoustics->diffusions));
-  if (acoustics->faceType != MPI_DATATYPE_NULL) PetscCallMPI(MPI_Type_free(&acoustics->faceType));
-  PetscCall(PetscFree2(acoustics->linkStarts, acoustics->orders));
+  PetscCall(FrvmsExchangeDestroy(&acoustics->halves));
+  PetscCall(PetscFree(acoustics->linkStarts));
   PetscCall(PetscFree(acoustics->links));
   PetscCall(PetscFree(*pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -166,9 +164,9 @@ static PetscErrorCode Pass(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel,
 
   PetscFunctionBeginUser;
   acoustics->pass = pass;
-  PetscCall(PetscSFBcastBegin(op->halo.sf, acoustics->faceType, acoustics->outgoing, acoustics->incoming, MPI_REPLACE));
-  for (; batch < acoustics->firstRemoteBatch; batch++) kernel(acoustics, batch);
-  PetscCall(PetscSFBcastEnd(op->halo.sf, acoustics->faceType, acoustics->outgoing, acoustics->incoming, MPI_REPLACE));
+  PetscCall(FrvmsExchangeBegin(&acoustics->halves));
+  for (; batch < op->halo.firstBatch; batch++) kernel(acoustics, batch);
+  PetscCall(FrvmsExchangeEnd(&acoustics->halves));
   for (; batch < op->layout.batchCount; batch++) kernel(acoustics, batch);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -23,10 +23,7 @@ static PetscErrorCode LinkFace(FrvmsAcoustics acoustics, PetscInt index, PetscSe
     const PetscInt cell = layout->batches[index / 6].cells[lane];
 
     if (cell < 0 || op->mesh->neighbors[cell][index % 6].boundary >= 0) continue;
-    if (op->halo.indices[6 * cell + index % 6] >= 0) {
-      acoustics->firstRemoteBatch = PetscMin(acoustics->firstRemoteBatch, index / 6);
-      continue;
-    }
+    if (op->halo.indices[6 * cell + index % 6] >= 0) continue;
     const FrvmsNeighbor *neighbor = &op->mesh->neighbors[cell][index % 6];
     const PetscInt       place = layout->places[neighbor->cell], source = 6 * (place / layout->lanes) + neighbor->face;
     FrvmsSoundLink      *link = links;
@@ -50,15 +47,10 @@ static PetscErrorCode LinkFace(FrvmsAcoustics acoustics, PetscInt index, PetscSe
 static PetscErrorCode LinkFaces(FrvmsAcoustics acoustics)
 {
   const PetscInt batches = acoustics->op->layout.batchCount;
-  const int      size = acoustics->size, area = size * size;
   PetscSegBuffer buffer;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc2(6 * batches + 1, &acoustics->linkStarts, FRVMS_ORIENTATIONS * area, &acoustics->orders));
-  for (int n = 0; n < FRVMS_ORIENTATIONS * area; n++)
-    acoustics->orders[n] =
-        (int)FrvmsOrientPoint(n / area, size, n % size, n % area / size) % (size * acoustics->planes);
-  acoustics->firstRemoteBatch = batches;
+  PetscCall(PetscCalloc1(6 * batches + 1, &acoustics->linkStarts));
   PetscCall(PetscSegBufferCreate(sizeof(FrvmsSoundLink), 64, &buffer));
   for (PetscInt index = 0; index < 6 * batches; index++) PetscCall(LinkFace(acoustics, index, buffer));
   PetscCall(PetscSegBufferExtractAlloc(buffer, &acoustics->links));
@@ -132,7 +124,7 @@ static PetscErrorCode FillFace(const Builder *builder, PetscInt cell, PetscInt b
   if (!op->geometry.curved) PetscFunctionReturn(PETSC_SUCCESS);
   for (int n = 0; n < size * size; n++)
     builder->work[n] = Length(AreaVector(builder, FrvmsFacePoint(face, size, n % size, n / size), face / 2));
-  FrvmsInterleave(op, acoustics->areas, 6 * batch + face, lane, (size_t)size * size, builder->work);
+  FrvmsInterleave(op, acoustics->areas, 6 * batch + face, lane, (size_t)size * acoustics->planes, builder->work);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -207,7 +199,7 @@ PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
   PetscCall(FrvmsAllocate(batches * 6 * FRVMS_SOUND_WEIGHTS * vector, &acoustics->weights));
   PetscCall(FrvmsAllocate(batches * (op->geometry.curved ? metrics : 3) * vector, &acoustics->metrics));
   if (op->geometry.curved)
-    PetscCall(FrvmsAllocate(batches * 6 * acoustics->size * acoustics->size * vector, &acoustics->areas));
+    PetscCall(FrvmsAllocate(batches * 6 * acoustics->size * acoustics->planes * vector, &acoustics->areas));
   PetscCall(PetscCalloc2(1, &element, metrics, &builder.work));
   PetscCall(FrvmsElementBuild(op->scheme.degree, op->scheme.degree, 0, &op->scheme.correction, element));
   PetscCall(FrvmsMappingCreate(op->mesh, element, &builder.mapping));

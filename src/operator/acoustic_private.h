@@ -49,19 +49,17 @@ struct _n_FrvmsAcoustics {
   FrvmsAcousticFacts   facts;
   int                  size, fieldStride; /* the nodes along a line; from one field of a batch to the next */
   int                directions, planes; /* 3 and size; along a dummy span 2 and 1, as the first plane stands for all */
-  void              *change, *forcing, *offset;    /* [batch][field][node]: d, R(Q), and Q less the first state */
-  void              *pressures, *momenta;          /* [batch][face][node]: the halves of p* and m* */
-  void              *normals;                      /* likewise: the outward momentum for a unit of area */
-  void              *weights;                      /* [batch][face][weight] */
-  void              *metrics;                      /* [batch][term], or on bricks |grad xi_d| at [batch][d] */
-  void              *areas;                        /* [batch][face][node], or NULL on bricks */
-  int               *orders;                       /* [orientation][node]: a face's nodes in the neighbour's order */
-  FrvmsSoundLink    *links;                        /* those of a face start at linkStarts[6 batch + face] */
-  PetscInt          *linkStarts, firstRemoteBatch; /* no batch before it has a remote face */
-  PetscReal         *diffusions;                   /* [batch][lane]: the cells' own, before they were fitted */
-  PetscReal          largestDiffusion;             /* of those, on the whole mesh */
-  MPI_Datatype       faceType;
-  void              *outgoing, *incoming; /* [remote face][node], without lanes */
+  void              *change, *forcing, *offset; /* [batch][field][node]: d, R(Q), and Q less the first state */
+  void              *pressures, *momenta;       /* [batch][face][node]: the halves of p* and m* */
+  void              *normals;                   /* likewise: the outward momentum for a unit of area */
+  void              *weights;                   /* [batch][face][weight] */
+  void              *metrics;                   /* [batch][term], or on bricks |grad xi_d| at [batch][d] */
+  void              *areas;                     /* [batch][face][node], or NULL on bricks */
+  FrvmsSoundLink    *links;                     /* those of a face start at linkStarts[6 batch + face] */
+  PetscInt          *linkStarts;
+  PetscReal         *diffusions;       /* [batch][lane]: the cells' own, before they were fitted */
+  PetscReal          largestDiffusion; /* of those, on the whole mesh */
+  FrvmsExchange      halves;           /* of p* and m* in turn */
   FrvmsAcousticStage stage;
   FrvmsSoundPass     pass;
   FrvmsFlowRates    *rates;

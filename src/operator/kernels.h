@@ -1,6 +1,6 @@
 /* All that passes between the operator and its kernels. They see the operator through an FrvmsKernelInput only. */
 #pragma once
-#include "operator/layout.h"
+#include "operator/exchange.h"
 #include "operator/operator.h"
 
 /* The arrays of metrics.h, with the lanes innermost and in the kernels' precision. */
@@ -67,9 +67,7 @@ typedef struct {
   const FrvmsJob               *job;
   const PetscReal              *reference; /* the gas at rest */
   struct FrvmsWallModel *const *wallModel;
-  const PetscInt               *haloIndices; /* [6 cell + face]: a remote face's place in the next two, or -1 */
-  const void                   *incoming;
-  void                         *outgoing;
+  const FrvmsExchange          *traces;
   double *const                *registers;
   FrvmsFindings                *findings;
 } FrvmsKernelInput;
@@ -106,9 +104,16 @@ static inline int FrvmsSchemeFieldCount(const FrvmsScheme *scheme)
 
 /* A trace holds, at each node of a face, the fields, their outward normal derivatives and the penalty; and at its end
    the cell's squared mixing length. */
+static inline FrvmsFaceRecord FrvmsSchemeTrace(const FrvmsScheme *scheme)
+{
+  const int size = (int)scheme->degree + 1;
+
+  return (FrvmsFaceRecord){size, size, 2 * FrvmsSchemeFieldCount(scheme) + 1, 1, scheme->kernels->realSize};
+}
+
 static inline int FrvmsSchemeTraceSize(const FrvmsScheme *scheme)
 {
-  return (int)PetscSqr(scheme->degree + 1) * (2 * FrvmsSchemeFieldCount(scheme) + 1) + 1;
+  return FrvmsFaceRecordLength(FrvmsSchemeTrace(scheme));
 }
 
 /* Zeroed, and aligned for any vector. Release it with free(). */

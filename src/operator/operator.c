@@ -43,9 +43,7 @@ static PetscErrorCode CreateKernel(FrvmsOperator op)
                                   .job = &op->job,
                                   .reference = op->reference,
                                   .wallModel = &op->wallModel,
-                                  .haloIndices = op->halo.indices,
-                                  .incoming = op->halo.incoming,
-                                  .outgoing = op->halo.outgoing,
+                                  .traces = &op->traces,
                                   .registers = op->registers,
                                   .findings = &op->findings};
 
@@ -77,7 +75,8 @@ PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *sch
   if (scheme->shockCapturing) PetscCall(PetscCalloc1(mesh->cellCount, &op->findings.shockWeights));
   PetscCall(FrvmsLayoutCreate(mesh, lanes, &op->layout));
   PetscCall(FrvmsGeometryCreate(op));
-  PetscCall(FrvmsHaloCreate(op));
+  PetscCall(FrvmsHaloCreate(mesh, &op->layout, &op->halo));
+  PetscCall(FrvmsExchangeCreate(&op->halo, FrvmsSchemeTrace(scheme), &op->traces));
   PetscCall(FrvmsAllocate(sizeof(double) * op->layout.batchCount * op->nodesPerCell * FRVMS_VARIABLES * lanes,
                           &op->registers[0]));
   PetscCall(CreateKernel(op));
@@ -95,6 +94,7 @@ PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
   free(op->sources.sponge);
   free(op->sources.steady);
   PetscCall(FrvmsWallModelDestroy(op));
+  PetscCall(FrvmsExchangeDestroy(&op->traces));
   PetscCall(FrvmsHaloDestroy(&op->halo));
   PetscCall(FrvmsGeometryDestroy(&op->geometry));
   PetscCall(FrvmsLayoutDestroy(&op->layout));

@@ -34,25 +34,19 @@ static PetscErrorCode PrepareModel(FrvmsOperator op)
 
 static PetscErrorCode SendHalo(FrvmsOperator op)
 {
-  FrvmsHalo *halo = &op->halo;
-
   PetscFunctionBeginUser;
-  if (halo->count) PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_HALO, op->scheme.kernels->send, 0, op->layout.batchCount));
-  PetscCall(PetscSFBcastBegin(halo->sf, halo->trace, halo->outgoing, halo->incoming, MPI_REPLACE));
-  halo->underWay = PETSC_TRUE;
+  PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_HALO, op->scheme.kernels->send, op->halo.firstBatch, op->layout.batchCount));
+  PetscCall(FrvmsExchangeBegin(&op->traces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode AwaitHalo(FrvmsOperator op)
 {
-  FrvmsHalo *halo = &op->halo;
-
   PetscFunctionBeginUser;
-  if (!halo->underWay) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!op->traces.underWay) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscLogEventBegin(events[FRVMS_EVENT_HALO], 0, 0, 0, 0));
-  PetscCall(PetscSFBcastEnd(halo->sf, halo->trace, halo->outgoing, halo->incoming, MPI_REPLACE));
+  PetscCall(FrvmsExchangeEnd(&op->traces));
   PetscCall(PetscLogEventEnd(events[FRVMS_EVENT_HALO], 0, 0, 0, 0));
-  halo->underWay = PETSC_FALSE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,17 +1,6 @@
 /* The operator's insides. */
 #pragma once
 #include "operator/kernels.h"
-#include <petscsf.h>
-
-/* The traces of remote faces, one after another, in the kernels' precision. */
-typedef struct {
-  PetscSF      sf;
-  MPI_Datatype trace;
-  PetscInt     count;
-  PetscInt    *indices; /* [6 cell + face]: the place in both buffers, or -1 */
-  void        *outgoing, *incoming;
-  PetscBool    underWay;
-} FrvmsHalo;
 
 struct _n_FrvmsOperator {
   const FrvmsMesh   *mesh;
@@ -21,6 +10,7 @@ struct _n_FrvmsOperator {
   FrvmsLayout        layout;
   FrvmsGeometry      geometry;
   FrvmsHalo          halo;
+  FrvmsExchange      traces;
   /* The gas at rest. The kernels subtract it, so that the large mean pressure costs them no digits. */
   PetscReal              reference[FRVMS_VARIABLES];
   PetscInt               nodesPerCell;
@@ -54,7 +44,5 @@ PetscErrorCode FrvmsOperatorEvaluate(FrvmsOperator op, FrvmsJob job);
 PetscErrorCode FrvmsKernelsSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);
 PetscErrorCode FrvmsGeometryCreate(FrvmsOperator op);
 PetscErrorCode FrvmsGeometryDestroy(FrvmsGeometry *geometry);
-PetscErrorCode FrvmsHaloCreate(FrvmsOperator op);
-PetscErrorCode FrvmsHaloDestroy(FrvmsHalo *halo);
 PetscErrorCode FrvmsEvaluationRegisterEvents(void);
 PetscReal      FrvmsSchemeFlopsPerNode(const FrvmsScheme *scheme, PetscBool curved);

@@ -53,7 +53,7 @@ INLINE Vector *FieldsOf(FrvmsAcoustics acoustics, void *array, PetscInt batch)
 
 INLINE Vector *FaceOf(FrvmsAcoustics acoustics, void *array, PetscInt index)
 {
-  return (Vector *)array + (size_t)index * acoustics->size * acoustics->size;
+  return (Vector *)array + (size_t)index * FaceNodeCount(acoustics);
 }
 
 INLINE const Vector *SoundMetricsOf(FrvmsAcoustics acoustics, PetscInt batch)

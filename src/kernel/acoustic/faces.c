@@ -1,43 +1,11 @@
 /* The faces in a sub-step. Each cell shows its half of a common value, and finds the whole from both halves.
    In a curved cell the outward momentum carries the face's area. */
 #include "kernel/acoustic/acoustic.h"
-
-/* The place of a lane's face in the halo, or -1. */
-INLINE PetscInt RemoteIndex(const FrvmsKernelInput *input, PetscInt batch, int lane, int face)
-{
-  const PetscInt cell = input->layout->batches[batch].cells[lane];
-
-  return cell < 0 ? -1 : input->haloIndices[6 * cell + face];
-}
+#include "kernel/exchange.h"
 
 static void Send(FrvmsAcoustics acoustics, PetscInt batch, int face, const Vector values[])
 {
-  const int area = FaceNodeCount(acoustics);
-
-  for (int lane = 0; batch >= acoustics->firstRemoteBatch && lane < LANES; lane++) {
-    const PetscInt index = RemoteIndex(&acoustics->main->input, batch, lane, face);
-
-    for (int n = 0; index >= 0 && n < area; n++)
-      ((Real *)acoustics->outgoing)[(size_t)index * area + n] = values[n][lane];
-  }
-}
-
-static void Receive(FrvmsAcoustics acoustics, PetscInt batch, int face, Vector across[])
-{
-  const FrvmsKernelInput *input = &acoustics->main->input;
-  const int               area = FaceNodeCount(acoustics);
-
-  for (int lane = 0; lane < LANES; lane++) {
-    const PetscInt index = RemoteIndex(input, batch, lane, face);
-
-    if (index < 0) continue;
-    const Real *in = (const Real *)acoustics->incoming + (size_t)index * area;
-    const int  *order =
-        acoustics->orders +
-        input->mesh->neighbors[input->layout->batches[batch].cells[lane]][face].orientation * PetscSqr(acoustics->size);
-
-    for (int n = 0; n < area; n++) ((Real *)across)[n * LANES + lane] = in[order[n]];
-  }
+  SendFaces(acoustics->main, &acoustics->halves, batch, face, values);
 }
 
 /* The other side's halves, with zero in the lanes that have no neighbour. `across` is used if any must move. */
@@ -53,14 +21,14 @@ static const Vector *Gather(FrvmsAcoustics acoustics, void *shown, PetscInt batc
   for (const FrvmsSoundLink *link = first; link < end; link++) {
     const Mask    lanes = __builtin_convertvector(*(const Lanes *)link->lanes, Mask);
     const Vector *in = FaceOf(acoustics, shown, link->source);
-    const int    *order = acoustics->orders + link->orientation * PetscSqr(acoustics->size);
+    const int    *order = FrvmsExchangeOrder(&acoustics->halves, link->orientation);
 
     if (link == first)
       for (int n = 0; n < area; n++) across[n] = Shuffle(in[order[n]], Splat(0), lanes);
     else
       for (int n = 0; n < area; n++) across[n] = Shuffle(in[order[n]], across[n], lanes);
   }
-  if (batch >= acoustics->firstRemoteBatch) Receive(acoustics, batch, face, across);
+  ReceiveFaces(acoustics->main, &acoustics->halves, batch, face, across);
   return across;
 }
 

@@ -1,0 +1,106 @@
+#include "operator/exchange.h"
+#include "operator/kernels.h"
+
+/* Asks each neighbour where in its outgoing buffer the shared face lies. */
+static PetscErrorCode FindSenders(const FrvmsMesh *mesh, const FrvmsHalo *halo, PetscSFNode senders[])
+{
+  PetscSF   byFace;
+  PetscInt *indices;
+
+  PetscFunctionBeginUser;
+  for (PetscInt face = 0; face < 6 * mesh->cellCount; face++) {
+    const FrvmsNeighbor *neighbor = &mesh->neighbors[face / 6][face % 6];
+
+    if (halo->indices[face] < 0) continue;
+    senders[halo->indices[face]] = (PetscSFNode){.rank = neighbor->rank, .index = 6 * neighbor->cell + neighbor->face};
+  }
+  PetscCall(PetscMalloc1(halo->receivedCount, &indices));
+  PetscCall(PetscSFCreate(mesh->comm, &byFace));
+  PetscCall(PetscSFSetGraph(byFace, 6 * mesh->cellCount, halo->receivedCount, NULL, PETSC_COPY_VALUES, senders,
+                            PETSC_COPY_VALUES));
+  PetscCall(PetscSFBcastBegin(byFace, MPIU_INT, halo->indices, indices, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(byFace, MPIU_INT, halo->indices, indices, MPI_REPLACE));
+  PetscCall(PetscSFDestroy(&byFace));
+  for (PetscInt n = 0; n < halo->receivedCount; n++) senders[n].index = indices[n];
+  PetscCall(PetscFree(indices));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsHaloCreate(const FrvmsMesh *mesh, const FrvmsLayout *layout, FrvmsHalo *halo)
+{
+  PetscSFNode *senders;
+  PetscMPIInt  rank;
+
+  PetscFunctionBeginUser;
+  *halo = (FrvmsHalo){.firstBatch = layout->batchCount};
+  PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
+  PetscCall(PetscMalloc1(6 * mesh->cellCount, &halo->indices));
+  for (PetscInt face = 0; face < 6 * mesh->cellCount; face++) {
+    const PetscBool remote =
+        (PetscBool)(FrvmsFaceKind(&mesh->neighbors[face / 6][face % 6], rank) == FRVMS_FACE_REMOTE);
+
+    halo->indices[face] = remote ? halo->sentCount++ : -1;
+    if (remote) halo->firstBatch = PetscMin(halo->firstBatch, layout->places[face / 6] / layout->lanes);
+  }
+  halo->receivedCount = halo->sentCount;
+  PetscCall(PetscMalloc1(halo->receivedCount, &senders));
+  PetscCall(FindSenders(mesh, halo, senders));
+  PetscCall(PetscSFCreate(mesh->comm, &halo->sf));
+  PetscCall(PetscSFSetGraph(halo->sf, halo->sentCount, halo->receivedCount, NULL, PETSC_OWN_POINTER, senders,
+                            PETSC_OWN_POINTER));
+  PetscCall(PetscSFSetUp(halo->sf));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsHaloDestroy(FrvmsHalo *halo)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscSFDestroy(&halo->sf));
+  PetscCall(PetscFree(halo->indices));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsExchangeCreate(const FrvmsHalo *halo, FrvmsFaceRecord record, FrvmsExchange *exchange)
+{
+  const int size = record.size, nodes = size * record.rows, bytes = FrvmsFaceRecordLength(record) * record.realSize;
+
+  PetscFunctionBeginUser;
+  *exchange = (FrvmsExchange){.halo = halo, .record = record};
+  /* Counted in ints, a type that PetscSF packs fast in either precision. */
+  PetscCallMPI(MPI_Type_contiguous(bytes / (int)sizeof(int), MPI_INT, &exchange->type));
+  PetscCallMPI(MPI_Type_commit(&exchange->type));
+  PetscCall(PetscMalloc1(FRVMS_ORIENTATIONS * nodes, &exchange->orders));
+  for (int n = 0; n < FRVMS_ORIENTATIONS * nodes; n++)
+    exchange->orders[n] = (int)FrvmsOrientPoint(n / nodes, size, n % size, n % nodes / size) % nodes;
+  PetscCall(FrvmsAllocate((size_t)halo->sentCount * bytes, &exchange->outgoing));
+  PetscCall(FrvmsAllocate((size_t)halo->receivedCount * bytes, &exchange->incoming));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsExchangeDestroy(FrvmsExchange *exchange)
+{
+  PetscFunctionBeginUser;
+  if (exchange->halo) PetscCallMPI(MPI_Type_free(&exchange->type));
+  PetscCall(PetscFree(exchange->orders));
+  free(exchange->outgoing);
+  free(exchange->incoming);
+  *exchange = (FrvmsExchange){0};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsExchangeBegin(FrvmsExchange *exchange)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscSFBcastBegin(exchange->halo->sf, exchange->type, exchange->outgoing, exchange->incoming, MPI_REPLACE));
+  exchange->underWay = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsExchangeEnd(FrvmsExchange *exchange)
+{
+  PetscFunctionBeginUser;
+  if (!exchange->underWay) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscSFBcastEnd(exchange->halo->sf, exchange->type, exchange->outgoing, exchange->incoming, MPI_REPLACE));
+  exchange->underWay = PETSC_FALSE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,51 @@
+/* The one way in which values cross a face that a rank cannot evaluate from both sides at once.
+
+   The halo says which faces those are, and where each comes from. An exchange carries one kind of record over it: the
+   operator's traces, the sub-steps' scalars, the cells' levels. Kernels fill and read the records through
+   kernel/exchange.h, which also orients them. */
+#pragma once
+#include "operator/layout.h"
+#include <petscsf.h>
+
+typedef struct {
+  PetscSF   sf;
+  PetscInt  sentCount, receivedCount; /* of records */
+  PetscInt *indices;                  /* [6 cell + face]: its record's place in both buffers, or -1 */
+  PetscInt  firstBatch;               /* no batch before it has such a face */
+} FrvmsHalo;
+
+/* A record holds `width` reals at each of a face's size x rows nodes, a fastest, and then `extra` for the whole face.
+   `rows` is the size, or 1 where the first plane of a dummy span stands for all. */
+typedef struct {
+  int size, rows, width, extra, realSize;
+} FrvmsFaceRecord;
+
+typedef struct {
+  const FrvmsHalo *halo;
+  FrvmsFaceRecord  record;
+  int             *orders; /* [orientation][node]: a face's nodes in the neighbour's numbering */
+  void            *outgoing, *incoming;
+  MPI_Datatype     type;
+  PetscBool        underWay;
+} FrvmsExchange;
+
+static inline int FrvmsFaceRecordLength(FrvmsFaceRecord record)
+{
+  return record.size * record.rows * record.width + record.extra;
+}
+
+static inline const int *FrvmsExchangeOrder(const FrvmsExchange *exchange, int orientation)
+{
+  return exchange->orders + orientation * exchange->record.size * exchange->record.rows;
+}
+
+/* Collective. */
+PetscErrorCode FrvmsHaloCreate(const FrvmsMesh *mesh, const FrvmsLayout *layout, FrvmsHalo *halo);
+PetscErrorCode FrvmsHaloDestroy(FrvmsHalo *halo);
+
+/* Not collective. The halo must outlive the exchange. A zeroed exchange may be destroyed. */
+PetscErrorCode FrvmsExchangeCreate(const FrvmsHalo *halo, FrvmsFaceRecord record, FrvmsExchange *exchange);
+PetscErrorCode FrvmsExchangeDestroy(FrvmsExchange *exchange);
+/* With the neighbouring ranks. Ending an exchange that is not under way does nothing. */
+PetscErrorCode FrvmsExchangeBegin(FrvmsExchange *exchange);
+PetscErrorCode FrvmsExchangeEnd(FrvmsExchange *exchange);
