@@ -6,8 +6,10 @@
 #include "analysis/selection.h"
 #include "analysis/wind_axes.h"
 #include "base/vector3.h"
+#include "io/declared.h"
 #include "io/outputs.h"
 
+#define SERIES "forces_%s.csv"
 #define PLACES "moments_places.csv"
 /* There are three moments for each centre that the run has had. */
 enum { STEP, TIME, FORCE, PRESSURE = FORCE + 3, VISCOUS = PRESSURE + 3, MOMENTS = VISCOUS + 3 };
@@ -98,6 +100,14 @@ static PetscErrorCode SetUp(void *context, Frvms run)
   PetscCall(PetscCalloc3(count, &forces->chosen, count, &forces->records, count * forces->width, &forces->rows));
   forces->count = count;
   PetscCall(FrvmsChooseBoundaries(run, "-forces_boundaries", forces->names, forces->chosen));
+  PetscCall(FrvmsDeclareOutput(PLACES));
+  PetscCall(FrvmsDeclareOutput("wind_axes.csv"));
+  for (PetscInt b = 0; b < count; b++) {
+    char name[FRVMS_NAME_SIZE];
+
+    FrvmsBoundaryStem(run->mesh, b, name);
+    if (forces->chosen[b]) PetscCall(FrvmsDeclareOutput(SERIES, name));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,7 +144,7 @@ static PetscErrorCode Start(void *context, Frvms run)
 
     if (!forces->chosen[b]) continue;
     FrvmsBoundaryStem(run->mesh, b, name);
-    PetscCall(PetscSNPrintf(file, sizeof file, "forces_%s.csv", name));
+    PetscCall(PetscSNPrintf(file, sizeof file, SERIES, name));
     PetscCall(FrvmsRecordOpen(run, file, forces->width, columns, &forces->records[b]));
   }
   PetscCall(PetscFree(columns));

@@ -33,6 +33,20 @@ PetscErrorCode FrvmsFourierCheck(Frvms run, const char option[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* One component's samples lie in the cells and in FFTW's slab, and between ranks also in a buffer at each end. Each
+   line of them has an address. */
+PetscErrorCode FrvmsFourierReserve(Frvms run, PetscInt oversampling)
+{
+  const PetscReal size = (PetscReal)oversampling * (PetscReal)(run->scheme.degree + 1);
+  const PetscReal lineBytes = (run->size > 1 ? 4 : 2) * size * sizeof(PetscReal) + 3 * sizeof(PetscSFNode);
+
+  PetscFunctionBeginUser;
+  FrvmsRequire(size * size * (PetscReal)run->mesh->globalCellCount / run->size < (PetscReal)PETSC_MAX_INT, run->comm,
+               "The spectrum has too many samples for PETSc's indices. Use more ranks, or less -spectrum_oversampling");
+  run->outputBytesPerCell = PetscMax(run->outputBytesPerCell, size * size * lineBytes);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 void FrvmsFourierRange(Frvms run, PetscInt oversampling, PetscReal *fundamental, PetscReal *radius)
 {
   const FrvmsBox *box = &run->mesh->box;

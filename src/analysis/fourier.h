@@ -18,3 +18,6 @@ PetscErrorCode FrvmsVisitOversampledModes(Frvms run, PetscInt                   
                                           void (*visit)(void *context, const FrvmsMode *mode), void *context);
 /* The same, with one point for each node. */
 PetscErrorCode FrvmsVisitModes(Frvms run, void (*visit)(void *context, const FrvmsMode *mode), void *context);
+
+/* In a setUp: enters a transform into the estimate of the memory. */
+PetscErrorCode FrvmsFourierReserve(Frvms run, PetscInt oversampling);

@@ -4,6 +4,7 @@
 #include "analysis/cadence.h"
 #include "analysis/fourier.h"
 #include "analysis/shocks.h"
+#include "io/declared.h"
 #include "io/series.h"
 
 enum { STEP, TIME, STEP_SIZE, BUDGET, FILTERED = BUDGET + FRVMS_COMMON_TERMS };
@@ -138,6 +139,7 @@ PetscErrorCode FrvmsHistoryCreate(Frvms run, FrvmsMonitor *monitor)
   PetscCall(FrvmsOptionIntList("-history_cutoffs", "Also record energy and viscous dissipation up to these wavenumbers",
                                0, PETSC_MAX_INT, 1, MOST_CUTOFFS, history->cutoffs, &history->cutoffCount));
   PetscCall(FrvmsCadenceAttach(monitor, interval, Record));
+  PetscCall(FrvmsDeclareOutput("history.csv"));
   PetscCall(FrvmsOfferShockBlending(run));
   PetscCall(FrvmsKeepNumber(run, "peak_dissipation", &history->peak));
   PetscCall(FrvmsKeepNumber(run, "peak_dissipation_time", &history->peakTime));

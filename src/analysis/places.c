@@ -12,7 +12,10 @@ PetscErrorCode FrvmsPlacesAppend(FrvmsPlaces *places, PetscInt count, const Pets
 {
   PetscFunctionBeginUser;
   if (count <= 0) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(PetscRealloc((size_t)(places->count + count) * sizeof(*places->positions), &places->positions));
+  size_t room = 1; /* a power of two, so that a list that grows one by one is seldom moved */
+
+  while (room < (size_t)places->count + (size_t)count) room *= 2;
+  if (2 * (size_t)places->count <= room) PetscCall(PetscRealloc(room * sizeof(*places->positions), &places->positions));
   for (PetscInt n = 0; n < 3 * count; n++)
     places->positions[places->count + n / 3][n % 3] = positions ? positions[n] : NAN;
   places->count += count;
@@ -65,32 +68,64 @@ PetscErrorCode FrvmsPlacesRecall(Frvms run, const char file[], FrvmsPlaces *plac
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+typedef struct {
+  PetscReal position[3];
+  PetscInt  number;
+} Entry;
+
+static int ComparePositions(const Entry *first, const Entry *second)
+{
+  int d = 0;
+
+  while (d < 2 && first->position[d] == second->position[d]) d++;
+  return (first->position[d] > second->position[d]) - (first->position[d] < second->position[d]);
+}
+
+static int CompareEntries(const void *a, const void *b)
+{
+  const Entry *first = a, *second = b;
+  const int    order = ComparePositions(first, second);
+
+  return order ? order : (first->number > second->number) - (first->number < second->number);
+}
+
+/* Returns how many are left, without the places that are unknown. */
+static PetscInt Sort(PetscInt count, const PetscReal positions[], Entry entries[])
+{
+  PetscInt kept = 0;
+
+  for (PetscInt n = 0; n < count; n++) {
+    const PetscReal *x = &positions[3 * n];
+
+    if (!isnan(x[0] + x[1] + x[2])) entries[kept++] = (Entry){{x[0], x[1], x[2]}, n};
+  }
+  if (kept) qsort(entries, (size_t)kept, sizeof(*entries), CompareEntries);
+  return kept;
+}
+
 PetscErrorCode FrvmsPlacesNumber(FrvmsPlaces *places, PetscInt count, const PetscReal positions[], PetscInt numbers[])
 {
-  const PetscInt earlier = places->count;
-  PetscInt       next = earlier;
-  PetscBool     *taken;
+  Entry *known, *wanted;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscCalloc1(earlier, &taken));
-  PetscCall(FrvmsPlacesAppend(places, count, NULL));
-  for (PetscInt p = 0; p < count; p++) {
-    const PetscReal *wanted = &positions[3 * p];
-    PetscInt         found = -1;
+  PetscCall(PetscMalloc2(places->count, &known, count, &wanted));
+  const PetscInt knownCount = Sort(places->count, (const PetscReal *)places->positions, known),
+                 wantedCount = Sort(count, positions, wanted);
 
-    /* Begins where an unchanged list has it. */
-    for (PetscInt tried = 0; tried < earlier && found < 0; tried++) {
-      const PetscInt   number = ((p ? numbers[p - 1] + 1 : 0) + tried) % earlier;
-      const PetscReal *place = places->positions[number];
+  for (PetscInt p = 0; p < count; p++) numbers[p] = -1;
+  for (PetscInt k = 0, w = 0; k < knownCount && w < wantedCount;) {
+    const int order = ComparePositions(&known[k], &wanted[w]);
 
-      if (!taken[number] && place[0] == wanted[0] && place[1] == wanted[1] && place[2] == wanted[2]) found = number;
-    }
-    if (found >= 0) taken[found] = PETSC_TRUE;
-    numbers[p] = found >= 0 ? found : next++;
-    PetscCall(PetscArraycpy(places->positions[numbers[p]], wanted, 3));
+    if (order == 0) numbers[wanted[w].number] = known[k].number;
+    k += order <= 0;
+    w += order >= 0;
   }
-  places->count = next;
-  PetscCall(PetscFree(taken));
+  for (PetscInt p = 0; p < count; p++) {
+    if (numbers[p] >= 0) continue;
+    numbers[p] = places->count;
+    PetscCall(FrvmsPlacesAppend(places, 1, &positions[3 * p]));
+  }
+  PetscCall(PetscFree2(known, wanted));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -4,6 +4,9 @@
 #include "analysis/averages.h"
 #include "analysis/point_values.h"
 #include "base/vector3.h"
+#include "io/declared.h"
+#include "io/outputs.h"
+#include "mesh/capacity.h"
 #include "mesh/locate.h"
 
 enum { LINE_NUMBERS = 7, PLANE_NUMBERS = 11, MOST_SETS = 64, MOST_POINTS = 1 << 20 };
@@ -160,6 +163,9 @@ static PetscErrorCode Add(Frvms run, PetscInt edges, PetscInt index, const Petsc
   set->length = sqrt(FrvmsDot3(spans[0], spans[0]));
   const PetscInt count = set->along * set->across;
 
+  PetscCall(FrvmsDeclareOutput("%s.csv", set->name));
+  PetscCall(FrvmsDeclareTimedOutput(set->name, ".csv"));
+  if (edges > 1) PetscCall(FrvmsDeclareOutput("%s.profile.csv", set->name));
   PetscCall(
       PetscMalloc4(3 * count, &set->positions, 3 * count, &set->references, count, &set->cells, count, &set->found));
   for (PetscInt p = 0; p < count; p++) {
@@ -181,25 +187,41 @@ static PetscErrorCode Add(Frvms run, PetscInt edges, PetscInt index, const Petsc
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Every rank holds all the points, and the rows of one set at a time, which MPI and the writer may each copy. */
+static PetscErrorCode Reserve(Frvms run, const Sets *all)
+{
+  PetscReal total = 0, largest = 0;
+
+  PetscFunctionBeginUser;
+  for (PetscInt n = 0; n < all->lineNumbers / LINE_NUMBERS + all->planeNumbers / PLANE_NUMBERS; n++) {
+    const PetscInt   plane = n - all->lineNumbers / LINE_NUMBERS;
+    const PetscReal *last =
+        plane < 0 ? &all->lines[LINE_NUMBERS * (n + 1) - 1] : &all->planes[PLANE_NUMBERS * (plane + 1) - 1];
+    const PetscReal points = PetscClipInterval(plane < 0 ? last[0] : last[0] * last[-1], 0, MOST_POINTS);
+
+    total += points;
+    largest = PetscMax(largest, points);
+  }
+  FrvmsMeshRequest request = {0};
+
+  PetscCall(FrvmsSolverBytesPerCell(run, (PetscBool)!run->mesh->axisAligned, &request.bytesPerCell));
+  PetscCall(FrvmsRequireMemoryBeside(run->mesh, &request, run->mesh->cellCount,
+                                     total * (6 * sizeof(PetscReal) + sizeof(PetscInt) + sizeof(PetscBool)) +
+                                         3 * largest * sizeof(Row),
+                                     "the points of -probe_lines and -probe_planes"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetUp(void *context, Frvms run)
 {
   Sets *all = context;
 
   PetscFunctionBeginUser;
+  PetscCall(Reserve(run, all));
   for (PetscInt n = 0; n < all->lineNumbers / LINE_NUMBERS; n++)
     PetscCall(Add(run, 1, n, &all->lines[LINE_NUMBERS * n], &all->sets[all->count++]));
   for (PetscInt n = 0; n < all->planeNumbers / PLANE_NUMBERS; n++)
     PetscCall(Add(run, 2, n, &all->planes[PLANE_NUMBERS * n], &all->sets[all->count++]));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Start(void *context, Frvms run)
-{
-  const Sets *all = context;
-
-  PetscFunctionBeginUser;
-  for (PetscInt s = 0; s < all->count && !run->postprocess; s++)
-    PetscCall(FrvmsTimedFilesCutBack(run, all->sets[s].name, ".csv"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -243,7 +265,6 @@ PetscErrorCode FrvmsProbeSetsCreate(Frvms run, FrvmsMonitor *monitor)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   monitor->setUp = SetUp;
-  monitor->start = Start;
   monitor->write = Write;
   monitor->finish = Finish;
   PetscFunctionReturn(PETSC_SUCCESS);

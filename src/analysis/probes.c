@@ -5,6 +5,7 @@
 #include "analysis/point_values.h"
 #include "base/table.h"
 #include "base/text.h"
+#include "io/declared.h"
 #include "io/files.h"
 #include "io/outputs.h"
 #include "mesh/locate.h"
@@ -205,6 +206,8 @@ PetscErrorCode FrvmsProbesCreate(Frvms run, FrvmsMonitor *monitor)
     FrvmsRequire(interval == 0, run->comm, "-probe_interval needs -probe_points or -probe_file");
     PetscFunctionReturn(PETSC_SUCCESS);
   }
+  PetscCall(FrvmsDeclareOutput(SERIES));
+  PetscCall(FrvmsDeclareOutput(PLACES));
   monitor->setUp = SetUp;
   monitor->start = Start;
   PetscCall(FrvmsCadenceAttach(monitor, interval, Record));

@@ -3,6 +3,8 @@
 #include "analysis/fourier.h"
 #include "analysis/resample.h"
 #include "base/context.h"
+#include "base/idle.h"
+#include "io/declared.h"
 #include "io/series.h"
 
 enum { MOST_TIMES = 1024 };
@@ -56,12 +58,11 @@ static PetscErrorCode SetUp(void *context, Frvms run)
 {
   const Spectrum *spectrum = context;
 
-  return FrvmsFourierCheck(run, spectrum->option);
-}
-
-static PetscErrorCode Start(void *context, Frvms run)
-{
-  return FrvmsTimedFilesCutBack(run, "spectrum", ".csv");
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsFourierCheck(run, spectrum->option));
+  PetscCall(FrvmsDeclareTimedOutput("spectrum", ".csv"));
+  PetscCall(FrvmsFourierReserve(run, spectrum->oversampling));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsSpectrumCreate(Frvms run, FrvmsMonitor *monitor)
@@ -71,7 +72,7 @@ PetscErrorCode FrvmsSpectrumCreate(Frvms run, FrvmsMonitor *monitor)
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&spectrum));
-  *monitor = (FrvmsMonitor){.context = spectrum, .times = spectrum->times, .start = Start, .destroy = FrvmsFreeContext};
+  *monitor = (FrvmsMonitor){.context = spectrum, .times = spectrum->times, .destroy = FrvmsFreeContext};
   PetscCall(FrvmsOptionsHeading("Spectrum"));
   PetscCall(FrvmsOptionRealList("-spectrum_times", "Times at which to write the energy spectrum", 0, PETSC_MAX_REAL, 1,
                                 MOST_TIMES, spectrum->times, &monitor->timeCount));
@@ -83,7 +84,11 @@ PetscErrorCode FrvmsSpectrumCreate(Frvms run, FrvmsMonitor *monitor)
   PetscCall(FrvmsOptionInt("-spectrum_oversampling", "Samples for each node along an axis; more of them alias less", 1,
                            FRVMS_MAX_OVERSAMPLING, &spectrum->oversampling, NULL));
   spectrum->option = monitor->timeCount ? "-spectrum_times" : "-spectrum_interval";
-  if (monitor->timeCount == 0 && monitor->interval == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  const bool wanted = monitor->timeCount > 0 || monitor->interval > 0;
+
+  PetscCall(FrvmsOptionNeeds(run->comm, "-spectrum_shells", wanted, "-spectrum_times or -spectrum_interval"));
+  PetscCall(FrvmsOptionNeeds(run->comm, "-spectrum_oversampling", wanted, "-spectrum_times or -spectrum_interval"));
+  if (!wanted) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSortReal(monitor->timeCount, spectrum->times));
   monitor->setUp = SetUp;
   monitor->write = Write;

@@ -2,6 +2,7 @@
 #include "analysis/analysis.h"
 #include "analysis/averages.h"
 #include "analysis/sampler.h"
+#include "io/declared.h"
 
 static const char *const fieldNames[FRVMS_AVERAGE_FIELDS] = {"mean_density", "mean_velocity", "mean_pressure",
                                                              "mean_temperature", "reynolds_stress"};
@@ -194,6 +195,7 @@ PetscErrorCode FrvmsStatisticsCreate(Frvms run, FrvmsMonitor *monitor)
   PetscCall(
       FrvmsOptionChoice("-profile_axis", "Also average over the planes normal to this axis", axes, &choice, NULL));
   statistics->planes.axis = choice - 1;
+  if (choice) PetscCall(FrvmsDeclareOutput("profiles.csv"));
   FrvmsRequire(statistics->sampler.start >= 0 || choice == 0, run->comm, "-profile_axis needs -statistics_start TIME");
   if (statistics->sampler.start < 0) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++) {

@@ -3,6 +3,7 @@
 #include "analysis/columns.h"
 #include "analysis/sampler.h"
 #include "analysis/surface.h"
+#include "io/declared.h"
 #include "io/vtkhdf.h"
 
 #define TIMED_STEM "surface_%s.t"
@@ -125,6 +126,19 @@ static PetscErrorCode CreateView(void *context, Frvms run, FrvmsGrid *grid)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode DeclareFiles(const FrvmsSurface *surface)
+{
+  char stem[2 * FRVMS_NAME_SIZE];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscSNPrintf(stem, sizeof stem, TIMED_STEM, surface->name));
+  for (PetscInt kind = 0; kind < KINDS; kind++) {
+    PetscCall(FrvmsDeclareOutput("surface_%s%s", surface->name, extensions[kind]));
+    PetscCall(FrvmsDeclareTimedOutput(stem, extensions[kind]));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode SetUp(void *context, Frvms run)
 {
   Surfaces *all = context;
@@ -138,6 +152,7 @@ static PetscErrorCode SetUp(void *context, Frvms run)
     FrvmsSurface *surface = &all->surfaces[all->count++];
 
     PetscCall(FrvmsSurfaceCreate(run, b, (PetscBool)(all->sampler.start >= 0), surface));
+    PetscCall(DeclareFiles(surface));
     if (all->span >= 0) PetscCall(FrvmsSurfaceCheckSpan(run, all->span, surface));
     PetscCall(PetscSNPrintf(channel, sizeof channel, "surface_%s", surface->name));
     PetscCall(FrvmsOfferView(run, channel, surface, CreateView, FrvmsSurfaceGridDestroy));
@@ -149,17 +164,14 @@ static PetscErrorCode SetUp(void *context, Frvms run)
 static PetscErrorCode Start(void *context, Frvms run)
 {
   Surfaces *all = context;
-  char      stem[2 * FRVMS_NAME_SIZE];
 
   PetscFunctionBeginUser;
   if (run->postprocess) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscBool afresh = (PetscBool)(all->sampler.start >= 0 && FrvmsSamplerBegin(run, &all->sampler));
 
-  for (const FrvmsSurface *surface = all->surfaces; surface < all->surfaces + all->count; surface++) {
+  for (const FrvmsSurface *surface = all->surfaces; surface < all->surfaces + all->count; surface++)
     if (afresh) PetscCall(VecZeroEntries(surface->means));
-    PetscCall(PetscSNPrintf(stem, sizeof stem, TIMED_STEM, surface->name));
-    for (PetscInt kind = 0; kind < KINDS; kind++) PetscCall(FrvmsTimedFilesCutBack(run, stem, extensions[kind]));
-  }
+
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,63 +1,12 @@
 /* The output folder: one run at a time, and no earlier run's files lost unasked. Rank 0 does the work. */
 #include "app/application.h"
-#include "io/files.h"
-#include <dirent.h>
+#include "io/checkpoint.h"
+#include "io/declared.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <fnmatch.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
-
-#define TIME "_[0-9]*.[0-9]*"
-
-static const char *const ownFiles[] = {"options.used",
-                                       "summary.json",
-                                       "history.csv",
-                                       "probes.csv",
-                                       "profiles.csv",
-                                       "profiles.csv.earlier",
-                                       "forces_*.csv",
-                                       "surface_*.csv",
-                                       "surface_*.hdf",
-                                       "line_[0-9]*.csv",
-                                       "plane_[0-9]*.csv",
-                                       "probes_places.csv",
-                                       "moments_places.csv",
-                                       "wind_axes.csv",
-                                       "spectrum" TIME ".csv",
-                                       "snapshot" TIME ".hdf",
-                                       "snapshots.hdf.series",
-                                       "checkpoint" TIME ".h5",
-                                       "checkpoint" TIME ".h5.damaged",
-                                       ".checkpoint" TIME ".h5.part",
-                                       ".snapshot" TIME ".hdf.part"};
-
-static int IsOwnFile(const struct dirent *entry)
-{
-  for (size_t f = 0; f < PETSC_STATIC_ARRAY_LENGTH(ownFiles); f++)
-    if (fnmatch(ownFiles[f], entry->d_name, FNM_PERIOD) == 0) return 1;
-  return 0;
-}
-
-typedef void (*Action)(const char path[], FrvmsFault *fault);
-
-/* Returns how many such files there are. `action` may be NULL. */
-static int ForOwnFiles(const char folder[], Action action, FrvmsFault *fault)
-{
-  struct dirent **entries = NULL;
-  const int       count = scandir(folder, &entries, IsOwnFile, NULL);
-
-  for (int e = 0; e < count; e++) {
-    char *path = FrvmsFormat("%s/%s", folder, entries[e]->d_name);
-
-    if (action && !fault->text[0]) action(path, fault);
-    free(path);
-    free(entries[e]);
-  }
-  free(entries);
-  return PetscMax(count, 0);
-}
 
 static void RefuseInput(const char path[], FrvmsFault *fault)
 {
@@ -69,6 +18,15 @@ static void RefuseInput(const char path[], FrvmsFault *fault)
       FrvmsFaultSet(fault, "%s is the input of %s, and has the name of an output. Choose another -output_dir", path,
                     declared->name);
   }
+}
+
+static void RefuseForeign(const char path[], FrvmsFault *fault)
+{
+  RefuseInput(path, fault);
+  FrvmsFaultSet(
+      fault,
+      "%s is not from an earlier run, and this run writes a file of that name. Move it, or choose another -output_dir",
+      path);
 }
 
 /* The checkpoint that a run starts from must outlast the run's start. */
@@ -130,7 +88,9 @@ static void PickNew(Frvms run, FrvmsFault *fault)
     const int   reason = errno;
     struct stat facts;
 
-    if (*lock >= 0 && Lock(*lock, 1) && !ForOwnFiles(folder, NULL, fault)) return;
+    if (*lock >= 0 && Lock(*lock, 1) && !FrvmsOutputsVisit(folder, FRVMS_FILE_OF_A_RUN, NULL, fault) &&
+        !FrvmsOutputsVisit(folder, FRVMS_FILE_IN_THE_WAY, NULL, fault))
+      return;
     FrvmsFolderRelease(run);
     if (lstat(folder, &facts)) FrvmsFaultSet(fault, "Cannot make the output folder %s: %s", folder, strerror(reason));
   }
@@ -147,13 +107,14 @@ static void ClaimNamed(Frvms run, FrvmsFault *fault)
   /* The ranks of a killed run may take a moment to go. */
   if (!Lock(run->application->folderLock, 20))
     FrvmsFaultSet(fault, "Another run is writing to the folder %s. Wait for it, or choose another -output_dir", folder);
+  else if (FrvmsOutputsVisit(folder, FRVMS_FILE_IN_THE_WAY, RefuseForeign, fault)) return;
   else if (run->restarted && FrvmsSameFile(run->restartFolder, folder)) SetAsideOutdated(run, fault);
-  else if (ForOwnFiles(folder, RefuseInput, fault) && !run->application->overwrite)
+  else if (FrvmsOutputsVisit(folder, FRVMS_FILE_OF_A_RUN, RefuseInput, fault) && !run->application->overwrite)
     FrvmsFaultSet(fault,
                   "The folder %s holds an earlier run. Continue that with -restart %s, replace it with "
                   "-output_overwrite, or choose another -output_dir",
                   folder, folder);
-  else (void)ForOwnFiles(folder, Remove, fault);
+  else (void)FrvmsOutputsVisit(folder, FRVMS_FILE_OF_A_RUN, Remove, fault);
 }
 
 PetscErrorCode FrvmsFolderClaim(Frvms run)
@@ -163,9 +124,14 @@ PetscErrorCode FrvmsFolderClaim(Frvms run)
   PetscFunctionBeginUser;
   if (!run->outputDirectory[0] && run->application->overwrite)
     PetscCall(PetscStrncpy(run->outputDirectory, "output", sizeof(run->outputDirectory)));
+  PetscCall(FrvmsDeclareOutput("options.used"));
+  PetscCall(FrvmsDeclareOutput("summary.json"));
+  PetscCall(FrvmsDeclareTimedOutput(FRVMS_CHECKPOINT_STEM, FRVMS_CHECKPOINT_EXTENSION));
   if (run->rank == 0) (run->outputDirectory[0] ? ClaimNamed : PickNew)(run, &fault);
   PetscCall(FrvmsAgree(run->comm, FRVMS_ERR_INPUT, fault.text));
   PetscCallMPI(MPI_Bcast(run->outputDirectory, (int)sizeof(run->outputDirectory), MPI_CHAR, 0, run->comm));
+  if (run->rank == 0 && run->restarted && !run->postprocess) PetscCall(FrvmsOutputsResume(run, &fault));
+  PetscCall(FrvmsAgree(run->comm, PETSC_ERR_FILE_WRITE, fault.text));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -50,9 +50,30 @@ PetscErrorCode FrvmsMonitorsDestroy(Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static const FrvmsMonitor *Checkpoints(Frvms run)
+{
+  return &run->application->monitors[run->application->monitorCount - 1].monitor;
+}
+
+/* A file that cannot be written ends the run on all ranks, but must not cost it the steps since its last checkpoint. */
+static PetscErrorCode SaveStateOnFailure(Frvms run, const FrvmsMonitor *monitor, PetscErrorCode status)
+{
+  const FrvmsMonitor *checkpoints = Checkpoints(run);
+
+  if (status != PETSC_ERR_FILE_WRITE || monitor == checkpoints || run->postprocess) return status;
+  if (PetscPushErrorHandler(PetscReturnErrorHandler, NULL)) return status; /* the first message stays */
+  if (!FrvmsCostUpdate(run) && !checkpoints->finish(checkpoints->context, run))
+    (void)FrvmsNote(run->comm, "A checkpoint holds the state at time %g", run->time);
+  (void)PetscPopErrorHandler();
+  return status;
+}
+
 PetscErrorCode FrvmsMonitorsCall(Frvms run, FrvmsMoment moment)
 {
   PetscFunctionBeginUser;
+  /* What the others write at the end, a restart can write again. */
+  if (moment == FRVMS_AT_FINISH && !run->postprocess)
+    PetscCall(Checkpoints(run)->finish(Checkpoints(run)->context, run));
   for (PetscInt m = 0; m < run->application->monitorCount; m++) {
     const FrvmsScheduled *scheduled = &run->application->monitors[m];
     const FrvmsMonitor   *monitor = &scheduled->monitor;
@@ -60,7 +81,9 @@ PetscErrorCode FrvmsMonitorsCall(Frvms run, FrvmsMoment moment)
                                                           monitor->finish};
 
     if (run->postprocess && !scheduled->postprocesses && moment != FRVMS_AT_SET_UP) continue; /* for kept fields */
-    if (functions[moment]) PetscCall(functions[moment](monitor->context, run));
+    const PetscErrorCode status = functions[moment] ? functions[moment](monitor->context, run) : PETSC_SUCCESS;
+
+    PetscCall(moment == FRVMS_AFTER_STEP ? SaveStateOnFailure(run, monitor, status) : status);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -107,7 +130,7 @@ PetscErrorCode FrvmsMonitorsWrite(Frvms run, PetscReal since, PetscBool atEnd)
       continue;
     scheduled->writtenStep = run->step;
     PetscCall(FrvmsCostUpdate(run));
-    PetscCall(monitor->write(monitor->context, run));
+    PetscCall(SaveStateOnFailure(run, monitor, monitor->write(monitor->context, run)));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,6 +2,7 @@
 #include "app/application.h"
 #include "boundaries/boundaries.h"
 #include "flows/flows.h"
+#include "io/declared.h"
 #include "io/outputs.h"
 #include "physics/gas.h"
 #include <petscdm.h>
@@ -268,6 +269,7 @@ PetscErrorCode FrvmsDestroy(Frvms *simulation)
   FrvmsFolderRelease(run);
   PetscCall(FrvmsOptionsReset());
   FrvmsMessagesForget();
+  FrvmsOutputsForget();
   PetscCall(PetscFree(run->application));
   PetscCall(PetscFree(*simulation));
   PetscFunctionReturn(PETSC_SUCCESS);

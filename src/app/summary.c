@@ -1,6 +1,7 @@
 /* options.used and summary.json. */
 #include "app/application.h"
 #include "base/text_file.h"
+#include "io/declared.h"
 #include "io/files.h"
 
 PetscErrorCode FrvmsCostKeep(Frvms run)
@@ -59,6 +60,7 @@ PetscErrorCode FrvmsWriteOptionsUsed(Frvms run)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsInForce(&text));
+  FrvmsOutputsAppend(&text);
   if (run->restarted)
     FrvmsAppend(&text, "\n# These have been in force since a restart at time %s.\n", FrvmsSpellNumber(run->time).text);
   PetscCall(WriteText(run, "options.used", text));

@@ -1,6 +1,7 @@
 /* Options that nothing has read by the end of the set-up, or of the run. */
 #include "app/application.h"
 #include "app/petsc_options.h"
+#include "boundaries/boundaries.h"
 
 static PetscErrorCode RefuseUnused(Frvms run, const FrvmsDeclaration *declared)
 {
@@ -73,6 +74,10 @@ PetscErrorCode FrvmsRefuseUnread(Frvms run)
 
     if (reset->origin != FRVMS_STORED && !FrvmsDeclarationFind(reset->name) && !FrvmsMayBeForPetsc(reset->name))
       PetscCall(Refuse(run, reset->name));
+    if (FrvmsEndsWith(reset->name, "_boundaries") && FrvmsFindBoundary(run->mesh, "default") >= 0)
+      PetscCall(FrvmsWarn(run->comm,
+                          "%s default takes the option back. For the boundary of that name, give default,default",
+                          reset->name));
   }
   PetscCall(ListUnread(&unread));
   for (size_t s = 0; s < unread.count && !verdict; s++) verdict = Judge(run, &unread.items[s]);

@@ -33,8 +33,14 @@ static void Declare(const char name[], const char help[], char *allowed, char *u
   }
   FrvmsOptions.declarations =
       FrvmsResize(FrvmsOptions.declarations, (FrvmsOptions.declarationCount + 1) * sizeof(FrvmsDeclaration));
-  FrvmsOptions.declarations[FrvmsOptions.declarationCount++] = (FrvmsDeclaration){
-      FrvmsFormat("%s", name), FrvmsFormat("%s", FrvmsOptions.heading), FrvmsFormat("%s", help), allowed, used, false};
+  FrvmsOptions.declarations[FrvmsOptions.declarationCount++] =
+      (FrvmsDeclaration){FrvmsFormat("%s", name),
+                         FrvmsFormat("%s", FrvmsOptions.heading),
+                         FrvmsFormat("%s", help),
+                         allowed,
+                         used,
+                         false,
+                         false};
 }
 
 static void DescribeBounds(const Rule *rule, char **text)
@@ -176,10 +182,12 @@ static PetscErrorCode Read(const Rule *rule, void *values, PetscInt *count, Pets
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsSettingGet(rule->name, &setting));
-  char      *allowed = Describe(rule);
+  char      *allowed = Describe(rule), *usual = Spell(rule, values, *count);
   const bool good = setting && Parse(rule, setting->value, values, count, &nearest);
   char      *used = Spell(rule, values, *count);
+  const bool isDefault = usual && used && strcmp(usual, used) == 0;
 
+  free(usual);
   if (setting && !good && !used && FrvmsSameWord(setting->value, "none"))
     PetscFunctionReturn(SwitchOff(rule->name, rule->help, allowed, given));
   if (setting && !good) PetscCall(Refuse(rule, setting->value, allowed, nearest));
@@ -187,6 +195,7 @@ static PetscErrorCode Read(const Rule *rule, void *values, PetscInt *count, Pets
   if (setting) PetscCall(FrvmsSettingPassOn(FrvmsSettingListFind(&FrvmsOptions.settings, rule->name)));
   if (given) *given = good;
   Declare(rule->name, rule->help, allowed, used);
+  if (!FrvmsOptions.onlyListing) FrvmsDeclarationFind(rule->name)->isDefault = isDefault;
   if (given && !setting && !FrvmsOptions.onlyListing) FrvmsDeclarationFind(rule->name)->isTacit = true;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

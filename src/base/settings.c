@@ -117,10 +117,8 @@ PetscErrorCode FrvmsSettingsTakeDefaults(void)
   for (size_t s = FrvmsOptions.settings.count; s-- > 0;) {
     const FrvmsSetting *setting = &FrvmsOptions.settings.items[s];
 
-    /* A folder or a boundary may have that name. */
-    if (!FrvmsSameWord(setting->value, "default") || FrvmsIsPassing(setting->name) ||
-        FrvmsEndsWith(setting->name, "_boundaries"))
-      continue;
+    /* A folder may have that name. */
+    if (!FrvmsSameWord(setting->value, "default") || FrvmsIsPassing(setting->name)) continue;
     FrvmsSettingListPut(&FrvmsOptions.reset, setting);
     PetscCall(FrvmsSettingRemove(setting->name));
   }

@@ -25,9 +25,10 @@ void          FrvmsSettingListClear(FrvmsSettingList *list);
 
 typedef struct {
   char *name, *heading, *help;
-  char *allowed; /* "an integer from 1 to 11" */
-  char *used;    /* the value in force; NULL for unset */
-  bool  isTacit; /* it is not set, and the reader can tell that from being set to its default */
+  char *allowed;   /* "an integer from 1 to 11" */
+  char *used;      /* the value in force; NULL for unset */
+  bool  isDefault; /* the value in force is the default, given or not */
+  bool  isTacit;   /* it is not set, and the reader can tell that from being set to its default */
 } FrvmsDeclaration;
 
 typedef struct {

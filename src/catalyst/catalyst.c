@@ -1,5 +1,6 @@
 /* The monitor that hands the solution to a Catalyst script. Once the run has started, a script can fail only itself. */
 #include "catalyst/catalyst.h"
+#include "base/idle.h"
 #include "catalyst/plugin.h"
 #include "io/grid.h"
 #include <frvms/messages.h>
@@ -183,6 +184,8 @@ PetscErrorCode FrvmsCatalystCreate(Frvms run, FrvmsMonitor *monitor)
                             PETSC_MAX_REAL, &interval, NULL));
   PetscCall(FrvmsOptionInt("-catalyst_steps", "Steps between calls of the script", 1, PETSC_MAX_INT,
                            &catalyst->stepInterval, NULL));
+  PetscCall(FrvmsOptionNeeds(run->comm, "-catalyst_interval", catalyst->script[0], "-catalyst_script"));
+  PetscCall(FrvmsOptionNeeds(run->comm, "-catalyst_steps", catalyst->script[0], "-catalyst_script"));
   if (!catalyst->script[0]) PetscFunctionReturn(PETSC_SUCCESS);
   monitor->interval = interval >= 0 ? interval : catalyst->stepInterval ? 0 : 1;
   monitor->times = &beginning;

@@ -41,7 +41,7 @@ static const struct {
              {"-spectrum_shells", SPECTRA},
              {"-spectrum_oversampling", SPECTRA}};
 
-static int FindEffects(Frvms run, const char name[])
+static int FindEffects(const char name[])
 {
   char *lower = FrvmsFormat("%s", name);
   int   effects = 0;
@@ -50,8 +50,7 @@ static int FindEffects(Frvms run, const char name[])
   for (size_t r = 0; r < PETSC_STATIC_ARRAY_LENGTH(rules) && !effects; r++)
     if (fnmatch(rules[r].pattern, lower, 0) == 0) effects = rules[r].effects;
   free(lower);
-  /* The count of modes follows a new degree by itself. */
-  return FrvmsSameWord(name, "-vms_small_modes") && run->restart->header.degree != run->scheme.degree ? 0 : effects;
+  return effects;
 }
 
 /* A file of the same name counts as the stored one, moved, unless that is still there with other contents. */
@@ -87,15 +86,26 @@ static bool IsSame(const char before[], const char now[])
   return same;
 }
 
+/* At another degree the model stays the same if it acts on no modes, on all, or on as large a share as before. */
+static bool IsSameModel(Frvms run, const char before[])
+{
+  const PetscInt modes[2] = {before ? (PetscInt)strtol(before, NULL, 10) : -1, run->scheme.smallModes};
+  const PetscInt all[2] = {run->restart->header.degree + 1, run->scheme.degree + 1};
+
+  if ((modes[0] == 0) != (modes[1] == 0) || (modes[0] == all[0]) != (modes[1] == all[1])) return false;
+  return modes[0] == modes[1] || PetscAbsInt(modes[0] * all[1] - modes[1] * all[0]) < all[0];
+}
+
 static PetscErrorCode Review(Frvms run, const FrvmsSettingList *inForce, const char name[])
 {
   const FrvmsSetting *setting = FrvmsSettingListFind(inForce, name);
   const char         *before = FrvmsStoredOption(run, name), *now = setting ? setting->value : NULL;
-  int                 effects = run->rank == 0 ? FindEffects(run, name) : 0;
+  int                 effects = run->rank == 0 ? FindEffects(name) : 0;
   char                change[640];
 
   PetscFunctionBeginUser;
-  if (effects && IsSame(before, now)) effects = 0;
+  if (effects && (FrvmsSameWord(name, "-vms_small_modes") ? IsSameModel(run, before) : IsSame(before, now)))
+    effects = 0;
   PetscCallMPI(MPI_Bcast(&effects, 1, MPI_INT, 0, run->comm)); /* one rank reads the files */
   (void)snprintf(change, sizeof(change), "%.100s from %.200s to %.200s", name, before ? before : "unset",
                  now ? now : "unset");

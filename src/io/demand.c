@@ -34,8 +34,8 @@ PetscErrorCode FrvmsRequireRoomForOutput(Frvms run)
   FrvmsMeshRequest request = {.valuesPerCell = widest * nodes};
 
   PetscCall(FrvmsSolverBytesPerCell(run, (PetscBool)!mesh->axisAligned, &request.bytesPerCell));
-  request.bytesPerCell += run->outputBytesPerCell;
   PetscCall(FrvmsRequireIndices(mesh, &request, mesh->globalCellCount));
-  PetscCall(FrvmsRequireMemory(mesh, &request, mesh->cellCount));
+  PetscCall(FrvmsRequireMemoryBeside(mesh, &request, mesh->cellCount, mesh->cellCount * run->outputBytesPerCell,
+                                     "averages, snapshots, spectra and checkpoints"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -8,8 +8,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define DRAFT_ENDING ".part"
-
 void FrvmsFaultSet(FrvmsFault *fault, const char format[], ...)
 {
   va_list arguments;
@@ -29,7 +27,7 @@ PetscErrorCode FrvmsDraftName(Frvms run, const char file[], FrvmsDraft *draft)
 {
   PetscFunctionBeginUser;
   PetscCall(FrvmsOutputPath(run, draft->path, "%s", file));
-  PetscCall(FrvmsOutputPath(run, draft->temporary, ".%s" DRAFT_ENDING, file));
+  PetscCall(FrvmsOutputPath(run, draft->temporary, ".%s" FRVMS_DRAFT_ENDING, file));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -108,6 +106,14 @@ PetscErrorCode FrvmsTimedFileName(Frvms run, const char stem[], const char exten
   return FrvmsFileNameAt(run->time, stem, extension, file);
 }
 
+size_t FrvmsTimeStampLength(const char text[])
+{
+  const size_t whole = text[0] == '_' ? strspn(text + 1, "0123456789") : 0;
+  const size_t decimals = whole && text[1 + whole] == '.' ? strspn(text + 2 + whole, "0123456789") : 0;
+
+  return whole >= 6 && decimals >= 6 ? 2 + whole + decimals : 0;
+}
+
 static PetscBool ParseName(const char name[], const char stem[], const char extension[], PetscReal *time)
 {
   const size_t length = strlen(stem);
@@ -157,6 +163,7 @@ static PetscErrorCode RemoveAfter(Frvms run, const char stem[], const char exten
   PetscFunctionBeginUser;
   PetscCall(FrvmsTimedFilesList(run->outputDirectory, stem, extension, &count, &files));
   for (PetscInt f = count - 1; f >= 0 && FrvmsTimeIsAfter(files[f].time, time); f--) {
+    if (!FrvmsTimeStampLength(files[f].name + strlen(stem))) continue; /* a user's, such as spectrum_9.0.csv */
     PetscCall(FrvmsOutputPath(run, path, "%s", files[f].name));
     if (unlink(path)) FrvmsFaultFromSystem(fault, "remove", path);
   }
@@ -170,7 +177,7 @@ PetscErrorCode FrvmsTimedFilesRemoveLater(Frvms run, const char stem[], const ch
 
   PetscFunctionBeginUser;
   PetscCall(PetscSNPrintf(draftStem, sizeof(draftStem), ".%s", stem));
-  PetscCall(PetscSNPrintf(draftExtension, sizeof(draftExtension), "%s" DRAFT_ENDING, extension));
+  PetscCall(PetscSNPrintf(draftExtension, sizeof(draftExtension), "%s" FRVMS_DRAFT_ENDING, extension));
   PetscCall(RemoveAfter(run, draftStem, draftExtension, -1, fault));
   PetscCall(RemoveAfter(run, stem, extension, run->time, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -194,16 +201,10 @@ static PetscErrorCode LinkEarlier(Frvms run, const char stem[], const char exten
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsTimedFilesCutBack(Frvms run, const char stem[], const char extension[])
+PetscErrorCode FrvmsTimedFilesCutBack(Frvms run, const char stem[], const char extension[], FrvmsFault *fault)
 {
-  FrvmsFault fault = {""};
-
   PetscFunctionBeginUser;
-  if (!run->restarted || run->postprocess) PetscFunctionReturn(PETSC_SUCCESS);
-  if (run->rank == 0) {
-    PetscCall(FrvmsTimedFilesRemoveLater(run, stem, extension, &fault));
-    if (!FrvmsSameFile(run->restartFolder, run->outputDirectory)) PetscCall(LinkEarlier(run, stem, extension, &fault));
-  }
-  PetscCall(FrvmsAgree(run->comm, PETSC_ERR_FILE_WRITE, fault.text));
+  PetscCall(FrvmsTimedFilesRemoveLater(run, stem, extension, fault));
+  if (!FrvmsSameFile(run->restartFolder, run->outputDirectory)) PetscCall(LinkEarlier(run, stem, extension, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -14,6 +14,7 @@ void FrvmsFaultSet(FrvmsFault *fault, const char format[], ...) PETSC_ATTRIBUTE_
 void FrvmsFaultFromSystem(FrvmsFault *fault, const char action[], const char path[]);
 
 /* A file is written under a hidden name, and gets its own once it is safely on disk. */
+#define FRVMS_DRAFT_ENDING ".part"
 typedef struct {
   char path[PETSC_MAX_PATH_LEN], temporary[PETSC_MAX_PATH_LEN];
 } FrvmsDraft;
@@ -38,11 +39,15 @@ typedef struct {
 
 /* file[PETSC_MAX_PATH_LEN] = the name, without a folder, of the file of one kind for that time. */
 PetscErrorCode FrvmsFileNameAt(PetscReal time, const char stem[], const char extension[], char file[]);
+/* The length of the "_000012.500000" that starts the text, or 0. */
+size_t FrvmsTimeStampLength(const char text[]);
 /* A folder's files of one kind, earliest first; none if there is no such folder. Free them with PetscFree. */
 PetscErrorCode FrvmsTimedFilesList(const char folder[], const char stem[], const char extension[], PetscInt *count,
                                    FrvmsTimedFile **files);
 /* Removes the output folder's files of one kind from after the present time, and drafts that a killed run left. */
 PetscErrorCode FrvmsTimedFilesRemoveLater(Frvms run, const char stem[], const char extension[], FrvmsFault *fault);
+/* The same, and links the earlier ones from the restart's folder if that is another. */
+PetscErrorCode FrvmsTimedFilesCutBack(Frvms run, const char stem[], const char extension[], FrvmsFault *fault);
 
 /* A name holds its time to a relative 1e-13, so times closer than this count as one. */
 static inline PetscBool FrvmsTimeIsAfter(PetscReal time, PetscReal other)

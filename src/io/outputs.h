@@ -3,7 +3,8 @@
 #include "run/run.h"
 
 /* Monitors that every run has, idle unless their options ask. The checkpoint comes after all others, so that whatever
-   was due at its time is on disk before it is. Its `finish` writes the last good state, however the run ended. */
+   was due at its time is on disk before it is. Its `finish` comes before theirs, and writes the last good state,
+   however the run ended. */
 PetscErrorCode FrvmsSnapshotCreate(Frvms run, FrvmsMonitor *monitor);
 PetscErrorCode FrvmsCheckpointCreate(Frvms run, FrvmsMonitor *monitor);
 

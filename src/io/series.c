@@ -66,6 +66,34 @@ static PetscInt Find(PetscInt count, const char *const names[], const char name[
   return -1;
 }
 
+static int CompareNames(const void *first, const void *second)
+{
+  return strcmp(**(char **const *)first, **(char **const *)second);
+}
+
+/* By a sorted index, since many probes make many thousands of columns. */
+static PetscErrorCode MatchColumns(const char *const columns[], FrvmsSeries series, Earlier *earlier)
+{
+  char    ***sorted;
+  PetscBool *kept;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscCalloc2(earlier->count, &sorted, earlier->count, &kept));
+  for (PetscInt c = 0; c < earlier->count; c++) sorted[c] = &earlier->names[c];
+  qsort(sorted, (size_t)earlier->count, sizeof(*sorted), CompareNames);
+  for (PetscInt c = 0; c < series->count; c++) {
+    const char *const *name = &columns[c];
+    char            ***found = bsearch(&name, sorted, (size_t)earlier->count, sizeof(*sorted), CompareNames);
+
+    earlier->sources[c] = found ? (PetscInt)(*found - earlier->names) : -1;
+    if (found) kept[earlier->sources[c]] = PETSC_TRUE;
+  }
+  for (PetscInt c = 0; c < earlier->count; c++)
+    if (!kept[c]) earlier->sources[series->count + series->retiredCount++] = c;
+  PetscCall(PetscFree2(sorted, kept));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A line that a kill cut short has no newline, and does not count. */
 static PetscBool ReadLine(FILE *stream, char **line, size_t *capacity)
 {
@@ -89,11 +117,7 @@ static PetscErrorCode OpenEarlier(Frvms run, const char file[], const char *cons
 
   PetscCall(PetscMalloc3(most, &earlier->names, most, &earlier->fields, most + series->count, &earlier->sources));
   earlier->count = Split(earlier->header, most, earlier->names);
-  for (PetscInt c = 0; c < series->count; c++)
-    earlier->sources[c] = Find(earlier->count, (const char *const *)earlier->names, columns[c]);
-  for (PetscInt c = 0; c < earlier->count; c++)
-    if (Find(series->count, columns, earlier->names[c]) < 0)
-      earlier->sources[series->count + series->retiredCount++] = c;
+  PetscCall(MatchColumns(columns, series, earlier));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

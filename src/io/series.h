@@ -19,5 +19,3 @@ PetscErrorCode FrvmsWriteTable(Frvms run, const char file[], PetscInt count, con
 /* For outputs with one file for each time, such as "spectrum" and ".csv": file[PETSC_MAX_PATH_LEN] = the name, without
    the folder, for the present time. */
 PetscErrorCode FrvmsTimedFileName(Frvms run, const char stem[], const char extension[], char file[]);
-/* Call it in `start`: on a restart it removes such files from after the restart time. */
-PetscErrorCode FrvmsTimedFilesCutBack(Frvms run, const char stem[], const char extension[]);

@@ -1,5 +1,7 @@
 /* The monitor that writes snapshots: the volume as VTKHDF files, and their index. */
 #include "base/context.h"
+#include "base/idle.h"
+#include "io/declared.h"
 #include "io/files.h"
 #include "io/grid.h"
 #include "io/outputs.h"
@@ -8,6 +10,7 @@
 
 #define STEM "snapshot"
 #define EXTENSION ".hdf"
+#define INDEX "snapshots" EXTENSION ".series"
 enum { MOST_TIMES = 256 };
 
 typedef struct {
@@ -27,7 +30,7 @@ static PetscErrorCode ListInIndex(Frvms run, FrvmsFault *fault)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsTimedFilesList(run->outputDirectory, STEM, EXTENSION, &count, &files));
-  PetscCall(FrvmsDraftName(run, "snapshots" EXTENSION ".series", &draft));
+  PetscCall(FrvmsDraftName(run, INDEX, &draft));
   FILE *stream = count ? FrvmsDraftOpen(&draft, fault) : NULL;
 
   if (stream) {
@@ -78,19 +81,24 @@ static PetscErrorCode Start(void *context, Frvms run)
 {
   PetscFunctionBeginUser;
   if (!run->restarted || run->postprocess) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrvmsTimedFilesCutBack(run, STEM, EXTENSION));
   PetscCall(WriteIndex(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode SetUp(void *context, Frvms run)
 {
-  Snapshots *snapshots = context;
+  static const char *const details[] = {"-snapshot_precision", "-snapshot_fields", "-snapshot_cells",
+                                        "-snapshot_degree", NULL};
+  Snapshots               *snapshots = context;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Snapshots"));
   PetscCall(FrvmsGridReadOptions(run, "-snapshot", FRVMS_GRID_LAGRANGE, &snapshots->grid));
+  for (const char *const *name = details; *name; name++)
+    PetscCall(FrvmsOptionNeeds(run->comm, *name, snapshots->wanted, "-snapshot_interval or -snapshot_times"));
   if (snapshots->wanted) PetscCall(FrvmsGridReserve(run, &snapshots->grid, 1));
+  PetscCall(FrvmsDeclareTimedOutput(STEM, EXTENSION));
+  PetscCall(FrvmsDeclareOutput(INDEX));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

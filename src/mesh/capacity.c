@@ -88,8 +88,14 @@ PetscErrorCode FrvmsRequireIndices(const FrvmsMesh *mesh, const FrvmsMeshRequest
 
 PetscErrorCode FrvmsRequireMemory(const FrvmsMesh *mesh, const FrvmsMeshRequest *request, PetscReal localCells)
 {
-  const PetscReal mine = localCells * (request->bytesPerCell + FrvmsMeshBytesPerCell(mesh)), machine = MachineMemory(),
-                  process = ProcessMemory();
+  return FrvmsRequireMemoryBeside(mesh, request, localCells, 0, NULL);
+}
+
+PetscErrorCode FrvmsRequireMemoryBeside(const FrvmsMesh *mesh, const FrvmsMeshRequest *request, PetscReal localCells,
+                                        PetscReal bytes, const char what[])
+{
+  const PetscReal mine = bytes + localCells * (request->bytesPerCell + FrvmsMeshBytesPerCell(mesh)),
+                  machine = MachineMemory(), process = ProcessMemory();
   PetscReal together;
   MPI_Comm  neighbors;
   char      fault[FRVMS_FAULT_SIZE] = "";
@@ -108,6 +114,9 @@ PetscErrorCode FrvmsRequireMemory(const FrvmsMesh *mesh, const FrvmsMeshRequest 
                             "The mesh %s is too large: the run needs about %.3g GB of memory in a process that ulimit "
                             "holds to %.3g GB. Raise the limit, or use more ranks",
                             mesh->name, mine / gigabyte, process / gigabyte));
+  if (fault[0] && what)
+    (void)snprintf(fault + strlen(fault), sizeof(fault) - strlen(fault), ". On each rank %.3g GB are for %s",
+                   bytes / gigabyte, what);
   PetscCall(FrvmsAgree(mesh->comm, FRVMS_ERR_INPUT, fault));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -7,3 +7,6 @@
 PetscErrorCode FrvmsRequireIndices(const FrvmsMesh *mesh, const FrvmsMeshRequest *request, PetscReal globalCells);
 /* Refuses a run that does not fit in the memory of this rank's machine or process. */
 PetscErrorCode FrvmsRequireMemory(const FrvmsMesh *mesh, const FrvmsMeshRequest *request, PetscReal localCells);
+/* The same, where each rank also holds `bytes` for `what`, which the refusal names. */
+PetscErrorCode FrvmsRequireMemoryBeside(const FrvmsMesh *mesh, const FrvmsMeshRequest *request, PetscReal localCells,
+                                        PetscReal bytes, const char what[]);

@@ -1,4 +1,5 @@
 /* The scheme's options. */
+#include "base/idle.h"
 #include "base/registry.h"
 #include "operator/models.h"
 #include "operator/private.h"
@@ -118,6 +119,23 @@ static PetscErrorCode ReadModel(MPI_Comm comm, FrvmsScheme *scheme)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WarnOfIdleOptions(MPI_Comm comm, const FrvmsScheme *scheme)
+{
+  static const char *const ofModel[] = {"-sgs_type", "-sgs_cs", "-sgs_prandtl", "-vms_closure", NULL};
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOptionNeeds(comm, "-fr_split_flux", scheme->form == FRVMS_FORM_SPLIT, "-fr_inviscid_form split"));
+  PetscCall(
+      FrvmsOptionNeeds(comm, "-fr_conservation_fix", scheme->form == FRVMS_FORM_CHAIN, "-fr_inviscid_form chain"));
+  PetscCall(FrvmsOptionNeeds(comm, "-fr_correction_c", scheme->correction.type == FRVMS_CORRECTION_VCJH,
+                             "-fr_correction vcjh"));
+  PetscCall(FrvmsOptionNeeds(comm, "-fr_correction_degree", scheme->dealiasDegree > scheme->degree,
+                             "a -fr_dealias_degree above -fr_degree"));
+  for (const char *const *name = ofModel; *name; name++)
+    PetscCall(FrvmsOptionNeeds(comm, *name, scheme->smallModes > 0, "-vms_small_modes above 0"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme)
 {
   PetscFunctionBeginUser;
@@ -126,6 +144,7 @@ PetscErrorCode FrvmsSchemeSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme)
   PetscCall(ReadRiemannSolver(scheme));
   PetscCall(ReadModel(comm, scheme));
   PetscCall(FrvmsKernelsSetFromOptions(comm, scheme));
+  PetscCall(WarnOfIdleOptions(comm, scheme));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -1,4 +1,5 @@
 #include "physics/gas.h"
+#include "base/idle.h"
 #include <frvms/options.h>
 
 PetscErrorCode FrvmsGasSetFromOptions(FrvmsGas *gas)
@@ -18,6 +19,8 @@ PetscErrorCode FrvmsGasSetFromOptions(FrvmsGas *gas)
   PetscCall(FrvmsOptionReal("-flow_sutherland_ratio", "Sutherland's temperature over the reference temperature", 0,
                             PETSC_MAX_REAL, &gas->sutherlandRatio, NULL));
   gas->sutherland = (PetscBool)(law == 1);
+  PetscCall(
+      FrvmsOptionNeeds(PETSC_COMM_WORLD, "-flow_sutherland_ratio", gas->sutherland, "-flow_viscosity_law sutherland"));
   gas->viscosity = 1 / gas->reynolds;
   gas->pressure = 1 / (gas->gamma * gas->mach * gas->mach);
   PetscFunctionReturn(PETSC_SUCCESS);

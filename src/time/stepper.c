@@ -1,4 +1,5 @@
 /* The stepper's life cycle, and its TS. */
+#include "base/idle.h"
 #include "base/settings.h"
 #include "time/private.h"
 #include <petsc/private/tsimpl.h> /* PETSc has no function that returns a hook */
@@ -79,6 +80,26 @@ static PetscErrorCode ReadControl(FrvmsStepper stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WarnOfIdleOptions(FrvmsStepper stepper)
+{
+  const FrvmsSetting *control = FrvmsSettingListFind(&FrvmsOptions.settings, "-ts_adapt_type");
+  const bool          adapts = control && !FrvmsSameWord(control->value, TSADAPTNONE);
+  TSType              type;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetType(stepper->state.ts, &type));
+  const bool multirate = strcmp(type, FRVMS_TS_MULTIRATE) == 0;
+
+  PetscCall(FrvmsOptionNeeds(stepper->comm, "-ts_multirate_substeps", multirate, "-ts_type multirate"));
+  PetscCall(FrvmsOptionNeeds(stepper->comm, "-ts_lowstorage_type", multirate || strcmp(type, FRVMS_TS_LOWSTORAGE) == 0,
+                             "-ts_type lowstorage or multirate"));
+  PetscCall(FrvmsOptionNeeds(stepper->comm, "-ts_step_safety", multirate || stepper->state.fixedStep == 0,
+                             "the automatic step, and -ts_dt fixes it"));
+  PetscCall(FrvmsOptionNeeds(stepper->comm, "-ts_rtol", adapts, "an -ts_adapt_type other than none"));
+  PetscCall(FrvmsOptionNeeds(stepper->comm, "-ts_atol", adapts, "an -ts_adapt_type other than none"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode CreateTS(FrvmsStepper stepper, DM dm, Vec state)
 {
   TS ts;
@@ -117,6 +138,7 @@ PetscErrorCode FrvmsStepperCreate(const FrvmsMesh *mesh, const FrvmsScheme *sche
   PetscCall(TSSetFromOptions(stepper->state.ts));
   PetscCall(TSGetTimeStep(stepper->state.ts, &stepper->announcedStep));
   PetscCall(FrvmsPetscTypeSteer(stepper));
+  PetscCall(WarnOfIdleOptions(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
