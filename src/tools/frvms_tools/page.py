@@ -188,14 +188,8 @@ def options_tables(runs: list[Run]) -> str:
     return text
 
 
-def render(title: str, runs: list[Run], references: list[Dataset], scores: list[Score],
-           pictures: dict[str, list[Picture]], leads: dict[str, str]) -> str:
-    """`leads` are the sections that come first, as HTML. Each is followed by the pictures under its heading."""
-    galleries = {heading: chart_gallery(group) for heading, group in pictures.items()}
-    sections = {**{heading: text + galleries.pop(heading, "") for heading, text in leads.items()},
-                "Cost": cost_table(runs), "Errors": error_table(scores) if scores else "", **galleries,
-                "In-situ pictures": in_situ_gallery(runs), "References": reference_table(references),
-                "Options": options_tables(runs)}
+def render(title: str, runs: list[Run], sections: dict[str, str]) -> str:
+    """`sections` holds the HTML under each heading."""
     anchors = {heading: heading.lower().replace(" ", "-") for heading, content in sections.items() if content}
     links = "".join(f'<a href="#{anchor}">{heading}</a>' for heading, anchor in anchors.items())
     body = "\n".join(f'<h2 id="{anchor}">{heading}</h2>\n{sections[heading]}' for heading, anchor in anchors.items())

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from . import taylor_green
-from .bodies import find_bodies, watch_averages
+from .bodies import find_bodies
 from .command import SUCCESS, InputError, say
 from .datasets import Dataset
 from .files import SEARCH_RESULT, read_record, write_file
@@ -106,33 +106,25 @@ def write_report(args: argparse.Namespace, everything: list[Run], references: li
                  scores: list[Score], comparisons: list[taylor_green.Comparison]) -> None:
     # Matplotlib takes a while to load, so bad input is refused before this.
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    from . import body_figures, body_page, figures, page
+    from . import contents, page
+    from .section import Subject
     runs = [run for run in everything if not is_search(run)]
     # A run that is also a reference is drawn once.
     runs = [run for run in runs if not any(run.source.samefile(one.source) for one in references)] or runs
-    references = references + taylor_green.filtered_references(comparisons)
-    all_scores = scores + taylor_green.as_scores(comparisons)
-    bodies = [body for run in runs for body in find_bodies(run, args.window)]
-    # The page begins with what this kind of case is run for.
-    leads = {"Lift and drag": body_page.coefficient_tables(bodies),
-             "Averages": body_page.averages_table([(run, watch_averages(run, args.window)) for run in runs
-                                                   if not any(body.run is run for body in bodies)]),
-             "Wall profiles": "", "Surfaces": body_page.surface_table(runs),
-             "Against the filtered DNS": page.dns_tables(comparisons)}
-    charts = {"Lift and drag": body_figures.coefficients(bodies), "Surfaces": body_figures.surfaces(runs),
-              "Against the filtered DNS": figures.spectrum_ratios(comparisons), "Forces": figures.forces(runs),
-              "Energy and dissipation": figures.time_series(runs, references),
-              "Spectra": figures.spectra(runs, references), "Wall profiles": figures.wall_profiles(runs, references),
-              "Cost and accuracy": figures.cost_against_error(runs, all_scores),
-              "Stable time steps": figures.stable_steps(list(filter(is_search, everything)))}
-    pictures = {heading: [chart.finish(args.formats) for chart in group] for heading, group in charts.items()}
+    subject = Subject(everything, runs, list(filter(is_search, everything)),
+                      references + taylor_green.filtered_references(comparisons), scores, comparisons,
+                      [body for run in runs for body in find_bodies(run, args.window)], args.window)
     (args.out / "figures").mkdir(parents=True, exist_ok=True)
-    for picture in (picture for group in pictures.values() for picture in group):
-        for kind, data in picture.files.items():
-            (args.out / "figures" / f"{picture.name}.{kind}").write_bytes(data)
+    sections = {}
+    for section in (make(subject) for make in contents.SECTIONS):
+        pictures = [chart.finish(args.formats) for chart in section.charts]
+        sections[section.heading] = section.html + page.chart_gallery(pictures)
+        for picture in pictures:
+            for kind, data in picture.files.items():
+                (args.out / "figures" / f"{picture.name}.{kind}").write_bytes(data)
     title = args.title or ", ".join(os.path.basename(os.path.abspath(folder)) for folder in args.folders)
-    write_scores(args.out / "errors.csv", all_scores)
-    write_file(args.out / "report.html", page.render(title, everything, references, scores, pictures, leads))
+    write_scores(args.out / "errors.csv", scores + taylor_green.as_scores(comparisons))
+    write_file(args.out / "report.html", page.render(title, everything, sections))
 
 
 def main(arguments: list[str], programs: Path) -> int:
