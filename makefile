@@ -1,5 +1,6 @@
 # make         the solver, the library, the tools and (where ParaView is) the Catalyst plug-in, into $(BUILD)
 # make run     the demonstration       make test, make test-sanitized, make lint, make format, make bench
+# make validate (CASES, VALIDATE_OPTIONS, VALIDATE_FLAGS): see docs/validation.md
 # make install (PREFIX, DESTDIR)       make deb, make reference (docs/options.md), make clean
 # docs/install.md describes the variables. V=1 shows the commands.
 BUILD ?= build
@@ -19,7 +20,7 @@ ifndef V
 endif
 .SECONDARY:
 .DELETE_ON_ERROR:
-.PHONY: all run test test-programs sanitized test-sanitized bench reference install deb clean always
+.PHONY: all run test test-programs sanitized test-sanitized bench validate reference install deb clean always
 
 PKG_CONFIG := $(if $(PETSC_DIR),env PKG_CONFIG_PATH=$(PETSC_DIR)/$(PETSC_ARCH)/lib/pkgconfig:$(PKG_CONFIG_PATH) )pkg-config
 query = $(shell $(PKG_CONFIG) $1 2>/dev/null)
@@ -85,7 +86,7 @@ SOURCES := $(filter-out $(KERNEL_SOURCES) src/app/main.c,$(wildcard src/*/*.c sr
 OBJECTS := $(SOURCES:%.c=$(BUILD)/obj/%.o)
 TEST_PROGRAMS := $(patsubst tests/c/%.c,$(BUILD)/tests/%,$(wildcard tests/c/*.c))
 TOOLS := $(patsubst src/tools/%,$(BUILD)/bin/%,$(wildcard src/tools/frvms-*))
-TOOL_MODULES := $(patsubst src/tools/%,$(BUILD)/lib/frvms/python/%,$(wildcard src/tools/frvms_tools/*.*))
+TOOL_MODULES := $(patsubst src/tools/%,$(BUILD)/lib/frvms/python/%,$(wildcard src/tools/frvms/*.* src/tools/frvms_tools/*.*))
 
 # The solver finds these by their bare names.
 SHIPPED_OPTIONS := $(addprefix $(BUILD)/share/frvms/,$(wildcard options/*.* options/*/*.*))
@@ -193,6 +194,12 @@ test-sanitized: sanitized
 bench:
 	$(MAKE) all SIMD="$(or $(SIMD),$(USABLE_SIMD))"
 	$(PYTHON) -m bench --solver $(BUILD)/bin/frvms $(BENCH_FLAGS)
+
+# Through the environment, so that the shell leaves the user's quotes and patterns alone.
+export CASES VALIDATE_OPTIONS
+validate: all
+	$(REQUIRE) check tools
+	$(PYTHON) -m validation "$$CASES" --options="$$VALIDATE_OPTIONS" --solver $(BUILD)/bin/frvms --out $(BUILD)/validation $(VALIDATE_FLAGS)
 
 reference: all
 	$(PYTHON) scripts/reference.py $(BUILD)/bin/frvms > $(BUILD)/options.md && cp $(BUILD)/options.md docs/options.md

@@ -16,8 +16,8 @@ lint-format:
 	clang-format --dry-run --Werror $(C_FILES)
 
 lint-python:
-	$(PYTHON) -m flake8 bench scripts src tests tutorials $(wildcard src/tools/frvms-*)
-	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/lint/mypy src/tools/frvms_tools bench scripts
+	$(PYTHON) -m flake8 bench scripts src tests tutorials validation $(wildcard src/tools/frvms-*)
+	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/lint/mypy src/tools/frvms src/tools/frvms_tools bench scripts validation
 
 # One of the kernels' variants stands for all: the widest, which not every machine builds.
 $(BUILD)/lint/src/kernel/%.ok: LINT_FLAGS += -Wno-psabi $(SIMD_FLAGS_$(lastword $(EVERY_SIMD))) -DKERNEL_VARIANT=lint -DKERNEL_PRECISION_double

@@ -1,18 +1,16 @@
 """-shock_capturing, against exact solutions of Riemann problems."""
-import shutil
 import sys
 
 import h5py
 import numpy as np
 import pytest
-from conftest import ROOT, execute
+from conftest import ROOT
 from evaluation import evaluate  # noqa: F401
 
-sys.path.insert(0, str(ROOT / "scripts"))
-import shock_validation as tubes  # noqa: E402
+sys.path.insert(0, str(ROOT))
+from validation import tubes  # noqa: E402
 
 CASES = ROOT / "options" / "shocks"
-SCRIPT = ROOT / "scripts" / "shock_validation.py"
 VORTEX = ["-options_file", CASES / "taylor_green.opts", "-fr_degree", 3, "-dm_plex_box_faces", "2,2,2"]
 
 
@@ -165,33 +163,3 @@ def test_a_run_that_diverges_advises_the_switch_which_then_overrules_its_form(fr
 def test_a_form_that_cannot_capture_shocks_is_refused(frvms, option, value):
     message = frvms("-shock_capturing", option, value, expect=2).stderr
     assert option in message and "-shock_capturing needs" in message
-
-
-@pytest.mark.plain
-def test_the_supersonic_vortex_keeps_its_solenoidal_dissipation(frvms, shared):
-    result = frvms("-options_file", CASES / "taylor_green.opts", "-ts_max_time", 7)
-    times, reference = np.loadtxt(shared / "data" / "supersonic_tgv" / "solenoidal_dissipation.txt", delimiter=",",
-                                  skiprows=1)[1:14].T
-    history = result.history
-    assert np.interp(times, history["time"], history["solenoidal_dissipation"]) == pytest.approx(reference, rel=0.15)
-    assert 0 < history["shock_share"].mean() < 0.5
-
-
-@pytest.mark.plain
-def test_the_short_waves_behind_shu_and_oshers_shock_survive(frvms, shared):
-    _, x, values = tube(frvms, "shu_osher", "-precision", "mixed", cells=50)
-    fine, density = np.loadtxt(next((shared / "data" / "shu_osher").iterdir()), usecols=(1, 2)).T
-    reference, waves = np.interp(10 * x, fine, density), (x > 0.57) & (x < 0.72)
-    assert values[0, waves].std() > 0.7 * reference[waves].std() and np.abs(values[0] - reference).mean() < 0.04
-
-
-@pytest.mark.plain
-@pytest.mark.skipif(not shutil.which("gmsh"), reason="Gmsh is not installed")
-def test_the_step_stops_the_stream_at_the_pitot_pressure(frvms, tmp_path):
-    execute(["gmsh", "-2", CASES / "step.geo", "-setnumber", "n", "1", "-o", "step.msh"], tmp_path)
-    result = frvms("-options_file", CASES / "step.opts", "-dm_plex_filename", "step.msh", "-ts_max_time", 4,
-                   "-snapshot_interval", 4, "-probe_points", "0.59,0.01,0", "-probe_interval", 4)
-    pressure = next(values for name, values in result.table("probes.csv").items() if "pressure" in name)
-    assert pressure[-1] / pressure[0] == pytest.approx(12.06, 0.06)
-    execute([sys.executable, SCRIPT, "step", result.folder], tmp_path)
-    assert (result.folder / "shocks.png").exists()

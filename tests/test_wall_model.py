@@ -1,8 +1,6 @@
 """-bc_NAME wall_model, against the law of the wall solved on its own, and against the no-slip wall."""
 import math
-import re
 import shutil
-import sys
 
 import meshes
 import numpy as np
@@ -10,7 +8,6 @@ import pytest
 from conftest import ROOT, execute
 
 CASES = ROOT / "options" / "wall_model"
-SCRIPT = ROOT / "scripts" / "wall_validation.py"
 SLAB = ["-flow_type", "uniform", "-dm_plex_box_faces", "2,4,2", "-dm_plex_box_bd", "periodic,none,periodic",
         "-fr_degree", 3, "-flow_reynolds", 1e5, "-flow_mach", 0.001, "-bc_ymax", "slip", "-forces_interval", 1]
 MODELLED = ["-bc_ymin", "wall_model", "-ts_max_steps", 0]
@@ -127,6 +124,3 @@ def test_the_pipe_starts_near_prandtls_friction(frvms, tmp_path):
     result = frvms("-options_file", CASES / "pipe.opts", "-dm_plex_filename", "pipe.msh", "-fr_degree", 3,
                    "-ts_max_time", 0.06, "-forces_interval", 0.01, "-statistics_start", 0)
     assert 8 * force(result, "wall")[2] / (12 * math.pi) == pytest.approx(0.018, 0.15)
-    printed = execute([sys.executable, SCRIPT, "pipe", result.folder], tmp_path).stdout
-    factor = re.search(r"factor (\S+) .* law 0.01799", printed)
-    assert float(factor[1]) == pytest.approx(8 * force(result, "wall")[2] / (12 * math.pi), 0.02)

@@ -1,0 +1,35 @@
+"""Measures that several cases share."""
+import numpy as np
+from frvms import Array, Columns, Run
+
+from .trial import Failed
+
+BLOCKS = 5
+
+
+def block_mean(values: Array) -> tuple[float, float]:
+    """The mean, and the standard error of the means over blocks of time."""
+    means = [block.mean() for block in np.array_split(values, BLOCKS)]
+    return float(values.mean()), float(np.std(means, ddof=1) / np.sqrt(BLOCKS))
+
+
+def mean_force(run: Run, column: str) -> tuple[float, float]:
+    """On all walls during the run's averages, with its relative standard error."""
+    start = run.summary["time"] - run.summary["statistics_duration"] - 1e-9
+    tables = [run.table(name) for name in run.tables("forces_*")]
+    mean, error = block_mean(np.sum([table[column][table["time"] >= start] for table in tables], 0))
+    return mean, error / abs(mean)
+
+
+def last_periods(time: Array, signal: Array, count: int) -> Array:
+    """The times at which the signal rises through zero, around its last `count` periods."""
+    rising = np.flatnonzero((signal[:-1] < 0) & (signal[1:] >= 0))[-count - 1:]
+    if len(rising) <= count:
+        raise Failed(f"the record holds fewer than {count} periods")
+    return np.asarray(time[rising] - signal[rising] * np.diff(time)[rising] / np.diff(signal)[rising])
+
+
+def wall_friction(surface: Columns) -> tuple[Array, Array]:
+    """The mean Cf along x, with the points that neighbouring cells share as one."""
+    x, index = np.unique(surface["x"].round(6), return_inverse=True)
+    return x, np.bincount(index, surface["mean_cf_x"]) / np.bincount(index)
