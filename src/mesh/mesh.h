@@ -10,12 +10,20 @@ enum { FRVMS_MAX_GEOMETRY_DEGREE = 5 };
 /* To find my point (a, b) on the neighbour's face: first swap a and b, then reverse either, as the bits say. */
 enum { FRVMS_REVERSE_A = 1, FRVMS_REVERSE_B = 2, FRVMS_SWAP = 4, FRVMS_ORIENTATIONS = 8 };
 
+/* At hanging nodes a large face is split in two or in four, and meets as many small ones. A part of it is a + 3 b,
+   with one of these for each of its two axes. */
+enum { FRVMS_WHOLE, FRVMS_LOWER_HALF, FRVMS_UPPER_HALF, FRVMS_MAX_PARTS = 4 };
+
 typedef struct {
   PetscInt    boundary; /* an index into boundaryNames, or -1 where a cell lies across the face */
   PetscMPIInt rank;     /* that cell's owner */
   PetscInt    cell;     /* its index there; it may be this very cell */
   int         face, orientation;
   PetscInt    rotation; /* an index into rotations, or -1 */
+  /* The part of the larger of the two faces that the smaller covers, along my a and b; 0 where they conform. */
+  int8_t   part;
+  int8_t   partCount; /* 0, but on a large face 2 or 4. All else is then that of its first part. */
+  PetscInt firstPart; /* of a large face: an index into parts */
 } FrvmsNeighbor;
 
 /* A built-in box. Cell (i, j, k) has the number i + cells[0] (j + cells[1] k). */
@@ -53,11 +61,14 @@ typedef struct {
   char      identity[64];             /* for checkpoints: equal for equal meshes, whatever the partition or the path */
   /* A plane mesh, extruded along z and each cell's third axis by a length that means nothing. That length must enter
      neither the step nor a model's width. */
-  PetscBool     dummySpan;
-  PetscInt     *boundaryFaceCounts; /* of each boundary, over all ranks */
-  PetscInt      overlapCount;
-  FrvmsOverlap *overlaps;
-  char          notes[2048]; /* what the user should know about the mesh: lines that each end with a newline, or "" */
+  PetscBool      dummySpan;
+  PetscInt      *boundaryFaceCounts; /* of each boundary, over all ranks */
+  PetscInt       overlapCount;
+  FrvmsOverlap  *overlaps;
+  char           notes[2048]; /* what the user should know about the mesh: lines that each end with a newline, or "" */
+  FrvmsNeighbor *parts;       /* the small faces across this rank's large ones */
+  PetscInt       splitFaceCount; /* of large faces, over all ranks */
+  struct FrvmsForest *forest;    /* see forest.h; NULL unless cells were refined one by one, or have split faces */
 } FrvmsMesh;
 
 /* What a run asks of its mesh. The sizes let the mesh refuse, before any large allocation, a run that cannot be
@@ -68,6 +79,7 @@ typedef struct {
   DM        dm;            /* a program's own DMPlex, which is not changed; or NULL for the mesh of the options */
   /* Whether the user gave the surface of this name a condition of its own. Not collective; NULL means never. */
   PetscBool (*hasCondition)(const char name[]);
+  const struct FrvmsRefinement *refinement; /* see forest.h; or NULL */
 } FrvmsMeshRequest;
 
 /* Collective. Reads the mesh's options and builds it. */
@@ -95,4 +107,13 @@ static inline PetscInt FrvmsOrientPoint(int orientation, PetscInt size, PetscInt
 
   return (orientation & FRVMS_REVERSE_A ? size - 1 - first : first) +
          size * (orientation & FRVMS_REVERSE_B ? size - 1 - second : second);
+}
+
+/* All that lies across a face: one entry, or one for each part of a large face. */
+static inline const FrvmsNeighbor *FrvmsFaceNeighbors(const FrvmsMesh *mesh, PetscInt cell, int face, int *count)
+{
+  const FrvmsNeighbor *neighbor = &mesh->neighbors[cell][face];
+
+  *count = neighbor->partCount ? neighbor->partCount : 1;
+  return neighbor->partCount ? &mesh->parts[neighbor->firstPart] : neighbor;
 }
