@@ -28,6 +28,7 @@ PetscErrorCode FrvmsGivenCreate(Frvms run, const char prefix[], FrvmsGiven **giv
   PetscFunctionBeginUser;
   PetscCall(PetscNew(given));
   PetscCall(PetscStrncpy((*given)->prefix, prefix, sizeof((*given)->prefix)));
+  (*given)->frame = &run->frame;
   (*given)->next = run->conditions->givens;
   run->conditions->givens = *given;
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -39,6 +40,23 @@ PetscErrorCode FrvmsGivenDestroy(FrvmsGiven *given)
   free(given->points);
   free(given->slots);
   return PetscFree(given);
+}
+
+static PetscErrorCode ReadFrame(FrvmsGiven *given)
+{
+  static const char *const frames[] = {"relative", "absolute", NULL};
+  char                     option[FRVMS_OPTION_SIZE];
+  PetscInt                 chosen = -1;
+
+  PetscFunctionBeginUser;
+  FrvmsBoundaryOptionName(given->prefix, "frame", option);
+  PetscCall(FrvmsOptionChoice(
+      option, "The frame of its values; by default velocities are relative, and total conditions absolute", frames,
+      &chosen, NULL));
+  given->relative = (PetscBool)(chosen == 0);
+  given->absolute = (PetscBool)(chosen == 1 && given->frame->rotating);
+  given->varies = (PetscBool)(given->varies || given->absolute);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsGivenRead(Frvms run, FrvmsGiven *given, FrvmsGivenKind kind, const char help[])
@@ -53,6 +71,7 @@ PetscErrorCode FrvmsGivenRead(Frvms run, FrvmsGiven *given, FrvmsGivenKind kind,
   FrvmsBoundaryOptionName(given->prefix, kinds[kind].name, option);
   PetscCall(
       FrvmsOptionFormula(run, &(FrvmsFormulaRule){option, help, kinds[kind].count, PETSC_TRUE, units[kind]}, formula));
+  if (kind == FRVMS_GIVEN_VELOCITY) PetscCall(ReadFrame(given));
   if (!*formula) PetscFunctionReturn(PETSC_SUCCESS);
   given->timed = (PetscBool)(given->timed || FrvmsFormulaUsesTime(*formula));
   given->varies = (PetscBool)(given->varies || given->timed || FrvmsFormulaUsesPlace(*formula));
@@ -104,6 +123,7 @@ FrvmsGivenValues FrvmsGivenEvaluate(const FrvmsGiven *given, PetscReal time, con
 
   for (PetscInt k = 0; given->varies && k < FRVMS_GIVEN_KINDS; k++)
     if (given->formulas[k]) FrvmsFormulaEvaluate(given->formulas[k], time, position, Member(&values, k));
+  if (given->absolute) FrvmsFrameCarry(given->frame, position, -1, values.velocity);
   return values;
 }
 
@@ -163,7 +183,8 @@ FrvmsGivenPoint *FrvmsGivenPointAt(FrvmsGiven *given, PetscReal time, const Pets
 
   if (!given->timed || point->time == time) return point;
   point->time = time;
-  for (PetscInt k = 0; k < FRVMS_GIVEN_KINDS; k++)
+  if (given->absolute) point->values = FrvmsGivenEvaluate(given, time, position);
+  for (PetscInt k = 0; !given->absolute && k < FRVMS_GIVEN_KINDS; k++)
     if (given->formulas[k]) FrvmsFormulaUpdate(given->formulas[k], time, position, Member(&point->values, k));
   return point;
 }

@@ -33,7 +33,9 @@ typedef struct FrvmsGiven {
   char               prefix[FRVMS_NAME_SIZE + 8];
   FrvmsFormula      *formulas[FRVMS_GIVEN_KINDS]; /* NULL for those that are not given */
   PetscBool          varies, timed;               /* whether any depends on the place or the time; on the time */
-  FrvmsGivenPoint    uniform;                     /* the values, unless they vary */
+  const FrvmsFrame  *frame;
+  PetscBool          absolute, relative; /* what PREFIX_frame says, if anything. `values` hold relative velocities. */
+  FrvmsGivenPoint    uniform;            /* the values, unless they vary */
   size_t             count, slotCount, last;
   FrvmsGivenPoint   *points;
   size_t            *slots; /* a hash table of indices into `points`, plus 1 */

@@ -1,6 +1,8 @@
 /* A no-slip wall, which may slide in its own plane. */
+#include "boundaries/wall.h"
 #include "base/settings.h"
 #include "base/vector3.h"
+#include "boundaries/faces.h"
 #include "boundaries/given.h"
 
 typedef struct {
@@ -71,4 +73,60 @@ PetscErrorCode FrvmsBoundaryCreateWall(Frvms run, const char prefix[], FrvmsBoun
   boundary->kind = wall->given->formulas[FRVMS_GIVEN_TEMPERATURE] ? FRVMS_BOUNDARY_WALL : FRVMS_BOUNDARY_ADIABATIC_WALL;
   if (wall->given->formulas[FRVMS_GIVEN_HEAT_FLUX]) boundary->heatFlux = HeatFlux;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* NULL unless the boundary is one of these walls. */
+static const Wall *WallOf(Frvms run, PetscInt boundary)
+{
+  return boundary >= 0 && run->boundaries[boundary].state == State ? run->boundaries[boundary].context : NULL;
+}
+
+/* Flat patches on a true surface of revolution sweep a little too, so the measure is a mean over the wall. */
+static PetscErrorCode CheckRevolution(Frvms run, PetscInt boundary)
+{
+  const PetscReal allowedSlope = 0.1;
+  const Wall     *wall = WallOf(run, boundary);
+  PetscReal       sums[2] = {0};
+
+  PetscFunctionBeginUser;
+  for (PetscInt n = 0; n < 6 * run->mesh->cellCount; n++) {
+    if (run->mesh->neighbors[n / 6][n % 6].boundary != boundary) continue;
+    const FrvmsPatch patch = FrvmsFacePatch(run->mesh, n / 6, n % 6);
+    PetscReal        arm[3], velocity[3], carried[3] = {0};
+
+    FrvmsSubtract3(patch.center, wall->center, arm);
+    FrvmsCross3(wall->angularVelocity, arm, velocity);
+    FrvmsFrameCarry(&run->frame, patch.center, 1, carried);
+    sums[0] += fabs(FrvmsDot3(velocity, patch.area) - FrvmsDot3(carried, patch.area));
+    sums[1] += sqrt(FrvmsDot3(carried, carried) * FrvmsDot3(patch.area, patch.area));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, run->comm));
+  FrvmsRequire(sums[0] <= allowedSlope * sums[1], run->comm,
+               "%s_frame absolute needs a surface of revolution about the axis of -frame_angular_velocity, and %s is "
+               "none. Any other wall turns with the mesh",
+               wall->given->prefix, run->mesh->boundaryNames[boundary]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsWallsCheckFrame(Frvms run)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt b = 0; b < run->mesh->boundaryCount; b++)
+    if (WallOf(run, b) && WallOf(run, b)->given->absolute) PetscCall(CheckRevolution(run, b));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+FrvmsFrame FrvmsRotorOf(Frvms run)
+{
+  FrvmsFrame rotor = run->frame;
+
+  for (PetscInt b = 0; b < run->mesh->boundaryCount && !rotor.rotating; b++) {
+    const Wall *wall = WallOf(run, b);
+
+    if (!wall) continue;
+    rotor.rotating = (PetscBool)(FrvmsDot3(wall->angularVelocity, wall->angularVelocity) > 0);
+    memcpy(rotor.angularVelocity, wall->angularVelocity, sizeof rotor.angularVelocity);
+    memcpy(rotor.center, wall->center, sizeof rotor.center);
+  }
+  return rotor;
 }

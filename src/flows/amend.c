@@ -1,7 +1,7 @@
 /* A flow that wraps the chosen one, so that built-in and registered flows alike take formulas and a flow rate. */
 #include "flows/amend.h"
 #include "base/vector3.h"
-#include "boundaries/boundaries.h"
+#include "boundaries/wall.h"
 #include "flows/drive.h"
 #include "flows/flows.h"
 #include <frvms/messages.h>
@@ -12,7 +12,7 @@ typedef struct {
   FrvmsFirstState     first;
   FrvmsSourceFormulas sources;
   FrvmsDrive          drive;
-  PetscBool           replaced, driven;
+  PetscBool           replaced, driven, startsAbsolute;
   PetscReal           inexact; /* 1 once the exact solution has ceased to hold; checkpoints keep it */
 } Amended;
 
@@ -23,7 +23,9 @@ static FrvmsPrimitive Initial(void *context, PetscReal time, const PetscReal pos
   FrvmsPrimitive   state = {.density = 1, .pressure = amended->run->gas.pressure};
 
   if (inner->initial) state = inner->initial(inner->context, time, position);
-  return amended->replaced ? FrvmsFirstStateAt(amended->run, &amended->first, position, state) : state;
+  if (amended->replaced) state = FrvmsFirstStateAt(amended->run, &amended->first, position, state);
+  if (amended->startsAbsolute) FrvmsFrameCarry(&amended->run->frame, position, -1, state.velocity);
+  return state;
 }
 
 static FrvmsPrimitive Exact(void *context, PetscReal time, const PetscReal position[3])
@@ -47,7 +49,7 @@ static PetscErrorCode SetUp(void *context, Frvms run)
 
   PetscFunctionBeginUser;
   if (amended->inner.setUp) PetscCall(amended->inner.setUp(amended->inner.context, run));
-  PetscCall(FrvmsSourceFormulasSetUp(run, &amended->sources));
+  PetscCall(FrvmsFrameSetUp(run));
   if (amended->driven) PetscCall(FrvmsDriveSetUp(run, &amended->drive));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -61,6 +63,7 @@ static PetscErrorCode Initialize(void *context, Frvms run, Vec state)
   if (inner->initialize) PetscCall(inner->initialize(inner->context, run, state));
   else PetscCall(FrvmsOperatorSampleField(run->op, inner->initial, inner->context, 0, state));
   if (amended->replaced) PetscCall(FrvmsFirstStateReplace(run, &amended->first, state));
+  if (amended->startsAbsolute) PetscCall(FrvmsFrameChangeState(run, &(FrvmsFrame){0}, state));
   if (run->mesh->dummySpan) PetscCall(FrvmsFlowCheckPlane(run, state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -84,12 +87,14 @@ static PetscErrorCode Start(void *context, Frvms run)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsFormulasCheckSpan(run));
+  PetscCall(FrvmsSourceFormulasStart(run, &amended->sources));
+  PetscCall(FrvmsWallsCheckFrame(run));
   if (amended->replaced && run->initialFrom[0] && !run->restarted)
     PetscCall(FrvmsNote(run->comm, "-initial_from gives the whole first state. The -initial_* formulas give only what "
                                    "lies outside open boundaries"));
   if (!amended->first.velocity && !run->initialFrom[0]) PetscCall(FrvmsFlowCheckFit(run, &amended->inner, &fits));
   if (!fits || run->stateReplaced || amended->inexact > 0 || amended->replaced || amended->first.added ||
-      amended->driven || amended->sources.force || amended->sources.heat) {
+      amended->driven || amended->sources.any || FrvmsFrameActs(&run->frame)) {
     run->stateReplaced = PETSC_TRUE;
     amended->inexact = 1;
   }
@@ -117,6 +122,7 @@ static PetscErrorCode Destroy(void *context)
   PetscFunctionBeginUser;
   if (amended->inner.destroy) PetscCall(amended->inner.destroy(amended->inner.context));
   PetscCall(FrvmsFormulasDestroy(amended->run));
+  PetscCall(PetscFree(amended->sources.wallDistances));
   PetscCall(PetscFree(amended));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -140,11 +146,12 @@ PetscErrorCode FrvmsFlowAmend(Frvms run)
   PetscCall(FrvmsFormulasSetFromOptions(run));
   PetscCall(FrvmsFirstStateSetFromOptions(run, &amended->first, &amended->replaced));
   PetscCall(FrvmsSourceFormulasSetFromOptions(run, &amended->sources));
+  PetscCall(FrvmsFrameSetFromOptions(run, &amended->startsAbsolute));
   PetscCall(FrvmsDriveSetFromOptions(run, &amended->drive));
   PetscCall(FrvmsDriveIsAsked(&amended->driven));
   PetscCall(FrvmsKeepNumber(run, "flow_inexact", &amended->inexact));
   /* Open boundaries follow the exact solution, and else the first state. */
-  if (amended->inner.exact && !amended->replaced) run->flow.exact = Exact;
+  if (amended->inner.exact && !amended->replaced && !amended->startsAbsolute) run->flow.exact = Exact;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

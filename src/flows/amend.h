@@ -17,14 +17,31 @@ PetscErrorCode FrvmsFirstStateReplace(Frvms run, const FrvmsFirstState *first, V
 /* Collective. Adds -initial_added_velocity to run->state. */
 PetscErrorCode FrvmsFirstStateDisturb(Frvms run, const FrvmsFirstState *first);
 
+enum { FRVMS_SOURCE_FORMULAS = 3 };
 typedef struct {
-  FrvmsFormula *force, *heat;
+  Frvms         run;
+  FrvmsFormula *formulas[FRVMS_SOURCE_FORMULAS]; /* of force, heat and mass; NULL where there is none */
+  PetscBool     varying[FRVMS_SOURCE_FORMULAS];  /* it uses the time or the local state */
+  PetscBool     any, useState;
+  PetscReal    *wallDistances; /* [cell][node], or NULL; free it with PetscFree */
 } FrvmsSourceFormulas;
 
-/* Collective. Reads -source_force and -source_heat. */
+/* Collective. Reads -source_force, -source_heat and -source_mass. */
 PetscErrorCode FrvmsSourceFormulasSetFromOptions(Frvms run, FrvmsSourceFormulas *sources);
-/* Collective. Gives them to the operator, which keeps the pointer. */
-PetscErrorCode FrvmsSourceFormulasSetUp(Frvms run, FrvmsSourceFormulas *sources);
+/* Collective, once the first state exists. Gives them to the operator, which keeps the pointer. */
+PetscErrorCode FrvmsSourceFormulasStart(Frvms run, FrvmsSourceFormulas *sources);
+/* Not collective. Adds the varying ones to the rate at a node, which counts through this rank's cells. */
+void FrvmsSourceFormulasAdd(const FrvmsSourceFormulas *sources, PetscReal time, size_t node,
+                            const PetscReal position[3], const PetscReal q[], PetscReal rate[]);
+
+/* frame.c. Collective. Fills run->frame, and tells whether the first velocity is given in the absolute frame. */
+PetscErrorCode FrvmsFrameSetFromOptions(Frvms run, PetscBool *startsAbsolute);
+/* Collective. Refuses a frame that the mesh's periods contradict, and gives it to the operator. */
+PetscErrorCode FrvmsFrameSetUp(Frvms run);
+/* Not collective. Whether there is rotation or gravity. */
+PetscBool FrvmsFrameActs(const FrvmsFrame *frame);
+/* Not collective. Makes velocities that were relative to an `earlier` frame relative to the run's. */
+PetscErrorCode FrvmsFrameChangeState(Frvms run, const FrvmsFrame *earlier, Vec state);
 
 /* Collective, once the boundaries exist. `fits` is false, with a warning, if the flow's own first state or exact
    solution is at odds with the mesh's periods, mirror planes or walls. */

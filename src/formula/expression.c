@@ -2,6 +2,7 @@
 #include <muParserDLL.h>
 
 static const char *const variables[] = {"x", "y", "z", "t", NULL};
+static const char *const localNames[] = {"density", "u", "v", "w", "pressure", "temperature", "wall_distance", NULL};
 static const char *const functions[] = {"sin",   "cos",   "tan",   "asin",  "acos",   "atan", "atan2", "sinh", "cosh",
                                         "tanh",  "asinh", "acosh", "atanh", "exp",    "log",  "ln",    "log2", "log10",
                                         "sqrt",  "pow",   "abs",   "sign",  "min",    "max",  "sum",   "avg",  "rint",
@@ -25,12 +26,22 @@ static double Modulo(double value, double period)
   return value - period * floor(value / period);
 }
 
+static bool IsConstant(const FrvmsConstants *constants, const char name[])
+{
+  for (PetscInt c = 0; c < constants->count; c++)
+    if (strcmp(name, constants->names[c]) == 0) return true;
+  return false;
+}
+
 static void Define(FrvmsExpression *expression, const FrvmsConstants *constants)
 {
   void *parser = expression->parser;
 
   for (int d = 0; d < 3; d++) mupDefineVar(parser, variables[d], &expression->place[d]);
   mupDefineVar(parser, "t", &expression->time);
+  for (int l = 0; l < FRVMS_LOCALS; l++)
+    if (expression->known & 1U << l && !IsConstant(constants, localNames[l]))
+      mupDefineVar(parser, localNames[l], &expression->locals[l]);
   /* Its own pi has twelve digits in some versions, and its log the base 10 in others. */
   mupClearConst(parser);
   for (PetscInt c = 0; c < constants->count; c++) mupDefineConst(parser, constants->names[c], constants->values[c]);
@@ -69,8 +80,21 @@ static char *FindTrap(const char text[], size_t *position)
   return NULL;
 }
 
-static char *Explain(const char text[], void *parser, const FrvmsConstants *constants, size_t *position)
+static char *ExplainUnknown(const char word[], unsigned known)
 {
+  char *fault =
+      FrvmsFormat("the name %.60s is unknown; %s x, y, z, t, ", word, known ? "this formula knows" : "formulas know");
+
+  for (int l = 0; l < FRVMS_LOCALS; l++)
+    if (known & 1U << l) FrvmsAppend(&fault, "%s, ", localNames[l]);
+  FrvmsAppend(&fault, "pi and -formula_constants");
+  return fault;
+}
+
+static char *Explain(const char text[], const FrvmsExpression *expression, const FrvmsConstants *constants,
+                     size_t *position)
+{
+  void             *parser = expression->parser;
   static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
   const int         reported = mupGetErrorPos(parser);
 
@@ -84,6 +108,11 @@ static char *Explain(const char text[], void *parser, const FrvmsConstants *cons
     FrvmsGuessOffer(&guess, constants->names[c]);
   }
   for (int f = 0; functions[f]; f++) FrvmsGuessOffer(&guess, functions[f]);
+  for (int l = 0; l < FRVMS_LOCALS; l++) {
+    if (!(expression->known & 1U << l)) continue;
+    known = known || strcmp(word, localNames[l]) == 0;
+    if (localNames[l][1]) FrvmsGuessOffer(&guess, localNames[l]);
+  }
   if (known) {
     fault = FrvmsFormat("%s", mupGetErrorMsg(parser));
     /* Its own position counts from 0, and from the start of a component. */
@@ -92,7 +121,7 @@ static char *Explain(const char text[], void *parser, const FrvmsConstants *cons
     if (tail) *tail = '\0';
   } else if (guess.nearest && strlen(word) > 1)
     fault = FrvmsFormat("the name %.60s is unknown. Did you mean %s?", word, guess.nearest);
-  else fault = FrvmsFormat("the name %.60s is unknown; formulas know x, y, z, t, pi and -formula_constants", word);
+  else fault = ExplainUnknown(word, expression->known);
   free(word);
   return fault;
 }
@@ -124,9 +153,9 @@ char *FrvmsExpressionParse(const char text[], const FrvmsConstants *constants, F
   Define(expression, constants);
   mupSetExpr(parser, text);
   current = expression;
-  if (mupError(parser)) return Explain(text, parser, constants, position);
+  if (mupError(parser)) return Explain(text, expression, constants, position);
   expression->value = mupEval(parser);
-  if (mupError(parser)) return Explain(text, parser, constants, position);
+  if (mupError(parser)) return Explain(text, expression, constants, position);
   /* The first evaluation need not reach a random() behind a condition. */
   expression->usesPlace = expression->usesPlace || strstr(text, "random(") || strstr(text, "rnd(");
   for (int v = 0, count = mupGetExprVarNum(parser); v < count; v++) {
@@ -136,6 +165,7 @@ char *FrvmsExpressionParse(const char text[], const FrvmsConstants *constants, F
     mupGetExprVar(parser, (unsigned)v, &name, &address);
     *(address == &expression->time ? &expression->usesTime : &expression->usesPlace) = true;
     expression->usesSpan = expression->usesSpan || address == &expression->place[2];
+    for (int l = 0; l < FRVMS_LOCALS; l++) expression->used |= address == &expression->locals[l] ? 1U << l : 0;
   }
   return NULL;
 }

@@ -1,11 +1,11 @@
 #include "formula/formula.h"
 #include "base/settings.h"
-#include "formula/expression.h"
 #include <ctype.h>
 
 struct FrvmsFormula {
   char           *name;
   PetscInt        count;
+  unsigned        known;              /* its local variables */
   PetscReal       unit, length, time; /* the user's values for the solver's 1 */
   Frvms           run;
   FrvmsExpression parts[3];
@@ -157,6 +157,7 @@ static PetscErrorCode ParseParts(Frvms run, const FrvmsFormulaRule *rule, const 
     if (found >= rule->count) continue;
     FrvmsExpression *part = &formula->parts[found];
 
+    part->known = formula->known;
     part->random = FrvmsRandomBranch(FrvmsRandomOfOption(run, rule->name), found);
     PetscCall(ParsePart(run, rule->name, text, start, end - start, part));
     if (part->usesTime && !rule->timed)
@@ -170,18 +171,26 @@ static PetscErrorCode ParseParts(Frvms run, const FrvmsFormulaRule *rule, const 
 
 PetscErrorCode FrvmsOptionFormula(Frvms run, const FrvmsFormulaRule *rule, FrvmsFormula **formula)
 {
+  return FrvmsOptionLocalFormula(run, rule, 0, formula);
+}
+
+PetscErrorCode FrvmsOptionLocalFormula(Frvms run, const FrvmsFormulaRule *rule, unsigned known, FrvmsFormula **formula)
+{
   char allowed[128], *text = NULL;
 
   PetscFunctionBeginUser;
   *formula = NULL;
-  PetscCall(PetscSNPrintf(allowed, sizeof allowed, "%s in x, y, z%s%s",
+  PetscCall(PetscSNPrintf(allowed, sizeof allowed, "%s in x, y, z%s%s%s%s",
                           rule->count == 1 ? "a number or a formula" : "3 numbers or formulas",
-                          rule->timed ? ", t" : "", rule->count == 1 ? "" : ", separated by commas"));
+                          rule->timed ? ", t" : "", known & FRVMS_KNOWS_STATE ? ", the local state" : "",
+                          known & FRVMS_KNOWS_WALL_DISTANCE ? ", wall_distance" : "",
+                          rule->count == 1 ? "" : ", separated by commas"));
   PetscCall(ReadText(rule->name, rule->help, allowed, &text));
   if (!text) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscNew(formula));
   **formula = (FrvmsFormula){.name = FrvmsFormat("%s", rule->name),
                              .count = rule->count,
+                             .known = known,
                              .unit = rule->unit,
                              .length = run->units.length,
                              .time = run->units.time,
@@ -225,6 +234,26 @@ void FrvmsFormulaEvaluate(FrvmsFormula *formula, PetscReal time, const PetscReal
 void FrvmsFormulaUpdate(FrvmsFormula *formula, PetscReal time, const PetscReal position[3], PetscReal values[])
 {
   Evaluate(formula, false, time, position, values);
+}
+
+void FrvmsFormulaSetLocals(FrvmsFormula *formula, const FrvmsPrimitive *state, PetscReal wallDistance)
+{
+  const FrvmsUnits *units = &formula->run->units;
+  const PetscReal   pressure = state->pressure / formula->run->gas.pressure;
+  const double      locals[FRVMS_LOCALS] = {
+           state->density * units->density,   state->velocity[0] * units->speed,
+           state->velocity[1] * units->speed, state->velocity[2] * units->speed,
+           pressure * units->pressure,        pressure / state->density * units->temperature,
+           wallDistance * units->length};
+
+  for (PetscInt i = 0; i < formula->count; i++) memcpy(formula->parts[i].locals, locals, sizeof locals);
+}
+
+PetscBool FrvmsFormulaUses(const FrvmsFormula *formula, unsigned locals)
+{
+  for (PetscInt i = 0; formula && i < formula->count; i++)
+    if (formula->parts[i].used & locals) return PETSC_TRUE;
+  return PETSC_FALSE;
 }
 
 PetscBool FrvmsFormulaUsesPlace(const FrvmsFormula *formula)

@@ -1,6 +1,6 @@
 /* Options whose values are formulas in x, y, z and t. muParser reads and evaluates them. */
 #pragma once
-#include "formula/random.h"
+#include "formula/expression.h"
 #include "run/run.h"
 
 typedef struct FrvmsFormula FrvmsFormula;
@@ -22,6 +22,8 @@ PetscErrorCode FrvmsFormulasDestroy(Frvms run);
 /* Collective. Declares the option, and refuses a bad formula. `formula` is NULL if it is not set, and else the run's.
  */
 PetscErrorCode FrvmsOptionFormula(Frvms run, const FrvmsFormulaRule *rule, FrvmsFormula **formula);
+/* The same for a formula that also knows some local variables: FRVMS_KNOWS_STATE, FRVMS_KNOWS_WALL_DISTANCE or both. */
+PetscErrorCode FrvmsOptionLocalFormula(Frvms run, const FrvmsFormulaRule *rule, unsigned known, FrvmsFormula **formula);
 
 /* None of the rest is collective. This gives a sequence of its own for each option's name, from -flow_seed. */
 FrvmsRandom FrvmsRandomOfOption(Frvms run, const char name[]);
@@ -29,7 +31,10 @@ FrvmsRandom FrvmsRandomOfOption(Frvms run, const char name[]);
 void FrvmsFormulaEvaluate(FrvmsFormula *formula, PetscReal time, const PetscReal position[3], PetscReal values[]);
 /* The same, but only for the components that depend on the time. */
 void FrvmsFormulaUpdate(FrvmsFormula *formula, PetscReal time, const PetscReal position[3], PetscReal values[]);
-/* Both are false for NULL. */
+/* Gives the local variables their values, in the solver's units, for the evaluations that follow. */
+void FrvmsFormulaSetLocals(FrvmsFormula *formula, const FrvmsPrimitive *state, PetscReal wallDistance);
+/* All are false for NULL. The first tells whether it uses any of those local variables. */
+PetscBool FrvmsFormulaUses(const FrvmsFormula *formula, unsigned locals);
 PetscBool FrvmsFormulaUsesPlace(const FrvmsFormula *formula);
 PetscBool FrvmsFormulaUsesTime(const FrvmsFormula *formula);
 

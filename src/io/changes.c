@@ -34,6 +34,7 @@ static const struct {
              {"-couette_*", EQUATIONS},
              {"-bc_*", EQUATIONS},
              {"-source_*", EQUATIONS},
+             {"-frame_*", EQUATIONS},
              {"-formula_*", EQUATIONS},
              {"-sgs_*", EQUATIONS},
              {"-vms_*", EQUATIONS},

@@ -1,4 +1,5 @@
 /* Source terms, on one plane of nodes. */
+#include "base/vector3.h"
 #include "kernel/kernel.h"
 
 /* `source` holds FRVMS_SOURCE_FIELDS vectors, which move on by `step` from node to node. */
@@ -12,6 +13,40 @@ static void AddForceAndHeat(const Vector *source, int step, int count, const Wid
       work += source[i] * Narrow(&state[MOMENTUM + i], 0);
     }
     At(rate, n)[ENERGY] += work / Narrow(&state[DENSITY], 0) + source[3];
+  }
+}
+
+/* `first` counts through the nodes of all batches. Coriolis's force does no work. */
+static void AddFrameForces(const FrvmsSources *sources, size_t first, int count, const Wide *state, Strip rate)
+{
+  const int     step = sources->accelerations ? 3 : 0;
+  Vector        gravity[3], spin[3], momentum[3];
+  const Vector *acceleration = step ? (const Vector *)sources->accelerations + 3 * first : gravity;
+
+  UNROLL (i, 3) {
+    gravity[i] = Splat((Real)sources->gravity[i]);
+    spin[i] = Splat((Real)(2 * sources->angularVelocity[i]));
+  }
+  for (int n = 0; n < count; n++, state += VARIABLES, acceleration += step) {
+    const Vector density = Narrow(&state[DENSITY], 0);
+
+    UNROLL (i, 3) momentum[i] = Narrow(&state[MOMENTUM + i], 0);
+    UNROLL (i, 3)
+      At(rate, n)[MOMENTUM + i] += density * acceleration[i] + (momentum[(i + 1) % 3] * spin[(i + 2) % 3] -
+                                                                momentum[(i + 2) % 3] * spin[(i + 1) % 3]);
+    At(rate, n)[ENERGY] += Dot(momentum, acceleration);
+  }
+}
+
+/* New gas brings its enthalpy, so that it leaves the entropy as it is. */
+static void AddMass(const Kernel *kernel, const Vector *mass, int count, const Wide *values, Strip rate)
+{
+  for (int n = 0; n < count; n++, values += VARIABLES) {
+    const State state = StateAt(kernel, &kernel->gas, values);
+
+    At(rate, n)[DENSITY] += mass[n];
+    UNROLL (i, 3) At(rate, n)[MOMENTUM + i] += mass[n] * state.velocity[i];
+    At(rate, n)[ENERGY] += mass[n] * Enthalpy(&kernel->gas, &state) * state.inverseDensity;
   }
 }
 
@@ -54,6 +89,12 @@ void AddSources(Kernel *kernel, PetscInt batch, int plane, Strip rate)
     AddForceAndHeat((const Vector *)input->sources->steady +
                         ((size_t)batch * Cube(kernel->nodes) + first) * FRVMS_SOURCE_FIELDS,
                     FRVMS_SOURCE_FIELDS, count, state, rate);
+  if (FrvmsDot3(input->sources->gravity, input->sources->gravity) > 0 ||
+      FrvmsDot3(input->sources->angularVelocity, input->sources->angularVelocity) > 0)
+    AddFrameForces(input->sources, (size_t)batch * Cube(kernel->nodes) + first, count, state, rate);
+  if (input->sources->mass)
+    AddMass(kernel, (const Vector *)input->sources->mass + (size_t)batch * Cube(kernel->nodes) + first, count, state,
+            rate);
   if (input->sources->sponge)
     AddSponge(input->reference,
               (const Vector *)input->sources->sponge +

@@ -45,6 +45,9 @@ typedef struct {
   PetscReal        force[3];
   void            *sponge; /* [batch][node][FRVMS_SPONGE_FIELDS], or NULL */
   void            *steady; /* [batch][node][FRVMS_SOURCE_FIELDS], or NULL */
+  void            *mass;   /* [batch][node], or NULL */
+  PetscReal        angularVelocity[3], gravity[3];
+  void            *accelerations; /* [batch][node][3]: with the centrifugal force, in place of `gravity`; or NULL */
 } FrvmsSources;
 
 /* What an evaluation finds on its way. */

@@ -1,5 +1,6 @@
 /* The operator's life cycle, and what can be attached to it. */
 #include "operator/private.h"
+#include "operator/sources.h"
 #include "operator/wall_model.h"
 #include <float.h>
 #include <petscdmplex.h>
@@ -93,6 +94,8 @@ PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
   for (int n = 0; n < 3; n++) free(op->registers[n]);
   free(op->sources.sponge);
   free(op->sources.steady);
+  free(op->sources.mass);
+  free(op->sources.accelerations);
   PetscCall(FrvmsWallModelDestroy(op));
   PetscCall(FrvmsExchangeDestroy(&op->traces));
   PetscCall(FrvmsHaloDestroy(&op->halo));
@@ -184,6 +187,42 @@ PetscErrorCode FrvmsOperatorSetSteadySource(FrvmsOperator op, const PetscReal va
   for (size_t node = 0; node < (size_t)op->mesh->cellCount * op->nodesPerCell; node++)
     SetNodeFields(op, op->sources.steady, node, FRVMS_SOURCE_FIELDS, values + FRVMS_SOURCE_FIELDS * node);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorSetSteadyMassSource(FrvmsOperator op, const PetscReal values[])
+{
+  PetscFunctionBeginUser;
+  PetscCall(AllocateNodeFields(op, 1, &op->sources.mass));
+  for (size_t node = 0; node < (size_t)op->mesh->cellCount * op->nodesPerCell; node++)
+    SetNodeFields(op, op->sources.mass, node, 1, &values[node]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorSetFrame(FrvmsOperator op, const FrvmsFrame *frame)
+{
+  const size_t nodes = op->nodesPerCell;
+  PetscReal   *positions, acceleration[3];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArraycpy(op->sources.angularVelocity, frame->angularVelocity, 3));
+  PetscCall(PetscArraycpy(op->sources.gravity, frame->gravity, 3));
+  if (!frame->centrifugal) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(AllocateNodeFields(op, 3, &op->sources.accelerations));
+  PetscCall(PetscMalloc1(3 * nodes, &positions));
+  for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++) {
+    PetscCall(FrvmsOperatorGetCellNodes(op, cell, positions, NULL));
+    for (size_t n = 0; n < nodes; n++) {
+      FrvmsFrameAcceleration(frame, &positions[3 * n], acceleration);
+      SetNodeFields(op, op->sources.accelerations, cell * nodes + n, 3, acceleration);
+    }
+  }
+  PetscCall(PetscFree(positions));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+size_t FrvmsOperatorNodeOfSource(FrvmsOperator op, const PetscReal position[])
+{
+  return (size_t)(position - op->sources.positions) / 3;
 }
 
 PetscErrorCode FrvmsOperatorSetSponge(FrvmsOperator op, const PetscReal strength[], Vec target)

@@ -1,5 +1,6 @@
 /* What a simulation holds: the view that flows, boundaries, analysis and output share. */
 #pragma once
+#include "physics/frame.h"
 #include "run/grid_data.h"
 #include "time/stepper.h"
 #include "units/units.h"
@@ -65,6 +66,7 @@ struct _n_Frvms {
   PetscInt  widestPerNode;     /* values per node in their longest vector */
 
   FrvmsUnits                units;
+  FrvmsFrame                frame;
   struct FrvmsFormulaScope *formulas;   /* private to src/formula */
   struct FrvmsConditions   *conditions; /* private to src/boundaries */
 };

@@ -1,0 +1,11 @@
+/* The sources that go with the gas's own mass. None of this is collective. */
+#pragma once
+#include "operator/operator.h"
+#include "physics/frame.h"
+
+/* Adds gravity, the centrifugal force and Coriolis's, and the work of the first two. */
+PetscErrorCode FrvmsOperatorSetFrame(FrvmsOperator op, const FrvmsFrame *frame);
+/* Adds values[cell][node] of gas in the local state, per unit volume and time. They are copied. */
+PetscErrorCode FrvmsOperatorSetSteadyMassSource(FrvmsOperator op, const PetscReal values[]);
+/* Within a FrvmsSourceFunction: the node, counted through this rank's cells, that its `position` starts with. */
+size_t FrvmsOperatorNodeOfSource(FrvmsOperator op, const PetscReal position[]);
