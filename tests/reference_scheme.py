@@ -199,7 +199,7 @@ class Scheme:
     def __init__(self, dm_plex_box_faces, fr_degree, fr_dealias_degree, vms_small_modes, flow_mach, flow_reynolds,
                  riemann_alpha=1, riemann_type="roe", fr_correction="dg", fr_correction_degree="enriched",
                  fr_inviscid_form="chain", vms_closure="all_all", sgs_type="smagorinsky",
-                 flow_viscosity_law="constant"):
+                 flow_viscosity_law="constant", fr_interpolate_pressure=False):
         vars(self).update(locals())
         p, q = fr_degree, fr_dealias_degree
         points, weights = lobatto(q)
@@ -210,6 +210,11 @@ class Scheme:
         self.slope = slopes @ np.linalg.inv(legendre.legvander(points, q))
         self.lift = correction_slope(fr_correction, q if fr_correction_degree == "enriched" else p)(points)
         self.scales = 2 * np.array(dm_plex_box_faces)
+
+    def conservative(self, field, sign=1):
+        """From the variables that are interpolated, or with a sign of -1 to them."""
+        kinetic = (field[..., 1:4] ** 2).sum(-1, keepdims=True) / field[..., :1] / 2
+        return field + sign * self.fr_interpolate_pressure * kinetic * np.eye(field.shape[-1])[4]
 
     def sides(self, field, axis):
         """Below and above each cell's upper face."""
@@ -223,21 +228,23 @@ class Scheme:
         return self.scales[axis] * (along(self.lift[:, None], common - below, axis)
                                     - along(self.lift[::-1, None], np.roll(common - above, 1, 2 - axis), axis))
 
-    def gradients(self, field):
+    def gradients(self, field, normal_slopes):
         """BR2: in the volume, and on the faces of each direction."""
         own = np.stack([self.derivative(field, axis) for axis in range(3)])
         faces = []
         for axis in range(3):
             below, above = self.sides(field, axis)
             faces.append(np.stack([sum(self.sides(slope, axis)) / 2 for slope in own]))
+            faces[-1][axis] = sum(self.sides(normal_slopes[axis], axis)) / 2
             faces[-1][axis] += self.scales[axis] * self.lift[-1] * (above - below) / 2
         lifted = np.stack([self.correction(sum(self.sides(field, axis)) / 2, field, axis) for axis in range(3)])
         return own + lifted, faces
 
     def diffusive_fluxes(self, field, gradient, axis):
         """The viscous and the model flux. The field holds the state, then the large velocity and temperature."""
-        q = field[..., :5]
-        resolved = np.stack([complex_step(velocity_and_temperature, q, slope[..., :5]) for slope in gradient], -1)
+        q = self.conservative(field[..., :5])
+        resolved = np.stack([complex_step(lambda values: velocity_and_temperature(self.conservative(values)),
+                                          field[..., :5], slope[..., :5]) for slope in gradient], -1)
         large = np.moveaxis(gradient[..., 5:], 0, -1)
         scales = {"all": resolved, "large": large, "small": resolved - large}
         first, second = (scales[word] for word in self.vms_closure.split("_"))
@@ -258,8 +265,14 @@ class Scheme:
         large_modes = self.fr_degree + 1 - self.vms_small_modes
         nodal = state.reshape(*self.dm_plex_box_faces[::-1], *state.shape[1:])
         large = large_part(velocity_and_temperature(nodal), large_modes)
-        field = everywhere(self.enrich, np.concatenate([nodal, large], -1))
-        q, (gradient, face_gradients) = field[..., :5], self.gradients(field)
+        nodal = np.concatenate([nodal, large], -1)
+        field = everywhere(self.enrich, self.conservative(nodal, -1))
+        # A face takes its normal derivative by the chain rule at the nodes.
+        slope = np.linalg.pinv(self.enrich) @ self.slope @ self.enrich
+        normal_slopes = [everywhere(self.enrich, complex_step(lambda values: self.conservative(values, -1), nodal,
+                                                              self.scales[axis] * along(slope, nodal, axis)))
+                         for axis in range(3)]
+        q, (gradient, face_gradients) = self.conservative(field[..., :5]), self.gradients(field, normal_slopes)
         terms = np.zeros((3, *q.shape))
         for axis in range(3):
             left, right = self.sides(q, axis)
@@ -267,7 +280,8 @@ class Scheme:
             upwind = (euler_flux(left, axis) + euler_flux(right, axis) - dissipation) / 2
             terms[0] -= self.correction(upwind, euler_flux(q, axis), axis)
             if self.fr_inviscid_form == "chain":
-                terms[0] -= complex_step(lambda values: euler_flux(values, axis), q, self.derivative(q, axis))
+                terms[0] -= complex_step(lambda values: euler_flux(self.conservative(values), axis), field[..., :5],
+                                         self.derivative(field[..., :5], axis))
             else:
                 terms[0] -= self.derivative(euler_flux(q, axis), axis)
             common = self.diffusive_fluxes(sum(self.sides(field, axis)) / 2, face_gradients[axis], axis)

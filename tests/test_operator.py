@@ -32,6 +32,8 @@ def label(options):
     dict(fr_correction="sd", fr_correction_degree="solution", sgs_type="wale", vms_closure="small_small"),
     dict(fr_correction="g2", fr_correction_degree="solution", sgs_type="vreman", vms_closure="large_small"),
     degrees(4, 4, 1, sgs_type="sigma", vms_closure="large_large"),
+    dict(fr_interpolate_pressure=True, flow_viscosity_law="sutherland"), degrees(4, 4, 1, fr_interpolate_pressure=True),
+    dict(fr_interpolate_pressure=True, fr_inviscid_form="lagrange", vms_closure="small_small"),
 ], ids=label)
 def test_each_term_equals_the_plain_implementation(evaluate, options):
     result = evaluate(noise=NOISE, **BASE | options)
@@ -40,9 +42,10 @@ def test_each_term_equals_the_plain_implementation(evaluate, options):
 
 
 @pytest.mark.parametrize("solver", ["roe", "llf", "hllc", "low_mach_roe"])
-def test_riemann_solvers_from_rest_to_supersonic(evaluate, solver):
+@pytest.mark.parametrize("interpolated", [False, True])
+def test_riemann_solvers_from_rest_to_supersonic(evaluate, solver, interpolated):
     """The stream is sonic along x, so Harten's fix acts, supersonic along -y, and still along z."""
-    options = BASE | dict(riemann_type=solver, flow_mach=0.5)
+    options = BASE | dict(riemann_type=solver, flow_mach=0.5, fr_interpolate_pressure=interpolated)
     for stream in ((2, -3, 0), (0, 0.3, 0)):
         result = evaluate(noise=NOISE, stream=stream, **options)
         assert distance(result.inviscid, Scheme(**options).rates(result.state)[0]) < 2e-11
@@ -161,15 +164,16 @@ def test_the_entropy_flux_conserves_entropy(evaluate, twisted, noise):
 
 
 @pytest.mark.parametrize("extra", [1, 2])
-def test_the_de_aliased_split_form_makes_no_kinetic_energy(evaluate, extra):
+@pytest.mark.parametrize("interpolated", [True, False])
+def test_the_de_aliased_split_form_makes_no_kinetic_energy(evaluate, extra, interpolated):
     """At a uniform density, and a pressure that is uniform at the nodes. The energy is that of the polynomials."""
     result = evaluate(fr_inviscid_form="split", fr_degree=3, fr_dealias_degree=3 + extra, riemann_alpha=0, noise=(0, 1, 0),
-                      dm_plex_box_faces=(3, 2, 2))
+                      dm_plex_box_faces=(3, 2, 2), fr_interpolate_pressure=interpolated)
     enrich = Scheme(**BASE | dict(fr_dealias_degree=3 + extra)).enrich
     velocity, rate = everywhere(enrich, result.state[..., 1:4]), everywhere(enrich, result.inviscid)
     kinetic = (velocity ** 2).sum(-1) / 2
-    # The interpolated energy leaves this pressure between the nodes; only its polynomial part may do work.
-    pressure = (GAMMA - 1) * (everywhere(enrich, result.state[..., 4:])[..., 0] - kinetic)
+    # An interpolated energy leaves this pressure between the nodes; only its polynomial part may do work.
+    pressure = (GAMMA - 1) * (everywhere(enrich, result.state[..., 4:])[..., 0] - kinetic) * (not interpolated)
     terms = result.point_weight * ((velocity * rate[..., 1:4]).sum(-1) + (pressure - kinetic) * rate[..., 0])
     assert abs(terms.sum()) < 1e-13 * np.abs(terms).sum()
 

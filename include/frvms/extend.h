@@ -74,6 +74,10 @@ typedef struct {
   /* On an open boundary whose `state` takes the velocity from inside: the viscous term, which would then lack a
      condition, sees no derivative along the normal. */
   PetscBool zeroGradient;
+  /* Optional, for a condition that remembers something at each node: evaluations call it in place of `state`. `face`
+     is 6 cell + face on this rank, and `node` is a + (degree + 1) b on that face. */
+  FrvmsPrimitive (*nodeState)(void *context, PetscReal time, PetscInt face, PetscInt node,
+                              const FrvmsPrimitive *inside);
 } FrvmsBoundary;
 /* `prefix` is "-bc_BOUNDARY" or "-bc_default": the stem for the condition's own options. */
 typedef PetscErrorCode (*FrvmsBoundaryCreateFunction)(Frvms simulation, const char prefix[], FrvmsBoundary *boundary);

@@ -1,4 +1,5 @@
 #include "analysis/budget.h"
+#include "analysis/precision.h"
 #include "analysis/resample.h"
 #include "base/vector3.h"
 #include "operator/shocks.h"
@@ -31,6 +32,7 @@ typedef struct {
   PetscInt weightCount; /* that each cell keeps for the shares of the model and the shocks: a brick's first one gives
                            the others */
   PetscReal *weights;
+  PetscBool  mixed; /* precision */
   PetscReal  sums[FRVMS_BUDGET_SIZE], lost[FRVMS_BUDGET_SIZE];
 } Budget;
 
@@ -47,6 +49,29 @@ static void Accumulate(Budget *budget, PetscInt term, PetscReal value)
 static PetscReal EnergyLoss(const PetscReal velocity[3], const FrvmsMotion *change)
 {
   return FrvmsDot3(velocity, velocity) / 2 * change->density - FrvmsDot3(velocity, change->momentum);
+}
+
+/* In single precision, the reference pressure would multiply the round-off of div u by 1 / Ma^2. Of
+   div u = div(rho u) + (1 - rho) div u - u . grad rho, the first term is therefore integrated over the boundary. */
+static PetscReal PressureWork(const Budget *budget, const FrvmsCellPoint *point, const PetscReal velocity[3],
+                              PetscReal pressure, PetscReal dilatation)
+{
+  const PetscReal level = budget->gas->pressure;
+
+  if (!budget->mixed) return pressure * dilatation;
+  return (pressure - level * point->state[FRVMS_DENSITY]) * dilatation -
+         level * FrvmsDot3(velocity, point->densityGradient);
+}
+
+static void ObserveFace(void *context, PetscInt boundary, PetscInt count, const FrvmsBoundaryPoint points[])
+{
+  Budget   *budget = context;
+  PetscReal outflow = 0;
+
+  if (FrvmsOperatorGetBoundary(budget->op, boundary)->kind != FRVMS_BOUNDARY_OPEN) return;
+  for (PetscInt n = 0; n < count; n++)
+    outflow += points[n].weight * FrvmsDot3(&points[n].state[FRVMS_MOMENTUM_X], points[n].normal);
+  Accumulate(budget, FRVMS_EPS_DILATATION, -budget->gas->pressure * outflow);
 }
 
 static void ObserveCell(void *context, PetscInt cell, const FrvmsCellPoint points[])
@@ -72,19 +97,44 @@ static void ObserveCell(void *context, PetscInt cell, const FrvmsCellPoint point
     sums[FRVMS_DISSIPATION] += weight * EnergyLoss(velocity, &budget->change[n]);
     sums[FRVMS_EPS_VISCOUS] += weight * viscosity * (2 * FrvmsDot3(stretch, stretch) + FrvmsDot3(shear, shear));
     sums[FRVMS_EPS_BULK] -= weight * viscosity * (2.0 / 3) * dilatation * dilatation;
-    sums[FRVMS_EPS_DILATATION] -= weight * pressure * dilatation;
+    sums[FRVMS_EPS_DILATATION] -= weight * PressureWork(budget, &points[n], velocity, pressure, dilatation);
     sums[FRVMS_ENSTROPHY] += weight * FrvmsDot3(vorticity, vorticity) / 2;
     sums[FRVMS_SOLENOIDAL_DISSIPATION] += weight * viscosity * FrvmsDot3(vorticity, vorticity);
     sums[FRVMS_DILATATIONAL_DISSIPATION] += weight * viscosity * (4.0 / 3) * dilatation * dilatation;
-    /* Small departures from the reference state add up with less round-off than the values themselves. */
-    sums[FRVMS_MASS] += weight * (q[FRVMS_DENSITY] - 1);
-    sums[FRVMS_TOTAL_ENERGY] += weight * (q[FRVMS_ENERGY] - gas->pressure / (gas->gamma - 1));
-    for (PetscInt i = 0; i < 3; i++) sums[FRVMS_MEAN_MOMENTUM + i] += weight * momentum[i];
   }
   sums[FRVMS_SHOCK_SHARE] = FrvmsOperatorGetShockWeight(budget->op, cell) > 0;
   for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++) Accumulate(budget, term, sums[term]);
   for (PetscInt n = 0; n < budget->weightCount; n++)
     budget->weights[(size_t)cell * budget->weightCount + n] = points[n].weight;
+}
+
+/* From the nodes, where the solution is held in double precision. The points' energy is not the conserved one if the
+   pressure is interpolated. */
+static PetscErrorCode AddConservedTotals(Budget *budget, Frvms run)
+{
+  const PetscReal  rest = run->gas.pressure / (run->gas.gamma - 1);
+  const PetscReal *q, *state;
+  PetscReal       *weights;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(budget->nodes, &weights));
+  PetscCall(VecGetArrayRead(run->state, &state));
+  q = state;
+  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++) {
+    PetscReal sums[FRVMS_BUDGET_SIZE] = {0};
+
+    PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, NULL, weights));
+    for (PetscInt n = 0; n < budget->nodes; n++, q += FRVMS_VARIABLES) {
+      /* Small departures from the reference state add up with less round-off than the values themselves. */
+      sums[FRVMS_MASS] += weights[n] * (q[FRVMS_DENSITY] - 1);
+      sums[FRVMS_TOTAL_ENERGY] += weights[n] * (q[FRVMS_ENERGY] - rest);
+      for (PetscInt i = 0; i < 3; i++) sums[FRVMS_MEAN_MOMENTUM + i] += weights[n] * q[FRVMS_MOMENTUM_X + i];
+    }
+    for (PetscInt term = FRVMS_MASS; term < FRVMS_COMMON_TERMS; term++) Accumulate(budget, term, sums[term]);
+  }
+  PetscCall(VecRestoreArrayRead(run->state, &state));
+  PetscCall(PetscFree(weights));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* The kinetic energy that budget->rate takes from a cell. */
@@ -140,7 +190,7 @@ static PetscErrorCode AddShockShare(Budget *budget, Frvms run, Vec rate)
 static PetscErrorCode Integrate(Budget *budget, Frvms run)
 {
   const FrvmsElement *element = &FrvmsOperatorGetFacts(run->op)->element;
-  const FrvmsObserver observer = {.context = budget, .cell = ObserveCell};
+  const FrvmsObserver observer = {.context = budget, .cell = ObserveCell, .face = budget->mixed ? ObserveFace : NULL};
   const PetscInt      size = run->mesh->cellCount * budget->nodes * FRVMS_VARIABLES;
   Vec                 rate;
 
@@ -151,6 +201,7 @@ static PetscErrorCode Integrate(Budget *budget, Frvms run)
   /* The array is ours, so that the observer may read it while the operator holds the Vec. */
   PetscCall(VecCreateMPIWithArray(run->comm, FRVMS_VARIABLES, size, PETSC_DECIDE, budget->rate, &rate));
   PetscCall(FrvmsOperatorObserve(run->op, run->time, run->state, rate, &observer));
+  PetscCall(AddConservedTotals(budget, run));
   if (run->scheme.shockCapturing) PetscCall(AddShockShare(budget, run, rate));
   if (run->scheme.smallModes > 0) {
     PetscCall(FrvmsOperatorApply(run->op, run->time, FRVMS_TERM_MODEL, run->state, rate));
@@ -166,12 +217,14 @@ PetscErrorCode FrvmsMeasureBudget(Frvms run, PetscReal means[FRVMS_BUDGET_SIZE])
 {
   Budget budget = {.gas = &run->gas,
                    .op = run->op,
+                   .mixed = (PetscBool)(FrvmsOperatorGetFacts(run->op)->roundOff > 10 * PETSC_MACHINE_EPSILON),
                    .nodes = PetscPowInt(run->scheme.degree + 1, 3),
                    .points = PetscPowInt(run->scheme.dealiasDegree + 1, 3)};
 
   PetscFunctionBeginUser;
   if (run->scheme.smallModes > 0 || run->scheme.shockCapturing)
     budget.weightCount = run->mesh->axisAligned ? 1 : budget.points;
+  PetscCall(FrvmsCheckPrecision(run));
   PetscCall(Integrate(&budget, run));
   PetscCallMPI(MPI_Allreduce(budget.sums, means, FRVMS_BUDGET_SIZE, MPIU_REAL, MPI_SUM, run->comm));
   for (PetscInt term = 0; term < FRVMS_BUDGET_SIZE; term++)

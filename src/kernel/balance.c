@@ -2,10 +2,9 @@
 
    The two-point flux balances the kinetic energy against the density's rate at the points, but the projection drops
    that rate's higher modes, xi. The kinetic energy then gains the integral of |u|^2 xi / 2, and gamma - 1 times as much
-   again through the higher modes of the pressure. At a low Mach number nothing bounds that, so the force
-     -gamma u xi / 2
-   takes it back, as Temam's term does in incompressible flow. Its mean, which is zero at a uniform density, is left
-   out. */
+   again through the higher modes of a pressure that is not interpolated. At a low Mach number nothing bounds that, so
+   the force -u xi / 2, or gamma times that, takes it back, as Temam's term does in incompressible flow. Its mean, which
+   is zero at a uniform density, is left out. */
 #include "kernel/volume.h"
 
 /* The faces' part of the density's rate, as the quadrature sees it: on their own points. */
@@ -34,6 +33,7 @@ void BalanceKineticEnergy(const Kernel *kernel, PetscInt batch, const SplitPoint
 {
   const int        size = kernel->points, count = Cube(size);
   const PetscReal *weights = kernel->input.element->pointWeights;
+  const Real       factor = HALF * (1 + kernel->gas.kineticShare * kernel->gas.gammaLessOne);
   Vector          *rate = work, *kept = rate + count, mean[3] = {0};
 
   for (int n = 0; n < count; n++) rate[n] = residual[n][DENSITY];
@@ -44,7 +44,7 @@ void BalanceKineticEnergy(const Kernel *kernel, PetscInt batch, const SplitPoint
     const PetscReal lineWeight = weights[line % size] * weights[line / size] / 8;
 
     for (int i = 0; i < size; i++, n++) {
-      rate[n] = HALF * kernel->gas.gamma * (kept[n] - rate[n]);
+      rate[n] = factor * (kept[n] - rate[n]);
       UNROLL (c, 3) mean[c] += (Real)(lineWeight * weights[i]) * rate[n] * points[n].velocity[c];
     }
   }

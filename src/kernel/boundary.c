@@ -1,4 +1,5 @@
 /* A boundary face is an interior one whose far side is made up. */
+#include "base/vector3.h"
 #include "kernel/volume.h"
 
 static int IsWall(FrvmsBoundaryKind kind)
@@ -13,11 +14,17 @@ INLINE void Reflect(const Vector normal[3], Vector vector[3])
   UNROLL (i, 3) vector[i] -= twice * normal[i];
 }
 
+static PetscReal KineticEnergy(const PetscReal q[VARIABLES])
+{
+  return FrvmsDot3(q + MOMENTUM, q + MOMENTUM) / (2 * q[DENSITY]);
+}
+
 static void CallCondition(const Kernel *kernel, const FrvmsFaceBatch *faces, int node, const Vector normals[3],
                           Vector state[VARIABLES])
 {
   const FrvmsKernelInput *input = &kernel->input;
   const FrvmsBoundary    *boundary = &input->boundaries[faces->kind];
+  const PetscReal         leftOut = 1 - kernel->gas.kineticShare;
 
   for (int lane = 0; lane < faces->count; lane++) {
     const size_t    place = ((size_t)faces->boundaryIndex * LANES + lane) * kernel->nodes * kernel->nodes + node;
@@ -26,10 +33,17 @@ static void CallCondition(const Kernel *kernel, const FrvmsFaceBatch *faces, int
     FrvmsPrimitive  primitive;
 
     UNROLL (v, VARIABLES) inside[v] = input->reference[v] + state[v][lane];
+    const PetscReal kinetic = leftOut * KineticEnergy(inside);
+
+    inside[ENERGY] += kinetic;
     primitive = FrvmsGasToPrimitive(input->gas, inside);
-    primitive = boundary->state(boundary->context, kernel->job->time, input->geometry->boundaryNodes + 3 * place,
-                                normal, &primitive);
+    if (boundary->nodeState)
+      primitive = boundary->nodeState(boundary->context, kernel->job->time, faces->faces[lane], node, &primitive);
+    else
+      primitive = boundary->state(boundary->context, kernel->job->time, input->geometry->boundaryNodes + 3 * place,
+                                  normal, &primitive);
     FrvmsGasToConservative(input->gas, &primitive, given);
+    given[ENERGY] += kinetic - leftOut * KineticEnergy(given);
     /* A wall's state is to be the mean of the two sides. */
     UNROLL (v, VARIABLES)
       state[v][lane] += (Real)((boundary->kind == FRVMS_BOUNDARY_OPEN ? 1 : 2) * (given[v] - inside[v]));

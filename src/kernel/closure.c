@@ -15,11 +15,8 @@ static void FindLargeScales(Kernel *kernel, PetscInt batch)
 
 void KernelPrepare(Kernel *kernel, PetscInt batch)
 {
-  const FrvmsStage *stage = kernel->job->stage;
-
   if (kernel->fields > VARIABLES) FindLargeScales(kernel, batch);
-  if (kernel->eddy && kernel->eddy->findFactor && (!stage || stage->first))
-    kernel->lengthSquared[batch] = kernel->eddy->findFactor(kernel, batch);
+  if (kernel->eddy && kernel->eddy->findFactor) kernel->lengthSquared[batch] = kernel->eddy->findFactor(kernel, batch);
 }
 
 /* A registered function sees the lanes of all points as one plain array. */

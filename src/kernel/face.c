@@ -46,6 +46,11 @@ INLINE void MergeTraces(const Kernel *kernel, Face *face, const Vector left[], c
   face->lengthSquared = HALF * (*left + *right);
 }
 
+static int IsIsothermal(const Face *face)
+{
+  return face->boundary && face->boundary->kind == FRVMS_BOUNDARY_WALL;
+}
+
 static void FindInviscidFluxes(const Kernel *kernel, const Face *face, FaceStates states)
 {
   Vector work[MAX_RUN * 2 * VARIABLES];
@@ -75,7 +80,8 @@ static void RecordFluxes(const Kernel *kernel, const Face *face, FaceStates stat
   states.inside = 0;
   FindInviscidFluxes(kernel, face, states);
   for (int n = 0; n < states.count; n++) {
-    UNROLL (v, VARIABLES) observed[n].state[v] = At(states.mean, n)[v];
+    ToConservative(&kernel->gas, At(states.mean, n), observed[n].state);
+    observed[n].mass = At(states.out, n)[DENSITY];
     UNROLL (i, 3) observed[n].inviscid[i] = At(states.out, n)[MOMENTUM + i];
     UNROLL (i, DIFFUSED) At(states.out, n)[MOMENTUM + i] = Splat(0);
   }
@@ -121,6 +127,7 @@ static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
   if (face->observed) RecordFluxes(kernel, face, states, along, first);
   FindInviscidFluxes(kernel, face, states);
   AddDiffusiveFluxes(kernel, face, &states, along, first);
+  if (IsIsothermal(face)) SetWallJumps(kernel, &states);
   if (fields == VARIABLES) FillSlots(kernel, face, states, first, VARIABLES);
   else FillSlots(kernel, face, states, first, MAX_FIELDS);
   if (!identity)
@@ -190,6 +197,8 @@ void KernelFace(Kernel *kernel, PetscInt faceBatch)
   else BoundaryTrace(kernel, faces, left, right);
   if (fields == VARIABLES) MergeTraces(kernel, &face, left, right, VARIABLES);
   else MergeTraces(kernel, &face, left, right, MAX_FIELDS);
+  if (IsIsothermal(&face))
+    SetWallDerivatives(kernel, left, face.nodal, Shifted(face.nodal, fields), Shifted(face.nodal, 2 * fields));
   if (face.boundary && face.boundary->modelled) face.wall = FindWallFluxes(kernel, faces, face.nodal);
   Contract(&kernel->slope, face.nodal, face.half, 1, kernel->nodes, fields);
   if (!kernel->solution.identity)

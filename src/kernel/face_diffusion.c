@@ -123,9 +123,9 @@ INLINE void AddFusedFluxes(const Kernel *kernel, const Face *face, const FaceSta
 
     if (states.metricStep)
       FetchVectors(metric, FETCH_AHEAD * VECTORS(FaceMetric), (FETCH_AHEAD + 1) * VECTORS(FaceMetric));
-    SpecificSlope(&state, At(alongA, n), slopes.of[0]);
-    SpecificSlope(&state, At(alongB, n), slopes.of[1]);
-    SpecificSlope(&state, mean + (NORMAL_SLOPE - MEAN) * VARIABLES, slopes.of[2]);
+    SpecificSlope(&gas, &state, At(alongA, n), slopes.of[0]);
+    SpecificSlope(&gas, &state, At(alongB, n), slopes.of[1]);
+    SpecificSlope(&gas, &state, mean + (NORMAL_SLOPE - MEAN) * VARIABLES, slopes.of[2]);
     if (fused == FUSED_STRAIN_RATE) {
       const Gradients gradients = ToGradients(metric, &slopes);
       const Vector    eddyViscosity = scale * factor * StrainRate(&gradients);

@@ -66,9 +66,8 @@ INLINE void AddChainTerm(ChainRule *sum, const Gas *gas, const State *state, con
 {
   const Vector across = curved ? Dot(state->velocity, area) : area[d] * state->velocity[d];
   const Vector mass = curved ? Dot(slope + MOMENTUM, area) : area[d] * slope[MOMENTUM + d];
-  const Vector pressure =
-      gas->gammaLessOne * ((slope[ENERGY] + state->kinetic * slope[DENSITY] - state->velocity[0] * slope[MOMENTUM]) -
-                           (state->velocity[1] * slope[MOMENTUM + 1] + state->velocity[2] * slope[MOMENTUM + 2]));
+  const Vector kinetic = KineticChange(state, slope), internal = slope[ENERGY] - gas->kineticShare * kinetic;
+  const Vector pressure = gas->gammaLessOne * internal;
 
   sum->expansion += mass - across * slope[DENSITY];
   sum->residual[DENSITY] -= mass;
@@ -76,7 +75,7 @@ INLINE void AddChainTerm(ChainRule *sum, const Gas *gas, const State *state, con
     sum->residual[MOMENTUM + i] -= across * slope[MOMENTUM + i];
     if (curved || i == d) sum->residual[MOMENTUM + i] -= area[i] * pressure;
   }
-  sum->residual[ENERGY] -= across * (slope[ENERGY] + pressure);
+  sum->residual[ENERGY] -= across * (gas->gamma * internal + kinetic);
 }
 
 /* With constant steps, a few pointers reach all that a line of points reads and writes. */
@@ -125,7 +124,7 @@ INLINE Gradients GradientsAt(const Gas *gas, const CellMetric *cell, const Point
     if (kind == WITH_CHAIN) AddChainTerm(&sum, gas, state, slope, area, d, curved);
     if (kind != AT_ENDS)
       UNROLL (v, VARIABLES) slope[v] = Corrected(correction, d, v, slope[v]);
-    if (fused) SpecificSlope(state, slope, gradients.of[d]);
+    if (fused) SpecificSlope(gas, state, slope, gradients.of[d]);
     if (fused && !curved)
       UNROLL (i, DIFFUSED) gradients.of[d][i] *= cell->scale[d];
     if (!fused) PrimitiveSlope(gas, state, slope, curved ? metric->inverseJacobian : cell->scale[d], gradients.of[d]);
@@ -240,5 +239,26 @@ void FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *vie
         reference.of[d][i] = scale * Corrected(&correction, d, VARIABLES + i, At(view->along[d], n)[i]);
     }
     large[n] = run->metrics ? Transform(&run->metrics[n], &reference) : reference;
+  }
+}
+
+void FindDensityGradients(const Kernel *kernel, const Run *run, const RunView *view, ObservedPoint observed[])
+{
+  const int size = kernel->points;
+
+  for (int n = 0; n < run->lines * size; n++) {
+    const Correction correction = MovedAlong(CorrectionAt(kernel, run, run->line + n / size), kernel->gradientLift,
+                                             size, kernel->fields, n % size);
+    const Vector     inverseJacobian = run->metrics ? run->metrics[n].inverseJacobian : run->cell->inverseJacobian;
+    Vector          *gradient = observed[n].densityGradient;
+
+    UNROLL (i, 3) gradient[i] = Splat(0);
+    UNROLL (d, 3) {
+      const Vector slope = inverseJacobian * Corrected(&correction, d, DENSITY, At(view->along[d], n)[DENSITY]);
+      Vector       area[3];
+
+      AreaVector(run, n, d, area);
+      UNROLL (i, 3) gradient[i] += slope * area[i];
+    }
   }
 }

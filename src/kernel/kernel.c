@@ -41,6 +41,7 @@ static void SetPhysics(Kernel *kernel, const FrvmsScheme *scheme, const FrvmsGas
                       .conduction = (Real)(heatCapacity / gas->prandtl),
                       .eddyConduction = (Real)(heatCapacity / scheme->eddyPrandtl),
                       .sutherlandRatio = (Real)gas->sutherlandRatio,
+                      .kineticShare = FrvmsSchemeInterpolatesPressure(scheme) ? 0 : 1,
                       .sutherland = gas->sutherland};
 #define PICK_RIEMANN(name, function, ...)                                                                              \
   if (!strcmp(scheme->riemann, name)) kernel->riemann = function;

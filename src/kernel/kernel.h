@@ -48,12 +48,12 @@ typedef struct {
 } RunPoint;
 
 typedef struct {
-  Vector state[VARIABLES], gradient[3][3], eddyViscosity;
+  Vector state[VARIABLES], gradient[3][3], eddyViscosity, densityGradient[3];
 } ObservedPoint;
 
-/* The two fluxes are what enters the cell, times the area. */
+/* The fluxes are what enters the cell, times the area. */
 typedef struct {
-  Vector state[VARIABLES], inviscid[3], diffusive[DIFFUSED];
+  Vector state[VARIABLES], mass, inviscid[3], diffusive[DIFFUSED];
 } ObservedFacePoint;
 
 /* For the plateau model. */
@@ -118,7 +118,7 @@ INLINE State StateAt(const Kernel *kernel, const Gas *gas, const Wide *values)
   Vector q[VARIABLES];
 
   UNROLL (v, VARIABLES) q[v] = Narrow(&values[v], kernel->input.reference[v]);
-  return StateOf(gas, q);
+  return ConservativeStateOf(gas, q);
 }
 
 /* The velocity, and the temperature less that at rest. */
@@ -236,6 +236,11 @@ void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector ins
 /* Adds the heat that the condition gives to what enters the cell, on a run of points from `first` on. */
 void AddWallHeat(const Kernel *kernel, const FrvmsFaceBatch *faces, int first, const FaceStates *states);
 void ReflectStates(FaceStates *states, Vector work[]);
+
+/* isothermal_wall.c: the differences of velocity and temperature between the wall and the gas, to all orders. The first
+   sets the normal derivative at the face's nodes; the second turns a run's jumps into those for the volume. */
+void SetWallDerivatives(const Kernel *kernel, const Vector inside[], Strip mean, Strip jump, Strip derivative);
+void SetWallJumps(const Kernel *kernel, const FaceStates *states);
 
 /* face.c, volume.c, update.c, inspect.c */
 void KernelFace(Kernel *kernel, PetscInt faceBatch);

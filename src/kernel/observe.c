@@ -23,6 +23,7 @@ void ShowCells(Kernel *kernel, PetscInt batch)
         UNROLL (v, VARIABLES) out->state[v] = input->reference[v] + in->state[v][lane];
         UNROLL (c, 3)
           UNROLL (d, 3) out->gradient[c][d] = in->gradient[c][d][lane];
+        UNROLL (d, 3) out->densityGradient[d] = in->densityGradient[d][lane];
         out->eddyViscosity = in->eddyViscosity[lane];
         out->weight = lineWeight * weights[i] *
                       (metrics ? 1.0 / metrics[n].inverseJacobian[lane] : input->geometry->jacobians[cell]);
@@ -55,6 +56,7 @@ void ShowBoundary(Kernel *kernel, const FrvmsFaceBatch *faces, const FaceMetric 
         points[n].inviscid[i] = -observed[n].inviscid[i][lane] / area;
         points[n].viscous[i] = -observed[n].diffusive[i][lane] / area;
       }
+      points[n].massFlux = -observed[n].mass[lane] / area;
       points[n].cell = faces->faces[lane] / 6;
       points[n].face = (int)(faces->faces[lane] % 6);
       UNROLL (v, VARIABLES) points[n].state[v] = kernel->input.reference[v] + observed[n].state[v][lane];

@@ -34,57 +34,95 @@ void SetModeTables(const FrvmsElement *element, ModeTables *tables)
 }
 
 /* In place. A mode is even or odd, so it needs only the sums or the differences of opposite nodes. */
-INLINE void LineToModes(const ModeTables *tables, int size, int stride, Vector line[][3])
+INLINE void LineToModes(const ModeTables *tables, const int size, long stride, Vector line[])
 {
-  Vector folded[2][HALF_POINTS][3];
+  Vector folded[2][HALF_NODES];
 
-  for (int j = 0; 2 * j < size; j++)
-    UNROLL (i, 3) {
-      const Vector near = line[j * stride][i], far = 2 * j + 1 == size ? Splat(0) : line[(size - 1 - j) * stride][i];
+  OPAQUE(tables);
+  UNROLL (j, (size + 1) / 2) {
+    const Vector near = line[j * stride], far = 2 * j + 1 == size ? Splat(0) : line[(size - 1 - j) * stride];
 
-      folded[0][j][i] = near + far;
-      folded[1][j][i] = near - far;
-    }
-  for (int mode = 0; mode < size; mode++) {
-    Vector sum[3] = {0};
+    folded[0][j] = near + far;
+    folded[1][j] = near - far;
+  }
+  UNROLL (mode, size) {
+    Vector sum = tables->analysis[mode][0] * folded[mode % 2][0];
 
-    for (int j = 0; 2 * j < size; j++)
-      UNROLL (i, 3) sum[i] += tables->analysis[mode][j] * folded[mode % 2][j][i];
-    UNROLL (i, 3) line[mode * stride][i] = sum[i];
+    UNROLL (j, (size + 1 - mode % 2) / 2 - 1) sum += tables->analysis[mode][j + 1] * folded[mode % 2][j + 1];
+    line[mode * stride] = sum;
   }
 }
 
-Vector FindPlateauViscosity(Kernel *kernel, PetscInt batch)
+INLINE void CubeToModes(const ModeTables *tables, const int size, Vector velocity[])
 {
-  const ModeTables *tables = &kernel->modes;
-  const CellMetric *cell = CellMetricOf(kernel, batch);
-  const int         size = kernel->nodes, count = Cube(size);
-  Vector(*velocity)[3] = (void *)kernel->cellWork;
-  Vector energy = Splat(0), upper = Splat(0), all = Splat(0), scales[3];
+  const long count = 3L * size * size * size;
 
-  for (int n = 0; n < count; n++) {
-    const State state = StateAt(kernel, &kernel->gas, Register(kernel, 0, batch) + n * VARIABLES);
+  for (long stride = 3; stride < count; stride *= size)
+    for (long outer = 0; outer < count; outer += size * stride)
+      for (long start = outer; start < outer + stride; start++) LineToModes(tables, size, stride, velocity + start);
+}
 
-    UNROLL (i, 3) velocity[n][i] = state.velocity[i];
-  }
-  for (int stride = 1; stride < count; stride *= size)
-    for (int outer = 0; outer < count; outer += size * stride)
-      for (int start = outer; start < outer + stride; start++) LineToModes(tables, size, stride, velocity + start);
+static CellSpectrum SumModes(const ModeTables *tables, const CellMetric *cell, int size, const Vector *mode)
+{
+  CellSpectrum spectrum = {0};
+  Vector       scales[3], all = Splat(0);
+
   UNROLL (d, 3) scales[d] = cell->scale[d] * cell->scale[d];
-  for (int k = 0, n = 0; k < size; k++) {
+  for (int k = 0; k < size; k++) {
     for (int j = 0; j < size; j++) {
       const Vector across = tables->wavenumberSquared[j] * scales[1] + tables->wavenumberSquared[k] * scales[2];
 
-      for (int i = 0; i < size; i++, n++) {
-        const Vector square = Dot(velocity[n], velocity[n]);
-        const Vector gradient = square * (across + tables->wavenumberSquared[i] * scales[0]);
+      for (int i = 0; i < size; i++, mode += 3) {
+        const Real   upper = UpperShare(tables, i, j, k);
+        const Vector gradient = Dot(mode, mode) * (across + tables->wavenumberSquared[i] * scales[0]);
 
-        energy += UpperShare(tables, i, j, k) * square;
-        upper += UpperShare(tables, i, j, k) * gradient;
+        UNROLL (c, 3) {
+          const Vector weighted = upper * mode[c];
+
+          spectrum.normal[c] += weighted * mode[c];
+          spectrum.shear[c] += weighted * mode[(c + 1) % 3];
+        }
+        spectrum.flatness += upper * gradient;
         all += gradient;
       }
     }
   }
-  return (Real)kernel->input.scheme->eddyConstant * Root(cell->widthSquared) *
-         PlateauSpeed(HALF * energy, upper / (tables->kolmogorovShare * all + REAL_TINY));
+  spectrum.flatness /= tables->kolmogorovShare * all + REAL_TINY;
+  return spectrum;
+}
+
+/* The gas's kinematic viscosity, as the mean over the corners. */
+static Vector CornerViscosity(const Kernel *kernel, const Wide *values)
+{
+  const long size = kernel->nodes;
+  Vector     sum = Splat(0);
+
+  for (int corner = 0; corner < 8; corner++) {
+    const long  node = (size - 1) * (corner % 2 + size * (corner / 2 % 2 + size * (corner / 4)));
+    const State state = StateAt(kernel, &kernel->gas, values + node * VARIABLES);
+
+    sum += Viscosity(&kernel->gas, &state) * state.inverseDensity;
+  }
+  return sum / 8;
+}
+
+Vector FindPlateauViscosity(Kernel *kernel, PetscInt batch)
+{
+  const CellMetric *cell = CellMetricOf(kernel, batch);
+  const Wide       *values = Register(kernel, 0, batch);
+  const int         size = kernel->nodes, count = Cube(size);
+  const Vector      viscosity = CornerViscosity(kernel, values);
+  Vector           *velocity = kernel->cellWork;
+
+  for (int n = 0; n < count; n++, values += VARIABLES) {
+    const Vector volume = 1 / Narrow(&values[DENSITY], 0);
+
+    UNROLL (i, 3) velocity[3 * n + i] = volume * Narrow(&values[MOMENTUM + i], 0);
+  }
+#define SIZED_CASE(nodes)                                                                                              \
+  if (size == (nodes)) CubeToModes(&kernel->modes, nodes, velocity);
+  EACH_SIZE(SIZED_CASE)
+  const CellSpectrum spectrum = SumModes(&kernel->modes, cell, size, velocity);
+
+  return (Real)kernel->input.scheme->eddyConstant * PlateauViscosity(&spectrum, Root(cell->widthSquared), viscosity);
 }

@@ -44,11 +44,26 @@ INLINE void TraceLines(const Kernel *kernel, PetscInt batch, int face, Strip tra
   }
 }
 
+/* The derivative follows by the chain rule, since the pressure at all nodes of the line would cost far more. */
+static void ToInternalEnergy(const Kernel *kernel, Strip trace)
+{
+  const int fields = kernel->fields, count = kernel->nodes * kernel->nodes;
+
+  for (int n = 0; n < count; n++) {
+    Vector     *value = At(trace, n), *slope = value + fields;
+    const State state = ConservativeStateOf(&kernel->gas, value);
+
+    value[ENERGY] -= state.density * state.kinetic;
+    slope[ENERGY] -= KineticChange(&state, slope);
+  }
+}
+
 static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip trace)
 {
 #define SIZED_CASE(size)                                                                                               \
   if (kernel->nodes == (size)) TraceLines(kernel, batch, face, trace, size);
   EACH_SIZE(SIZED_CASE)
+  if (kernel->gas.kineticShare == 0) ToInternalEnergy(kernel, trace);
 }
 
 static void TraceLargeScales(const Kernel *kernel, PetscInt batch, int face, Strip trace)

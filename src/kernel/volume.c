@@ -16,15 +16,20 @@ typedef struct {
 static void LoadState(Kernel *kernel, PetscInt batch)
 {
   const Wide *state = Register(kernel, 0, batch);
-  const int   area = kernel->nodes * kernel->nodes;
+  const int   area = kernel->nodes * kernel->nodes, internal = kernel->gas.kineticShare == 0;
   double      rest[VARIABLES];
 
   UNROLL (v, VARIABLES) rest[v] = kernel->input.reference[v];
   for (int plane = 0; plane < kernel->nodes; plane++) {
     const Strip out = PlaneOf(&kernel->state, plane);
 
-    for (int n = 0; n < area; n++, state += VARIABLES)
-      UNROLL (v, VARIABLES) At(out, n)[v] = Narrow(&state[v], rest[v]);
+    for (int n = 0; n < area; n++, state += VARIABLES) {
+      Vector q[VARIABLES];
+
+      UNROLL (v, VARIABLES) q[v] = Narrow(&state[v], rest[v]);
+      if (internal) RemoveKineticEnergy(q);
+      UNROLL (v, VARIABLES) At(out, n)[v] = q[v];
+    }
   }
   ExpandVolume(kernel, &kernel->state, VARIABLES);
 }
@@ -78,15 +83,17 @@ static void FindFluxes(Kernel *kernel, const Plan *plan, const Run *run, Strip m
 
 static void WorkRun(Kernel *kernel, Plan *plan, const Run *run)
 {
-  const int   count = run->lines * kernel->points, first = (run->plane * kernel->points + run->line) * kernel->points;
-  const Strip value = ExpandRun(kernel, &kernel->state, VARIABLES, run->plane, run->line, run->lines).value;
+  const int     count = run->lines * kernel->points, first = (run->plane * kernel->points + run->line) * kernel->points;
+  const RunView view = ExpandRun(kernel, &kernel->state, VARIABLES, run->plane, run->line, run->lines);
+  const Strip   value = view.value;
   ObservedPoint *observed = kernel->job->observer ? kernel->observed + first : NULL;
   Gradients      large[MAX_RUN];
   Strip          modelled = {0};
 
-  if (observed)
-    for (int n = 0; n < count; n++)
-      UNROLL (v, VARIABLES) observed[n].state[v] = At(value, n)[v];
+  if (observed) {
+    for (int n = 0; n < count; n++) ToConservative(&kernel->gas, At(value, n), observed[n].state);
+    FindDensityGradients(kernel, run, &view, observed);
+  }
   if (plan->fix) AddOutflow(kernel, run, value, plan->outflow);
   if (plan->fused && run->eddyViscosity) {
     for (int n = 0; n < count; n++) run->eddyViscosity[n] = plan->lengthSquared;

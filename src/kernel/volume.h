@@ -39,6 +39,9 @@ typedef void  GradientPass(const Kernel *kernel, const Run *run, int line);
 GradientPass *PickGradientPass(const Kernel *kernel, int chain, Fusion fused);
 void          FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *view, Gradients large[]);
 
+/* Before the pass, which overwrites the derivatives. */
+void FindDensityGradients(const Kernel *kernel, const Run *run, const RunView *view, ObservedPoint observed[]);
+
 /* fluxes.c: `out` is viewed with the width DIFFUSED and VARIABLES in turn. */
 void FindDiffusiveFluxes(const Kernel *kernel, const Run *run, Strip modelled, const RunView *out);
 void AddEulerFluxes(const Kernel *kernel, const Run *run, const RunView *out);

@@ -27,7 +27,7 @@ INLINE Sample SampleAt(const Kernel *kernel, const FrvmsFaceBatch *faces, size_t
     sample.height[lane] = (Real)model->heights[site];
     sample.spacing[lane] = (Real)model->spacings[site];
   }
-  sample.state = StateOf(&kernel->gas, q);
+  sample.state = ConservativeStateOf(&kernel->gas, q);
   return sample;
 }
 

@@ -145,6 +145,11 @@ PetscErrorCode FrvmsOperatorSetBoundary(FrvmsOperator op, PetscInt boundary, con
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+const FrvmsBoundary *FrvmsOperatorGetBoundary(FrvmsOperator op, PetscInt boundary)
+{
+  return &op->boundaries[boundary];
+}
+
 PetscErrorCode FrvmsOperatorAddSource(FrvmsOperator op, FrvmsSourceFunction source, void *context)
 {
   PetscFunctionBeginUser;

@@ -39,8 +39,9 @@ PetscErrorCode FrvmsOperatorSampleField(FrvmsOperator op, FrvmsFieldFunction fie
                                         Vec state);
 
 /* Every boundary of the mesh needs a condition before the first evaluation. Contexts stay the caller's. */
-PetscErrorCode FrvmsOperatorSetBoundary(FrvmsOperator op, PetscInt boundary, const FrvmsBoundary *condition);
-PetscErrorCode FrvmsOperatorAddSource(FrvmsOperator op, FrvmsSourceFunction source, void *context);
+PetscErrorCode       FrvmsOperatorSetBoundary(FrvmsOperator op, PetscInt boundary, const FrvmsBoundary *condition);
+const FrvmsBoundary *FrvmsOperatorGetBoundary(FrvmsOperator op, PetscInt boundary);
+PetscErrorCode       FrvmsOperatorAddSource(FrvmsOperator op, FrvmsSourceFunction source, void *context);
 /* Not collective. A force per unit volume, the same everywhere, and its work. */
 PetscErrorCode FrvmsOperatorSetBodyForce(FrvmsOperator op, const PetscReal force[3]);
 /* Adds values[cell][node]: a force and a heat per unit volume, and that force's work. They are copied. */
@@ -48,6 +49,8 @@ enum { FRVMS_SOURCE_FIELDS = 4 };
 PetscErrorCode FrvmsOperatorSetSteadySource(FrvmsOperator op, const PetscReal values[]);
 /* Adds strength[cell][node] (target - state). Both are copied. */
 PetscErrorCode FrvmsOperatorSetSponge(FrvmsOperator op, const PetscReal strength[], Vec target);
+/* Not collective. Replaces one cell's target[node][variable]. */
+void FrvmsOperatorMoveSponge(FrvmsOperator op, PetscInt cell, const PetscReal target[]);
 
 /* rate = the sum of the chosen FrvmsTerms. */
 PetscErrorCode FrvmsOperatorApply(FrvmsOperator op, PetscReal time, int terms, Vec state, Vec rate);
@@ -60,6 +63,7 @@ typedef struct {
   PetscReal gradient[3][3]; /* du_i/dx_j, corrected */
   PetscReal eddyViscosity;  /* kinematic */
   PetscReal weight;         /* of the quadrature, with the Jacobian */
+  PetscReal densityGradient[3];
 } FrvmsCellPoint;
 
 /* What the fluid does to one enriched point of a boundary face. */
@@ -69,6 +73,7 @@ typedef struct {
   PetscReal inviscid[3];            /* the common momentum flux, without the reference pressure */
   PetscReal viscous[3];             /* the same, of the viscous and model stresses */
   PetscReal state[FRVMS_VARIABLES]; /* the mean of both sides: on a wall, its velocity and temperature */
+  PetscReal massFlux;               /* the common one, out of the fluid, per unit area */
   PetscReal heatFlux;               /* conducted out of the fluid, per unit area */
   PetscInt  cell;                   /* on this rank; the points of a face come in the order of mesh.h */
   int       face;
@@ -94,7 +99,7 @@ PetscErrorCode FrvmsOperatorObserve(FrvmsOperator op, PetscReal time, Vec state,
 typedef struct {
   PetscReal time, v[3], u[3], e[2];
   PetscBool estimate;
-  PetscBool first; /* of its step: the dynamic coefficient is found here, and kept for the other stages */
+  PetscBool first; /* of its step */
 } FrvmsStage;
 
 /* What an inspection needs to be told. */

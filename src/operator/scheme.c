@@ -41,6 +41,11 @@ static PetscErrorCode ReadElement(MPI_Comm comm, FrvmsScheme *scheme)
   PetscCall(FrvmsOptionInt("-fr_dealias_degree",
                            "Degree q at which fluxes are evaluated; p for none. Follows p, and is p for the split form",
                            scheme->degree, FRVMS_MAX_DEALIAS_DEGREE, &scheme->dealiasDegree, NULL));
+  scheme->nodalPressure = split;
+  PetscCall(FrvmsOptionBool("-fr_interpolate_pressure",
+                            "Interpolate the pressure, not the total energy, which keeps de-aliased shear flow stable. "
+                            "On for the split form",
+                            &scheme->nodalPressure, NULL));
   correction = split ? FRVMS_CORRECTION_G2 : FRVMS_CORRECTION_DG;
   PetscCall(FrvmsOptionChoice("-fr_correction",
                               "Correction function; g2 by default for the split form, whose properties need it",

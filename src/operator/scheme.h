@@ -12,7 +12,8 @@ typedef struct {
   FrvmsCorrection            correction;
   FrvmsInviscidForm          form;
   PetscBool                  conservationFix;
-  FrvmsPenalty               penalty; /* in bricks; other cells always have the stable one */
+  PetscBool                  nodalPressure; /* found at the nodes, not from the interpolated energy */
+  FrvmsPenalty               penalty;       /* in bricks; other cells always have the stable one */
   const char                *splitFlux, *riemann, *eddyViscosity; /* names in the kernels' registries */
   PetscReal                  alpha;
   PetscReal                  acousticUpwinding; /* alpha as the sound waves feel it, which limits the step */
@@ -30,6 +31,14 @@ static inline PetscBool FrvmsSchemeBoundsModel(const FrvmsScheme *scheme, PetscB
 {
   return (PetscBool)(curved && scheme->smallModes > 0 && scheme->smallModes <= scheme->degree &&
                      (scheme->closure == FRVMS_ALL_ALL || scheme->closure == FRVMS_LARGE_LARGE));
+}
+
+/* Whether the kernels interpolate the internal energy in place of the total one. In the chain rule that matters even
+   without de-aliasing. */
+static inline PetscBool FrvmsSchemeInterpolatesPressure(const FrvmsScheme *scheme)
+{
+  return (PetscBool)(scheme->nodalPressure &&
+                     (scheme->dealiasDegree > scheme->degree || scheme->form == FRVMS_FORM_CHAIN));
 }
 
 /* Whether the scheme sums by parts with the nodes' own weights, in any cell. */

@@ -34,6 +34,16 @@ INLINE void PoseProblem(const Gas *gas, const Vector mean[], const Vector halfJu
   problem->right = StateOf(gas, right);
 }
 
+/* Of one conservative variable, right less left. */
+INLINE Vector JumpOf(const Gas *gas, const RiemannProblem *problem, int variable)
+{
+  const State *left = &problem->left, *right = &problem->right;
+
+  if (variable != ENERGY) return 2 * problem->halfJump[variable];
+  return 2 * problem->halfJump[ENERGY] +
+         (1 - gas->kineticShare) * (right->density * right->kinetic - left->density * left->kinetic);
+}
+
 INLINE void FindRoeWeights(RiemannProblem *problem)
 {
   problem->average.density = Root(problem->left.density * problem->right.density);

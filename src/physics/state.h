@@ -1,4 +1,5 @@
-/* The gas at a point. Kernels see the conservative variables less those of the gas at rest, whose density is 1. */
+/* The gas at a point. Kernels see the conservative variables less those of the gas at rest, whose density is 1.
+   Values that are interpolated may hold the internal energy in place of the total one: see Gas.kineticShare. */
 #pragma once
 #include "physics/vector.h"
 #include <frvms/types.h>
@@ -11,6 +12,7 @@ typedef struct {
   Real viscosity;                  /* at rest */
   Real conduction, eddyConduction; /* Cp / Pr and Cp / Pr_t */
   Real sutherlandRatio;
+  Real kineticShare; /* how much of the kinetic energy q[ENERGY] holds: 1, or 0 where the pressure is interpolated */
   int  sutherland;
 } Gas;
 
@@ -23,17 +25,46 @@ typedef struct {
 
 INLINE State StateWith(const Gas *gas, const Vector q[VARIABLES], Vector inverseDensity)
 {
-  State state = {.density = 1 + q[DENSITY], .inverseDensity = inverseDensity, .energy = gas->energy + q[ENERGY]};
+  State state = {.density = 1 + q[DENSITY], .inverseDensity = inverseDensity};
 
   UNROLL (i, 3) state.velocity[i] = q[MOMENTUM + i] * state.inverseDensity;
   state.kinetic = HALF * Dot(state.velocity, state.velocity);
-  state.pressure = gas->gammaLessOne * (q[ENERGY] - state.density * state.kinetic);
+  state.pressure = gas->gammaLessOne * (q[ENERGY] - gas->kineticShare * (state.density * state.kinetic));
+  state.energy = gas->energy + q[ENERGY] + (1 - gas->kineticShare) * (state.density * state.kinetic);
   return state;
 }
 
 INLINE State StateOf(const Gas *gas, const Vector q[VARIABLES])
 {
   return StateWith(gas, q, 1 / (1 + q[DENSITY]));
+}
+
+/* For the solution's own values at its nodes, which always hold the total energy. */
+INLINE State ConservativeStateOf(const Gas *gas, const Vector q[VARIABLES])
+{
+  Gas total = *gas;
+
+  total.kineticShare = 1;
+  return StateOf(&total, q);
+}
+
+/* The change of the kinetic energy per unit volume with a small change of the density and the momentum. */
+INLINE Vector KineticChange(const State *state, const Vector change[VARIABLES])
+{
+  return Dot(state->velocity, change + MOMENTUM) - state->kinetic * change[DENSITY];
+}
+
+/* Turns the total energy into the internal one, for a gas whose kineticShare is 0. */
+INLINE void RemoveKineticEnergy(Vector q[VARIABLES])
+{
+  q[ENERGY] -= HALF * Dot(q + MOMENTUM, q + MOMENTUM) / (1 + q[DENSITY]);
+}
+
+/* Values as the solution has them, from interpolated ones. */
+INLINE void ToConservative(const Gas *gas, const Vector q[VARIABLES], Vector out[VARIABLES])
+{
+  UNROLL (v, VARIABLES) out[v] = q[v];
+  out[ENERGY] += (1 - gas->kineticShare) * HALF * Dot(q + MOMENTUM, q + MOMENTUM) / (1 + q[DENSITY]);
 }
 
 INLINE Vector Temperature(const Gas *gas, const State *state)

@@ -18,14 +18,13 @@ typedef struct {
 
 /* The chain rule from one derivative of the conservative variables to those of the velocity and of the internal energy,
    T / (gamma - 1), both times the density. */
-INLINE void SpecificSlope(const State *state, const Vector slope[VARIABLES], Vector out[DIFFUSED])
+INLINE void SpecificSlope(const Gas *gas, const State *state, const Vector slope[VARIABLES], Vector out[DIFFUSED])
 {
-  const Vector *velocity = state->velocity, fromDensity = 2 * state->kinetic - state->energy * state->inverseDensity;
+  const Vector *velocity = state->velocity;
+  const Vector  fromDensity = (1 + gas->kineticShare) * state->kinetic - state->energy * state->inverseDensity;
 
   UNROLL (i, 3) out[i] = slope[MOMENTUM + i] - velocity[i] * slope[DENSITY];
-  /* Two short sums, because a long one would stall the pipeline. */
-  out[3] = (slope[ENERGY] + fromDensity * slope[DENSITY] - velocity[0] * slope[MOMENTUM]) -
-           (velocity[1] * slope[MOMENTUM + 1] + velocity[2] * slope[MOMENTUM + 2]);
+  out[3] = (slope[ENERGY] + fromDensity * slope[DENSITY]) - gas->kineticShare * Dot(velocity, slope + MOMENTUM);
 }
 
 /* Fluxes that are linear in those slopes need this gas, and kinematic viscosities. */
@@ -42,7 +41,7 @@ INLINE void PrimitiveSlope(const Gas *gas, const State *state, const Vector slop
 {
   const Vector factor = scale * state->inverseDensity;
 
-  SpecificSlope(state, slope, out);
+  SpecificSlope(gas, state, slope, out);
   UNROLL (i, DIFFUSED) out[i] *= i < 3 ? factor : gas->gammaLessOne * factor;
 }
 

@@ -1,17 +1,46 @@
 /* The plateau of a spectral eddy viscosity, one value for each cell:
-     nu_t = C Delta sqrt(e) g(s),
-   with e the kinetic energy of the cell's upper half of modes, and s their share of its squared velocity gradient
-   over the share that Kolmogorov's spectrum would give them. */
+     nu_t = C Delta sqrt(e) g,
+   with e the kinetic energy of the cell's upper half of modes, and g a gate that opens where those are turbulence
+   that the cell does not resolve. docs/models.md has the equations; make validate checks the constants. */
 #pragma once
 #include "physics/eddy.h"
 
-/* A flow that is resolved, or in transition, has a steeper spectrum than Kolmogorov's, and needs no model. Energy that
-   piles up at the cutoff makes it flatter. So g rises from 0 to 1 about s = 1. */
-INLINE Vector PlateauSpeed(Vector energy, Vector share)
-{
-  const Real closed = (Real)0.95, open = (Real)1.15;
+typedef struct {
+  Vector normal[3], shear[3]; /* the upper modes' mean u_i u_i and u_i u_(i+1) */
+  Vector flatness; /* their share of the squared velocity gradient, over the share in Kolmogorov's spectrum */
+} CellSpectrum;
 
-  return Root(energy) * Smaller(Larger((share - closed) * (1 / (open - closed)), Splat(0)), Splat(1));
+typedef struct {
+  Real closed, open;
+} Gate;
+
+INLINE Vector Opening(Gate gate, Vector value)
+{
+  return Smaller(Larger((value - gate.closed) * (1 / (gate.open - gate.closed)), Splat(0)), Splat(1));
+}
+
+/* Over C. */
+INLINE Vector PlateauViscosity(const CellSpectrum *spectrum, Vector width, Vector molecular)
+{
+  /* A flow that is resolved, or in transition, has a steeper spectrum than Kolmogorov's. Energy that piles up at the
+     cutoff makes it flatter. */
+  const Gate flat = {(Real)0.95, (Real)1.15};
+  /* At a low degree a laminar profile has upper modes too, but they all point one way. Even the streaks at a wall
+     lie far above this. */
+  const Gate spread = {(Real)0.02, (Real)0.06};
+  /* Below this Reynolds number, the nodes are less than three Kolmogorov lengths apart. */
+  const Gate   inertial = {2, 4};
+  const Vector twiceEnergy = spectrum->normal[0] + spectrum->normal[1] + spectrum->normal[2];
+  const Vector viscosity = width * Root(HALF * twiceEnergy), inverse = 1 / (twiceEnergy + REAL_TINY);
+  Vector       invariant = Splat(0); /* the second, of the stress over its trace: 1/3 if that is isotropic */
+
+  UNROLL (i, 3) {
+    const Vector shear = inverse * spectrum->shear[i];
+
+    invariant += (inverse * spectrum->normal[i]) * (inverse * spectrum->normal[(i + 1) % 3]) - shear * shear;
+  }
+  return viscosity * Opening(flat, spectrum->flatness) * Opening(spread, 3 * invariant) *
+         Opening(inertial, viscosity / (molecular + REAL_TINY));
 }
 
 /* Nothing varies within the cell. */

@@ -30,5 +30,5 @@ INLINE void HllcDissipation(const Gas *gas, const RiemannProblem *problem, Vecto
   StarChange(gas, right, problem->normal, fast, contact, rightChange);
   UNROLL (v, VARIABLES)
     out[v] = Absolute(slow) * leftChange[v] - Absolute(fast) * rightChange[v] +
-             Absolute(contact) * (2 * problem->halfJump[v] + rightChange[v] - leftChange[v]);
+             Absolute(contact) * (JumpOf(gas, problem, v) + rightChange[v] - leftChange[v]);
 }

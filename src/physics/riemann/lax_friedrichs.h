@@ -12,5 +12,5 @@ INLINE void LaxFriedrichsDissipation(const Gas *gas, const RiemannProblem *probl
   const Vector speed =
       Larger(FastestWave(gas, &problem->left, problem->normal), FastestWave(gas, &problem->right, problem->normal));
 
-  UNROLL (v, VARIABLES) out[v] = 2 * speed * problem->halfJump[v];
+  UNROLL (v, VARIABLES) out[v] = speed * JumpOf(gas, problem, v);
 }

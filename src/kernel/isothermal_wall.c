@@ -1,0 +1,55 @@
+/* BR2 at a wall of given temperature. The chain rule takes a jump of the conservative variables for a small one. At a
+   wall much colder than the gas it would then overrate the volume's correction and underrate the face's penalty, each
+   by the ratio of the temperatures, and the gas would heat. So the jumps are those of the velocity and the temperature
+   themselves, written as changes of momentum and energy at a constant density. */
+#include "kernel/kernel.h"
+
+/* The velocity and the internal energy per unit mass at `to`, less those at `from`, which lies `jump` away. */
+INLINE void FindSpecificJump(const Gas *gas, const State *from, const State *to, const Vector jump[VARIABLES],
+                             Vector out[DIFFUSED])
+{
+  UNROLL (i, 3) out[i] = to->velocity[i] - from->velocity[i];
+  /* In this form the pressure at rest costs no digits. */
+  out[3] = (to->pressure - from->pressure - Temperature(gas, from) * jump[DENSITY]) * to->inverseDensity *
+           (1 / gas->gammaLessOne);
+}
+
+/* The inverse of the chain rule at a state. */
+INLINE void WriteChange(const Gas *gas, const State *state, const Vector specific[DIFFUSED], Vector out[VARIABLES])
+{
+  out[DENSITY] = Splat(0);
+  UNROLL (i, DIFFUSED) out[MOMENTUM + i] = state->density * specific[i];
+  out[ENERGY] += gas->kineticShare * Dot(state->velocity, out + MOMENTUM);
+}
+
+void SetWallDerivatives(const Kernel *kernel, const Vector inside[], Strip mean, Strip jump, Strip derivative)
+{
+  const Gas gas = kernel->gas;
+  const int fields = kernel->fields;
+
+  for (int n = 0; n < kernel->nodes * kernel->nodes; n++, inside += 2 * fields + 1) {
+    const State  own = StateOf(&gas, inside), wall = StateOf(&gas, At(mean, n));
+    const Vector penalty = kernel->gradientLift[kernel->points - 1] * inside[2 * fields];
+    Vector       slope[DIFFUSED], difference[DIFFUSED];
+
+    SpecificSlope(&gas, &own, inside + fields, slope);
+    FindSpecificJump(&gas, &own, &wall, At(jump, n), difference);
+    UNROLL (i, DIFFUSED) slope[i] = own.inverseDensity * slope[i] + penalty * difference[i];
+    WriteChange(&gas, &wall, slope, At(derivative, n));
+  }
+}
+
+void SetWallJumps(const Kernel *kernel, const FaceStates *states)
+{
+  const Gas gas = kernel->gas;
+
+  for (int n = 0; n < states->count; n++) {
+    Vector *jump = At(states->jump, n), inside[VARIABLES], difference[DIFFUSED];
+
+    UNROLL (v, VARIABLES) inside[v] = At(states->mean, n)[v] - jump[v];
+    const State own = StateOf(&gas, inside), wall = StateOf(&gas, At(states->mean, n));
+
+    FindSpecificJump(&gas, &own, &wall, jump, difference);
+    WriteChange(&gas, &own, difference, jump);
+  }
+}
