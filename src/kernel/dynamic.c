@@ -23,20 +23,41 @@ static void Apply(const Filter *filter, const Vector *in, Vector *out, int width
   ContractCube(&filter->refine, out, out, width, work);
 }
 
-/* The metric terms are those of the enriched point nearest to each node. */
+/* grad xi_d at the enriched point nearest to a node. Where several are as near, it is their mean, so that it does not
+   depend on the cell's orientation. */
+static void FindNodeMetric(const Kernel *kernel, const PointMetric metrics[], int node, Vector gradient[3][3])
+{
+  const int size = kernel->nodes, points = kernel->points, last = points - 1;
+  int       from[3], to[3], count = 1;
+
+  for (int d = 0; d < 3; d++, node /= size) {
+    to[d] = (2 * (node % size) * last + size - 1) / (2 * (size - 1));
+    from[d] = (2 * (node % size) * last + size - 2) / (2 * (size - 1));
+    count *= to[d] - from[d] + 1;
+    UNROLL (c, 3) gradient[d][c] = Splat(0);
+  }
+  for (int k = from[2]; k <= to[2]; k++)
+    for (int j = from[1]; j <= to[1]; j++)
+      for (int i = from[0]; i <= to[0]; i++) {
+        const PointMetric *metric = metrics + (k * points + j) * points + i;
+        const Vector       share = metric->inverseJacobian * (Real)(1.0 / count);
+
+        UNROLL (n, 9) gradient[n / 3][n % 3] += share * metric->contravariant[n / 3][n % 3];
+      }
+}
+
 static Gradients GradientAt(const Kernel *kernel, PetscInt batch, int node, const Vector slopes[9])
 {
-  const int          size = kernel->nodes, last = kernel->points - 1;
   const PointMetric *metric = PointMetricsOf(kernel, batch);
+  Vector             coordinates[3][3];
   Gradients          gradients;
 
-  for (int d = 0, stride = 1; metric && d < 3; d++, node /= size, stride *= kernel->points)
-    metric += stride * ((2 * (node % size) * last + size - 1) / (2 * (size - 1)));
+  if (metric) FindNodeMetric(kernel, metric, node, coordinates);
   UNROLL (c, 3)
     UNROLL (i, 3) {
       gradients.of[c][i] = metric ? Splat(0) : CellMetricOf(kernel, batch)->scale[c] * slopes[3 * c + i];
       if (metric)
-        UNROLL (d, 3) gradients.of[c][i] += metric->inverseJacobian * metric->contravariant[d][c] * slopes[3 * d + i];
+        UNROLL (d, 3) gradients.of[c][i] += coordinates[d][c] * slopes[3 * d + i];
     }
   UNROLL (c, 3) gradients.of[c][3] = Splat(0);
   return gradients;

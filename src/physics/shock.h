@@ -60,6 +60,17 @@ INLINE Vector Minmod(Vector a, Vector b)
   return Larger(Smaller(a, b), Smaller(Larger(a, b), Splat(0)));
 }
 
+/* Minmod for vectors: the shortest one on the segment from a to b, times the cosine of their angle, or 0 where that is
+   negative. Limiting each component would make the result depend on the axes. */
+INLINE void MinmodOfVectors(const Vector a[3], const Vector b[3], Vector limited[3])
+{
+  const Vector gap[3] = {b[0] - a[0], b[1] - a[1], b[2] - a[2]};
+  const Vector share = Smaller(Larger(-Dot(a, gap) / (Dot(gap, gap) + REAL_TINY), Splat(0)), Splat(1));
+  const Vector cosine = Dot(a, b) / (Root(Dot(a, a)) * Root(Dot(b, b)) + REAL_TINY);
+
+  UNROLL (i, 3) limited[i] = Larger(cosine, Splat(0)) * (a[i] + share * gap[i]);
+}
+
 /* 0 up to `start`, 1 from `end` on, and linear between. */
 INLINE Vector Ramp(Vector x, Real start, Real end)
 {

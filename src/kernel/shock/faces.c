@@ -1,15 +1,17 @@
 /* A shock that lies on a face. The user's Riemann solver may have little dissipation, or lose positivity. */
 #include "kernel/shock/private.h"
 
-/* |grad xi| across the faces, in the cells on their left. */
+/* |grad xi| across the faces, in the thinner of the cells that this rank has on them. */
 static Vector ScaleAcross(const Kernel *kernel, const FrvmsFaceBatch *faces)
 {
-  Vector scale;
+  Vector scale = Splat(0);
 
-  for (int lane = 0; lane < LANES; lane++) {
-    const PetscInt face = faces->faces[lane], place = kernel->input.layout->places[face / 6];
+  for (PetscInt p = faces->pieces[0]; p < faces->pieces[2]; p++) {
+    const FrvmsPiece *piece = &kernel->input.layout->pieces[p];
+    const Vector      ofCells = CellMetricOf(kernel, piece->batch)->scale[piece->face / 2];
 
-    scale[lane] = CellMetricOf(kernel, place / LANES)->scale[face % 6 / 2][place % LANES];
+    for (int lane = 0; lane < LANES; lane++)
+      if (piece->cellLane[lane] >= 0) scale[lane] = PetscMax(scale[lane], ofCells[piece->cellLane[lane]]);
   }
   return scale;
 }
@@ -43,7 +45,8 @@ static Vector BlendPoint(const Gas *gas, const FaceStates *states, int n, Vector
       out[side * VARIABLES + v] = Select(weight < 1, chosen + weight * (safe - chosen), safe);
     }
   }
-  return sound + Absolute(Dot(problem.left.velocity, problem.normal));
+  return sound + Larger(Absolute(Dot(problem.left.velocity, problem.normal)),
+                        Absolute(Dot(problem.right.velocity, problem.normal)));
 }
 
 void GuardFaces(const Kernel *kernel, const FrvmsFaceBatch *faces, const FaceStates *states)

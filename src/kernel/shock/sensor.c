@@ -127,19 +127,18 @@ static Vector FindJump(const Kernel *kernel, int start, int stride)
   return Smaller(RelativeJump(kernel, &range, jumps[0], jumps[1]), shocks->range);
 }
 
-/* How squarely a line's interfaces face the front, from 0 to 1. On a bent cell a line may cross a front that they do
-   not face. Upwinding there would move gas along the front. */
-static Vector FindFacing(const Kernel *kernel, PetscInt batch, int d, int start, int stride)
+/* How squarely a line's interfaces face the front, from 0 to 1. A line may cross a front that they do not face, and
+   upwinding there would move gas along the front. A gradient below `least` has no direction. */
+static Vector FindFacing(const Kernel *kernel, PetscInt batch, int d, int start, int stride, Vector least)
 {
   const PointMetric *metrics = PointMetricsOf(kernel, batch);
-  Vector             across = Splat(REAL_TINY), all = Splat(REAL_TINY);
+  Vector             across = least * least + REAL_TINY, all = across;
 
-  if (!metrics) return Splat(1);
   for (int n = start; n < start + kernel->nodes * stride; n += stride) {
-    const Vector *front = kernel->shocks->motion[n].front, *area = metrics[n].contravariant[d];
-    const Vector  product = Dot(front, area);
+    const Vector *front = kernel->shocks->motion[n].front, *area = metrics ? metrics[n].contravariant[d] : NULL;
+    const Vector  product = area ? Dot(front, area) : front[d];
 
-    across += product * product / Dot(area, area);
+    across += area ? product * product / Dot(area, area) : product * product;
     all += Dot(front, front);
   }
   return Ramp(Root(across / all), (Real)0.2, (Real)0.6);
@@ -158,15 +157,22 @@ Vector FindLineWeight(const Kernel *kernel, PetscInt batch, int d, int start, in
     compression += HALF * shocks->weights[i] * shocks->motion[start + i * stride].compression;
     rotation += HALF * shocks->weights[i] * shocks->motion[start + i * stride].rotation;
   }
-  const SplitPoint *middle = SplitPoints(kernel) + start + kernel->nodes / 2 * stride;
-  const Vector      soundSquared = kernel->gas.gamma * (kernel->gas.pressure + middle->pressure) / middle->density;
-  const Vector      contact = HALF * Smaller(jump, Splat(1)) * CellMetricOf(kernel, batch)->scale[d];
+  Vector soundSquared = Splat(0), speedSquared = Splat(0);
 
-  compression += contact * contact * Smaller(Dot(middle->velocity, middle->velocity), Absolute(soundSquared));
+  UNROLL (side, 2) { /* the middle node, or the two next to the middle */
+    const SplitPoint *middle = SplitPoints(kernel) + start + (kernel->nodes - side) / 2 * stride;
+
+    soundSquared += HALF * kernel->gas.gamma * Absolute(kernel->gas.pressure + middle->pressure) / middle->density;
+    speedSquared += HALF * Dot(middle->velocity, middle->velocity);
+  }
+  const Vector contact = HALF * Smaller(jump, Splat(1)) * CellMetricOf(kernel, batch)->scale[d];
+
+  compression += contact * contact * Smaller(speedSquared, soundSquared);
   const Vector weight = ShockWeight(jump, compression, rotation);
 
   if (!Any(weight > 0)) return weight;
   /* A share of the high-order scheme keeps the waves that cross a shock; only a blast needs finite volumes alone. */
-  return Larger(Smaller(weight, Splat((Real)0.6)) * FindFacing(kernel, batch, d, start, stride),
+  return Larger(Smaller(weight, Splat((Real)0.6)) *
+                    FindFacing(kernel, batch, d, start, stride, (Real)0.01 * contact * soundSquared),
                 Ramp(jump, 3 * DANGEROUS_JUMP, 30 * DANGEROUS_JUMP));
 }

@@ -26,6 +26,18 @@ INLINE void InterfaceArea(const Shocks *shocks, const SplitLines *line, int inte
     UNROLL (c, 3) area[c] += shocks->areas[interface][m] * line->metrics[m].contravariant[d][c];
 }
 
+INLINE Primitive LimitedSlope(const Shocks *shocks, const Primitive nodes[], int i)
+{
+  Primitive below, above, slope;
+
+  UNROLL (v, VARIABLES) below.of[v] = shocks->inverseGaps[i - 1] * (nodes[i].of[v] - nodes[i - 1].of[v]);
+  UNROLL (v, VARIABLES) above.of[v] = shocks->inverseGaps[i] * (nodes[i + 1].of[v] - nodes[i].of[v]);
+  slope.of[DENSITY] = Minmod(below.of[DENSITY], above.of[DENSITY]);
+  slope.of[PRESSURE] = Minmod(below.of[PRESSURE], above.of[PRESSURE]);
+  MinmodOfVectors(below.of + MOMENTUM, above.of + MOMENTUM, slope.of + MOMENTUM);
+  return slope;
+}
+
 /* fluxes[i] enters subcell i from below. The two end nodes lie on the faces, and have no slope. */
 INLINE void FindFluxes(const Gas *gas, const Shocks *shocks, const SplitLines *line, const Primitive nodes[],
                        const Vector sound[], const int curved, Vector fluxes[][VARIABLES])
@@ -35,10 +47,7 @@ INLINE void FindFluxes(const Gas *gas, const Shocks *shocks, const SplitLines *l
   Vector    area[3];
 
   slopes[0] = slopes[last] = (Primitive){0};
-  for (int i = 1; i < last; i++)
-    UNROLL (v, VARIABLES)
-      slopes[i].of[v] = Minmod(shocks->inverseGaps[i - 1] * (nodes[i].of[v] - nodes[i - 1].of[v]),
-                               shocks->inverseGaps[i] * (nodes[i + 1].of[v] - nodes[i].of[v]));
+  for (int i = 1; i < last; i++) slopes[i] = LimitedSlope(shocks, nodes, i);
   InterfaceArea(shocks, line, -1, curved, area);
   PrimitiveFlux(gas, &nodes[0], area, fluxes[0]);
   for (int i = 0; i < last; i++) {
