@@ -1,0 +1,131 @@
+"""The features that tests/test_crossing.py crosses. A draw takes one choice from each group.
+
+A feature joins with one line: a choice in a group, or a group of its own such as
+
+    "gravity": {"off": Choice(), "on": Choice("-source_gravity [0,-0.5,0]@acceleration", breaks="momentum energy")},
+
+The domain is near the unit cube, with the sides xmin to zmax and a stream of unit speed along x. As the same case also
+runs turned, shifted and in SI units, an option's value is written in these terms, without blanks:
+
+    X, Y, Z, T          the coordinates of the unturned cube and the time, in a formula
+    [a,b,c]             a vector of numbers or formulas
+    <x,y,z>             a point; several may follow each other, between commas
+    VALUE@speed         a value that has a unit under -units_speed; UNITS in crossing.py lists them
+
+A later option replaces an earlier one of the same name. The first choice of a group is its plainest.
+"""
+import dataclasses
+
+
+@dataclasses.dataclass(frozen=True)
+class Choice:
+    options: str = ""
+    needs: str = ""  # "group=a|b other!=c": what the draw must have besides
+    breaks: str = ""  # what no longer holds: mass, momentum, energy, or an oracle (turned, restart, ...)
+    pinned: str = ""  # options for the runs with a short fixed step, so that those all integrate alike
+    tolerances: dict = dataclasses.field(default_factory=dict)  # of oracles that it meets less closely; say why
+
+
+OPEN = "mass momentum energy"
+WAVES = ("-initial_velocity [1+0.2*sin(2*pi*Y+1)*cos(2*pi*Z)+0.1*cos(2*pi*X+2),0.2*sin(2*pi*X+0.5)*sin(pi*Y)^2,"
+         "0.15*sin(2*pi*(X+Y)+0.3)*sin(2*pi*Z)]@speed -initial_temperature 1+0.05*cos(2*pi*(X-Y)+0.7)@temperature ")
+DUCT = "-bc_xmin inflow -bc_xmax outflow "
+FAR = "-bc_xmin farfield -bc_xmax farfield "
+WALLS = "-bc_ymin wall -bc_ymax wall -forces_interval 1000 "
+
+GROUPS = {
+    # crossing.py builds these.
+    "mesh": {
+        "box": Choice(),
+        "graded": Choice(),
+        "sheared": Choice(),
+        "bent": Choice(),
+        "sector": Choice(needs="sides!=periodic span=periodic", breaks="momentum"),
+        "plane": Choice(needs="span=periodic"),
+        "extruded": Choice(),
+    },
+    "cells": {"2x2x1": Choice(), "2x1x1": Choice(), "3x2x2": Choice(), "1x1x1": Choice("-dm_refine 1")},
+    "degree": {str(degree): Choice(f"-fr_degree {degree}") for degree in (2, 3, 4)},
+    "form": {
+        "split": Choice("-fr_inviscid_form split"),
+        "entropy": Choice("-fr_inviscid_form split -fr_split_flux entropy"),
+        "lagrange": Choice("-fr_inviscid_form lagrange"),
+        "chain": Choice("-fr_inviscid_form chain", breaks=OPEN),
+        "fixed_chain": Choice("-fr_inviscid_form chain -fr_conservation_fix true"),
+    },
+    "dealiasing": {"off": Choice("-fr_dealias_degree DEGREE"), "on": Choice("-fr_dealias_ratio 1.25")},
+    "correction": {
+        "usual": Choice(),
+        "sd": Choice("-fr_correction sd", needs="shocks=off"),
+        "g2_solution": Choice("-fr_correction g2 -fr_correction_degree solution", needs="shocks=off"),
+    },
+    "riemann": {
+        "roe": Choice(),
+        "llf": Choice("-riemann_type llf"),
+        "hllc": Choice("-riemann_type hllc"),
+        "low_mach_roe": Choice("-riemann_type low_mach_roe -riemann_alpha 0.4"),
+    },
+    "model": {
+        "off": Choice("-vms_small_modes 0"),
+        "smagorinsky": Choice("-vms_small_modes 1"),
+        "wale": Choice("-sgs_type wale -vms_small_modes 2 -vms_closure small_small"),
+        "vreman": Choice("-sgs_type vreman -vms_small_modes 1 -vms_closure large_small"),
+        "sigma": Choice("-sgs_type sigma -vms_small_modes 2 -vms_closure large_large"),
+        "dynamic": Choice("-sgs_type dynamic"),
+        "plateau": Choice("-sgs_type plateau"),
+    },
+    "integrator": {
+        "ssprk3": Choice(),
+        "optimized": Choice("-ts_lowstorage_type optimized", pinned="-ts_lowstorage_type central5"),
+        # The sub-steps' operator, and so the time error, differs between Cartesian cells and others.
+        "multirate": Choice("-ts_type multirate", pinned="-ts_multirate_substeps 10", tolerances={"turned": 1e-3}),
+        "error_control": Choice("-ts_adapt_type basic -ts_rtol 1e-4 -ts_atol 1e-4", pinned="-ts_adapt_type none"),
+        "petsc": Choice("-ts_type rk -ts_rk_type 4"),
+    },
+    "precision": {"double": Choice(), "mixed": Choice("-precision mixed")},
+    "shocks": {
+        "off": Choice(),
+        "on": Choice("-shock_capturing true", needs="form=split|entropy"),
+        "blast": Choice("-shock_capturing true -initial_pressure 1+1.5*exp(-(4*(X-0.43))^4)@pressure",
+                        needs="form=split|entropy"),
+    },
+    "mach": {mach: Choice(f"-flow_mach {mach}") for mach in ("0.3", "0.05", "0.7")},
+    "reynolds": {reynolds: Choice(f"-flow_reynolds {reynolds}") for reynolds in ("500", "10", "20000")},
+    "viscosity": {"constant": Choice(), "sutherland": Choice("-flow_viscosity_law sutherland")},
+    "ends": {
+        "periodic": Choice(),
+        "farfield": Choice(FAR, breaks=OPEN),
+        "duct": Choice(DUCT + "-bc_xmin_velocity [1+0.1*sin(5*T),0.1*Y,0]@speed", breaks=OPEN),
+        "total": Choice(DUCT + "-bc_xmin_total_pressure (1+0.2*mach^2)^3.5@pressure", breaks=OPEN),
+        "eddies": Choice(DUCT + "-bc_xmin_turbulence_intensity 0.05 -bc_xmin_turbulence_length 0.3@length",
+                         needs="mesh!=plane", breaks=OPEN + " turned"),
+        "sponge": Choice(FAR + "-bc_xmax_sponge_width 0.6", breaks=OPEN),
+    },
+    "sides": {
+        "periodic": Choice(),
+        "slip": Choice("-bc_ymin slip -bc_ymax symmetry", breaks="momentum"),
+        "walls": Choice(WALLS, breaks="momentum"),
+        "heated": Choice(WALLS + "-bc_ymin_temperature 1.2@temperature -bc_ymax_heat_flux 0.01*(1+X)@heat_flux",
+                         breaks="momentum energy"),
+        "moving": Choice(WALLS + "-bc_ymin_velocity [1,0,0]@speed -bc_ymax_velocity [cos(3*T),0,0]@speed",
+                         breaks="momentum energy"),
+        "wall_model": Choice("-bc_ymin wall_model -bc_ymax slip -forces_interval 1000", needs="cells!=2x1x1",
+                             breaks="momentum"),
+        "farfield": Choice("-bc_ymin wall -bc_ymax farfield -forces_interval 1000", breaks=OPEN),
+    },
+    "span": {"periodic": Choice(), "mirrors": Choice("-bc_zmin symmetry -bc_zmax symmetry", breaks="momentum")},
+    "source": {
+        "off": Choice(),
+        "steady": Choice("-source_force [0.5*sin(2*pi*Y),0.2,0]@force", breaks="momentum energy"),
+        "unsteady": Choice("-source_force [0,cos(4*T),0]@force -source_heat sin(2*pi*X+3*T)@heat",
+                           breaks="momentum energy"),
+        "flow_rate": Choice("-flow_bulk_velocity 1@speed -flow_rate_direction [1,0,0]", needs="ends=periodic",
+                            breaks="momentum energy"),
+    },
+    "units": {"scaled": Choice(), "si": Choice()},
+    "outputs": {
+        "off": Choice(),
+        "on": Choice("-statistics_start 0 -statistics_every 3 -probe_points <0.3,0.4,0.2>,<0.8,0.6,0.3> "
+                     "-probe_interval 1000 -probe_lines <0.1,0.3,0.2>,<0.9,0.7,0.3>,5"),
+    },
+}
