@@ -1,5 +1,6 @@
 /* The frvms program: one simulation, and every failure as one message and an exit status. */
 #include "app/application.h"
+#include "mesh/formats/read.h"
 #include <ctype.h>
 #include <unistd.h>
 
@@ -115,6 +116,7 @@ int FrvmsMain(int argc, char **argv, PetscErrorCode (*registerExtensions)(void))
   MPI_Comm    failures;
 
   if (argc == 2 && strcmp(argv[1], "-options_resolve") == 0) return FrvmsResolveOptions();
+  FrvmsFileServeIfAsked(argc, argv);
   FrvmsHoldPetscHelp();
   /* Before PETSc starts, so that it covers the start, and so that -on_error_abort and the like go on top of it. */
   if (!getenv("FRVMS_TRACEBACK") && PetscPushErrorHandler(Remember, NULL)) return FAILURE;

@@ -9,3 +9,5 @@ char *FrvmsExpandHome(const char path[]);
 char *FrvmsFindInput(const char name[], const char value[], const char folder[]);
 /* An options file that comes with frvms, named with or without its folder and its ending. NULL if there is none. */
 char *FrvmsFindShippedOptions(const char name[]);
+/* A file or folder under the prefix that frvms is built or installed in, such as "bin/frvms". NULL if there is none. */
+char *FrvmsFindInstalled(const char path[]);

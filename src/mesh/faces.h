@@ -76,6 +76,11 @@ PetscErrorCode FrvmsFileCutPlates(FrvmsFile *file, const PetscInt covered[], Frv
 /* Lists in the mesh the boundary faces that are also in another group. */
 PetscErrorCode FrvmsFileFindOverlaps(const FrvmsFile *file, const PetscInt covered[], FrvmsMesh *mesh);
 
+/* ---- overlap.c ---- */
+
+/* Refuses blocks that overlap. The mesh holds all the cells of the file. */
+PetscErrorCode FrvmsFileRefuseOverlap(FrvmsFile *file, const FrvmsMesh *mesh);
+
 /* ---- ties.c ---- */
 
 /* Moves nodes so that joined faces meet to round-off. */

@@ -1,6 +1,7 @@
 /* Files that may not be what their author meant: blocks that were never merged, named surfaces between cells, and
    faces in two groups. */
 #include "mesh/faces.h"
+#include <frvms/messages.h>
 
 /* An open face, flattened. */
 typedef struct {
@@ -14,6 +15,7 @@ typedef struct {
   const FrvmsJoinOptions *options;
   const FrvmsBuild       *build;
   PetscBool               hasNames;
+  PetscBool               isDoubtful; /* faces were kept for their names alone */
   PetscInt                merged, firstKept[2];
 } Contacts;
 
@@ -62,14 +64,23 @@ static PetscBool LiesAgainst(const FrvmsFile *file, const Patch *patch, const Pa
   return PETSC_TRUE;
 }
 
+static PetscBool IsCalledBoundary(const FrvmsFile *file, PetscInt64 tag)
+{
+  const FrvmsFileGroup *group =
+      file->groups ? bsearch(&tag, file->groups, file->groupCount, sizeof(*group), FrvmsCompareTags) : NULL;
+
+  return tag && !(group && group->isIncidental);
+}
+
 /* Faces that are named, or given a condition, may be the two sides of a thin plate. Others are surely a mistake. */
 static void Judge(Contacts *contacts, const Patch *patch, const Patch *other)
 {
   FrvmsFile       *file = contacts->file;
   const PetscInt64 groups[2] = {FrvmsFaceGroup(file, patch->face), FrvmsFaceGroup(file, other->face)};
+  const int        named = IsCalledBoundary(file, groups[0]) + IsCalledBoundary(file, groups[1]);
   /* Two meshes of one curved surface miss each other by a share of a face. Such a gap is suspect only where the
      author named other faces and forgot these. The two sides of one thin cell never touch. */
-  const PetscReal near = contacts->hasNames && !groups[0] && !groups[1] ? 0.1 * patch->radius : 0;
+  const PetscReal near = contacts->hasNames && !named ? 0.1 * patch->radius : 0;
   const PetscReal tolerance = FrvmsFaceTolerance(file, patch->face), thinnest = PetscMin(patch->depth, other->depth);
 
   if (!LiesAgainst(file, patch, other, PetscMin(PetscMax(near, tolerance), 0.1 * thinnest))) return;
@@ -79,9 +90,10 @@ static void Judge(Contacts *contacts, const Patch *patch, const Patch *other)
 
   if (fits && contacts->options->merge && !isMeant)
     contacts->merged += FrvmsFileJoin(file, patch->face, other->face, 0);
-  else if (isMeant || (groups[0] && groups[1])) {
-    if (contacts->firstKept[0] < 0)
+  else if (isMeant || named == 2) {
+    if (contacts->firstKept[0] < 0 || (!isMeant && !contacts->isDoubtful))
       memcpy(contacts->firstKept, (PetscInt[]){patch->face, other->face}, sizeof(PetscInt[2]));
+    contacts->isDoubtful = contacts->isDoubtful || !isMeant;
   } else if (fits)
     FrvmsFileRefuseFace(file, patch->face,
                         "that coincides with another but shares no nodes with it, so a wall would stand between two "
@@ -109,6 +121,12 @@ static void NoteContacts(const Contacts *contacts, FrvmsMesh *mesh)
                    "joins those that match and have no condition by name.",
                    FrvmsFaceName(contacts->file, kept[0], spares[0]), FrvmsFaceName(contacts->file, kept[1], spares[1]),
                    x[0], x[1], x[2]);
+  if (contacts->isDoubtful)
+    (void)FrvmsWarn(PETSC_COMM_SELF,
+                    "no gas passes between the faces of %s and %s, which touch at (%g, %g, %g). If a wall is meant "
+                    "there, give its condition by name",
+                    FrvmsFaceName(contacts->file, kept[0], spares[0]),
+                    FrvmsFaceName(contacts->file, kept[1], spares[1]), x[0], x[1], x[2]);
 }
 
 PetscErrorCode FrvmsFileMergeBlocks(FrvmsFile *file, const FrvmsJoinOptions *options, FrvmsBuild *build)

@@ -245,6 +245,8 @@ static PetscErrorCode Load(FrvmsBuild *build, const FrvmsReadOptions *options, c
   if (rank == 0) PetscCall(JoinFaces(file, joins, build));
   PetscCall(FrvmsAgree(mesh->comm, FRVMS_ERR_INPUT, file->fault));
   if (rank == 0) PetscCall(TakeCells(file, build, links));
+  if (rank == 0 && (joins->merge || !joins->mergeGiven)) PetscCall(FrvmsFileRefuseOverlap(file, mesh));
+  PetscCall(FrvmsAgree(mesh->comm, FRVMS_ERR_INPUT, file->fault));
   PetscCall(ShareFacts(rank, build));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -258,6 +260,7 @@ PetscErrorCode FrvmsBuildFile(FrvmsBuild *build, const FrvmsReadOptions *options
   const PetscErrorCode status = Load(build, options, joins, &file, &links);
 
   PetscCall(FrvmsFileRelease(&file));
+  if (status) PetscCall(PetscFree(links));
   PetscCall(status);
   PetscCall(FrvmsPlexFromLinks(build, links));
   PetscCall(PetscFree(links));

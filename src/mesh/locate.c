@@ -32,6 +32,7 @@ typedef struct {
   PetscBool        isSettled; /* the point is well inside its cell, so that no other can share it */
   PetscInt         cell;
   PetscReal        reference[3], distance;
+  const PetscInt  *skipped; /* a cell that does not count, or NULL */
 } Search;
 
 /* A cell is the trilinear one on its corners, plus a bulge. */
@@ -166,6 +167,7 @@ static void Try(FrvmsLocator tree, PetscInt cell, Search *search)
   const PetscInt  *numbers = tree->mesh->cellNumbers;
   PetscReal        reference[3], distance = 0;
 
+  if (search->skipped && *search->skipped == cell) return;
   if (!FrvmsCellHolds(&tree->map, nodes, search->position, search->goal != INSIDE, reference)) {
     if (search->goal == INSIDE) return;
     distance = FrvmsCellApproach(&tree->map, nodes, search->position, reference);
@@ -235,6 +237,14 @@ PetscErrorCode FrvmsLocatorWithin(FrvmsLocator locator, const PetscReal position
   *distance = search.distance;
   PetscCall(PetscArraycpy(reference, search.reference, 3));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscInt FrvmsLocatorFindOther(FrvmsLocator locator, const PetscReal position[3], PetscInt cell)
+{
+  Search search = {.goal = INSIDE, .position = position, .cell = -1, .skipped = &cell};
+
+  Descend(locator, 0, locator->mesh->cellCount, &search);
+  return search.cell;
 }
 
 PetscErrorCode FrvmsLocatorNearest(FrvmsLocator locator, const PetscReal position[3], PetscInt *cell,

@@ -20,6 +20,9 @@ PetscErrorCode FrvmsLocatorNearest(FrvmsLocator locator, const PetscReal positio
 PetscErrorCode FrvmsLocatorWithin(FrvmsLocator locator, const PetscReal position[3], PetscReal reach, PetscInt *cell,
                                   PetscReal reference[3], PetscReal *distance);
 
+/* Not collective. A cell beside this one that also holds the position, or -1. */
+PetscInt FrvmsLocatorFindOther(FrvmsLocator locator, const PetscReal position[3], PetscInt cell);
+
 /* Collective; every rank passes the same positions[count][3]. found[count] and references[count][3] are the same on
    every rank; cells[count] is -1 on all but the owner. Of cells that share a point the lowest global number wins,
    whatever the partition. A point that misses a boundary by no more than the cells may miss the true, curved one is

@@ -91,9 +91,11 @@ static void Scale(FrvmsBuild *build)
 {
   const FrvmsMesh *mesh = build->mesh;
   const size_t     count = 3 * (size_t)mesh->cellCount * FrvmsCellNodeCount(mesh->geometryDegree);
+  const size_t     axes = mesh->dummySpan ? 2 : 3; /* a plane flow keeps its unit span */
 
-  for (size_t n = 0; n < count; n++) mesh->coordinates[n] *= build->scale;
-  for (int d = 0; d < 3; d++) build->periods[d] *= build->scale;
+  for (size_t n = 0; n < count; n++)
+    if (n % 3 < axes) mesh->coordinates[n] *= build->scale;
+  for (size_t d = 0; d < axes; d++) build->periods[d] *= build->scale;
 }
 
 /* A refined or scaled mesh is another mesh. */

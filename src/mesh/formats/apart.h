@@ -14,8 +14,15 @@ typedef struct {
   PetscInt    coarsening;
 } FrvmsSource;
 
-/* Runs the reader, and brings back its source->file or its fault. */
-PetscErrorCode FrvmsReadApart(PetscErrorCode (*reader)(const FrvmsSource *), const FrvmsSource *source);
+typedef PetscErrorCode (*FrvmsLibraryReader)(const FrvmsSource *source);
+
+/* Runs the reader, and brings back its source->file or its fault. The process is a fork, or else the program frvms with
+   the arguments FRVMS_READER_ARGUMENT, the path and the coarsening. */
+PetscErrorCode FrvmsReadApart(FrvmsLibraryReader reader, const FrvmsSource *source);
+#define FRVMS_READER_ARGUMENT "-mesh_read_apart"
+
+/* What that process does. It answers on its standard output, and does not return. */
+void FrvmsReaderServe(FrvmsLibraryReader reader, const FrvmsSource *source);
 
 /* For such a reader: refuses the file and returns, unless the condition holds and there is no fault so far. */
 #define FrvmsFileRequire(condition, file, ...)                                                                         \

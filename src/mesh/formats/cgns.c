@@ -47,8 +47,14 @@ static PetscErrorCode ReadNodes(FrvmsCgns *cgns, FrvmsCgnsZone *zone, double cou
   if (rind.exists) PetscCall(FrvmsCgnsFew(&cgns->tree, &rind, NULL, 2 * zone->rank, planes));
   for (int n = 0; n < 6; n++)
     FrvmsFileRequire(planes[n] == 0, cgns->file, "has ghost nodes (Rind) in %s; save it without them", zone->node.name);
-  for (int d = 0; d < cgns->coordinates; d++)
+  for (int d = 0; d < cgns->coordinates; d++) {
+    FrvmsCgnsNode array;
+
     PetscCall(FrvmsCgnsNumbers(&cgns->tree, &grid, names[d], count, &arrays[d]));
+    PetscCall(FrvmsCgnsChild(&cgns->tree, &grid, names[d], &array));
+    PetscCall(
+        FrvmsCgnsConvert(cgns, (const FrvmsCgnsNode *[]){&cgns->base, &zone->node, &grid, &array}, 4, &arrays[d]));
+  }
   if (!FrvmsFileHasRoom(cgns->file, cgns->file->nodeCount + count, 2 * sizeof(FrvmsFileNode), "nodes"))
     return FRVMS_ERR_INPUT;
   zone->firstNode = cgns->file->nodeCount;
@@ -129,9 +135,52 @@ static PetscErrorCode NameSection(FrvmsCgns *cgns, const FrvmsCgnsSection *secti
     const FrvmsHullFace *face = section->faces[e][0] < 0 ? NULL : FrvmsHullFind(&cgns->hull, section->faces[e]);
 
     if (name && section->faces[e][0] >= 0) PetscCall(FrvmsHullName(&cgns->hull, section->faces[e], group));
-    else if (face && !face->isJoined) PetscCall(FrvmsHullNameIfBare(&cgns->hull, face->corners, section->node.name));
+    else if (face && !face->isJoined)
+      PetscCall(FrvmsHullNameIfBare(&cgns->hull, face->corners, section->node.name, cgns->hasConditions));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The path from the base to a boundary condition's family, or "". */
+static PetscErrorCode ReadFamily(const FrvmsCgns *cgns, const FrvmsCgnsNode *condition, char path[FRVMS_NAME_SIZE])
+{
+  PetscFunctionBeginUser;
+  path[0] = 0;
+  PetscCall(FrvmsCgnsTextFrom(&cgns->tree, condition, "FamilyName", 0, path));
+  const char  *start = path + (path[0] == '/');
+  const size_t length = strlen(cgns->base.name);
+
+  if (strncmp(start, cgns->base.name, length) == 0 && start[length] == '/') start += length + 1;
+  FrvmsTrimName(strcmp(start, "Unspecified") == 0 ? "" : start, SIZE_MAX, path);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ListFamily(FrvmsCgns *cgns, const FrvmsCgnsZone *zone, const FrvmsCgnsNode *condition)
+{
+  char     path[FRVMS_NAME_SIZE];
+  PetscInt f = 0;
+
+  PetscFunctionBeginUser;
+  cgns->hasConditions = PETSC_TRUE;
+  PetscCall(ReadFamily(cgns, condition, path));
+  while (f < cgns->familyCount && strcmp(cgns->families[f], path) != 0) f++;
+  if (f < cgns->familyCount) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsGrow(cgns->familyCount, sizeof(path), &cgns->families));
+  memcpy(cgns->families[cgns->familyCount++], path, sizeof(path));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const char *LastPart(const char path[])
+{
+  return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+}
+
+/* A family keeps its whole path only where the last part would not tell it from another. */
+static void ShortenFamily(const FrvmsCgns *cgns, char path[FRVMS_NAME_SIZE])
+{
+  for (PetscInt f = 0; f < cgns->familyCount; f++)
+    if (strcmp(cgns->families[f], path) != 0 && strcmp(LastPart(cgns->families[f]), LastPart(path)) == 0) return;
+  FrvmsTrimName(LastPart(path), SIZE_MAX, path);
 }
 
 /* A boundary goes by its family's name, or else by its own. A section of the same name says more than a set of nodes.
@@ -144,8 +193,10 @@ static PetscErrorCode ReadBoundary(FrvmsCgns *cgns, const FrvmsCgnsZone *zone, c
   PetscInt64              group;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsCgnsText(&cgns->tree, condition, "FamilyName", family));
-  const char *name = family[0] && strcmp(family, "Unspecified") != 0 ? family : condition->name;
+  PetscCall(ReadFamily(cgns, condition, family));
+  ShortenFamily(cgns, family);
+  if (cgns->isFromGmsh) PetscCall(FrvmsCgnsGmshName(cgns, family));
+  const char *name = family[0] ? family : condition->name;
 
   PetscCall(FrvmsFileAddGroup(cgns->file, name, &group));
   PetscCall(FrvmsCgnsReadPatch(cgns, zone, condition, &patch));
@@ -161,16 +212,19 @@ static PetscErrorCode ReadBoundary(FrvmsCgns *cgns, const FrvmsCgnsZone *zone, c
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ReadBoundaries(FrvmsCgns *cgns, const FrvmsCgnsZone *zone)
+static PetscErrorCode VisitConditions(FrvmsCgns *cgns, PetscErrorCode (*visit)(FrvmsCgns *, const FrvmsCgnsZone *,
+                                                                               const FrvmsCgnsNode *))
 {
   FrvmsCgnsNode holder, *conditions;
   PetscInt      count;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsCgnsChild(&cgns->tree, &zone->node, "ZoneBC", &holder));
-  PetscCall(FrvmsCgnsChildren(&cgns->tree, &holder, "BC_t", &count, &conditions));
-  for (PetscInt c = 0; c < count; c++) PetscCall(ReadBoundary(cgns, zone, &conditions[c]));
-  PetscCall(PetscFree(conditions));
+  for (const FrvmsCgnsZone *zone = cgns->zones; zone < cgns->zones + cgns->zoneCount; zone++) {
+    PetscCall(FrvmsCgnsChild(&cgns->tree, &zone->node, "ZoneBC", &holder));
+    PetscCall(FrvmsCgnsChildren(&cgns->tree, &holder, "BC_t", &count, &conditions));
+    for (PetscInt c = 0; c < count; c++) PetscCall(visit(cgns, zone, &conditions[c]));
+    PetscCall(PetscFree(conditions));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -181,10 +235,12 @@ static PetscErrorCode NameAndJoin(FrvmsCgns *cgns)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsHullBuild(cgns->file, &cgns->hull));
-  for (PetscInt z = 0; z < cgns->zoneCount; z++) PetscCall(ReadBoundaries(cgns, &cgns->zones[z]));
+  PetscCall(VisitConditions(cgns, ListFamily));
+  PetscCall(VisitConditions(cgns, ReadBoundary));
   PetscCall(FrvmsHullSettleClaims(&cgns->hull));
   PetscCall(FrvmsSeamsBegin(cgns->file, &seams));
   PetscCall(FrvmsCgnsJoinZones(cgns, &seams));
+  if (cgns->isFromGmsh && !cgns->file->isPlane) PetscCall(FrvmsCgnsGmshJoin(cgns, &seams));
   for (PetscInt z = 0; z < cgns->zoneCount; z++)
     for (PetscInt s = 0; s < cgns->zones[z].sectionCount; s++)
       if (cgns->zones[z].sections[s].type != FRVMS_CGNS_POLYGONS)
@@ -196,19 +252,26 @@ static PetscErrorCode NameAndJoin(FrvmsCgns *cgns)
 PetscErrorCode FrvmsReadCgns(const FrvmsSource *source)
 {
   FrvmsCgns     cgns = {.file = source->file};
-  FrvmsCgnsNode root, base = {0}, *nodes;
+  FrvmsCgnsNode root, note, *nodes, *connections;
+  PetscInt      count;
+  char          about[FRVMS_NAME_SIZE] = "";
 
   PetscFunctionBeginUser;
   cgns.file->format = "cgns";
   PetscCall(FrvmsCgnsOpen(source, &cgns.tree, &root));
-  PetscCall(ChooseBase(&cgns, &root, &base));
+  PetscCall(ChooseBase(&cgns, &root, &cgns.base));
+  PetscCall(FrvmsCgnsChild(&cgns.tree, &cgns.base, "About", &note));
+  if (strcmp(note.label, "Descriptor_t") == 0) PetscCall(FrvmsCgnsTextFrom(&cgns.tree, &note, NULL, 0, about));
+  cgns.isFromGmsh = strstr(about, "Gmsh") != NULL;
   cgns.file->isPlane = cgns.dimension == 2;
-  PetscCall(FrvmsCgnsChildren(&cgns.tree, &base, "Zone_t", &cgns.zoneCount, &nodes));
+  PetscCall(FrvmsCgnsChildren(&cgns.tree, &cgns.base, "Zone_t", &cgns.zoneCount, &nodes));
   PetscCall(PetscCalloc1(cgns.zoneCount, &cgns.zones));
   for (PetscInt z = 0; z < cgns.zoneCount; z++) {
     cgns.zones[z].node = nodes[z];
-    PetscCall(ReadZone(&cgns, &cgns.zones[z]));
+    PetscCall(
+        FrvmsCgnsListConnections(&cgns, &cgns.zones[z], &count, &connections)); /* overset comes before all else */
   }
+  for (PetscInt z = 0; z < cgns.zoneCount; z++) PetscCall(ReadZone(&cgns, &cgns.zones[z]));
   PetscCall(NameAndJoin(&cgns));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

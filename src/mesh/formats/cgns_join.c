@@ -98,30 +98,38 @@ static PetscErrorCode PairLists(Connection *connection)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-typedef struct {
-  double centre[3], angles[3], shift[3];
-} Period;
-
-static PetscErrorCode ReadPeriod(const Connection *connection, Period *period)
+/* Some programs write three components in a base of two. */
+static PetscErrorCode ReadVector(const FrvmsCgns *cgns, const FrvmsCgnsNode *node, const char name[], double vector[3])
 {
-  const FrvmsCgns *cgns = connection->cgns;
-  FrvmsCgnsNode    property, periodic;
-  FrvmsArray       angles = {0};
+  FrvmsArray array = {0};
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsCgnsChild(&cgns->tree, connection->node, "GridConnectivityProperty", &property));
+  PetscCall(FrvmsCgnsNumbers(&cgns->tree, node, name, -1, &array));
+  for (size_t d = 0; d < array.count && d < 3; d++) vector[d] = array.values[d];
+  PetscCall(PetscFree(array.values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsCgnsReadPeriod(const FrvmsCgns *cgns, const FrvmsCgnsNode *connection, FrvmsCgnsPeriod *period)
+{
+  FrvmsCgnsNode property, periodic;
+  FrvmsArray    angles = {0};
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsCgnsChild(&cgns->tree, connection, "GridConnectivityProperty", &property));
   PetscCall(FrvmsCgnsChild(&cgns->tree, &property, "Periodic", &periodic));
+  *period = (FrvmsCgnsPeriod){.exists = periodic.exists};
   if (!periodic.exists) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrvmsCgnsFew(&cgns->tree, &periodic, "RotationCenter", cgns->coordinates, period->centre));
-  PetscCall(FrvmsCgnsFew(&cgns->tree, &periodic, "Translation", cgns->coordinates, period->shift));
   PetscCall(FrvmsCgnsNumbers(&cgns->tree, &periodic, "RotationAngle", -1, &angles));
   for (size_t d = 0; d < angles.count && d < 3; d++) period->angles[cgns->coordinates == 2 ? 2 : d] += angles.values[d];
   PetscCall(PetscFree(angles.values));
+  PetscCall(ReadVector(cgns, &periodic, "RotationCenter", period->centre));
+  PetscCall(ReadVector(cgns, &periodic, "Translation", period->shift));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Turns about x, then y, then z, by the angles times `unit`, and then shifts. */
-static FrvmsMotion MotionOf(const Period *period, double unit)
+static FrvmsMotion MotionOf(const FrvmsCgnsPeriod *period, double unit)
 {
   FrvmsMotion motion = FRVMS_AT_REST;
 
@@ -141,28 +149,39 @@ static FrvmsMotion MotionOf(const Period *period, double unit)
   return motion;
 }
 
-/* Lists of faces do not say which corners meet, so the partners are found by position. Programs differ in the stated
-   motion's direction and in the unit of its angles; the one that fits every face counts. */
-static PetscErrorCode PairByPosition(Connection *connection)
+/* Programs differ in the stated motion's direction and in the unit of its angles; the one that fits every face counts.
+ */
+PetscErrorCode FrvmsCgnsPairFaces(const FrvmsCgns *cgns, const FrvmsCgnsPeriod *period, PetscInt count,
+                                  FrvmsHullFace *const faces[], FrvmsFileLink *link, PetscInt *matched)
 {
-  FrvmsCgns *cgns = connection->cgns;
-  Period     period = {{0}, {0}, {0}};
-  PetscInt   partners[4], most = 0;
+  PetscInt partners[4];
 
   PetscFunctionBeginUser;
-  PetscCall(ReadPeriod(connection, &period));
-  for (int attempt = 0; attempt < 4; attempt++) {
-    const FrvmsMotion stated = MotionOf(&period, attempt < 2 ? 1 : PETSC_PI / 180);
+  *matched = 0;
+  for (int attempt = 0; attempt < 4 && *matched < count; attempt++) {
+    const FrvmsMotion stated = MotionOf(period, attempt < 2 ? 1 : PETSC_PI / 180);
     const FrvmsMotion motion = attempt % 2 ? FrvmsMotionInvert(&stated) : stated;
     PetscInt          f = 0;
 
-    connection->link.pairCount = 0;
-    for (; f < connection->faceCount && FrvmsHullMatch(&cgns->hull, connection->faces[f], &motion, partners); f++)
-      for (int c = 0; c < 4; c++)
-        PetscCall(FrvmsLinkAddPair(&connection->link, connection->faces[f]->corners[c], partners[c]));
-    if (f == connection->faceCount) PetscFunctionReturn(PETSC_SUCCESS);
-    most = PetscMax(most, f);
+    link->pairCount = 0;
+    for (; f < count && FrvmsHullMatch(&cgns->hull, faces[f], &motion, partners); f++)
+      for (int c = 0; c < 4; c++) PetscCall(FrvmsLinkAddPair(link, faces[f]->corners[c], partners[c]));
+    *matched = PetscMax(*matched, f);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Lists of faces do not say which corners meet, so the partners are found by position. */
+static PetscErrorCode PairByPosition(Connection *connection)
+{
+  FrvmsCgns      *cgns = connection->cgns;
+  FrvmsCgnsPeriod period;
+  PetscInt        most;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsCgnsReadPeriod(cgns, connection->node, &period));
+  PetscCall(FrvmsCgnsPairFaces(cgns, &period, connection->faceCount, connection->faces, &connection->link, &most));
+  if (most == connection->faceCount) PetscFunctionReturn(PETSC_SUCCESS);
   const PetscReal *x = cgns->file->nodes[connection->faces[most]->corners[0]].position;
 
   FrvmsFileRefuse(cgns->file,
@@ -195,7 +214,7 @@ static PetscErrorCode Connect(Connection *connection, FrvmsSeams *seams)
 {
   FrvmsCgns     *cgns = connection->cgns;
   const PetscInt links = cgns->file->linkCount;
-  PetscReal      tolerance = PETSC_MAX_REAL;
+  PetscReal      tolerance = PETSC_MAX_REAL, rounding = 0;
 
   PetscFunctionBeginUser;
   PetscCall(FindDonor(connection));
@@ -207,36 +226,70 @@ static PetscErrorCode Connect(Connection *connection, FrvmsSeams *seams)
   if (connection->faceCount > 0) PetscCall(Pair(connection));
   for (PetscInt f = 0; f < connection->faceCount; f++) {
     const PetscReal own = FrvmsSeamTolerance(cgns->file, connection->faces[f]->corners);
+    const PetscReal blur = FrvmsSeamRounding(cgns->file, connection->faces[f]->corners);
 
     tolerance = PetscMin(tolerance, own);
+    rounding = PetscMax(rounding, blur);
     connection->faces[f]->isJoined = PETSC_TRUE;
   }
-  PetscCall(FrvmsSeamsSew(seams, &connection->link, tolerance));
+  PetscCall(FrvmsSeamsSew(seams, &connection->link, PetscMax(tolerance, rounding)));
   for (PetscInt f = 0; f < connection->faceCount && cgns->file->linkCount > links; f++)
-    PetscCall(FrvmsHullNameIfBare(&cgns->hull, connection->faces[f]->corners, connection->node->name));
+    PetscCall(FrvmsHullNameIfBare(&cgns->hull, connection->faces[f]->corners, connection->node->name, PETSC_TRUE));
   PetscCall(PetscFree(connection->faces));
   PetscCall(PetscFree(connection->patch.nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode ConnectZone(FrvmsCgns *cgns, const FrvmsCgnsZone *zone, FrvmsSeams *seams)
+static PetscErrorCode RefuseOverset(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, const FrvmsCgnsNode *node)
 {
-  FrvmsCgnsNode *holders, *nodes;
-  PetscInt       holderCount, count;
+  char          type[FRVMS_NAME_SIZE] = "";
+  FrvmsCgnsNode weights;
 
   PetscFunctionBeginUser;
+  PetscCall(FrvmsCgnsText(&cgns->tree, node, "GridConnectivityType", type));
+  PetscCall(FrvmsCgnsChild(&cgns->tree, node, "InterpolantsDonor", &weights));
+  FrvmsFileRequire(
+      strcmp(node->label, "OversetHoles_t") != 0 && (type[0] ? strcmp(type, "Overset") != 0 : !weights.exists),
+      cgns->file, "is overset, as %s in the zone %s says; cells must meet face to face", node->name, zone->node.name);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsCgnsListConnections(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, PetscInt *count,
+                                        FrvmsCgnsNode **nodes)
+{
+  FrvmsCgnsNode *holders, *children;
+  PetscInt       holderCount, childCount;
+
+  PetscFunctionBeginUser;
+  *count = 0;
+  *nodes = NULL;
   PetscCall(FrvmsCgnsChildren(&cgns->tree, &zone->node, "ZoneGridConnectivity_t", &holderCount, &holders));
   for (PetscInt h = 0; h < holderCount; h++) {
-    PetscCall(FrvmsCgnsChildren(&cgns->tree, &holders[h], NULL, &count, &nodes));
-    for (PetscInt n = 0; n < count; n++) {
-      FrvmsFileRequire(strcmp(nodes[n].label, "OversetHoles_t") != 0, cgns->file,
-                       "is overset; cells must meet face to face");
-      if (strcmp(nodes[n].label, "GridConnectivity1to1_t") == 0 || strcmp(nodes[n].label, "GridConnectivity_t") == 0)
-        PetscCall(Connect(&(Connection){.cgns = cgns, .zone = zone, .node = &nodes[n]}, seams));
+    PetscCall(FrvmsCgnsChildren(&cgns->tree, &holders[h], NULL, &childCount, &children));
+    for (PetscInt n = 0; n < childCount; n++) {
+      PetscCall(RefuseOverset(cgns, zone, &children[n]));
+      if (strcmp(children[n].label, "GridConnectivity1to1_t") != 0 &&
+          strcmp(children[n].label, "GridConnectivity_t") != 0)
+        continue;
+      PetscCall(FrvmsGrow(*count, sizeof(**nodes), nodes));
+      (*nodes)[(*count)++] = children[n];
     }
-    PetscCall(PetscFree(nodes));
+    PetscCall(PetscFree(children));
   }
   PetscCall(PetscFree(holders));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ConnectZone(FrvmsCgns *cgns, const FrvmsCgnsZone *zone, FrvmsSeams *seams)
+{
+  FrvmsCgnsNode *nodes;
+  PetscInt       count;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsCgnsListConnections(cgns, zone, &count, &nodes));
+  for (PetscInt n = 0; n < count; n++)
+    PetscCall(Connect(&(Connection){.cgns = cgns, .zone = zone, .node = &nodes[n]}, seams));
+  PetscCall(PetscFree(nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -58,9 +58,10 @@ static PetscErrorCode AddBlockRange(const FrvmsCgns *cgns, const FrvmsCgnsZone *
     if (from[d] != 0 || to[d] != -1) continue;
     patch->range[0][d] = 1;
     patch->range[1][d] = zone->sizes[d];
-    PetscCall(PetscSNPrintf(cgns->file->warning, sizeof(cgns->file->warning),
-                            "gives %s the range %c = 0 to -1, as ICEM sometimes does; the whole width of %s is taken",
-                            where, "ijk"[d], zone -> node.name));
+    if (!cgns->file->warning[0])
+      FrvmsFileWarn(cgns->file,
+                    "gives %s the range %c = 0 to -1, as ICEM sometimes does; the whole width of %s is taken", where,
+                    "ijk"[d], zone -> node.name);
   }
   if (strcmp(location, "Vertex") != 0) {
     const int across = AxisAcross(zone, location, patch);

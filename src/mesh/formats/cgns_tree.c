@@ -177,8 +177,8 @@ PetscErrorCode FrvmsCgnsFew(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsCgnsText(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node, const char name[],
-                             char text[FRVMS_NAME_SIZE])
+PetscErrorCode FrvmsCgnsTextFrom(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node, const char name[], size_t start,
+                                 char text[FRVMS_NAME_SIZE])
 {
   FrvmsCgnsNode holder = *node;
   FrvmsArray    array = {0};
@@ -189,9 +189,18 @@ PetscErrorCode FrvmsCgnsText(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *nod
   if (!holder.exists) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ReadData(tree, &holder, type, &array));
   FrvmsFileRequire(type[0] == 'C', tree->source->file, "has numbers in %s, where text should be", holder.name);
-  const char *whole = (const char *)array.values, *slash = strrchr(whole, '/');
-
-  FrvmsTrimName(slash ? slash + 1 : whole, SIZE_MAX, text);
+  FrvmsTrimName((const char *)array.values + PetscMin(start, array.count), SIZE_MAX, text);
   PetscCall(PetscFree(array.values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsCgnsText(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node, const char name[],
+                             char text[FRVMS_NAME_SIZE])
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsCgnsTextFrom(tree, node, name, 0, text));
+  const char *slash = strrchr(text, '/');
+
+  if (slash) FrvmsTrimName(slash + 1, SIZE_MAX, text);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -37,3 +37,6 @@ PetscErrorCode FrvmsCgnsFew(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node
 /* The same for text, of which the last part after a slash is kept. If there is no such child, `text` stays as it is. */
 PetscErrorCode FrvmsCgnsText(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node, const char name[],
                              char text[FRVMS_NAME_SIZE]);
+/* The same for all the text from a byte on. */
+PetscErrorCode FrvmsCgnsTextFrom(const FrvmsCgnsTree *tree, const FrvmsCgnsNode *node, const char name[], size_t start,
+                                 char text[FRVMS_NAME_SIZE]);

@@ -26,9 +26,13 @@ typedef struct {
 } FrvmsCgnsZone;
 
 typedef struct {
-  FrvmsCgnsTree  tree;
-  FrvmsFile     *file;
-  int            dimension, coordinates; /* of the cells, and of space */
+  FrvmsCgnsTree tree;
+  FrvmsFile    *file;
+  int           dimension, coordinates; /* of the cells, and of space */
+  FrvmsCgnsNode base;
+  PetscBool     isFromGmsh, hasConditions;
+  PetscInt      familyCount;
+  char (*families)[FRVMS_NAME_SIZE]; /* that boundary conditions name, as paths from the base; all different */
   PetscInt       zoneCount;
   FrvmsCgnsZone *zones;
   FrvmsHull      hull;
@@ -56,5 +60,31 @@ typedef struct {
 PetscErrorCode FrvmsCgnsReadPatch(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, const FrvmsCgnsNode *owner,
                                   FrvmsCgnsPatch *patch);
 
+/* cgns_units.c: takes one coordinate to the mesh's unit. `path` leads from the base to the coordinate's node. */
+PetscErrorCode FrvmsCgnsConvert(FrvmsCgns *cgns, const FrvmsCgnsNode *const path[], int depth, FrvmsArray *coordinate);
+
+/* ---- cgns_join.c ---- */
+
+typedef struct {
+  PetscBool exists;
+  double    centre[3], angles[3], shift[3];
+} FrvmsCgnsPeriod;
+
+/* Refuses an overset zone. The caller frees the list. */
+PetscErrorCode FrvmsCgnsListConnections(const FrvmsCgns *cgns, const FrvmsCgnsZone *zone, PetscInt *count,
+                                        FrvmsCgnsNode **nodes);
+PetscErrorCode FrvmsCgnsReadPeriod(const FrvmsCgns *cgns, const FrvmsCgnsNode *connection, FrvmsCgnsPeriod *period);
+/* Gives the link the corners of the faces and those that the period takes them to. `matched` is the first face that has
+   no partner, or `count`. */
+PetscErrorCode FrvmsCgnsPairFaces(const FrvmsCgns *cgns, const FrvmsCgnsPeriod *period, PetscInt count,
+                                  FrvmsHullFace *const faces[], FrvmsFileLink *link, PetscInt *matched);
+
 /* Joins the zones by their connections, and names periodic faces that have no name. */
 PetscErrorCode FrvmsCgnsJoinZones(FrvmsCgns *cgns, FrvmsSeams *seams);
+
+/* ---- cgns_gmsh.c ---- */
+
+/* Replaces the name of a surface by that of its physical group, if it has one. */
+PetscErrorCode FrvmsCgnsGmshName(const FrvmsCgns *cgns, char name[FRVMS_NAME_SIZE]);
+/* Links the periodic surfaces that no connection covers. */
+PetscErrorCode FrvmsCgnsGmshJoin(FrvmsCgns *cgns, FrvmsSeams *seams);

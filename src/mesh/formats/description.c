@@ -16,6 +16,18 @@ void FrvmsFileRefuse(FrvmsFile *file, const char format[], ...)
   va_end(arguments);
 }
 
+void FrvmsFileWarn(FrvmsFile *file, const char format[], ...)
+{
+  va_list arguments;
+
+  if (file->warning[0]) (void)PetscStrlcat(file->warning, ". It ", sizeof(file->warning));
+  const size_t length = strlen(file->warning);
+
+  va_start(arguments, format);
+  (void)vsnprintf(file->warning + length, sizeof(file->warning) - length, format, arguments);
+  va_end(arguments);
+}
+
 void FrvmsFileRefuseShape(FrvmsFile *file, const char shapes[], int dimension, const PetscReal position[3])
 {
   const char *allowed = dimension == 2 ? "quadrangles" : "hexahedra";
@@ -23,11 +35,14 @@ void FrvmsFileRefuseShape(FrvmsFile *file, const char shapes[], int dimension, c
 
   /* Gmsh cannot split a pyramid into hexahedra alone. */
   if (strcmp(shapes, "triangles") == 0 || strcmp(shapes, "tetrahedra") == 0 || strcmp(shapes, "prisms") == 0)
-    (void)snprintf(advice, sizeof(advice),
-                   ". Gmsh splits them into %s, though skewed ones%s: gmsh -%d OLD.msh -o NEW.msh -string "
-                   "'Mesh.SubdivisionAlgorithm=%d; Mesh.SecondOrderLinear=1;'",
-                   allowed, strcmp(file->format, "gmsh") == 0 ? "" : ", if you have the mesh in its format", dimension,
-                   dimension - 1);
+    (void)snprintf(
+        advice, sizeof(advice),
+        ". Gmsh splits them into %s, though skewed ones%s: gmsh -%d OLD.msh -o NEW.msh -string "
+        "'Mesh.SubdivisionAlgorithm=%d; Mesh.SecondOrderLinear=1;'. That leaves curved walls as coarse as they "
+        "are; to follow them, start from the geometry: gmsh -%d FILE.geo -order 2 -string "
+        "'Mesh.SubdivisionAlgorithm=%d;'",
+        allowed, strcmp(file->format, "gmsh") == 0 ? "" : ", if you have the mesh in its format", dimension,
+        dimension - 1, dimension, dimension - 1);
   FrvmsFileRefuse(file, "holds %s, the first at (%g, %g, %g); only %s are allowed%s", shapes, position[0], position[1],
                   position[2], allowed, advice);
 }

@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
   PetscInt64 tag;
   char       name[FRVMS_NAME_SIZE];
+  PetscBool  isIncidental; /* the name is that of a list which holds the faces, and does not call them a boundary */
 } FrvmsFileGroup;
 
 /* A face in a group. In two dimensions it is an edge, and its corners are a, b, b, a. */
@@ -45,6 +46,7 @@ typedef struct {
   const char          *format;                    /* "gmsh", "cgns", "exodus" or "hopr" */
   char                 fault[FRVMS_FAULT_SIZE];   /* the first reason to refuse the file */
   char                 warning[FRVMS_FAULT_SIZE]; /* from a reader that runs apart, and so cannot print */
+  PetscReal            unit;                      /* of the coordinates in metres, or 0 if the file does not say */
   PetscBool            isPlane;                   /* the cells are still quadrangles, [cell][j][i] */
   PetscBool            dummySpan;                 /* extruded to one cell along z, only to hold a plane flow */
   PetscInt             degree, nodeCount, cellCount, groupCount, quadrangleCount, linkCount;
@@ -63,6 +65,9 @@ typedef struct {
 
 /* Records a fault, unless there is one already. Each step stops soon after a fault, and returns success. */
 void FrvmsFileRefuse(FrvmsFile *file, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
+
+/* Adds to the warning, which follows "the mesh PATH". */
+void FrvmsFileWarn(FrvmsFile *file, const char format[], ...) PETSC_ATTRIBUTE_FORMAT(2, 3);
 
 /* Refuses cells that are not hexahedra or quadrangles. `shapes` is their name; the first is at `position`. */
 void FrvmsFileRefuseShape(FrvmsFile *file, const char shapes[], int dimension, const PetscReal position[3]);

@@ -186,6 +186,32 @@ static PetscErrorCode ReadNodeList(const Reader *reader, const char name[], doub
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The way round the edges of a HEX20, through the nodes at these places. */
+static PetscReal EdgeLengths(const FrvmsFile *file, const PetscInt places[], const PetscInt nodes[])
+{
+  const PetscReal *x[27] = {NULL};
+  PetscReal        sum = 0;
+
+  for (int n = 0; n < 20; n++) x[places[n]] = file->nodes[nodes[n]].position;
+  for (int n = 8; n < 20; n++) {
+    const PetscInt at = places[n], step = at % 3 == 1 ? 1 : at / 3 % 3 == 1 ? 3 : 9;
+
+    sum += FrvmsDistance(x[at - step], x[at]) + FrvmsDistance(x[at], x[at + step]);
+  }
+  return sum;
+}
+
+/* meshio leaves the nodes in the order of Abaqus and VTK: the top edges before the upright ones, then the middles of
+   the faces along x, y and z, and the centre. No mark tells that, but the wrong order takes far longer ways. */
+static void AllowForMeshio(const FrvmsFile *file, PetscInt count, const PetscInt nodes[], PetscInt places[])
+{
+  PetscInt other[27] = {[20] = 12, 14, 10, 16, 4, 22, 13};
+
+  for (int n = 0; n < 20; n++) other[n] = places[n < 12 ? n : n < 16 ? n + 4 : n - 4];
+  if (EdgeLengths(file, other, nodes) < EdgeLengths(file, places, nodes))
+    memcpy(places, other, (size_t)count * sizeof(*other));
+}
+
 /* Up to the middles of the edges the nodes come as in CGNS. HEX27 goes on with the centre, and then the middles of the
    faces along z, x and y. HEX9 and QUAD5 have a centre that does not shape them. */
 static PetscErrorCode AddCells(const Reader *reader, PetscInt index, Block *block)
@@ -215,6 +241,7 @@ static PetscErrorCode AddCells(const Reader *reader, PetscInt index, Block *bloc
   PetscCall(FrvmsFileSetOrder(file, degree, used));
   PetscCall(ReadNodeList(reader, Numbered("connect", index).text, (double)block->count * each, &nodes));
   block->firstCell = file->cellCount;
+  if (used >= 20 && block->count) AllowForMeshio(file, used, nodes, places);
   for (size_t element = 0; element < (size_t)block->count; element++) {
     for (PetscInt n = 0; n < FrvmsFileCellSize(file); n++) cell[places[n]] = n < used ? nodes[element * each + n] : -1;
     PetscCall(FrvmsFileAddCell(file, cell));

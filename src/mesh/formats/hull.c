@@ -132,14 +132,17 @@ PetscErrorCode FrvmsHullName(FrvmsHull *hull, const PetscInt corners[4], PetscIn
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsHullNameIfBare(FrvmsHull *hull, const PetscInt corners[4], const char name[])
+PetscErrorCode FrvmsHullNameIfBare(FrvmsHull *hull, const PetscInt corners[4], const char name[],
+                                   PetscBool isIncidental)
 {
   const FrvmsHullFace *face = FrvmsHullFind(hull, corners);
+  const PetscInt       known = hull->file->groupCount;
   PetscInt64           group;
 
   PetscFunctionBeginUser;
   if (!face || face->isNamed) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsFileAddGroup(hull->file, name, &group));
+  if (hull->file->groupCount > known) hull->file->groups[known].isIncidental = isIncidental;
   PetscCall(FrvmsHullName(hull, face->corners, group));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

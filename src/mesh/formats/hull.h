@@ -31,8 +31,9 @@ PetscErrorCode FrvmsHullSelect(const FrvmsHull *hull, PetscInt nodeCount, const 
 /* Puts a face, which may also lie inside the mesh, into a group. */
 PetscErrorCode FrvmsHullName(FrvmsHull *hull, const PetscInt corners[4], PetscInt64 group);
 
-/* The same for a face of the hull that has no name so far; any other is left alone. */
-PetscErrorCode FrvmsHullNameIfBare(FrvmsHull *hull, const PetscInt corners[4], const char name[]);
+/* The same for a face of the hull that has no name so far; any other is left alone. A new group may be incidental. */
+PetscErrorCode FrvmsHullNameIfBare(FrvmsHull *hull, const PetscInt corners[4], const char name[],
+                                   PetscBool isIncidental);
 
 /* A set of nodes claims the faces on it. In a thin mesh one set can hold all the corners of another's faces, so the
    smallest wins; FrvmsHullSettleClaims then names the faces that still have no name. */

@@ -1,4 +1,5 @@
 #include "mesh/formats/read.h"
+#include "base/settings.h"
 #include "mesh/formats/readers.h"
 #include <frvms/messages.h>
 
@@ -87,18 +88,39 @@ static PetscBool HasAt(const FrvmsSource *source, size_t offset, const char mark
 }
 
 /* A file is known by its first bytes, whatever its name. HDF5 may follow a block of a power of two bytes. */
+static FrvmsLibraryReader FindReader(const FrvmsScanner *in, PetscInt coarsening, FrvmsSource *source)
+{
+  *source = (FrvmsSource){in->file, in->start, (size_t)(in->end - in->start), PETSC_FALSE, coarsening};
+  for (size_t offset = 0; offset <= 4096; offset = offset ? 2 * offset : 512)
+    source->isHdf5 = source->isHdf5 || HasAt(source, offset, "\211HDF\r\n\032\n");
+  if (source->isHdf5) return FrvmsReadHdf5;
+  if (HasAt(source, 4, "ADF Database")) return FrvmsReadCgns;
+  return HasAt(source, 0, "CDF\1") || HasAt(source, 0, "CDF\2") || HasAt(source, 0, "CDF\5") ? FrvmsReadExodus : NULL;
+}
+
+void FrvmsFileServeIfAsked(int argc, char **argv)
+{
+  FrvmsScanner in;
+  FrvmsSource  source;
+
+  if (argc != 4 || strcmp(argv[1], FRVMS_READER_ARGUMENT) != 0) return;
+  FrvmsFile file = {.path = argv[2]};
+
+  (void)setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1); /* the caller has looked for a writer */
+  FrvmsScannerOpen(&file, &in);
+  const PetscInt coarsening = (PetscInt)PetscClipInterval(strtol(argv[3], NULL, 10), 1, FRVMS_MAX_GEOMETRY_DEGREE);
+  const FrvmsLibraryReader reader = FindReader(&in, coarsening, &source);
+
+  if (reader) FrvmsReaderServe(reader, &source);
+  exit(1);
+}
+
 static PetscErrorCode ReadAnyFormat(FrvmsScanner *in, PetscInt coarsening)
 {
-  FrvmsSource source = {in->file, in->start, (size_t)(in->end - in->start), PETSC_FALSE, coarsening};
-  PetscErrorCode (*reader)(const FrvmsSource *) = NULL;
+  FrvmsSource              source;
+  const FrvmsLibraryReader reader = FindReader(in, coarsening, &source);
 
   PetscFunctionBeginUser;
-  for (size_t offset = 0; offset <= 4096; offset = offset ? 2 * offset : 512)
-    source.isHdf5 = source.isHdf5 || HasAt(&source, offset, "\211HDF\r\n\032\n");
-  if (source.isHdf5) reader = FrvmsReadHdf5;
-  else if (HasAt(&source, 4, "ADF Database")) reader = FrvmsReadCgns;
-  else if (HasAt(&source, 0, "CDF\1") || HasAt(&source, 0, "CDF\2") || HasAt(&source, 0, "CDF\5"))
-    reader = FrvmsReadExodus;
   if (reader && in->isInflated)
     FrvmsFileRefuse(in->file, "is compressed, which only a Gmsh file may be; unpack it with gunzip");
   else if (reader) PetscCall(FrvmsReadApart(reader, &source));
@@ -108,6 +130,25 @@ static PetscErrorCode ReadAnyFormat(FrvmsScanner *in, PetscInt coarsening)
     PetscCall(FrvmsReadGmsh(in));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal GivenNumber(const char name[], PetscReal usual)
+{
+  const FrvmsSetting *setting = FrvmsSettingListFind(&FrvmsOptions.settings, name);
+  double              value;
+
+  return setting && FrvmsParseNumber(setting->value, &value) ? value : usual;
+}
+
+/* Many programs write metres whatever the numbers mean, so only another unit is taken at its word. */
+static void CheckUnit(FrvmsFile *file)
+{
+  const PetscReal length = GivenNumber("-units_length", 1), taken = length * GivenNumber("-dm_plex_scale", 1);
+
+  if (file->unit == 0 || file->unit == 1 || GivenNumber("-units_speed", 0) == 0 || fabs(taken / file->unit - 1) < 1e-6)
+    return;
+  FrvmsFileWarn(file, "says that its unit of length is %g m, but this run takes it for %g m. Give -dm_plex_scale %.10g",
+                file->unit, taken, file->unit / length);
 }
 
 PetscErrorCode FrvmsFileRead(const FrvmsReadOptions *options, FrvmsFile *file)
@@ -122,6 +163,7 @@ PetscErrorCode FrvmsFileRead(const FrvmsReadOptions *options, FrvmsFile *file)
   if (FrvmsScanning(&in) && options->coarsening > 1 && strcmp(file->format, "cgns") != 0)
     FrvmsFileRefuse(file, "is unstructured, and -mesh_coarsen is for structured CGNS blocks");
   if (file->fault[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  CheckUnit(file);
   if (file->warning[0]) PetscCall(FrvmsWarn(PETSC_COMM_SELF, "the mesh %s %s", file->path, file->warning));
   if (!options->useLinks) PetscCall(DropLinks(file));
   if (file->isPlane) PetscCall(FrvmsFileExtrude(&options->span, file));

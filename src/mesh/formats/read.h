@@ -15,3 +15,6 @@ PetscErrorCode FrvmsFileGetOptions(MPI_Comm comm, FrvmsReadOptions *options);
 /* Not collective. Fills `file`, which starts as zeros and is to be released in any case, or sets its fault. The cells
    are right-handed hexahedra, which share their nodes with their neighbours. Every link is to be joined. */
 PetscErrorCode FrvmsFileRead(const FrvmsReadOptions *options, FrvmsFile *file);
+
+/* Before MPI starts. If the arguments are those of FrvmsReadApart, reads that file for it and ends the process. */
+void FrvmsFileServeIfAsked(int argc, char **argv);

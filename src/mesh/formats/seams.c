@@ -1,4 +1,5 @@
 #include "mesh/formats/seams.h"
+#include <float.h>
 
 PetscErrorCode FrvmsSeamsBegin(FrvmsFile *file, FrvmsSeams *seams)
 {
@@ -91,14 +92,38 @@ PetscErrorCode FrvmsSeamsEnd(FrvmsSeams *seams)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+typedef struct {
+  PetscReal shortest, longest; /* of the edges */
+  PetscReal rounding;          /* a few units of single precision, which also covers text of seven digits */
+  PetscBool isSingle;
+} Scales;
+
+static Scales ScalesOf(const FrvmsFile *file, const PetscInt corners[4])
+{
+  Scales scales = {.shortest = PETSC_MAX_REAL, .isSingle = PETSC_TRUE};
+
+  for (int c = 0; c < 4; c++) {
+    const PetscReal *x = file->nodes[corners[c]].position;
+    const PetscReal  edge = FrvmsDistance(x, file->nodes[corners[(c + 1) % 4]].position);
+
+    if (c == 0 || !file->isPlane) scales.shortest = PetscMin(scales.shortest, edge);
+    scales.longest = PetscMax(scales.longest, edge);
+    scales.rounding = PetscMax(scales.rounding, 8 * FLT_EPSILON * PetscSqrtReal(FrvmsDot3(x, x)));
+    for (int d = 0; d < 3; d++) scales.isSingle = scales.isSingle && (PetscReal)(float)x[d] == x[d];
+  }
+  return scales;
+}
+
 PetscReal FrvmsSeamTolerance(const FrvmsFile *file, const PetscInt corners[4])
 {
-  PetscReal shortest = PETSC_MAX_REAL;
+  const Scales scales = ScalesOf(file, corners);
 
-  for (int c = 0; c < (file->isPlane ? 1 : 4); c++) {
-    const PetscReal edge = FrvmsDistance(file->nodes[corners[c]].position, file->nodes[corners[(c + 1) % 4]].position);
+  return PetscMax(0.02 * scales.shortest, scales.isSingle ? PetscMin(scales.rounding, 0.3 * scales.shortest) : 0);
+}
 
-    shortest = PetscMin(shortest, edge);
-  }
-  return 0.02 * shortest;
+PetscReal FrvmsSeamRounding(const FrvmsFile *file, const PetscInt corners[4])
+{
+  const Scales scales = ScalesOf(file, corners);
+
+  return PetscMin(scales.rounding, 0.01 * scales.longest);
 }

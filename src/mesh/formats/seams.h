@@ -21,5 +21,8 @@ PetscErrorCode FrvmsSeamsSew(FrvmsSeams *seams, FrvmsFileLink *link, PetscReal t
 /* Keeps one node of each kind, and renumbers the file's lists. */
 PetscErrorCode FrvmsSeamsEnd(FrvmsSeams *seams);
 
-/* How far a node of this face may lie from its partner: a small part of the face's shortest edge. */
+/* How far a node of this face may lie from its partner: a small part of the face's shortest edge, and a larger
+   one where single precision needs it. */
 PetscReal FrvmsSeamTolerance(const FrvmsFile *file, const PetscInt corners[4]);
+/* How far rounding may part nodes of this face that a file says are one. It is far less than any period. */
+PetscReal FrvmsSeamRounding(const FrvmsFile *file, const PetscInt corners[4]);
