@@ -6,6 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from .fields import Fields, read_fields
 from .tables import Columns, read_table
 
 OPTION = re.compile(r'(?m)^-(\S+) *(?:"((?:[^"]|"")*)"|(\S*))')
@@ -41,3 +42,18 @@ class Run:
         if not path.is_file():
             raise FileNotFoundError(f"{self.folder} has no table {name}; it has {', '.join(self.tables()) or 'none'}")
         return read_table(path)
+
+    def timed(self, stem: str, ending: str) -> dict[float, Path]:
+        """The files STEM_TIME.ENDING by their times, which ascend."""
+        found = ((re.fullmatch(rf"{stem}_(\d+\.\d+){ending}", path.name), path) for path in self.folder.iterdir())
+        return dict(sorted((float(match[1]), path) for match, path in found if match))
+
+    def snapshots(self) -> list[Fields]:
+        """In the order of time."""
+        return [read_fields(path) for path in self.timed("snapshot", r"\.hdf").values()]
+
+    def checkpoint(self) -> Fields:
+        """The latest."""
+        if not (files := self.timed("checkpoint", r"\.h5")):
+            raise FileNotFoundError(f"{self.folder} has no checkpoint")
+        return read_fields(files[max(files)])

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 SUCCESS, FAILURE, BAD_INPUT, DIVERGED = 0, 1, 2, 3
-PACKAGES = {"numpy": "python3-numpy", "matplotlib": "python3-matplotlib"}
+PACKAGES = {"numpy": "python3-numpy", "matplotlib": "python3-matplotlib", "h5py": "python3-h5py"}
 
 
 class InputError(Exception):
