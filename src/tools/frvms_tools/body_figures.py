@@ -1,5 +1,5 @@
 """The figures of a body: its coefficients in time, and the values along its surface."""
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from .datasets import Curve
 from .figures import legend_name
 from .plan import folder_name
 from .runs import Run
+from .scene import vectors
 from .tables import Array
 
 SYMBOLS = {"drag": "$C_D$", "lift": "$C_L$", "side": "$C_Y$", "moment": "$C_M$"}
@@ -36,10 +37,6 @@ def coefficients(bodies: list[Body]) -> Iterator[Chart]:
                 for body in bodies]
         chart.fit(late, *chart.axes.dataLim.intervalx)
         yield chart
-
-
-def vectors(surface: dict[str, Array], stem: str) -> Array:
-    return np.transpose([surface[stem + axis] for axis in "xyz"])
 
 
 def stream_axis(run: Run, surface: dict[str, Array]) -> int:
@@ -70,8 +67,9 @@ def bulk(values: Array, area: Array) -> Array:
     return np.asarray(np.clip(values, inner[0] - 1.5 * np.ptp(inner), inner[-1] + 1.5 * np.ptp(inner)))
 
 
-def surfaces(runs: list[Run]) -> Iterator[Chart]:
-    for boundary in dict.fromkeys(name for run in runs for name in run.surfaces):
+def surfaces(runs: list[Run], mapped: Collection[str] = ()) -> Iterator[Chart]:
+    """The profiles of those that are not `mapped` in three dimensions."""
+    for boundary in dict.fromkeys(name for run in runs for name in run.surfaces if name not in mapped):
         shown = [(index, run, run.surfaces[boundary]) for index, run in enumerate(runs) if boundary in run.surfaces]
         axis = stream_axis(*shown[0][1:])
         for name, (title, symbol) in SURFACE_VALUES.items():

@@ -26,7 +26,7 @@ SETTINGS = {
     "grid.linewidth": 0.6, "axes.axisbelow": True, "axes.linewidth": 0.8, "xtick.direction": "in",
     "ytick.direction": "in", "xtick.top": True, "ytick.right": True, "lines.linewidth": 1.4, "legend.fontsize": 8.5,
     "legend.frameon": False, "axes.formatter.limits": (-3, 5),
-    "axes.formatter.useoffset": False, "savefig.dpi": 200, "pdf.fonttype": 42, "svg.hashsalt": "frvms",
+    "axes.formatter.useoffset": False, "pdf.fonttype": 42, "svg.hashsalt": "frvms",
     "text.usetex": False, "axes.labelsize": 11.5}
 
 
@@ -62,14 +62,39 @@ class Picture:
     name: str
     caption: str
     files: dict[str, bytes]  # by format
+    wide: bool
 
 
-class Chart:
-    def __init__(self, name: str, caption: str, x_label: str, y_label: str) -> None:
+class Drawing:
+    wide, dpi = False, 200
+
+    def __init__(self, name: str, caption: str, **figure: Any) -> None:
         matplotlib.rcParams.update(SETTINGS)
-        self.name, self.caption = name, caption
+        self.name, self.caption, self.figure = name, caption, Figure(**figure)
+
+    def finish(self, formats: list[str]) -> Picture:
+        files = {}
+        for kind in formats:
+            buffer = io.BytesIO()
+            self.figure.savefig(buffer, format=kind, dpi=self.dpi)
+            files[kind] = buffer.getvalue()
+        return Picture(self.name, self.caption, files, self.wide)
+
+
+class Sheet(Drawing):
+    """Panels in rows of that height in inches. Several columns take the whole page's width."""
+    dpi = 130
+
+    def __init__(self, name: str, caption: str, rows: int, columns: int, height: float) -> None:
+        self.wide = columns > 1
+        super().__init__(name, caption, figsize=(WIDTH * (1 + self.wide), rows * height), layout="constrained")
+        self.panels = list(self.figure.subplots(rows, columns, squeeze=False).flat)
+
+
+class Chart(Drawing):
+    def __init__(self, name: str, caption: str, x_label: str, y_label: str) -> None:
+        super().__init__(name, caption)
         self.left, self.height = LEFT, HEIGHT
-        self.figure = Figure()
         self.axes = self.figure.add_subplot(xlabel=x_label, ylabel=y_label)
         self.axes.locator_params(steps=[1, 2, 5, 10], nbins=8)
         self.axes.xaxis.set_major_formatter(plain_ticks())
@@ -118,9 +143,4 @@ class Chart:
         height = bottom + self.height + TOP
         self.figure.set_size_inches(WIDTH, height)
         self.figure.subplots_adjust(self.left / WIDTH, bottom / height, 1 - RIGHT / WIDTH, 1 - TOP / height)
-        files = {}
-        for kind in formats:
-            buffer = io.BytesIO()
-            self.figure.savefig(buffer, format=kind)
-            files[kind] = buffer.getvalue()
-        return Picture(self.name, self.caption, files)
+        return super().finish(formats)

@@ -41,6 +41,7 @@ class Dataset:
     cutoff: float | None = None  # the wavenumber of a sharp filter
     note: str = ""
     spectrum_label: str = ""  # if the spectra are not filtered as the series are; they then share the runs' clock
+    points: dict[str, Array] = field(default_factory=dict)  # columns of places, and of values measured there
 
 
 def series_of(table: Table, names: list[str]) -> dict[str, Curve]:

@@ -40,6 +40,7 @@ td:first-child, tr:first-child th:first-child, .text td, .text th { text-align: 
 .diverged, .failed { color: #b3261e }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(430px, 100%), 1fr)); gap: 1.4rem 2rem }
 figure { margin: 0; break-inside: avoid }
+.wide { grid-column: 1 / -1 }
 img { width: 100%; height: auto }
 figcaption { font-size: .9rem; font-weight: 600; margin-bottom: .2rem; overflow-wrap: anywhere }
 summary { cursor: pointer; margin: .6rem 0 }
@@ -135,8 +136,8 @@ def dns_tables(comparisons: list[Comparison]) -> str:
             + (f"<details><summary>By band</summary>{bands}</details>" if bands and len(comparisons) > 1 else bands))
 
 
-def figure(data: bytes, kind: str, caption: str) -> str:
-    return (f'<figure><figcaption>{escape(caption)}</figcaption><img alt="{escape(caption)}" '
+def figure(data: bytes, kind: str, caption: str, wide: bool = False) -> str:
+    return (f'<figure{" class=wide" * wide}><figcaption>{escape(caption)}</figcaption><img alt="{escape(caption)}" '
             f'src="data:image/{kind};base64,{base64.b64encode(data).decode()}"></figure>')
 
 
@@ -145,7 +146,7 @@ def gallery(figures: list[str]) -> str:
 
 
 def chart_gallery(pictures: list[Picture]) -> str:
-    return gallery([figure(picture.files["png"], "png", picture.caption) for picture in pictures])
+    return gallery([figure(picture.files["png"], "png", picture.caption, picture.wide) for picture in pictures])
 
 
 def in_situ_gallery(runs: list[Run]) -> str:
@@ -164,6 +165,7 @@ def reference_table(references: list[Dataset]) -> str:
     """What each file was taken for, so that a misreading shows."""
     def holds(reference: Dataset) -> str:
         parts = [name for name in reference.series if name in HEADINGS] + list(reference.profiles)
+        parts += list(reference.points)
         parts += ["spectrum" + (" of unstated time" if spectrum.time is None else f" at t = {spectrum.time:g}")
                   for spectrum in reference.spectra[:6]]
         return ", ".join(parts) + (f"; {reference.note}" if reference.note else "")

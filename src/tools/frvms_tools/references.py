@@ -1,4 +1,4 @@
-"""What a reference holds: time series, spectra or wall profiles, told by its column names."""
+"""What a reference holds: time series, spectra, wall profiles or values at places, told by its column names."""
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 from .command import InputError
 from .datasets import FILTERED, PROFILES, SERIES, Curve, Dataset, Spectrum, filtered_sets, profiles_of, series_of
 from .runs import is_run, read_run
-from .tables import Table, read_table
+from .tables import Array, Table, read_table
 from .text import to_number
 
 ABSCISSAE = ("time", "k", "y_plus")
@@ -24,8 +24,16 @@ SPELLINGS = {
     "enstrophy": r"enstrophy.*",
     "u_plus": r"umean|u\^?(\+|plus)?",
     **{f"{a}{b}_plus": rf"r?{a}'?{b}'?\^?(\+|plus)?" for a, b in zip("uvwu", "uvwv")}}
+# Tables of values at places. A place may have a unit: the body's length, or one in brackets.
+PLACE = re.compile(r"([xyzs])(?:(/[dhl])|[\[(]?(m|mm)[\])]?|\[-\])?")
+MEASURED = {"chord": r"[xyz]/c", "angle": r"(angle|theta|phi|θ|φ)([\[(]?(deg|degrees|°)[\])]?)?",
+            "cp": r"-?(mean)?cp(mean)?",
+            **{name: rf"(mean)?{name}(mean|ave|avg)?(/u\w*)?" for name in "uvw"},
+            **{a + b: rf"-?<?{a}'?{b}'?>?" + f"|{a}'?rms" * (a == b) for a, b in zip("uvwu", "uvwv")}}
+POINT_NAMES = ("x", "y", "z", "x/c", "s", "angle", "cp", "u", "v", "w", "uu", "vv", "ww", "uv")
 STATION = re.compile(r"(?i)(?<![a-z])t(?:ime|u/m)?\s*[=_]?\s*(\d+(?:\.\d+)?)(?![\w.])")
-HOW_TO_NAME = "Add a row of column names, or put --columns after its --reference, as in --columns time,kinetic_energy"
+HOW_TO_NAME = ("Add a row of column names, or put --columns after its --reference, as in --columns time,kinetic_energy "
+               "or --columns x,cp")
 
 
 @dataclass
@@ -69,7 +77,8 @@ def column_names(request: Request, table: Table) -> list[str]:
         names = [standard_name(word) for word in given]
         if len(names) > width or any(word not in ("", "-") and not name for word, name in zip(given, names)):
             raise InputError(f"--columns {request.columns}: give at most {width} of "
-                             f"{', '.join(ABSCISSAE + ('energy',) + SERIES + PROFILES)}, or - to skip a column")
+                             f"{', '.join(ABSCISSAE + ('energy',) + SERIES + PROFILES)}; or a place and "
+                             f"a value of {', '.join(POINT_NAMES)}; or - to skip a column")
         return names + [""] * (width - len(names))
     names = [standard_name(name) for name in table.names]
     return names if set(names) & set(ABSCISSAE) or width < 2 else names_from_values(table)
@@ -92,8 +101,29 @@ def spectra_of(request: Request, table: Table, names: list[str]) -> list[Spectru
     return spectra
 
 
+def points_of(headings: list[str], table: Table) -> dict[str, Array]:
+    """Empty unless there are both places and values. -Cp is turned round, and an rms value is squared."""
+    places: dict[str, Array] = {}
+    values: dict[str, Array] = {}
+    for heading, column in zip(headings, table.values.T):
+        word = re.sub(r"[\s_]", "", heading.lower())
+        name = next((name for name, pattern in MEASURED.items() if re.fullmatch(pattern, word)), "")
+        if match := PLACE.fullmatch(word):
+            places[match[1] + ("/L" if match[2] else f"/{match[3]}" if match[3] else "")] = column
+        elif name in ("chord", "angle"):
+            places[name] = column
+        elif name:
+            values.setdefault(name, column**2 if word.endswith("rms") else -column if word[0] == "-" else column)
+    placed = np.isfinite(list(places.values())).all(axis=0) if places else False
+    return {name: column[placed] for name, column in (places | values).items()} if values and np.any(placed) else {}
+
+
 def table_reference(request: Request) -> Dataset:
     table = read_table(request.path)
+    headings = request.columns.split(",") if request.columns else table.names
+    if len(headings) <= table.values.shape[1] and not {"time", "y_plus"} & set(map(standard_name, headings)):
+        if points := points_of(headings, table):
+            return Dataset(request.path.name, request.path, points=points)
     names = column_names(request, table)
     dataset = Dataset(request.path.name, request.path)
     if "y_plus" in names:

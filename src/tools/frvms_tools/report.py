@@ -18,6 +18,7 @@ from .options import Section
 from .plan import read_cases
 from .references import Request, read_reference
 from .runs import Run, is_run, read_run
+from .scene import Scene, read_planes
 from .scores import Score, score_all, write_scores
 from .study import natural_order
 from .text import to_numbers
@@ -49,13 +50,16 @@ def make_parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("folders", nargs="+", type=Path, metavar="DIR", help="a run's output folder, or a study")
     add("--reference", dest="references", action=ReferenceAction, nargs="+", type=Path, default=[], metavar="PATH",
-        help="a table of time series, spectra or wall profiles, or another run's folder")
+        help="a table of time series, spectra or wall profiles, Cp or velocities, or another run's folder")
     add("--label", action=ReferenceAction, metavar="TEXT", help="the name of the last reference in legends")
     add("--columns", action=ReferenceAction, metavar="NAMES", help="its columns, such as time,kinetic_energy,-")
     add("--at", action=ReferenceAction, type=float, metavar="TIME", help="the time of its spectrum")
     add("--only", action="append", default=[], metavar="PATTERN",
         help="only the cases with a matching name, or those of a sweep file")
     add("--time-range", metavar="START,END", help="the span of the errors and the means (default: found for each)")
+    add("--section", action="append", default=[], metavar="AXIS=LIST",
+        help="where to cut the surfaces for Cp, such as z=0,0.5 (default: through the body's middle)")
+    add("--slice", action="append", default=[], metavar="AXIS=LIST", help="the same for the flow and the mesh")
     add("--formats", default="png", metavar="LIST", help="the figures' files, of png, pdf, svg (default: png)")
     add("--title", help="the page's title (default: the folder's name)")
     add("--out", type=Path, metavar="DIR", help="where to write (default: the first folder)")
@@ -113,7 +117,8 @@ def write_report(args: argparse.Namespace, everything: list[Run], references: li
     runs = [run for run in runs if not any(run.source.samefile(one.source) for one in references)] or runs
     subject = Subject(everything, runs, list(filter(is_search, everything)),
                       references + taylor_green.filtered_references(comparisons), scores, comparisons,
-                      [body for run in runs for body in find_bodies(run, args.window)], args.window)
+                      [body for run in runs for body in find_bodies(run, args.window)], args.window,
+                      list(map(Scene, runs)), args.section, args.slice)
     (args.out / "figures").mkdir(parents=True, exist_ok=True)
     sections = {}
     for section in (make(subject) for make in contents.SECTIONS):
@@ -136,6 +141,7 @@ def main(arguments: list[str], programs: Path) -> int:
     # Overflow in a diverged run and a glyph that the font lacks need no Python warning.
     warnings.simplefilter("ignore")
     args.window = read_window(args.time_range)
+    args.section, args.slice = read_planes(args.section, "--section"), read_planes(args.slice, "--slice")
     runs = [read_run(folder) for folder in find_runs(args.folders, args.only)]
     if os.path.lexists(args.out) and not args.out.is_dir():
         raise InputError(f"--out {args.out} is not a folder")

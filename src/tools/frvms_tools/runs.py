@@ -40,6 +40,13 @@ class Run(Dataset):
     def option(self, name: str) -> float | None:
         return to_number(self.options.get(name, ""))
 
+    def in_own_units(self, table: Dataset) -> dict[str, Array]:
+        """A table's points. A run without SI units is taken to have the table's."""
+        metres = self.number("unit_length")
+        factors = {"": 1, "L": self.wind.get("length", 1), "m": 1 / (metres or 1), "mm": 1e-3 / (metres or 1e-3)}
+        return {name: values * factors[unit] for heading, values in table.points.items()
+                for name, _, unit in [heading.partition("/")]}
+
     @property
     def core_hours(self) -> float | None:
         seconds = self.number("core_seconds")

@@ -3,9 +3,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .bodies import Body
-from .charts import Chart
+from .charts import Drawing
 from .datasets import Dataset
 from .runs import Run
+from .scene import Plane, Scene
 from .scores import Score
 from .taylor_green import Comparison
 
@@ -20,6 +21,9 @@ class Subject:
     comparisons: list[Comparison]  # with the DNS of the Taylor-Green vortex
     bodies: list[Body]
     window: tuple[float, float]  # --time-range
+    scenes: list[Scene]  # of the runs
+    section_planes: list[Plane]
+    slice_planes: list[Plane]
 
 
 @dataclass
@@ -28,4 +32,4 @@ class Section:
     `charts.literal` in a chart."""
     heading: str
     html: str = ""
-    charts: Iterable[Chart] = ()
+    charts: Iterable[Drawing] = ()
