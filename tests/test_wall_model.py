@@ -109,12 +109,40 @@ def test_a_sample_outside_the_mesh_is_refused(frvms, tmp_path, options, words):
     assert not list(tmp_path.iterdir())
 
 
-def test_cells_that_lie_along_the_wall_are_refused(frvms, tmp_path):
-    mesh = meshes.box(periodic=(False,) * 3)
-    mesh.nodes[:, 0] += 5 * mesh.nodes[:, 1]
-    result = frvms(*SLAB[:2], *MODELLED, "-bc_default", "slip", "-dm_plex_filename", mesh.write(tmp_path / "flat.msh"),
-                   expect=2)
-    assert "leans more than 75 degrees" in result.stderr
+def leaning(tmp_path, periodic, lean):
+    mesh = meshes.box((3, 4, 2), periodic=(periodic, False, periodic), seed=2)
+    mesh.nodes += np.outer(mesh.nodes[:, 1], lean)
+    return [*SLAB[:2], *SLAB[6:12], *MODELLED, "-bc_default", "slip", "-surface_boundaries", "ymin",
+            "-dm_plex_filename", mesh.write(tmp_path / "leaning.msh")]
+
+
+@pytest.mark.parametrize("height, ranks", [(0.25, 1), (0.6, 3)])
+def test_the_sample_lies_on_the_normal_in_leaning_cells_and_beyond_periodic_faces(frvms, tmp_path, height, ranks):
+    given = ["-bc_ymin_sampling_height", height] if height != 0.25 else []
+    surface = frvms(*leaning(tmp_path, True, [1.3, 0, -0.4]), *given, "-fr_degree", 6, "-initial_velocity",
+                    "y * (2 + sin(2 * pi * x) + 0.5 * cos(2 * pi * z)), 0, 0", ranks=ranks).table("surface_ymin.csv")
+    speeds = height * (2 + np.sin(2 * np.pi * surface["x"]) + 0.5 * np.cos(2 * np.pi * surface["z"]))
+    assert surface["cf_x"] == pytest.approx(2 * stress(speeds, height), 0.01)
+
+
+@pytest.mark.parametrize("height", [0.25, 0.6])
+def test_where_the_normal_leaves_the_mesh_the_sample_keeps_its_height(frvms, tmp_path, height):
+    result = frvms(*leaning(tmp_path, False, [5, 0, 0]), "-bc_ymin_sampling_height", height,
+                   "-initial_velocity", "0, 0, 3 * y^2", ranks=2)
+    assert result.table("surface_ymin.csv")["cf_z"] == pytest.approx(2 * stress(3 * height**2, height), 1e-3)
+    assert not result.stderr
+
+
+def test_a_narrow_gap_is_sampled_in_its_wall_cells_with_a_warning(frvms, tmp_path):
+    mesh = meshes.box((2, 2, 1), periodic=(False, False, True))
+    mesh.nodes[:, 1] *= 0.2 + mesh.nodes[:, 0]
+    result = frvms(*SLAB[:2], *SLAB[6:12], *MODELLED, "-bc_default", "slip", "-bc_ymin_sampling_height", 0.5,
+                   "-dm_plex_filename", mesh.write(tmp_path / "wedge.msh"), "-surface_boundaries", "ymin",
+                   "-flow_velocity", "0,0,1")
+    surface = result.table("surface_ymin.csv")
+    assert "no room for its sample at 8 of 32 nodes" in result.stderr
+    assert surface["cf_z"][surface["x"] > 0.5] == pytest.approx(2 * stress(1, 0.5), 1e-3)
+    assert surface["cf_z"].max() > 2 * stress(1, 0.1)
 
 
 @pytest.mark.plain

@@ -1,6 +1,7 @@
 /* A wall whose stress and heat flux come from the law of the wall. The operator does the modelling. */
 #include "boundaries/wall_model.h"
 #include "boundaries/boundaries.h"
+#include "boundaries/faces.h"
 #include "operator/wall_model.h"
 
 PetscErrorCode FrvmsBoundaryCreateWallModel(Frvms run, const char prefix[], FrvmsBoundary *boundary)
@@ -17,8 +18,17 @@ PetscErrorCode FrvmsBoundaryCreateWallModel(Frvms run, const char prefix[], Frvm
 
 PetscErrorCode FrvmsWallModelsSetUp(Frvms run)
 {
+  FrvmsTranslations translations;
+  FrvmsWallPeriods  periods;
+  PetscBool         wanted = PETSC_FALSE;
+
   PetscFunctionBeginUser;
-  PetscCall(FrvmsOperatorSetUpWallModel(run->op));
+  for (PetscInt b = 0; b < run->mesh->boundaryCount; b++) wanted = wanted || run->boundaries[b].modelled;
+  if (!wanted) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsFindTranslations(run->mesh, &translations));
+  periods.count = PetscMin(translations.count, 3);
+  memcpy(periods.shifts, translations.shifts, sizeof(periods.shifts));
+  PetscCall(FrvmsOperatorSetUpWallModel(run->op, &periods));
   for (PetscInt b = 0; b < run->mesh->boundaryCount; b++) {
     PetscReal range[2];
 

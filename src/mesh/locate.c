@@ -239,6 +239,16 @@ PetscErrorCode FrvmsLocatorWithin(FrvmsLocator locator, const PetscReal position
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+void FrvmsLocatorGetBounds(FrvmsLocator locator, PetscReal lower[3], PetscReal upper[3])
+{
+  const PetscInt count = locator->mesh->cellCount;
+  const Bounds   none = {{1, 1, 1}, {-1, -1, -1}};
+  const Bounds  *bounds = count > 1 ? &locator->branches[count / 2] : count ? &locator->leaves[0].bounds : &none;
+
+  memcpy(lower, bounds->lower, sizeof(bounds->lower));
+  memcpy(upper, bounds->upper, sizeof(bounds->upper));
+}
+
 PetscInt FrvmsLocatorFindOther(FrvmsLocator locator, const PetscReal position[3], PetscInt cell)
 {
   Search search = {.goal = INSIDE, .position = position, .cell = -1, .skipped = &cell};

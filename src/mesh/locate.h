@@ -20,6 +20,9 @@ PetscErrorCode FrvmsLocatorNearest(FrvmsLocator locator, const PetscReal positio
 PetscErrorCode FrvmsLocatorWithin(FrvmsLocator locator, const PetscReal position[3], PetscReal reach, PetscInt *cell,
                                   PetscReal reference[3], PetscReal *distance);
 
+/* Not collective. A box round this rank's cells, which holds no point if there are none. */
+void FrvmsLocatorGetBounds(FrvmsLocator locator, PetscReal lower[3], PetscReal upper[3]);
+
 /* Not collective. A cell beside this one that also holds the position, or -1. */
 PetscInt FrvmsLocatorFindOther(FrvmsLocator locator, const PetscReal position[3], PetscInt cell);
 

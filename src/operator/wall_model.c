@@ -2,6 +2,9 @@
 #include "operator/wall_model.h"
 #include "operator/private.h"
 #include "operator/wall_model_private.h"
+#include <stdbool.h>
+
+#define EACH_VALUE(v) _Pragma("GCC unroll 5") for (size_t v = 0; v < FRVMS_VARIABLES; v++)
 
 static PetscErrorCode ConnectSamplers(FrvmsOperator op, PetscInt siteCount)
 {
@@ -49,12 +52,11 @@ static PetscErrorCode FindRanges(FrvmsOperator op)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op)
+PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op, const FrvmsWallPeriods *periods)
 {
   const FrvmsElement *element = &op->facts.element;
   const PetscInt      siteCount = op->layout.boundaryBatchCount * PetscSqr(element->nodeCount) * op->layout.lanes;
   const size_t        vector = (size_t)op->layout.lanes * op->scheme.kernels->realSize;
-  PetscBool           wanted = PETSC_FALSE;
   FrvmsWallModel     *model;
 
   PetscFunctionBeginUser;
@@ -64,9 +66,7 @@ PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op)
     if (!boundary->modelled) continue;
     PetscCheck(boundary->kind == FRVMS_BOUNDARY_WALL || boundary->kind == FRVMS_BOUNDARY_ADIABATIC_WALL, op->mesh->comm,
                PETSC_ERR_ARG_WRONG, "The boundary %s is modelled, but is no wall", op->mesh->boundaryNames[b]);
-    wanted = PETSC_TRUE;
   }
-  if (!wanted) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscNew(&model));
   op->wallModel = model;
   model->sample = MPI_DATATYPE_NULL;
@@ -75,7 +75,8 @@ PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op)
                          op->mesh->boundaryCount, &model->ranges));
   /* At the points, half-way there, and at the nodes. */
   PetscCall(FrvmsAllocate(3 * FRVMS_WALL_FIELDS * vector * PetscSqr(element->pointCount), &model->work));
-  PetscCall(FrvmsWallModelFindSamplers(op));
+  PetscCall(FrvmsWallModelFindSamplers(op, periods));
+  PetscCall(PetscMalloc1(op->nodesPerCell * FRVMS_VARIABLES, &model->cell));
   PetscCall(ConnectSamplers(op, siteCount));
   PetscCall(FindRanges(op));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -87,23 +88,47 @@ void FrvmsOperatorGetSamplingHeights(FrvmsOperator op, PetscInt boundary, PetscR
   range[1] = op->wallModel->ranges[boundary][1];
 }
 
+/* `values` are [node][variable], `stride` apart. A sum for each variable along each line keeps them in registers. */
+static inline void Interpolate(const FrvmsWallSampler *sampler, size_t size, const double values[], size_t stride,
+                               PetscReal sample[FRVMS_VARIABLES])
+{
+  PetscReal total[FRVMS_VARIABLES] = {0};
+
+  for (int k = 0; k < sampler->count[2]; k++)
+    for (int j = 0; j < sampler->count[1]; j++) {
+      const size_t    start = ((sampler->first[2] + k) * size + sampler->first[1] + j) * size + sampler->first[0];
+      const double   *node = values + start * FRVMS_VARIABLES * stride;
+      const PetscReal weight = sampler->weights[2][k] * sampler->weights[1][j];
+      PetscReal       line[FRVMS_VARIABLES] = {0};
+
+      for (int i = 0; i < sampler->count[0]; i++, node += FRVMS_VARIABLES * stride)
+        EACH_VALUE (v) line[v] += sampler->weights[0][i] * node[v * stride];
+      EACH_VALUE (v) total[v] += weight * line[v];
+    }
+  EACH_VALUE (v) sample[v] = total[v];
+}
+
 PetscErrorCode FrvmsWallModelSample(FrvmsOperator op)
 {
   FrvmsWallModel *model = op->wallModel;
-  const int       lanes = op->layout.lanes;
+  const size_t    lanes = op->layout.lanes, size = op->facts.element.nodeCount,
+               length = op->nodesPerCell * FRVMS_VARIABLES;
+  PetscInt copied = -1;
 
   PetscFunctionBeginUser;
   if (!model) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt s = 0; s < model->samplerCount; s++) {
     const FrvmsWallSampler *sampler = &model->samplers[s];
-    const double           *line = op->registers[0] + sampler->first;
+    const size_t            place = op->layout.places[sampler->cell];
+    const double           *cell = op->registers[0] + place / lanes * length * lanes + place % lanes;
+    /* A register has the cell's values in a line of the cache each. Samples that need them all share a dense copy. */
+    const bool whole = sampler->count[0] > 1 && sampler->count[1] > 1 && sampler->count[2] > 1;
 
-    for (int v = 0; v < FRVMS_VARIABLES; v++) {
-      PetscReal sum = -op->reference[v];
-
-      for (PetscInt n = 0; n < sampler->count; n++) sum += sampler->weights[n] * line[n * sampler->stride + v * lanes];
-      model->outgoing[s][v] = sum;
-    }
+    for (size_t n = 0; whole && copied != sampler->cell && n < length; n++) model->cell[n] = cell[n * lanes];
+    if (whole) copied = sampler->cell;
+    if (whole) Interpolate(sampler, size, model->cell, 1, model->outgoing[s]);
+    else Interpolate(sampler, size, cell, lanes, model->outgoing[s]);
+    EACH_VALUE (v) model->outgoing[s][v] -= op->reference[v];
   }
   PetscCall(PetscSFReduceBegin(model->sf, model->sample, model->outgoing, model->samples, MPI_REPLACE));
   PetscCall(PetscSFReduceEnd(model->sf, model->sample, model->outgoing, model->samples, MPI_REPLACE));
@@ -121,6 +146,7 @@ PetscErrorCode FrvmsWallModelDestroy(FrvmsOperator op)
   PetscCall(PetscFree4(model->samples, model->heights, model->spacings, model->ranges));
   PetscCall(PetscFree(model->samplers));
   PetscCall(PetscFree(model->outgoing));
+  PetscCall(PetscFree(model->cell));
   free(model->work);
   PetscCall(PetscFree(op->wallModel));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -2,9 +2,15 @@
 #pragma once
 #include "operator/operator.h"
 
-/* Collective; call it once, after every FrvmsOperatorSetBoundary. Finds where the modelled walls sample the flow, and
-   refuses a mesh on which they cannot. It does nothing if no wall is modelled. */
-PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op);
+/* Independent translations that join periodic faces. A sample may lie beyond those. */
+typedef struct {
+  PetscInt  count;
+  PetscReal shifts[3][3];
+} FrvmsWallPeriods;
+
+/* Collective; call it once, after every FrvmsOperatorSetBoundary, if a wall is modelled. Finds where those sample the
+ * flow, and refuses a wall that has no room for that. */
+PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op, const FrvmsWallPeriods *periods);
 
 /* Not collective. The lowest and the highest sample above a modelled wall, over all ranks. */
 void FrvmsOperatorGetSamplingHeights(FrvmsOperator op, PetscInt boundary, PetscReal range[2]);

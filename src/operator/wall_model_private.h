@@ -1,25 +1,28 @@
 /* The wall model's insides, shared with its kernel.
 
-   Each node of a boundary face has a site, numbered [boundary batch][node][lane]. Its sample lies on the line of nodes
-   that leaves the wall there, which may run through several cells and ranks. */
+   Each node of a boundary face has a site, numbered [boundary batch][node][lane]. Its sample may lie in any cell of
+   any rank. */
 #pragma once
 #include "operator/kernels.h"
+#include "operator/wall_model.h"
 #include "physics/wall_law.h"
 
-/* A sample that this rank takes: a weighted sum over `count` nodes of a line in the register u. */
+/* A sample that this rank takes: a weighted sum over a block of a cell's nodes in the register u. Along an axis on
+   which it lies at a node, the block is that node alone. */
 typedef struct {
   PetscSFNode site;
-  size_t      first; /* the first node's density */
-  PetscInt    stride, count;
+  PetscInt    cell;
+  int         first[3], count[3];
   PetscReal   height;
-  PetscReal   weights[FRVMS_MAX_DEGREE + 1];
+  PetscReal   weights[3][FRVMS_MAX_DEGREE + 1];
 } FrvmsWallSampler;
 
 typedef struct FrvmsWallModel {
   FrvmsWallLaw      law;
   PetscInt          samplerCount;
-  FrvmsWallSampler *samplers;
-  PetscSF           sf; /* its roots are the sites, and its leaves the samplers */
+  FrvmsWallSampler *samplers; /* by cell */
+  PetscReal        *cell;     /* room for the state of one, as [node][variable] */
+  PetscSF           sf;       /* its roots are the sites, and its leaves the samplers */
   MPI_Datatype      sample;
   PetscReal (*outgoing)[FRVMS_VARIABLES]; /* [sampler] */
   PetscReal (*samples)[FRVMS_VARIABLES];  /* [site], less the gas at rest */
@@ -31,4 +34,4 @@ typedef struct FrvmsWallModel {
 enum { FRVMS_WALL_FIELDS = 8 }; /* in `work`, at each point */
 
 /* Collective. Fills in the samplers and the spacings. */
-PetscErrorCode FrvmsWallModelFindSamplers(FrvmsOperator op);
+PetscErrorCode FrvmsWallModelFindSamplers(FrvmsOperator op, const FrvmsWallPeriods *periods);
