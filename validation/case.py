@@ -20,6 +20,7 @@ class Topic(Enum):
     DUCTS = "Ducts and turning frames"
     SOUND = "Sound"
     SHOCKS = "Shocks"
+    PAPER = "The paper's study"
 
 
 @dataclass

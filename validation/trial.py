@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 
 from frvms import Run
+from frvms_tools.command import DIVERGED
 from matplotlib.figure import Figure  # type: ignore[import]
 
 from . import ROOT
@@ -70,16 +71,16 @@ class Trial:
         (self.folder / name).write_text(text, encoding="utf-8")
         return self.folder / name
 
-    def gmsh(self, geometry: str, *arguments: object) -> Path:
-        """Meshes a file of the source tree, with Gmsh's arguments such as -2, into STEM.msh, where runs find it."""
+    def gmsh(self, geometry: str, *arguments: object, name: str = "") -> Path:
+        """Meshes a file of the source tree, with Gmsh's arguments such as -2. Runs find the mesh by its bare name."""
         if not shutil.which("gmsh"):
             raise Absent("it needs Gmsh")
-        mesh = self.folder / f"{Path(geometry).stem}.msh"
+        mesh = self.folder / f"{name or Path(geometry).stem}.msh"
         self.execute(["gmsh", ROOT / geometry, *arguments, "-o", mesh], self.folder / "gmsh.log")
         self.inputs.update(mesh.read_bytes())
         return mesh
 
-    def execute(self, command: Sequence[object], log: Path) -> None:
+    def execute(self, command: Sequence[object], log: Path, allowed: Sequence[int] = (0,)) -> None:
         """An interruption is passed on as SIGUSR1, at which the solver writes a checkpoint, also under mpiexec."""
         with open(log, "w", encoding="utf-8") as file, subprocess.Popen(
                 list(map(str, command)), cwd=self.folder, stdin=subprocess.DEVNULL, stdout=file, stderr=file,
@@ -90,11 +91,11 @@ class Trial:
                 process.send_signal(signal.SIGUSR1)
                 process.wait()
                 raise
-        if process.returncode:
+        if process.returncode not in allowed:
             last = "\n    ".join(log.read_text(encoding="utf-8", errors="replace").splitlines()[-4:])
             raise Failed(f"status {process.returncode}; {log} ends with\n    {last}")
 
-    def run(self, options_file: str | None, *options: object, name: str = "run") -> Run:
+    def run(self, options_file: str | None, *options: object, name: str = "run", may_diverge: bool = False) -> Run:
         """Runs a file of options/ with further options, to its end, in the subfolder `name`."""
         words = [*(["-options_file", str(ROOT / "options" / options_file)] if options_file else []),
                  *map(str, options), *self.setup.options]
@@ -103,18 +104,19 @@ class Trial:
         compared = 2 if self.setup.keep else 3
         found = stamp.read_text(encoding="utf-8").rsplit("\n", 2) if stamp.is_file() else []
         status = status_of(folder) if found[:compared] == wanted[:compared] else "outdated"
+        ends = ("finished", "diverged") if may_diverge else ("finished",)
         if status in ("stopped", "unfinished") and any(folder.glob("checkpoint*.h5")):
             words = ["-restart", name]
-        elif status != "finished":
+        elif status not in ends:
             if folder.exists():
                 shutil.rmtree(folder)
             stamp.write_text("\n".join(wanted), encoding="utf-8")
             words += ["-output_dir", name]
-        if status != "finished":
+        if status not in ends:
             launcher = [*shlex.split(os.environ.get("MPIEXEC", "mpiexec")), "-n", self.setup.ranks]
             self.execute([*(launcher if self.setup.ranks > 1 else []), self.setup.solver, *words],
-                         self.folder / f"{name}.log")
-        if status_of(folder) != "finished":
+                         self.folder / f"{name}.log", (0, DIVERGED) if may_diverge else (0,))
+        if status_of(folder) not in ends:
             raise Failed(f"{folder} is {status_of(folder)}")
         self.runs.append(Run(folder))
         return self.runs[-1]
