@@ -20,9 +20,9 @@ def test_every_link_leads_somewhere_and_every_page_is_listed():
         for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
             target = (page.parent / name).resolve() if name else page
             assert target.exists() and (not anchor or anchor in anchors(target)), f"{page}: {name}#{anchor}"
-            if page == ROOT / "README.md":
+            if page in (ROOT / "README.md", ROOT / "docs" / "README.md"):
                 reached.add(target)
-    assert set(PAGES) - reached == {ROOT / "README.md"}
+    assert set(PAGES) - reached <= {ROOT / "README.md"}
 
 
 def options_in(text):
