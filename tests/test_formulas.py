@@ -144,3 +144,10 @@ def test_a_plane_mesh_refuses_what_varies_along_z(frvms, tmp_path):
     assert "varies along z" in run(frvms, plane, expect=2).stderr
     assert "has no z" in run(frvms, f"{plane} -flow_type uniform -bc_default_pressure 1+z", expect=2).stderr
     assert run(frvms, f"{plane} -flow_type uniform -initial_velocity random(),0,0").summary["steps"] == 1
+
+
+def test_logic_blanks_and_inverse_functions_mean_what_they_say(frvms):
+    result = run(frvms, f"{BOX} -ts_max_steps 0 -probe_points 0.1,0.3,0.8 -formula_constants a=0.5 -initial_velocity "
+                 "'(a && 1) + (0 || a) / 2 + (1 || 0 && 0) / 4 + (x < 2 && y > 2), sin  (pi / 2) * max (x, -1), "
+                 "asinh(-1e8) / 20 + 1e19 * atanh(1e-20)'")
+    assert probed(result)[0, 1:4] == pytest.approx([1.75, 0.1, np.arcsinh(-1e8) / 20 + 0.1], rel=1e-12)

@@ -153,3 +153,21 @@ def test_refusals(frvms, tmp_path, options, words):
     (tmp_path / "bad.txt").write_text(TABLE.replace("-0.0012", "-0.1"))
     result = run(frvms, f"{DUCT} -dm_plex_box_faces 1,2,1 -bc_xmin inflow -bc_xmax outflow {options}", expect=2)
     assert result.stderr.count(words[0]) == 1 and all(word in result.stderr for word in words), result.stderr
+
+
+def test_a_table_is_read_as_it_is_headed(program, frvms, tmp_path):
+    def options(heading, row):
+        (tmp_path / "table.csv").write_text(f"{heading}\n0,{row}\n1,{row}\n")
+        return "-bc_xmin_turbulence_file table.csv -bc_xmin_turbulence_length 0.2"
+
+    plain = inlet_samples(program, options("", "1,0.01,0.04,0.09,-0.005"))
+    for heading, row in (("y,U,urms,vrms,wrms,uv", "1,0.1,0.2,0.3,-0.005"),
+                         ("r,U_mean,-<u'v'>,w_rms,<v'v'>,u' [m/s]", "1,0.005,0.3,0.04,0.1")):
+        assert inlet_samples(program, options(heading, row)) == pytest.approx(plain, abs=1e-9)
+    twins = options("y,u,uu,vv,ww,uv,u_m_s,uu_m2_s2,vv_m2_s2,ww_m2_s2,uv_m2_s2",
+                    "1,0.01,0.04,0.09,-0.005,10,1,4,9,-0.5")
+    assert inlet_samples(program, f"{twins} -units_speed 10 -flow_mach default") == pytest.approx(plain, abs=1e-6)
+    for heading, words in (("y,u+,uu,vv,ww,uv", "in wall units"), ("y+,U+,uu+,vv+,ww+,uv+", "in wall units"),
+                           ("y,u,sigma_u,vv,ww,uv", "has no uu")):
+        assert words in run(frvms, f"{DUCT} -dm_plex_box_faces 1,1,1 -bc_xmin inflow -bc_xmax outflow "
+                            + options(heading, "1,0.1,0.1,0.1,0"), expect=2).stderr

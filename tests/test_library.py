@@ -196,3 +196,12 @@ def test_a_petsc_of_ones_own_brings_its_hdf5_and_keeps_its_build_folder(tmp_path
     assert "-isystem /own/include" in commands and "-L/own/lib -lhdf5" in commands and "-rpath=/own/lib" in commands
     assert "hdf5/openmpi" not in commands
     assert "was made with the PETSc of /other/PETSc.pc" in make(tmp_path / "build", 2).stderr
+
+
+def test_make_goes_on_without_a_paraview_that_cannot_serve(tmp_path):
+    for name in ("include/paraview-6.0/vtkCPPythonPipeline.h", "lib/libvtkPVCatalyst-pv6.0.so"):
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).touch()
+    commands = execute(["make", "-n", f"BUILD={tmp_path}/build", f"PARAVIEW_INCLUDE={tmp_path}/include/paraview-6.0"],
+                       ROOT).stdout
+    assert "lacks vtkMPI.h" in commands and "paraview.cpp" not in commands and "bin/frvms" in commands

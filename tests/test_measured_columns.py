@@ -116,3 +116,15 @@ def test_the_stresses_count_in_the_check_of_the_indices(frvms):
     ("-forces_area 2 -flow_type uniform", ["no wall"])])
 def test_refusals(frvms, options, words):
     refused(frvms, f"{COUETTE} {options}", *words)
+
+
+def test_a_hot_and_a_cold_wall_have_wall_units_of_their_own(frvms):
+    """Between walls at 1 and 3 with a constant viscosity, u = y has the stress 1 / Re at both."""
+    result = frvms("-flow_type", "uniform", "-flow_reynolds", 100, "-fr_degree", 5, "-dm_plex_box_faces", "1,4,1",
+                   "-dm_plex_box_bd", "periodic,none,periodic", "-initial_temperature", "1 + 2 * y",
+                   "-initial_velocity", "y,0,0", "-bc_ymin", "wall", "-bc_ymin_temperature", 1, "-bc_ymax", "wall",
+                   "-bc_ymax_temperature", 3, "-bc_ymax_velocity", "1,0,0", "-vms_small_modes", 0, "-ts_dt", 1e-6,
+                   "-ts_max_steps", 1, "-statistics_start", 0, "-statistics_every", 1, "-profile_axis", "y")
+    profile, wanted = result.table("profiles.csv"), [10, 10 / 3**0.5]
+    assert [profile["y_plus"][1], profile["y_plus"][-2]] == pytest.approx([profile["y"][1] * s for s in wanted], 5e-3)
+    assert [2 * result.summary[f"reynolds_tau_{end}"] for end in ("lower", "upper")] == pytest.approx(wanted, 5e-3)

@@ -96,6 +96,8 @@ def test_typed_forms_of_tables(table, text):
     "P1 = (1, 2, 3);\nP2 = (4, 5, 6);\n", 'x,y,z,note\n1,2,3,"a, #1"\n4,5,6,b\n', "z y x\n3 2 1\n6 5 4\n",
     "# Z [m]  X [m]  Y [m]\n3 1 2\n6 4 5\n", "name;z;kind;x;y\n;m;;m;m\nA 1;3;wall;1;2\nB 2;6;free;4;5\n",
     "id x y z\n7 1 2 3\n8 4 5 6\n", "y x z\nP1 2 1 3\nP2 5 4 6\n", "name z y x\nfirst probe 3 2 1\nlast 6 5 4\n",
+    "name,x,y,z\nprobe #1,1,2,3\nwake,4,5,6\n", "wake; left,1,2,3\nb,4,5,6\n", "wake, left 1 2 3\nb 4 5 6 # or 7 8 9\n",
+    "x/c 50%;1;2;3\nhot!;4;5;6\n", "probe #1 1 2 3\nprobe #2 4 5 6\n", "1,2,3,a; b\n4,5,6,c\n",
     "# columns: (z, y, x)\n(3, 2, 1)\n(6, 5, 4)\n", '"Points:2","Points:0","Points:1"\n3,1,2\n6,4,5\n'])
 def test_points_with_labels_brackets_text_or_another_order(table, text):
     assert table(text) == [[1, 2, 3], [4, 5, 6]]
@@ -141,7 +143,8 @@ def test_a_formula_that_is_missing_does_not_take_the_next_option(options):
     ("1 2 3\nend\n", ":2: 'end'"), ("z y w\n1 2 3\n", "names only two of x, y and z"),
     ("P1 1 2 3\nP2 1 O.2 3\n", ":2: 'O.2'"), ("P1 1 O.2 3\nP2 1 2 3\n", ":1: this row is unlike"),
     ("P1 1 2 3\n4 5 6\n", ":1: the first entry"), ("1,2,3,\n1,2,l,\n", ":2: 'l'"), ("1 2 3\n1 (2) 3\n", ":2: '(2)'"),
-    ("id,z,x,y\n7,1,2,\n", "names only two"),
+    ("a,1,2,3\nb,1,2,3\nTotal,2,4,6\n", ":3: the row 'Total'"),
+    ("wake;2,1,2,3\nb,4,5,6\n", ":1: this row is unlike"), ("id,z,x,y\n7,1,2,\n", "names only two"),
     ("P1 1 2 3\nP2 1 2 nan\n", ":2: 'nan'"), ("1 a 2 3\n1 2 b 3\n", ":2: 'b'"),
     ("# nothing\n", "no rows"), ("1 " * 300, "more than 256 columns"), ("1 2\0\1", "not a text file")])
 def test_doubtful_tables_are_refused(table, text, words):

@@ -66,6 +66,56 @@ static PetscInt FindStream(const FrvmsWallMeans walls[2])
   return fabs(walls[0].stress[1]) + fabs(walls[1].stress[1]) > fabs(walls[0].stress[0]) + fabs(walls[1].stress[0]);
 }
 
+typedef struct {
+  PetscReal stress, density, viscosity;
+} WallScales;
+
+static PetscBool AreWithin(PetscReal first, PetscReal second, PetscReal share)
+{
+  return (PetscBool)(fabs(first - second) <= share * fmax(first, second));
+}
+
+/* Each wall has units of its own. The two of a plain channel differ only by the error of a finite average, and share
+   their mean, so that its halves overlay. Returns whether they do. */
+static PetscBool FindScales(Frvms run, const FrvmsWallMeans means[2], const PetscReal *const ends[2], WallScales scales[2])
+{
+  const PetscInt which = FindStream(means);
+  const PetscReal stress[2] = {means[0].stress[which], means[1].stress[which]};
+  const PetscBool slide = (PetscBool)(fabs(means[1].velocity[which] - means[0].velocity[which]) > 1e-6);
+
+  for (PetscInt side = 0; side < 2; side++) {
+    const PetscInt wall = stress[side] != 0 ? side : 1 - side;
+
+    scales[side] =
+        (WallScales){fabs(stress[wall]), ends[wall][DENSITY], FrvmsGasViscosity(&run->gas, ends[wall][TEMPERATURE])};
+  }
+  if (!AreWithin(scales[0].stress, scales[1].stress, slide ? 0.01 : 0.3) || !AreWithin(scales[0].density, scales[1].density, 0.01) ||
+      !AreWithin(scales[0].viscosity, scales[1].viscosity, 0.01))
+    return PETSC_FALSE;
+  scales[0] = scales[1] =
+      (WallScales){(scales[0].stress + scales[1].stress) / 2, (scales[0].density + scales[1].density) / 2,
+                   (scales[0].viscosity + scales[1].viscosity) / 2};
+  return PETSC_TRUE;
+}
+
+static PetscErrorCode Summarize(Frvms run, const WallScales scales[2], PetscBool shared, PetscReal height)
+{
+  static const char *const keys[2][2] = {{"friction_velocity_lower", "reynolds_tau_lower"},
+                                         {"friction_velocity_upper", "reynolds_tau_upper"}};
+  PetscReal                friction[2], reynolds[2];
+
+  PetscFunctionBeginUser;
+  for (PetscInt side = 0; side < 2; side++) {
+    friction[side] = sqrt(scales[side].stress / scales[side].density);
+    reynolds[side] = height * friction[side] * scales[side].density / scales[side].viscosity;
+    if (!shared) PetscCall(FrvmsSummarySet(run, keys[side][0], friction[side]));
+    if (!shared) PetscCall(FrvmsSummarySet(run, keys[side][1], reynolds[side]));
+  }
+  PetscCall(FrvmsSummarySet(run, "friction_velocity", (friction[0] + friction[1]) / 2));
+  PetscCall(FrvmsSummarySet(run, "reynolds_tau", (reynolds[0] + reynolds[1]) / 2));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* Each row is seen from its nearest wall, and moving with it: u is along the stress on that wall, and v away from it.
  */
 static PetscErrorCode AddWallUnits(Frvms run, const FrvmsPlanes *planes, const FrvmsWallMeans means[2], Row rows[])
@@ -76,30 +126,23 @@ static PetscErrorCode AddWallUnits(Frvms run, const FrvmsPlanes *planes, const F
   const PetscInt   walls = (stress[0] != 0) + (stress[1] != 0), stream = FrvmsPlaneAxis(planes, which);
   const PetscInt   normal = planes->axis, span = 3 - stream - normal, shear = 3 + (span + 1) % 3;
   const PetscReal  height = (ends[1][LEVEL] - ends[0][LEVEL]) / walls;
-  PetscReal        density = 0, viscosity = 0;
+  WallScales       scales[2];
 
   PetscFunctionBeginUser;
-  for (PetscInt side = 0; side < 2; side++) {
-    if (stress[side] == 0) continue;
-    density += ends[side][DENSITY] / walls;
-    viscosity += FrvmsGasViscosity(&run->gas, ends[side][TEMPERATURE]) / walls;
-  }
-  const PetscReal squared = (fabs(stress[0]) + fabs(stress[1])) / walls / density, friction = sqrt(squared);
-
+  PetscCall(Summarize(run, scales, FindScales(run, means, ends, scales), height));
   for (PetscInt level = 0; level < planes->count; level++) {
     PetscReal      *row = rows[level];
     const PetscInt  side = walls == 2 ? row[LEVEL] - ends[0][LEVEL] > height + planes->tolerance : stress[1] != 0;
     const PetscReal sense = stress[side] < 0 ? -1 : 1;
+    const PetscReal squared = scales[side].stress / scales[side].density, friction = sqrt(squared);
 
-    row[Y_PLUS] = fabs(row[LEVEL] - ends[side][LEVEL]) * friction * density / viscosity;
+    row[Y_PLUS] = fabs(row[LEVEL] - ends[side][LEVEL]) * friction * scales[side].density / scales[side].viscosity;
     row[U_PLUS] = sense * (row[VELOCITY + stream] - means[side].velocity[which]) / friction;
     row[UU_PLUS] = row[STRESS + stream] / squared;
     row[VV_PLUS] = row[STRESS + normal] / squared;
     row[WW_PLUS] = row[STRESS + span] / squared;
     row[UV_PLUS] = (side ? -sense : sense) * row[STRESS + shear] / squared;
   }
-  PetscCall(FrvmsSummarySet(run, "friction_velocity", friction));
-  PetscCall(FrvmsSummarySet(run, "reynolds_tau", height * friction * density / viscosity));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

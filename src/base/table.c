@@ -1,6 +1,7 @@
 #include "base/table.h"
 #include "base/table_row.h"
 #include "base/text_file.h"
+#include <ctype.h>
 #include <frvms/options.h>
 
 enum { MEGABYTES = 16, MOST_VALUES = 1 << 23 };
@@ -109,8 +110,11 @@ static PetscInt FindFirstRow(const char text[], Shape *first)
 }
 
 /* A row of data with a slip of the finger, or with a label that the others lack, must not pass for a title. */
-static bool MayBeData(const Shape *title, const Shape *first)
+static bool MayBeData(const Cursor *cursor, const Shape *first)
 {
+  const Shape *title = &cursor->shape;
+
+  if (cursor->row.longestRun >= PetscMax(first->filled, first->labelled ? 2 : 3)) return true;
   if (title->fields < 2 || !title->likeNumbers) return false;
   if (title->fields == first->fields && title->likeNumbers >= first->filled - 1) return true;
   if (first->labelled) return title->likeNumbers >= PetscMax(first->filled - 1, 2);
@@ -128,6 +132,9 @@ static char *ParseRow(const Cursor *cursor, const Shape *first, PetscInt columns
   const bool fits = shape->count >= columns && first->count >= columns && HaveSameGaps(shape, first) && !hidesSlip;
 
   if (row->count > FRVMS_MOST_COLUMNS) return FrvmsFormat("more than %d columns", FRVMS_MOST_COLUMNS);
+  if (FrvmsIsAmong(row->fields[0], (const char *[]){"total", "total:", "totals", "grand total", "sum", NULL}))
+    return FrvmsFormat("the row '%s' looks like a spreadsheet's sum. Remove it, or give it another label",
+                       row->fields[0]);
   for (int f = 0, c = 0; f < row->count; f++) {
     const char *field = row->fields[f];
 
@@ -154,7 +161,7 @@ static char *Pass(const char text[], PetscInt firstLine, const Shape *first, Frv
   for (table->rows = 0; !fault && NextRow(&cursor);) {
     *line = cursor.line;
     if (cursor.line < firstLine) {
-      if (MayBeData(&cursor.shape, first))
+      if (MayBeData(&cursor, first))
         fault = FrvmsFormat("%s. If this row is a title, start it with #",
                             first->labelled ? "this row is unlike those below it" : "the first entry is not a number");
       continue;
@@ -173,31 +180,48 @@ static char *Pass(const char text[], PetscInt firstLine, const Shape *first, Frv
   return fault;
 }
 
+/* Letter case, blanks, underscores and the marks of a mean or of TeX do not count. */
 static bool IsSpelling(const char word[], const char spellings[])
 {
-  for (const char *next = spellings; next && word[0]; next = strchr(next, '|'), next += next != NULL)
-    if (FrvmsStartsWith(next, word) && strchr("|", next[strlen(word)])) return true;
+  static const char ignored[] = " _<>$";
+
+  for (const char *next = spellings; next && word[0]; next = strchr(next, '|'), next += next != NULL) {
+    const char *mine = word + strspn(word, ignored);
+
+    while (*mine && *next != '|' && tolower((unsigned char)*mine) == tolower((unsigned char)*next)) {
+      mine += 1 + strspn(mine + 1, ignored);
+      next += 1 + strspn(next + 1, ignored);
+    }
+    if (!*mine && strchr("|", *next)) return true;
+  }
   return false;
+}
+
+/* The field of a heading that stands over a column, or -1 if it does not fit the rows. */
+static int FieldOver(const FrvmsRow *heading, const Shape *first, PetscInt columns, PetscInt column)
+{
+  const int shift =
+      first->place[0] > 1 && heading->filled != first->fields ? first->place[0] - 1 : 0; /* a long label */
+
+  if (heading->filled == columns) return (int)column;
+  if (heading->filled <= first->place[columns - 1] - shift || heading->filled > first->allFields) return -1;
+  return first->place[column] - shift;
 }
 
 /* A heading has a word for each field of a row, or for each number. Returns how many of the names it has. */
 static int MatchHeading(const FrvmsRow *heading, const Shape *first, PetscInt columns, const char *const names[],
                         PetscInt named[])
 {
-  const bool bare = heading->filled == columns;
-  const int  shift =
-      first->place[0] > 1 && heading->filled != first->fields ? first->place[0] - 1 : 0; /* a long label */
   int matches = 0;
 
   for (int f = 0; f < heading->filled; f++)
     if (FrvmsIsAmong(heading->fields[f], (const char *[]){"vs", "vs.", "versus", "against", "of", "at", NULL}))
       return 0;
-  if (!bare && heading->filled <= first->place[columns - 1] - shift) return 0;
-  if (!bare && heading->filled > first->allFields) return 0;
+  if (FieldOver(heading, first, columns, 0) < 0) return 0;
   for (int n = 0; names[n]; n++) {
     named[n] = -1;
     for (PetscInt c = columns - 1; c >= 0; c--)
-      if (IsSpelling(heading->fields[bare ? c : first->place[c] - shift], names[n])) named[n] = c;
+      if (IsSpelling(heading->fields[FieldOver(heading, first, columns, c)], names[n])) named[n] = c;
     matches += named[n] >= 0;
   }
   return matches;
@@ -216,6 +240,9 @@ static void ReadHeading(const char text[], PetscInt firstLine, const Shape *firs
     const int matches = MatchHeading(&cursor.row, first, table->columns, names, named);
 
     if (matches >= most) memcpy(table->named, named, sizeof(named));
+    for (PetscInt c = 0; matches >= most && c < PetscMin(table->columns, FRVMS_MOST_COLUMN_NAMES); c++)
+      (void)snprintf(table->headings[c], sizeof(table->headings[c]), "%s",
+                     cursor.row.fields[FieldOver(&cursor.row, first, table->columns, c)]);
     most = PetscMax(most, matches);
   }
   free(cursor.copy);
@@ -312,6 +339,7 @@ PetscErrorCode FrvmsTableReadNamed(MPI_Comm comm, const char option[], const cha
   PetscCallMPI(MPI_Bcast(&table->rows, 1, MPIU_INT, 0, comm));
   PetscCallMPI(MPI_Bcast(&table->columns, 1, MPIU_INT, 0, comm));
   PetscCallMPI(MPI_Bcast(table->named, FRVMS_MOST_COLUMN_NAMES, MPIU_INT, 0, comm));
+  PetscCallMPI(MPI_Bcast(table->headings, sizeof(table->headings), MPI_CHAR, 0, comm));
   if (rank != 0) Allocate(table);
   PetscCallMPI(MPI_Bcast(table->values, (int)(table->rows * table->columns), MPIU_REAL, 0, comm));
   PetscCallMPI(MPI_Bcast(table->lines, (int)table->rows, MPIU_INT, 0, comm));

@@ -8,11 +8,13 @@ typedef struct {
   PetscInt   rows, columns;
   PetscReal *values; /* [rows][columns]; NaN for a missing value: a lone dash or an empty field */
   PetscInt  *lines;  /* each row's line in the file, for messages */
-  PetscInt   named[FRVMS_MOST_COLUMN_NAMES]; /* the column that the heading gives each name asked for, or -1 */
+  PetscInt   named[FRVMS_MOST_COLUMN_NAMES];  /* the column that the heading gives each name asked for, or -1 */
+  char headings[FRVMS_MOST_COLUMN_NAMES][32]; /* over the first columns; "" unless a line has one of those names */
 } FrvmsTable;
 
 /* Collective: one rank reads, and all get the table or the refusal. `option` names the file's role in messages.
-   `names` ends with NULL, and each may list spellings, as "uv|u'v'". Letter case and units in brackets do not count. */
+   `names` ends with NULL, and each may list spellings, as "uv|u'v'". Letter case, underscores, angle brackets and units
+   in brackets do not count. */
 PetscErrorCode FrvmsTableReadNamed(MPI_Comm comm, const char option[], const char path[], const char *const names[],
                                    FrvmsTable *table);
 /* The same for points or a spectrum. Where the heading names x, y and z, the table is just those, in this order.

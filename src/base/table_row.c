@@ -45,10 +45,50 @@ static char *Unquote(char field[])
   return FrvmsTrim(field + 1);
 }
 
+#define BLANKS " \t"
+#define SEPARATORS ",;" BLANKS
+
+static bool IsNumberAt(const char text[])
+{
+  char word[64];
+
+  (void)snprintf(word, sizeof(word), "%.*s", (int)PetscMin(strcspn(text, SEPARATORS), sizeof(word) - 1), text);
+  return FrvmsLooksLikeNumber(word) && FrvmsParseNumber(word, &(double){0});
+}
+
+/* The most numbers that follow each other in the first `length` bytes, whatever parts them. */
+static int LongestRun(const char text[], size_t length)
+{
+  int longest = 0, run = 0;
+
+  for (const char *word = text + strspn(text, SEPARATORS); word < text + length; word += strspn(word, SEPARATORS)) {
+    run = IsNumberAt(word) ? run + 1 : 0;
+    longest = PetscMax(longest, run);
+    word += strcspn(word, SEPARATORS);
+  }
+  return longest;
+}
+
+/* In a row of numbers, a separator that stands only between words is part of a label, as in "wake; left". */
+static bool Separates(char text[], const char separator[])
+{
+  char *mark = FindUnquoted(text, separator);
+
+  if (!*mark || LongestRun(text, strlen(text)) < 2) return *mark != 0;
+  for (; *mark; mark = FindUnquoted(mark + 1, separator)) {
+    const char *before = mark;
+
+    while (before > text && strchr(BLANKS, before[-1])) before--;
+    while (before > text && !strchr(SEPARATORS, before[-1])) before--;
+    if (FrvmsLooksLikeNumber(before) || FrvmsLooksLikeNumber(mark + 1 + strspn(mark + 1, BLANKS "\""))) return true;
+  }
+  return false;
+}
+
 /* One kind of separator holds for a text, so a decimal comma beside any other kind leaves a field that is no number. */
 static void AddFields(char text[], FrvmsRow *row)
 {
-  const char *separators = *FindUnquoted(text, ";") ? ";" : *FindUnquoted(text, ",") ? "," : " \t";
+  const char *separators = Separates(text, ";") ? ";" : Separates(text, ",") ? "," : BLANKS;
 
   for (bool more = true; more && row->count <= FRVMS_MOST_COLUMNS;) {
     char *end = FindUnquoted(text, separators);
@@ -87,12 +127,25 @@ static char *FindList(char line[], char **end)
   return NULL;
 }
 
+/* The mark in "probe #1, 0, 0, 0" starts no comment: a label has begun, and the row's numbers are still to come. */
+static bool IsInLabel(const char line[], const char *mark)
+{
+  bool hasWord = false;
+
+  for (const char *word = line + strspn(line, SEPARATORS); word < mark; word += strspn(word, SEPARATORS)) {
+    hasWord = hasWord || isalpha((unsigned char)*word) || *word & 0x80;
+    word += strcspn(word, SEPARATORS);
+  }
+  return hasWord && LongestRun(line, (size_t)(mark - line)) < 2 && LongestRun(mark, strlen(mark)) >= 2;
+}
+
 void FrvmsSplitData(char line[], FrvmsRow *row)
 {
   for (char *letter = FindUnquoted(line, "#%!/"); *letter && !IsErrorValue(letter);
        letter = FindUnquoted(letter, "#%!/"))
-    if (FrvmsIsComment(letter)) *letter = 0;
+    if (FrvmsIsComment(letter) && !IsInLabel(line, letter)) *letter = 0;
     else letter++;
+  row->longestRun = LongestRun(line, strlen(line));
   char *end, *list = FindList(line, &end), *colon = FindUnquoted(line, ":");
 
   row->count = row->filled = 0;

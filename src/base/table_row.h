@@ -7,6 +7,7 @@ enum { FRVMS_MOST_COLUMNS = 256 };
 typedef struct {
   int   count;  /* of the fields, with the empty ones that a spreadsheet leaves; one more than the most for too many */
   int   filled; /* up to the last that is not empty */
+  int   longestRun; /* of numbers that follow each other, with any separators; for rows of data only */
   char *fields[FRVMS_MOST_COLUMNS + 1];
 } FrvmsRow;
 

@@ -11,10 +11,20 @@ PARAVIEW_PYTHON := $(if $(PARAVIEW_LIBRARY),$(shell pkg-config --silence-errors 
 PARAVIEW_FLAGS := -std=c++17 -DOMPI_SKIP_MPICXX -DMPICH_SKIP_MPICXX -isystem $(PARAVIEW_INCLUDE) \
   $(patsubst -I%,-isystem %,$(filter -I%,$(PARAVIEW_PYTHON)))
 
-CATALYST_PLUGIN := $(if $(PARAVIEW_PYTHON),$(BUILD)/lib/frvms/catalyst-paraview.so)
+# Some builds, as conda-forge's, keep VTK in a package of its own and without MPI. The solver must not wait for those.
+PARAVIEW_LACKS := $(strip $(if $(PARAVIEW_INCLUDE),$(if $(PARAVIEW_LIBRARY), \
+  $(if $(wildcard $(PARAVIEW_INCLUDE)/vtkMPI.h),,vtkMPI.h) \
+  $(foreach name,$(PARAVIEW_MODULES:%=libvtk%$(PARAVIEW_SUFFIX).so),$(if $(wildcard $(dir $(PARAVIEW_LIBRARY))$(name)),,$(name))) \
+  $(if $(PARAVIEW_PYTHON),,python3-embed.pc),libvtkPVCatalyst.so)))
+CATALYST_PLUGIN := $(if $(PARAVIEW_INCLUDE),$(if $(PARAVIEW_LACKS),,$(BUILD)/lib/frvms/catalyst-paraview.so))
 CATALYST_SCRIPTS := $(patsubst src/catalyst/scripts/%,$(BUILD)/share/frvms/catalyst/%,$(wildcard src/catalyst/scripts/*.py))
 
-all: $(CATALYST_PLUGIN) $(CATALYST_SCRIPTS)
+all: $(CATALYST_PLUGIN) $(CATALYST_SCRIPTS) $(if $(PARAVIEW_LACKS),no-plugin)
+
+.PHONY: no-plugin
+no-plugin:
+	echo "No Catalyst plug-in is built. It needs a ParaView with MPI, Python and its own VTK, and the one in"
+	echo "$(PARAVIEW_PREFIX) lacks $(PARAVIEW_LACKS). Snapshots open in any ParaView."
 
 $(BUILD)/obj/src/catalyst/paraview.o: src/catalyst/paraview.cpp src/catalyst/backend.h src/run/grid_data.h
 	@mkdir -p $(@D)

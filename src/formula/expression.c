@@ -1,4 +1,5 @@
 #include "formula/expression.h"
+#include <ctype.h>
 #include <muParserDLL.h>
 
 static const char *const variables[] = {"x", "y", "z", "t", NULL};
@@ -26,6 +27,16 @@ static double Modulo(double value, double period)
   return value - period * floor(value / period);
 }
 
+static double Both(double first, double second)
+{
+  return first != 0 && second != 0;
+}
+
+static double Either(double first, double second)
+{
+  return first != 0 || second != 0;
+}
+
 static bool IsConstant(const FrvmsConstants *constants, const char name[])
 {
   for (PetscInt c = 0; c < constants->count; c++)
@@ -46,6 +57,12 @@ static void Define(FrvmsExpression *expression, const FrvmsConstants *constants)
   mupClearConst(parser);
   for (PetscInt c = 0; c < constants->count; c++) mupDefineConst(parser, constants->names[c], constants->values[c]);
   mupDefineFun1(parser, "log", log, 1);
+  /* Its own lose their digits for large or small arguments. */
+  mupDefineFun1(parser, "asinh", asinh, 1);
+  mupDefineFun1(parser, "acosh", acosh, 1);
+  mupDefineFun1(parser, "atanh", atanh, 1);
+  mupDefineFun1(parser, "log2", log2, 1);
+  mupDefineFun1(parser, "log10", log10, 1);
   mupDefineFun1(parser, "erf", erf, 1);
   mupDefineFun1(parser, "floor", floor, 1);
   mupDefineFun1(parser, "ceil", ceil, 1);
@@ -53,6 +70,34 @@ static void Define(FrvmsExpression *expression, const FrvmsConstants *constants)
   mupDefineFun2(parser, "mod", Modulo, 1);
   mupDefineFun0(parser, "random", Draw, 0);
   mupDefineFun0(parser, "rnd", Draw, 0); /* in later versions, one that differs between ranks */
+}
+
+/* muParser wants no blank between a function and its bracket, so the bracket moves. All else keeps its position. */
+static char *CloseUpCalls(const char text[])
+{
+  char *copy = FrvmsFormat("%s", text);
+
+  for (char *end = copy; *end; end++) {
+    char *bracket = end + 1 + strspn(end + 1, " \t");
+
+    if (!isalnum((unsigned char)*end) || *bracket != '(') continue;
+    *bracket = ' ';
+    end[1] = '(';
+  }
+  return copy;
+}
+
+/* Its optimiser cuts constants down to integers before && and ||, which makes 0.5 false. So those get operators of our
+   own, with the same precedence, once the text is known to be sound. */
+static void ReplaceLogic(void *parser, char text[])
+{
+  enum { OR = 1, AND = 2 };
+
+  if (!strpbrk(text, "&|")) return;
+  for (char *sign = strpbrk(text, "&|"); sign; sign = strpbrk(sign, "&|")) *sign = *sign == '&' ? '#' : '~';
+  mupDefineOprt(parser, "##", Both, AND, muOPRT_ASCT_LEFT, 1);
+  mupDefineOprt(parser, "~~", Either, OR, muOPRT_ASCT_LEFT, 1);
+  mupSetExpr(parser, text);
 }
 
 /* What muParser accepts, with another meaning than people expect. */
@@ -135,6 +180,25 @@ static bool IsNumber(const char word[], double *value)
   return !((*end == '-' || *end == '+') && fabs(start) >= 10) && FrvmsParseNumber(word, value);
 }
 
+static char *Compile(char text[], const FrvmsConstants *constants, FrvmsExpression *expression, size_t *position)
+{
+  void *parser = expression->parser = mupCreate(muBASETYPE_FLOAT);
+
+  Define(expression, constants);
+  mupSetExpr(parser, text);
+  current = expression;
+  if (mupError(parser)) return Explain(text, expression, constants, position);
+  (void)mupEval(parser);
+  if (mupError(parser)) return Explain(text, expression, constants, position);
+  ReplaceLogic(parser, text);
+  expression->draws = 0;
+  expression->value = mupEval(parser);
+  if (mupError(parser)) return Explain(text, expression, constants, position);
+  /* The first evaluation need not reach a random() behind a condition. */
+  expression->usesPlace = expression->usesPlace || strstr(text, "random(") || strstr(text, "rnd(");
+  return NULL;
+}
+
 char *FrvmsExpressionParse(const char text[], const FrvmsConstants *constants, FrvmsExpression *expression,
                            size_t *position)
 {
@@ -148,16 +212,12 @@ char *FrvmsExpressionParse(const char text[], const FrvmsConstants *constants, F
   char *fault = FindTrap(text, position);
 
   if (fault) return fault;
-  void *parser = expression->parser = mupCreate(muBASETYPE_FLOAT);
+  copy = CloseUpCalls(text);
+  fault = Compile(copy, constants, expression, position);
+  free(copy);
+  if (fault) return fault;
+  void *parser = expression->parser;
 
-  Define(expression, constants);
-  mupSetExpr(parser, text);
-  current = expression;
-  if (mupError(parser)) return Explain(text, expression, constants, position);
-  expression->value = mupEval(parser);
-  if (mupError(parser)) return Explain(text, expression, constants, position);
-  /* The first evaluation need not reach a random() behind a condition. */
-  expression->usesPlace = expression->usesPlace || strstr(text, "random(") || strstr(text, "rnd(");
   for (int v = 0, count = mupGetExprVarNum(parser); v < count; v++) {
     const char *name;
     double     *address;
