@@ -34,7 +34,10 @@ void SetWallDerivatives(const Kernel *kernel, const Vector inside[], Strip mean,
 
     SpecificSlope(&gas, &own, inside + fields, slope);
     FindSpecificJump(&gas, &own, &wall, At(jump, n), difference);
-    UNROLL (i, DIFFUSED) slope[i] = own.inverseDensity * slope[i] + penalty * difference[i];
+    /* The face must have the viscosity of the volume's correction, which is the gas's and not the wall's. */
+    const Vector ratio = gas.sutherland ? Viscosity(&gas, &own) / Viscosity(&gas, &wall) : Splat(1);
+
+    UNROLL (i, DIFFUSED) slope[i] = ratio * (own.inverseDensity * slope[i] + penalty * difference[i]);
     WriteChange(&gas, &wall, slope, At(derivative, n));
   }
 }
