@@ -171,8 +171,8 @@ def dynamic_length_squared(velocity, scales, large):
     return np.maximum(transfer, 0) / np.maximum(cell_sum(model * strain), least)
 
 
-def plateau_viscosity(velocity, scales):
-    """Of each cell, and how far its gate is open."""
+def plateau_viscosity(velocity, scales, molecular):
+    """Of each cell, and how far its three gates are open."""
     size = velocity.shape[-2]
     points, weights = lobatto(size - 1)
     norms = weights @ legendre.legvander(points, size - 1) ** 2 / 2
@@ -184,8 +184,12 @@ def plateau_viscosity(velocity, scales):
         return (upper * gradient).sum((-1, -2, -3)) / gradient.sum((-1, -2, -3))
     ratio = share(squares * np.tensordot(np.square(scales), waves, 1)) / share(
         waves.sum(0) * np.linalg.norm(modes + 0.5, axis=0) ** (-11 / 3))
-    gate = np.clip((ratio - 0.95) / 0.2, 0, 1)
-    return 0.16 * 2 / np.cbrt(np.prod(scales)) / size * np.sqrt((upper * squares).sum((1, 2, 3)) / 2) * gate, gate
+    stress = np.einsum("kji,ckjia,ckjib->cab", upper * norms[modes].prod(0), to_modes(velocity), to_modes(velocity))
+    first, second, third = np.linalg.eigvalsh(stress).T
+    spread = 3 * (first * second + second * third + third * first) / (first + second + third) ** 2
+    viscosity = 2 / np.cbrt(np.prod(scales)) / size * np.sqrt((first + second + third) / 2)
+    gates = np.clip([(ratio - 0.95) / 0.2, (spread - 0.02) / 0.04, (viscosity / molecular - 2) / 2], 0, 1)
+    return 0.16 * viscosity * gates.prod(0), gates
 
 
 def velocity_and_temperature(q):

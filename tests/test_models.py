@@ -61,15 +61,30 @@ def test_the_dynamic_constant_equals_the_plain_implementation(evaluate, small_mo
 
 @pytest.mark.parametrize("degree, shear", [(3, 25), (6, 50)])
 def test_the_plateau_equals_the_plain_implementation(evaluate, degree, shear):
-    """The shear steepens the noise's spectrum, so that the gate is partly open."""
+    """The shear steepens the noise's spectrum, and the viscosity is large, so that the gates are partly open."""
     gates = []
-    for slope in (0, shear / 2, shear, 4 * shear):
+    for slope, reynolds in (0, 5000), (shear / 2, 5000), (shear, 5000), (4 * shear, 5000), (0, 12 * (degree + 1)):
         result = evaluate(sgs_type="plateau", noise=(0.1, 1, 0), stream=(3, 1, 2), fr_degree=degree, ranks=2,
-                          gradient=(0, 0, slope / 2) + (0,) * 6, dm_plex_box_faces=(3, 2, 2), flow_mach=0.01)
-        expected, gate = plateau_viscosity(primitives(result.state)[1], (6, 4, 4))
+                          gradient=(0, 0, slope / 2) + (0,) * 6, dm_plex_box_faces=(3, 2, 2), flow_mach=0.01,
+                          flow_reynolds=reynolds)
+        density, velocity, _ = primitives(result.state)
+        molecular = (1 / reynolds / density[:, ::degree, ::degree, ::degree]).mean((1, 2, 3, 4))
+        expected, gate = plateau_viscosity(velocity, (6, 4, 4), molecular)
         assert np.abs(result.eddy_viscosity - expected[:, None, None, None]).max() < 1e-14
-        gates.extend(gate)
-    assert min(gates) == 0 and max(gates) == 1 and any(0 < gate < 1 for gate in gates)
+        gates.append(gate)
+    flat, _, inertial = np.concatenate(gates, 1)
+    assert flat.min() == 0 and flat.max() == 1 and all(np.any((0 < gate) & (gate < 1)) for gate in (flat, inertial))
+
+
+@pytest.mark.parametrize("model", ["plateau", "dynamic"])
+def test_a_viscosity_of_each_cell_keeps_the_order_in_time(frvms, model):
+    """Its gates and bounds have corners, so more than the second order cannot be asked."""
+    def energy(step):
+        return frvms(*"-flow_type tgv -tgv_octant -tgv_perturbation 0.3 -dm_plex_box_faces 2,2,2 -fr_degree 3 "
+                     "-flow_mach 0.3 -fr_inviscid_form split -ts_max_time 0.4 -history_interval 0.4".split(),
+                     "-sgs_type", model, "-ts_dt", step, "-output_dir", step).history["kinetic_energy"][-1]
+    coarse, fine, exact = energy(0.01), energy(0.0025), energy(0.0005)
+    assert abs(coarse - exact) > 14 * abs(fine - exact)
 
 
 RECOMMENDED = ["-options_file", ROOT / "options/recommended.opts"]

@@ -10,6 +10,7 @@
        -> reduced       [b point][a node]
        -> slot          [b node][a node]    and the jump at the points, which corrects the volume's gradients */
 #include "kernel/face.h"
+#include "kernel/isothermal_wall.h"
 #include "kernel/shock/shocks.h"
 
 /* The left side's share of the face's derivative. Where each cell has a viscosity of its own, the flux must be the mean

@@ -2,7 +2,8 @@
    wall much colder than the gas it would then overrate the volume's correction and underrate the face's penalty, each
    by the ratio of the temperatures, and the gas would heat. So the jumps are those of the velocity and the temperature
    themselves, written as changes of momentum and energy at a constant density. */
-#include "kernel/kernel.h"
+#include "kernel/isothermal_wall.h"
+#include "physics/shock.h"
 
 /* The velocity and the internal energy per unit mass at `to`, less those at `from`, which lies `jump` away. */
 INLINE void FindSpecificJump(const Gas *gas, const State *from, const State *to, const Vector jump[VARIABLES],
@@ -54,5 +55,58 @@ void SetWallJumps(const Kernel *kernel, const FaceStates *states)
 
     FindSpecificJump(&gas, &own, &wall, jump, difference);
     WriteChange(&gas, &own, difference, jump);
+  }
+}
+
+static Mask IsothermalLanes(const Kernel *kernel, PetscInt batch, int face)
+{
+  const FrvmsKernelInput *input = &kernel->input;
+  Mask                    lanes = {0};
+
+  for (int lane = 0; lane < LANES; lane++) {
+    const PetscInt boundary =
+        input->mesh->neighbors[FrvmsLaneCell(&input->layout->batches[batch], lane)][face].boundary;
+
+    lanes[lane] = -(boundary >= 0 && input->boundaries[boundary].kind == FRVMS_BOUNDARY_WALL);
+  }
+  return lanes;
+}
+
+/* The outward derivative of the nodes' internal energy per unit mass. Its differences are small beside its value. */
+static Vector NodalDerivative(const Kernel *kernel, const Wide *q, long inward)
+{
+  Wide sum = {0};
+
+  for (int n = kernel->nodes - 1; n >= 0; n--, q += inward) {
+    UNROLL (p, PARTS) {
+      const Part volume = 1 / q[DENSITY].parts[p];
+      Part       square = {0};
+
+      UNROLL (i, 3) square += q[MOMENTUM + i].parts[p] * q[MOMENTUM + i].parts[p];
+      sum.parts[p] += kernel->endSlope[n] * volume * (q[ENERGY].parts[p] - 0.5 * volume * square);
+    }
+  }
+  return Narrow(&sum, 0);
+}
+
+/* Where a hot wall's layer is thinner than the nodes' spacing, the chain rule makes the temperature's derivative grow
+   with the square of the temperature, and the heat flux with it, without bound. The derivative of the nodes'
+   temperatures does not, so the smaller of the two counts. In a resolved layer they agree to the scheme's order. */
+void LimitWallDerivatives(const Kernel *kernel, PetscInt batch, int face, long inward, Vector scale, Strip trace)
+{
+  if (kernel->input.mesh->boundaryCount == 0) return;
+  const Mask walls = IsothermalLanes(kernel, batch, face);
+  const Gas  gas = kernel->gas;
+  const int  size = kernel->nodes;
+
+  if (!Any(walls)) return;
+  for (int n = 0; n < size * size; n++) {
+    const Wide  *line = Register(kernel, 0, batch) + FrvmsFacePoint(face, size, n % size, n / size) * VARIABLES;
+    const State  state = StateOf(&gas, At(trace, n));
+    const Vector nodal = scale * state.density * NodalDerivative(kernel, line, inward);
+    Vector      *slope = At(trace, n) + kernel->fields, chained[DIFFUSED];
+
+    SpecificSlope(&gas, &state, slope, chained);
+    slope[ENERGY] += Select(walls, Minmod(chained[3], nodal) - chained[3], Splat(0));
   }
 }

@@ -237,11 +237,6 @@ void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector ins
 void AddWallHeat(const Kernel *kernel, const FrvmsFaceBatch *faces, int first, const FaceStates *states);
 void ReflectStates(FaceStates *states, Vector work[]);
 
-/* isothermal_wall.c: the differences of velocity and temperature between the wall and the gas, to all orders. The first
-   sets the normal derivative at the face's nodes; the second turns a run's jumps into those for the volume. */
-void SetWallDerivatives(const Kernel *kernel, const Vector inside[], Strip mean, Strip jump, Strip derivative);
-void SetWallJumps(const Kernel *kernel, const FaceStates *states);
-
 /* face.c, volume.c, update.c, inspect.c */
 void KernelFace(Kernel *kernel, PetscInt faceBatch);
 void KernelVolume(Kernel *kernel, PetscInt batch);

@@ -1,5 +1,6 @@
 /* What a batch of cells shows on one face. See FrvmsSchemeTraceSize for what a trace holds. */
 #include "kernel/fetch.h"
+#include "kernel/isothermal_wall.h"
 
 static const TraceMetric *TraceMetricsOf(const Kernel *kernel, PetscInt batch, int face)
 {
@@ -64,6 +65,8 @@ static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip tr
   if (kernel->nodes == (size)) TraceLines(kernel, batch, face, trace, size);
   EACH_SIZE(SIZED_CASE)
   if (kernel->gas.kineticShare == 0) ToInternalEnergy(kernel, trace);
+  LimitWallDerivatives(kernel, batch, face, InwardStride(face, kernel->nodes) * VARIABLES,
+                       kernel->curved ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2], trace);
 }
 
 static void TraceLargeScales(const Kernel *kernel, PetscInt batch, int face, Strip trace)
