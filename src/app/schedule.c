@@ -4,6 +4,7 @@
 #include "catalyst/catalyst.h"
 #include "io/files.h"
 #include "io/outputs.h"
+#include "noise/noise.h"
 
 static PetscErrorCode Add(Frvms run, FrvmsMonitorCreateFunction create)
 {
@@ -12,7 +13,8 @@ static PetscErrorCode Add(Frvms run, FrvmsMonitorCreateFunction create)
   PetscFunctionBeginUser;
   added->writtenStep = -1;
   added->postprocesses = create == FrvmsSnapshotCreate || create == FrvmsCatalystCreate ||
-                                 create == FrvmsSurfacesCreate || create == FrvmsProbeSetsCreate
+                                 create == FrvmsSurfacesCreate || create == FrvmsProbeSetsCreate ||
+                                 create == FrvmsNoiseCreate
                              ? PETSC_TRUE
                              : PETSC_FALSE;
   PetscCall(create(run, &added->monitor));
@@ -21,10 +23,10 @@ static PetscErrorCode Add(Frvms run, FrvmsMonitorCreateFunction create)
 
 PetscErrorCode FrvmsMonitorsCreate(Frvms run)
 {
-  static const FrvmsMonitorCreateFunction builtIn[] = {FrvmsHistoryCreate,  FrvmsSpectrumCreate, FrvmsStatisticsCreate,
-                                                       FrvmsForcesCreate,   FrvmsProbesCreate,   FrvmsProbeSetsCreate,
-                                                       FrvmsSurfacesCreate, FrvmsSnapshotCreate, FrvmsCatalystCreate};
-  PetscInt                                chosen[FRVMS_MAX_REGISTERED], count = 0;
+  static const FrvmsMonitorCreateFunction builtIn[] = {
+      FrvmsHistoryCreate,   FrvmsSpectrumCreate, FrvmsStatisticsCreate, FrvmsForcesCreate,   FrvmsProbesCreate,
+      FrvmsProbeSetsCreate, FrvmsSurfacesCreate, FrvmsNoiseCreate,      FrvmsSnapshotCreate, FrvmsCatalystCreate};
+  PetscInt chosen[FRVMS_MAX_REGISTERED], count = 0;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Extensions"));
