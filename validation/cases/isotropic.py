@@ -1,7 +1,7 @@
 """Grid turbulence
 
 The run starts from the spectrum that Comte-Bellot and Corrsin (1971) measured at the station tU/M = 42, on 42³ nodes of
-degree 6 or 40³ of degree 3. The figures are the errors of the energy in the shells 2-4, 5-8, 9-12 and 13-16 at their
+degree 6 or 44³ of degree 3. The figures are the errors of the energy in the shells 2-4, 5-8, 9-12 and 13-16 at their
 next two stations.
 """
 from functools import partial
@@ -37,4 +37,4 @@ def measure(degree: int, cells: int, trial: Trial) -> Measured:
 
 CASES = [Case(f"isotropic_P{degree}", partial(measure, degree, cells), 15,
               [within(f"bands at {station}", bound, "+.0%") for station in STATIONS[1:]])
-         for degree, cells, bound in [(6, 6, 0.25), (3, 10, 0.4)]]
+         for degree, cells, bound in [(6, 6, 0.25), (3, 11, 0.4)]]
