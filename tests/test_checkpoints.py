@@ -268,7 +268,7 @@ def test_nothing_to_restart_from(frvms, run):
     assert "no file that can be read" in frvms("-restart", "nowhere", expect=2).stderr
     for path in checkpoints(run):
         os.truncate(path, 3000)
-    assert "no sound checkpoint" in frvms("-restart", "run", expect=2).stderr
+    assert "no intact checkpoint" in frvms("-restart", "run", expect=2).stderr
     assert "holds no file named checkpoint" in frvms("-restart", ".", expect=2).stderr
 
 

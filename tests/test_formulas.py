@@ -1,4 +1,4 @@
-"""Formulas for the first state and for sources, SI units, and the flow rate."""
+"""Formulas for the initial state and for sources, SI units, and the flow rate."""
 import shlex
 
 import meshes
@@ -132,7 +132,7 @@ def test_a_checkpoint_wins_over_formulas_but_takes_an_added_velocity(frvms):
     result = run(frvms, f"{BOX} -ts_max_steps 0 -initial_from first -initial_velocity 3,3,3 "
                  "-initial_added_velocity 0,0,y -probe_points 0.1,0.3,0.8 -output_dir second")
     assert probed(result)[0, 1:5] == pytest.approx([0.5, 0, 0.3, PRESSURE], abs=1e-3)
-    assert "gives the whole first state" in result.stdout
+    assert "gives the whole initial state" in result.stdout
     later = run(frvms, "-restart second -ts_max_steps 1 -initial_velocity none -initial_added_velocity none")
     assert "error_velocity" not in later.summary
 

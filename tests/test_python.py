@@ -90,7 +90,7 @@ def test_stored_formats_open_and_other_files_are_named(tmp_path):
             assert len(fields.weights) == len(fields["density"])
     (tmp_path / "cut.h5").write_bytes(path.read_bytes()[:2000])
     for wrong in tmp_path / "cut.h5", ROOT / "tests" / "data" / "mesh_version_1.h5":
-        with pytest.raises(ValueError, match="not a sound checkpoint"):
+        with pytest.raises(ValueError, match="not an intact checkpoint"):
             read_fields(wrong)
 
 

@@ -64,7 +64,7 @@ def test_averages_go_on_only_under_the_same_equations(frvms, run, change, afresh
 
 def test_options_of_the_first_state_are_warned_of(frvms, run):
     before = last(run)
-    assert "gives no new first state" in frvms("-restart", "run", "-initial_velocity", "0,0,0").stderr
+    assert "gives no new initial state" in frvms("-restart", "run", "-initial_velocity", "0,0,0").stderr
     assert_same(last(run), before)
 
 

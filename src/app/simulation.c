@@ -78,7 +78,7 @@ static PetscErrorCode CreateFlow(Frvms run)
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Run"));
   PetscCall(
-      FrvmsOptionChoice("-flow_type", "The flow: its domain, first state and forcing", flows->names, &chosen, NULL));
+      FrvmsOptionChoice("-flow_type", "The flow: its domain, initial state and forcing", flows->names, &chosen, NULL));
   run->flowName = flows->names[chosen];
   PetscCall(PetscSNPrintf(heading, sizeof(heading), "Flow %s", run->flowName));
   PetscCall(FrvmsOptionsHeading(heading));

@@ -90,8 +90,9 @@ static PetscErrorCode Start(void *context, Frvms run)
   PetscCall(FrvmsSourceFormulasStart(run, &amended->sources));
   PetscCall(FrvmsWallsCheckFrame(run));
   if (amended->replaced && run->initialFrom[0] && !run->restarted)
-    PetscCall(FrvmsNote(run->comm, "-initial_from gives the whole first state. The -initial_* formulas give only what "
-                                   "lies outside open boundaries"));
+    PetscCall(FrvmsNote(run->comm,
+                        "-initial_from gives the whole initial state. The -initial_* formulas give only what "
+                        "lies outside open boundaries"));
   if (!amended->first.velocity && !run->initialFrom[0]) PetscCall(FrvmsFlowCheckFit(run, &amended->inner, &fits));
   if (!fits || run->stateReplaced || amended->inexact > 0 || amended->replaced || amended->first.added ||
       amended->driven || amended->sources.any || FrvmsFrameActs(&run->frame)) {
@@ -142,7 +143,7 @@ PetscErrorCode FrvmsFlowAmend(Frvms run)
                           .start = Start,
                           .afterStep = AfterStep,
                           .destroy = Destroy};
-  PetscCall(FrvmsOptionsHeading("First state and forcing"));
+  PetscCall(FrvmsOptionsHeading("Initial state and forcing"));
   PetscCall(FrvmsFormulasSetFromOptions(run));
   PetscCall(FrvmsFirstStateSetFromOptions(run, &amended->first, &amended->replaced));
   PetscCall(FrvmsSourceFormulasSetFromOptions(run, &amended->sources));
@@ -150,7 +151,7 @@ PetscErrorCode FrvmsFlowAmend(Frvms run)
   PetscCall(FrvmsDriveSetFromOptions(run, &amended->drive));
   PetscCall(FrvmsDriveIsAsked(&amended->driven));
   PetscCall(FrvmsKeepNumber(run, "flow_inexact", &amended->inexact));
-  /* Open boundaries follow the exact solution, and else the first state. */
+  /* Open boundaries follow the exact solution, and else the initial state. */
   if (amended->inner.exact && !amended->replaced && !amended->startsAbsolute) run->flow.exact = Exact;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

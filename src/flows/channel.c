@@ -195,8 +195,9 @@ PetscErrorCode FrvmsFlowCreateChannel(Frvms run, FrvmsFlow *flow)
   PetscCall(FrvmsOptionBool("-channel_laminar", "Start from Poiseuille's parabola, not from the law of the wall",
                             &channel->laminar, NULL));
   channel->perturbation = channel->laminar ? 0 : 0.08;
-  PetscCall(FrvmsOptionReal("-channel_perturbation", "Root mean square of each velocity component of the first eddies",
-                            0, 1, &channel->perturbation, NULL));
+  PetscCall(FrvmsOptionReal("-channel_perturbation",
+                            "Root mean square of each velocity component of the initial eddies", 0, 1,
+                            &channel->perturbation, NULL));
   PetscCall(FrvmsRandomSetFromOptions(&channel->random));
   PetscCall(FrvmsKeepNumber(run, "channel_force", &channel->drive.force));
   PetscCall(FrvmsKeepNumber(run, "channel_flow_rate", &channel->drive.flowRate));

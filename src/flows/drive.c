@@ -116,7 +116,7 @@ PetscErrorCode FrvmsDriveStart(Frvms run, FrvmsDrive *drive)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The next force meets the drag that the last step revealed, and closes half of the gap in the flow rate. */
+/* The next force is the last step's drag, plus what corrects half of the flow rate's error within one step. */
 PetscErrorCode FrvmsDriveHold(Frvms run, FrvmsDrive *drive)
 {
   const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);

@@ -10,11 +10,11 @@ PetscErrorCode FrvmsFirstStateSetFromOptions(Frvms run, FrvmsFirstState *first, 
 {
   const FrvmsUnits      *units = &run->units;
   const FrvmsFormulaRule rules[] = {
-      {"-initial_density", "The first density, in place of the flow's", 1, PETSC_FALSE, units->density},
-      {"-initial_velocity", "The first velocity", 3, PETSC_FALSE, units->speed},
-      {"-initial_pressure", "The first pressure over the reference", 1, PETSC_FALSE, units->pressure},
-      {"-initial_temperature", "The first temperature over the reference", 1, PETSC_FALSE, units->temperature},
-      {"-initial_added_velocity", "Added to the first velocity, also to that of -initial_from", 3, PETSC_FALSE,
+      {"-initial_density", "The initial density, in place of the flow's", 1, PETSC_FALSE, units->density},
+      {"-initial_velocity", "The initial velocity", 3, PETSC_FALSE, units->speed},
+      {"-initial_pressure", "The initial pressure over the reference", 1, PETSC_FALSE, units->pressure},
+      {"-initial_temperature", "The initial temperature over the reference", 1, PETSC_FALSE, units->temperature},
+      {"-initial_added_velocity", "Added to the initial velocity, also to that of -initial_from", 3, PETSC_FALSE,
        units->speed}};
   FrvmsFormula **const formulas[] = {&first->density, &first->velocity, &first->pressure, &first->temperature,
                                      &first->added};

@@ -77,8 +77,8 @@ PetscErrorCode FrvmsFlowCheckFit(Frvms run, const FrvmsFlow *flow, PetscBool *fi
   for (PetscInt kind = 0; kind < KINDS; kind++) {
     if (!counts[kind] || worst[kind] <= tolerance) continue;
     *fits = PETSC_FALSE;
-    PetscCall(FrvmsWarn(run->comm, "-flow_type %s does not fit this mesh: its first state %s, by %.3g%s", run->flowName,
-                        faults[kind], worst[kind], flow->exact ? ". It is no exact solution here" : ""));
+    PetscCall(FrvmsWarn(run->comm, "-flow_type %s does not fit this mesh: its initial state %s, by %.3g%s",
+                        run->flowName, faults[kind], worst[kind], flow->exact ? ". It is no exact solution here" : ""));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -95,9 +95,10 @@ PetscErrorCode FrvmsFlowCheckPlane(Frvms run, Vec state)
     if (n / plane % size) largest = fmax(largest, fabs(values[n] - values[n - plane]) / (1 + fabs(values[n])));
   PetscCall(VecRestoreArrayRead(state, &values));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPIU_REAL, MPI_MAX, run->comm));
-  FrvmsRequire(largest < 1e-9, run->comm,
-               "The first state of -flow_type %s varies along z, but the mesh is plane. Give it a span with -mesh_span "
-               "and -mesh_span_cells, or choose a plane flow such as -flow_type uniform",
-               run->flowName);
+  FrvmsRequire(
+      largest < 1e-9, run->comm,
+      "The initial state of -flow_type %s varies along z, but the mesh is plane. Give it a span with -mesh_span "
+      "and -mesh_span_cells, or choose a plane flow such as -flow_type uniform",
+      run->flowName);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

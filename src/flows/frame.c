@@ -32,7 +32,7 @@ PetscErrorCode FrvmsFrameSetFromOptions(Frvms run, PetscBool *startsAbsolute)
   PetscCall(FrvmsOptionBool("-frame_centrifugal", "False leaves only Coriolis's force, as periodic flows need",
                             &frame->centrifugal, NULL));
   PetscCall(
-      FrvmsOptionChoice("-initial_frame", "The frame in which the first velocity is given", frames, &first, NULL));
+      FrvmsOptionChoice("-initial_frame", "The frame in which the initial velocity is given", frames, &first, NULL));
   frame->rotating = (PetscBool)(FrvmsDot3(frame->angularVelocity, frame->angularVelocity) > 0);
   frame->centrifugal = (PetscBool)(frame->centrifugal && frame->rotating);
   *startsAbsolute = (PetscBool)(first == 1 && frame->rotating);

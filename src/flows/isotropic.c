@@ -224,7 +224,7 @@ PetscErrorCode FrvmsFlowCreateIsotropic(Frvms run, FrvmsFlow *flow)
   *flow = (FrvmsFlow){.context = isotropic, .setUp = SetUp, .initialize = Initialize, .destroy = FrvmsFreeContext};
   PetscCall(FrvmsSuggestDomain(&domain, NULL));
   PetscCall(FrvmsOptionSuggest("-ts_max_time", "2"));
-  PetscCall(FrvmsOptionString("-isotropic_spectrum", "Table of the first spectrum, with the wavenumber in column 1",
+  PetscCall(FrvmsOptionString("-isotropic_spectrum", "Table of the initial spectrum, with the wavenumber in column 1",
                               sizeof isotropic->path, isotropic->path, NULL));
   PetscCall(FrvmsOptionInt("-isotropic_column", "The table's column of energies", 2, PETSC_MAX_INT, &isotropic->column,
                            NULL));

@@ -120,7 +120,7 @@ static PetscErrorCode Review(Frvms run, const FrvmsSettingList *inForce, const c
   }
   if (effects & FIRST_STATE)
     PetscCall(
-        FrvmsWarn(run->comm, "Changing %s gives no new first state: a restart goes on from the stored one", change));
+        FrvmsWarn(run->comm, "Changing %s gives no new initial state: a restart goes on from the stored one", change));
   if (effects & SPECTRA)
     PetscCall(FrvmsWarn(run->comm, "Changing %s leaves the spectra up to time %g as they were", change, run->time));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -190,7 +190,7 @@ PetscErrorCode FrvmsInitialFromLoad(Frvms run)
   hid_t                        file;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscPrintf(run->comm, "First state from %s: time %g, degree %" PetscInt_FMT ", %s\n", run->restart->path,
+  PetscCall(PetscPrintf(run->comm, "Initial state from %s: time %g, degree %" PetscInt_FMT ", %s\n", run->restart->path,
                         header->time, header->degree, header->meshName));
   PetscCall(FrvmsCheckpointOpen(run, &file));
   const PetscErrorCode status =

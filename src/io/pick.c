@@ -49,7 +49,8 @@ static PetscErrorCode PickInFolder(Frvms run, const char option[], const char fo
                "%s: the folder %s holds no file named checkpoint_TIME.h5. Give a run's output folder, or a "
                "checkpoint file",
                option, folder);
-  FrvmsRequire(restart->path[0], run->comm, "%s: %s, and its folder holds no sound checkpoint", option, complaint.text);
+  FrvmsRequire(restart->path[0], run->comm, "%s: %s, and its folder holds no intact checkpoint", option,
+               complaint.text);
   if (restart->fellBack) PetscCall(FrvmsWarn(run->comm, "%s. Falling back to %s", complaint.text, restart->path));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -63,7 +64,7 @@ static PetscErrorCode PickFile(Frvms run, const char option[], const char path[]
   PetscCall(FrvmsCheckpointVerify(run->comm, path, &restart->header, &fault));
   if (fault.text[0]) PetscCall(FindNewest(run, folder, &ignored));
   FrvmsRequire(!fault.text[0], run->comm, "%s: %s %s%s%s", option, path, fault.text,
-               restart->path[0] ? ". A sound checkpoint beside it is " : "", restart->path);
+               restart->path[0] ? ". An intact checkpoint beside it is " : "", restart->path);
   PetscCall(PetscStrncpy(restart->path, path, sizeof(restart->path)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

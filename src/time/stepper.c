@@ -218,7 +218,7 @@ PetscErrorCode FrvmsStepperBegin(FrvmsStepper stepper, PetscReal time, PetscInt 
   PetscCall(TSRestartStep(state->ts)); /* a multistep type has no history yet, whatever the step number */
   PetscCall(FrvmsStepperInspect(stepper));
   FrvmsRequire(!state->last.diverged, stepper->comm,
-               "The first state needs a positive density and pressure, but %s. Check the flow's options, such as "
+               "The initial state needs a positive density and pressure, but %s. Check the flow's options, such as "
                "-flow_mach",
                state->last.fault);
   PetscCall(FrvmsControlPlan(stepper, &(FrvmsStepPlan){0}));

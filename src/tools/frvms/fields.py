@@ -85,7 +85,7 @@ class Fields(Mapping[str, Array]):
         return np.stack([self.geometry.min(axis=(1, 2, 3)), self.geometry.max(axis=(1, 2, 3))], axis=1)
 
     def jacobians(self) -> Array:
-        return transfer(self.geometry_basis.at(self.basis.nodes), self.geometry_basis.slopes(self.geometry))
+        return transfer(self.geometry_basis.at(self.basis.nodes), self.geometry_basis.derivatives(self.geometry))
 
     @cached_property
     def points(self) -> Array:
@@ -183,7 +183,7 @@ class Checkpoint(Fields):
         if name == "velocity":
             return momentum / density
         if name == "vorticity":
-            gradient = self.basis.slopes(momentum / density) @ np.linalg.inv(self.jacobians())
+            gradient = self.basis.derivatives(momentum / density) @ np.linalg.inv(self.jacobians())
             return np.asarray(gradient[..., [2, 0, 1], [1, 2, 0]] - gradient[..., [1, 2, 0], [2, 0, 1]])
         pressure = (self.gamma - 1) * (energy - (momentum**2).sum(axis=-1, keepdims=True) / (2 * density))
         return np.asarray(pressure if name == "pressure" else pressure / density)
@@ -220,4 +220,4 @@ def read_fields(path: str | os.PathLike[str]) -> Fields:
         with h5py.File(path, "r") as file:
             return (Snapshot if "VTKHDF" in file else Checkpoint)(Path(path), file)
     except (OSError, KeyError) as error:
-        raise ValueError(f"{path} is not a sound checkpoint or snapshot of frvms: {error}") from None
+        raise ValueError(f"{path} is not an intact checkpoint or snapshot of frvms: {error}") from None

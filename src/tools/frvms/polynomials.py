@@ -50,13 +50,13 @@ class Basis:
         products = (z[:, :, None, None] * y[:, None, :, None] * x[:, None, None, :]).reshape(len(places), -1)
         return np.asarray(products @ values.reshape(self.size**3, -1))
 
-    def slopes(self, values: Array) -> Array:
+    def derivatives(self, values: Array) -> Array:
         """From [cell, z, y, x, component] to [cell, z, y, x, component, direction in the cube]."""
         return np.stack([along(self.derivative, values, axis) for axis in (3, 2, 1)], axis=-1)
 
     def invert(self, corners: Array, points: Array) -> Array:
         """The places in the cube that one cell's map [z, y, x, 3] takes to the points, or nan where it finds none."""
-        table = np.concatenate([corners, self.slopes(corners[None]).reshape(*corners.shape[:3], 9)], axis=-1)
+        table = np.concatenate([corners, self.derivatives(corners[None]).reshape(*corners.shape[:3], 9)], axis=-1)
         places, pending = np.zeros_like(points), np.arange(len(points))
         for _ in range(NEWTON_STEPS):
             values = self.evaluate(table, places[pending])
