@@ -54,7 +54,7 @@ static PetscInt SteepestStride(PetscInt size, const PetscReal positions[], const
       for (PetscInt v = 0; v < FRVMS_VARIABLES; v += FRVMS_VARIABLES - 1)
         sum += fabs(b[v] - a[v]) / (a[v] + b[v]) / FrvmsDot3(gap, gap);
     }
-    if (sum > steepest) best = stride;
+    if (sum > (1 + 1e-4) * steepest) best = stride; /* an oblique front often ties, and round-off must not decide */
     steepest = fmax(steepest, sum);
   }
   return best;

@@ -1,5 +1,6 @@
 /* The pointwise parts of shock capturing: a flux that keeps a gas positive, a limited slope, and the sensor's rules. */
 #pragma once
+#include "physics/shock_constants.h"
 #include "physics/state.h"
 
 /* The pressure is that above the gas at rest. */
@@ -77,24 +78,14 @@ INLINE Vector Ramp(Vector x, Real start, Real end)
   return Smaller(Larger((x - start) * (1 / (end - start)), Splat(0)), Splat(1));
 }
 
-/* How much a relative jump of the density counts beside one of the pressure. A contact does not steepen as a shock
-   does, so it needs less help; and short waves of entropy should pass. */
-#define DENSITY_SHARE ((Real)0.3)
-/* Relative jumps: below the first nothing acts, and from the second on a shock gets finite volumes alone. */
-#define SMOOTH_JUMP ((Real)0.01)
-#define FULL_JUMP ((Real)0.3)
-/* From here on positivity is at stake, and a vortex is no longer spared. */
-#define DANGEROUS_JUMP ((Real)1)
-
 /* The share of the safe flux at a relative jump. It rises steeply at first, so that a smoothed shock stays smoothed.
-   After Ducros, it is 0 where the square of the rotation outweighs that of the compression. It must bear some
-   rotation, which a shock on bent cells makes itself. */
+   Ducros's switch makes it 0 where the square of the rotation outweighs that of the compression. */
 INLINE Vector ShockWeight(Vector jump, Vector compression, Vector rotation)
 {
-  const Vector gate = Ramp(compression / (compression + rotation + REAL_TINY), (Real)0.4, (Real)0.8);
+  const Vector ducros = Ramp(compression / (compression + rotation + REAL_TINY), DUCROS_SHUT, DUCROS_OPEN);
   const Vector strength = Select(jump < FULL_JUMP, Root(Ramp(jump, SMOOTH_JUMP, FULL_JUMP)), Splat(1));
 
-  return strength * Larger(gate, Ramp(jump, DANGEROUS_JUMP, 3 * DANGEROUS_JUMP));
+  return strength * Larger(ducros, Ramp(jump, DANGEROUS_JUMP, BLAST_JUMP));
 }
 
 typedef struct {

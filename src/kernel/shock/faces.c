@@ -62,8 +62,7 @@ void GuardFaces(const Kernel *kernel, const FrvmsFaceBatch *faces, const FaceSta
   }
   if (!Any(largest > SMOOTH_JUMP)) return;
   for (int n = 0; n < states->count; n++) {
-    /* A face has the Riemann solver's dissipation already, so its gate is the stricter one. */
-    const Vector weight = ShockWeight(jumps[n].jump, jumps[n].waves, 8 * jumps[n].shear);
+    const Vector weight = ShockWeight(jumps[n].jump, jumps[n].waves, FACE_SHEAR_FACTOR * jumps[n].shear);
 
     if (Any(weight > 0)) speed = Larger(speed, weight * BlendPoint(&gas, states, n, weight));
   }

@@ -2,8 +2,6 @@
    It works on the state in double precision, but its floors lie above what the kernels' precision would lose. */
 #include "kernel/shock/private.h"
 
-/* A node much lighter than its cell would have huge speeds, and so shrink the step. */
-static const double leastDensity = 0.02;
 /* The kernels hold the density less 1, and find the internal energy as a difference of total energies. */
 static const double roundOff = 8 * REAL_EPSILON;
 
@@ -22,7 +20,7 @@ static Mask FindSuspects(const Kernel *kernel, PetscInt batch)
     heaviest = Larger(heaviest, q[DENSITY]);
     margin = Smaller(margin, q[DENSITY] * ((1 - least) * q[ENERGY] - rest) - HALF * Dot(q + MOMENTUM, q + MOMENTUM));
   }
-  return (margin <= 0) | (lightest < (Real)leastDensity * heaviest + least);
+  return (margin <= 0) | (lightest < (Real)LEAST_DENSITY_SHARE * heaviest + least);
 }
 
 /* The internal energy above its floor. It is concave in q. */
@@ -68,7 +66,7 @@ static void LimitCell(const Kernel *kernel, PetscInt batch, int lane)
 
   FindMean(kernel, batch, lane, mean);
   if (!(mean[DENSITY] > 0)) return; /* the step has failed, and the inspection will say so */
-  const double least = leastDensity * mean[DENSITY] + roundOff;
+  const double least = LEAST_DENSITY_SHARE * mean[DENSITY] + roundOff;
 
   for (int n = 0; n < count; n++) lightest = fmin(lightest, state[n * VARIABLES + DENSITY].lanes[lane]);
   double share = Reach(mean[DENSITY] - least, lightest - least);

@@ -37,7 +37,7 @@ Vector FindLineWeight(const Kernel *kernel, PetscInt batch, int d, int start, in
 /* Tells the step control of upwinding at `rate`, a speed times |grad xi|, on the smallest subcells. */
 INLINE void RaiseShockRate(const Kernel *kernel, Vector rate)
 {
-  const double added = 0.8 * kernel->shocks->inverseWeights[0] * LargestLane(rate);
+  const double added = SUBCELL_RATE_SHARE * kernel->shocks->inverseWeights[0] * LargestLane(rate);
 
   kernel->input.findings->shockRate = fmax(kernel->input.findings->shockRate, added);
 }

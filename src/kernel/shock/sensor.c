@@ -19,25 +19,21 @@ static void SetMode(const FrvmsElement *element, int mode, PetscReal share, Real
     row[i] = (Real)(share * element->nodeWeights[i] * FrvmsLegendre(mode, 0, element->nodes[i]));
 }
 
-/* The top mode misses a step at some places, where the next one sees it. At low degrees that one is the slope, which
-   is no sign of a jump, and the top mode counts twice instead. */
 static void SetModes(const FrvmsElement *element, Shocks *shocks)
 {
   const int degree = (int)element->nodeCount - 1;
 
-  SetMode(element, degree, degree > 2 ? 1 : 2, shocks->modes[0]);
-  SetMode(element, degree - 1, degree > 2 ? 0.5 : 0, shocks->modes[1]);
+  SetMode(element, degree, degree > 2 ? 1 : LONE_MODE_SHARE, shocks->modes[0]);
+  SetMode(element, degree - 1, degree > 2 ? NEXT_MODE_SHARE : 0, shocks->modes[1]);
 }
 
 /* The interfaces' area vectors are the running integrals of the nodes' derivatives. The subcells then obey the same
    metric identities as the cell, and keep a uniform stream. */
 static void SetSubcells(const FrvmsElement *element, Shocks *shocks)
 {
-  /* The whole slope would leave contacts too sharp for the polynomials that carry them on. */
-  const PetscReal reach = 0.7;
-  const int       size = (int)element->nodeCount;
-  FrvmsLine       area = {1};
-  PetscReal       place = -1;
+  const int size = (int)element->nodeCount;
+  FrvmsLine area = {1};
+  PetscReal place = -1;
 
   for (int i = 0; i < size; i++) {
     shocks->weights[i] = (Real)element->nodeWeights[i];
@@ -45,8 +41,8 @@ static void SetSubcells(const FrvmsElement *element, Shocks *shocks)
     if (i == size - 1) break;
     place += element->nodeWeights[i];
     shocks->inverseGaps[i] = (Real)(1 / (element->nodes[i + 1] - element->nodes[i]));
-    shocks->below[i] = (Real)(reach * (place - element->nodes[i]));
-    shocks->above[i] = (Real)(reach * (element->nodes[i + 1] - place));
+    shocks->below[i] = (Real)(SLOPE_SHARE * (place - element->nodes[i]));
+    shocks->above[i] = (Real)(SLOPE_SHARE * (element->nodes[i + 1] - place));
     for (int m = 0; m < size; m++) {
       area[m] += element->nodeWeights[i] * element->nodeSlope[i * size + m];
       shocks->areas[i][m] = (Real)area[m];
@@ -141,7 +137,7 @@ static Vector FindFacing(const Kernel *kernel, PetscInt batch, int d, int start,
     across += area ? product * product / Dot(area, area) : product * product;
     all += Dot(front, front);
   }
-  return Ramp(Root(across / all), (Real)0.2, (Real)0.6);
+  return Ramp(Root(across / all), GRAZING_COSINE, FACING_COSINE);
 }
 
 /* A contact has neither compression nor vorticity. It counts as the compression that its jump would be, if it were one
@@ -171,8 +167,7 @@ Vector FindLineWeight(const Kernel *kernel, PetscInt batch, int d, int start, in
   const Vector weight = ShockWeight(jump, compression, rotation);
 
   if (!Any(weight > 0)) return weight;
-  /* A share of the high-order scheme keeps the waves that cross a shock; only a blast needs finite volumes alone. */
-  return Larger(Smaller(weight, Splat((Real)0.6)) *
-                    FindFacing(kernel, batch, d, start, stride, (Real)0.01 * contact * soundSquared),
-                Ramp(jump, 3 * DANGEROUS_JUMP, 30 * DANGEROUS_JUMP));
+  const Vector facing = FindFacing(kernel, batch, d, start, stride, FAINT_GRADIENT * contact * soundSquared);
+
+  return Larger(Smaller(weight, Splat(WEIGHT_CAP)) * facing, Ramp(jump, BLAST_JUMP, STRONG_BLAST_JUMP));
 }

@@ -75,7 +75,7 @@ INLINE void FindWeights(const Gas *gas, int size, const Primitive nodes[], Vecto
                         DENSITY_SHARE * Absolute(b[DENSITY] - a[DENSITY]) / (a[DENSITY] + b[DENSITY]));
     largest = Larger(largest, weights[i]);
   }
-  const Vector scale = (Real)1.5 / largest, least = Ramp(weight, (Real)0.6, 1);
+  const Vector scale = INTERFACE_GAIN / largest, least = Ramp(weight, WEIGHT_CAP, 1);
 
   for (int i = 0; i < size - 1; i++) weights[i] = weight * Smaller(least + scale * weights[i], Splat(1));
 }
