@@ -163,3 +163,34 @@ def test_a_run_that_diverges_advises_the_switch_which_then_overrules_its_form(fr
 def test_a_form_that_cannot_capture_shocks_is_refused(frvms, option, value):
     message = frvms("-shock_capturing", option, value, expect=2).stderr
     assert option in message and "-shock_capturing needs" in message
+
+
+def test_values_between_the_nodes_of_a_strong_shock_stay_positive(frvms):
+    """The exact pressure is nowhere below 0.01. The cells' polynomials reach about -10."""
+    result, _, _ = tube(frvms, "blast", "-probe_lines", "0,0.5,0.5,1,0.5,0.5,801", "-probe_points", "0.6,0.5,0.5",
+                        "-probe_interval", 1e-4, "-snapshot_times", 0.012, "-snapshot_degree", 8, "-statistics_start",
+                        0.0118, "-statistics_every", 1, "-snapshot_fields", "pressure,temperature,mean_pressure")
+    line = result.table("line_0.csv")
+    with h5py.File(max(result.folder.glob("snapshot*.hdf"))) as file:
+        fields = [values[:] for values in file["VTKHDF/PointData"].values()]
+    for values in *fields, line["pressure"], line["mean_pressure"], result.table("probes.csv")["pressure_0"]:
+        assert 0.005 < values.min() < 0.011 and values.max() > 70
+
+
+def test_values_between_nodes_stay_those_of_the_polynomial_in_a_resolved_flow(frvms):
+    line = frvms("-shock_capturing", "-flow_type", "uniform", "-fr_degree", 3, "-dm_plex_box_faces", "1,1,1",
+                 "-initial_density", "1 + 0.3 * (x - 0.4)^2", "-ts_max_steps", 0,
+                 "-probe_lines", "0,0.5,0.5,1,0.5,0.5,41").table("line_0.csv")
+    assert line["density"] == pytest.approx(1 + 0.3 * (line["x"] - 0.4)**2, rel=1e-13)
+
+
+@pytest.mark.plain
+def test_a_mach_stem_is_the_same_on_cartesian_cells_as_on_all_but_cartesian_ones(frvms):
+    runs = [frvms("-options_file", CASES / "double_mach.opts", "-dm_plex_box_faces", "18,6,1", "-box_warp", warp,
+                  "-fr_degree", 3, "-precision", "double",
+                  "-probe_planes", "2,0,0,3,0,0,2,0.4,0,101,5") for warp in (0, 1e-11)]
+    exact, moved = (tubes.nodes(run.folder, (18, 6, 1))[1] for run in runs)
+    assert exact == pytest.approx(moved, abs=1e-3)
+    plane = runs[0].table("plane_0.csv")
+    stem = np.where(plane["density"] > 4.7, plane["x"], 0).reshape(5, -1).max(1)
+    assert stem == pytest.approx(2.6, abs=0.05)

@@ -2,7 +2,7 @@
 
 FrvmsPoint FrvmsPointIn(Frvms run, PetscInt cell, const PetscReal reference[3])
 {
-  FrvmsPoint point = {.cell = cell, .size = run->scheme.degree + 1};
+  FrvmsPoint point = {.cell = cell, .size = run->scheme.degree + 1, .near = FrvmsNearNodesOf(run, cell, reference)};
 
   for (PetscInt d = 0; d < 3; d++) FrvmsTransferMatrix(point.size, point.size, 0, 1, &reference[d], point.basis[d]);
   return point;
@@ -21,11 +21,19 @@ void FrvmsPointInterpolate(const FrvmsPoint *point, PetscInt components, const P
   }
 }
 
+void FrvmsPointMean(Frvms run, const FrvmsPoint *point, PetscInt components, const PetscReal field[],
+                    PetscReal values[])
+{
+  FrvmsPointInterpolate(point, components, field, values);
+  if (components == 1) FrvmsBoundScalar(run, &point->near, field, values);
+}
+
 void FrvmsPointState(Frvms run, const FrvmsPoint *point, const PetscReal state[], PetscReal values[])
 {
   PetscReal conserved[FRVMS_VARIABLES];
 
   FrvmsPointInterpolate(point, FRVMS_VARIABLES, state, conserved);
+  FrvmsBoundState(run, &point->near, state, conserved);
   const FrvmsPrimitive primitive = FrvmsGasToPrimitive(&run->gas, conserved);
 
   values[0] = primitive.density;

@@ -45,7 +45,7 @@ static PetscErrorCode Evaluate(Frvms run, const Set *set, const Vec means[], Row
 
     FrvmsPointState(run, &point, state, &rows[p][STATE]);
     for (PetscInt f = 0, column = MEANS; f < fieldCount; column += FrvmsAverageComponents[f++])
-      FrvmsPointInterpolate(&point, FrvmsAverageComponents[f], fields[f], &rows[p][column]);
+      FrvmsPointMean(run, &point, FrvmsAverageComponents[f], fields[f], &rows[p][column]);
   }
   for (PetscInt f = 0; f < fieldCount; f++) PetscCall(VecRestoreArrayRead(means[f], &fields[f]));
   PetscCall(VecRestoreArrayRead(run->state, &state));

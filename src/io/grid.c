@@ -1,4 +1,5 @@
 #include "io/grid.h"
+#include "io/positive.h"
 
 enum { VTK_HEXAHEDRON = 12, VTK_LAGRANGE_HEXAHEDRON = 72 };
 enum { POINT_SIZE = sizeof(FrvmsCellPoint) / sizeof(PetscReal) };
@@ -134,17 +135,22 @@ typedef struct {
   FrvmsMatrix             matrix;
   FrvmsCellPoint         *samples;
   PetscReal              *work;
+  FrvmsNearNodes         *near; /* of each sample, in the first cell */
+  const PetscReal        *state;
 } Sampler;
 
 /* Derived fields are formed after the interpolation, so they are those of the solution's own polynomial. */
 static void SampleCell(void *context, PetscInt cell, const FrvmsCellPoint points[])
 {
-  const Sampler *sampler = context;
+  const Sampler   *sampler = context;
+  const PetscReal *own =
+      sampler->state + (size_t)cell * FRVMS_VARIABLES * PetscPowInt(sampler->run->scheme.degree + 1, 3);
 
   FrvmsTensorApply(sampler->matrix, sampler->matrix, sampler->matrix, sampler->size,
                    sampler->run->scheme.dealiasDegree + 1, POINT_SIZE, (const PetscReal *)points,
                    (PetscReal *)sampler->samples, sampler->work);
   for (PetscInt n = 0; n < sampler->nodes; n++) {
+    FrvmsBoundState(sampler->run, &sampler->near[n], own, sampler->samples[n].state);
     const FrvmsPrimitive state = FrvmsGasToPrimitive(&sampler->run->gas, sampler->samples[n].state);
 
     for (int f = 0; f < sampler->grid->fieldCount && sampler->options->fields[f] < FLOW_FIELDS; f++) {
@@ -166,7 +172,9 @@ static PetscErrorCode SampleFlow(Sampler *sampler)
   FrvmsTransferMatrix(count, count, 0, sampler->size, sampler->line, sampler->matrix);
   PetscCall(PetscMalloc2(sampler->nodes, &sampler->samples,
                          (size_t)2 * POINT_SIZE * PetscPowInt(PetscMax(count, sampler->size), 3), &sampler->work));
+  PetscCall(VecGetArrayRead(run->state, &sampler->state));
   PetscCall(FrvmsOperatorObserve(run->op, run->time, run->state, NULL, &observer));
+  PetscCall(VecRestoreArrayRead(run->state, &sampler->state));
   PetscCall(PetscFree2(sampler->samples, sampler->work));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -174,6 +182,7 @@ static PetscErrorCode SampleFlow(Sampler *sampler)
 static PetscErrorCode SampleKept(Sampler *sampler, Vec kept, const FrvmsGridField *field)
 {
   const PetscInt   count = sampler->run->scheme.degree + 1;
+  const bool       positive = field->components == 1 && FrvmsIsPositiveMean(field->name);
   const PetscReal *values;
 
   PetscFunctionBeginUser;
@@ -186,6 +195,9 @@ static PetscErrorCode SampleKept(Sampler *sampler, Vec kept, const FrvmsGridFiel
 
     FrvmsTensorApply(sampler->matrix, sampler->matrix, sampler->matrix, sampler->size, count, field->components,
                      values + offset * count * count * count, field->values + offset * sampler->nodes, sampler->work);
+    for (PetscInt n = 0; positive && n < sampler->nodes; n++)
+      FrvmsBoundScalar(sampler->run, &sampler->near[n], values + offset * count * count * count,
+                       &field->values[offset * sampler->nodes + n]);
   }
   PetscCall(VecRestoreArrayRead(kept, &values));
   PetscCall(PetscFree(sampler->work));
@@ -274,8 +286,13 @@ PetscErrorCode FrvmsGridCreate(Frvms run, const FrvmsGridOptions *options, Frvms
     PetscCall(
         FrvmsMeshSampleCell(mesh, cell, sampler.size, sampler.line, grid->points + (size_t)3 * cell * sampler.nodes));
   PetscCall(Connect(mesh->cellCount, degree, options->cells == FRVMS_GRID_LINEAR ? PETSC_TRUE : PETSC_FALSE, grid));
+  PetscCall(PetscMalloc1(sampler.nodes, &sampler.near));
+  for (PetscInt n = 0, size = sampler.size; n < sampler.nodes; n++)
+    sampler.near[n] = FrvmsNearNodesOf(
+        run, 0, (PetscReal[]){sampler.line[n % size], sampler.line[n / size % size], sampler.line[n / size / size]});
   for (PetscInt f = 0; f < options->fieldCount; f++) PetscCall(AddField(&sampler, options->fields[f]));
   PetscCall(SampleFlow(&sampler));
+  PetscCall(PetscFree(sampler.near));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
