@@ -4,6 +4,7 @@
 #include "analysis/columns.h"
 #include "analysis/places.h"
 #include "analysis/selection.h"
+#include "analysis/settling.h"
 #include "analysis/wind_axes.h"
 #include "base/vector3.h"
 #include "io/declared.h"
@@ -19,6 +20,8 @@ typedef struct {
   char             names[FRVMS_NAME_LIST_SIZE];
   PetscReal        center[3];
   FrvmsWindOptions wind;
+  FrvmsWindAxes    axes;    /* their area is 0 unless the run watches the body */
+  FrvmsMonitor    *unasked; /* this monitor, if only -statistics_start auto or a tolerance wants the forces */
   FrvmsPlaces      centers;
   PetscInt         centerNumber, width;
   PetscInt         count; /* of the mesh's boundaries, and of each array below */
@@ -49,6 +52,45 @@ static void ObserveFace(void *context, PetscInt boundary, PetscInt count, const 
   }
 }
 
+static bool IsOfBody(Frvms run, const Forces *forces, PetscInt boundary)
+{
+  return forces->chosen[boundary] && run->boundaries[boundary].kind != FRVMS_BOUNDARY_OPEN;
+}
+
+/* The signature holds only what the user chose, since the stream that a restart finds may have changed a little. */
+static PetscErrorCode WatchBody(Frvms run, Forces *forces)
+{
+  const FrvmsWindOptions *given = &forces->wind;
+  const FrvmsWindAxes    *axes = &forces->axes;
+  PetscReal               signature = 0;
+
+  PetscFunctionBeginUser;
+  for (PetscInt b = 0; b < forces->count; b++) signature += IsOfBody(run, forces, b) ? sqrt(b + 2.5) : 0;
+  if (signature > 0) PetscCall(FrvmsWindFindAxes(run, &forces->wind, forces->chosen, &forces->axes));
+  if (axes->area == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  for (PetscInt d = 0; d < 3; d++) signature += sqrt(d + 2.3) * (given->drag[d] + PETSC_PI * given->lift[d]);
+  FrvmsSettlingWatchBody(run, fmin(axes->length, sqrt(axes->area)) / (axes->speed > 0 ? axes->speed : 1),
+                         signature + log1p(given->area) + 0.7 * log(given->length) + forces->centerNumber);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AddCoefficients(Frvms run, const Forces *forces)
+{
+  const FrvmsWindAxes *axes = &forces->axes;
+  PetscReal            side[3], values[FRVMS_SIGNALS] = {0};
+
+  FrvmsCross3(axes->drag, axes->lift, side);
+  for (PetscInt b = 0; b < forces->count; b++) {
+    const PetscReal *row = &forces->rows[b * forces->width];
+    const PetscReal  own[FRVMS_SIGNALS] = {FrvmsDot3(axes->drag, &row[FORCE]), FrvmsDot3(axes->lift, &row[FORCE]),
+                                           FrvmsDot3(side, &row[FORCE]),
+                                           -FrvmsDot3(side, &row[MOMENTS + 3 * forces->centerNumber]) / axes->length};
+
+    for (PetscInt s = 0; s < FRVMS_SIGNALS && IsOfBody(run, forces, b); s++) values[s] += 2 * own[s] / axes->area;
+  }
+  return FrvmsSettlingAdd(run, PETSC_TRUE, values);
+}
+
 static PetscErrorCode Record(void *context, Frvms run)
 {
   Forces             *forces = context;
@@ -66,6 +108,7 @@ static PetscErrorCode Record(void *context, Frvms run)
     row[TIME] = run->time;
     if (forces->chosen[b]) PetscCall(FrvmsRecordAppend(&forces->records[b], row));
   }
+  if (forces->axes.area > 0) PetscCall(AddCoefficients(run, forces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -89,12 +132,27 @@ static PetscErrorCode NumberCenter(Frvms run, Forces *forces)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static bool HasWallInStream(Frvms run)
+{
+  bool wall = false, open = false;
+
+  for (PetscInt b = 0; b < run->mesh->boundaryCount; b++) {
+    wall = wall || FrvmsIsWall(&run->boundaries[b]);
+    open = open || run->boundaries[b].kind == FRVMS_BOUNDARY_OPEN;
+  }
+  return wall && open;
+}
+
 static PetscErrorCode SetUp(void *context, Frvms run)
 {
   Forces        *forces = context;
   const PetscInt count = run->mesh->boundaryCount;
 
   PetscFunctionBeginUser;
+  if (forces->unasked && !HasWallInStream(run)) {
+    *forces->unasked = (FrvmsMonitor){.context = forces, .destroy = forces->unasked->destroy};
+    PetscFunctionReturn(PETSC_SUCCESS);
+  }
   PetscCall(NumberCenter(run, forces));
   forces->width = MOMENTS + 3 * forces->centers.count;
   PetscCall(PetscCalloc3(count, &forces->chosen, count, &forces->records, count * forces->width, &forces->rows));
@@ -137,6 +195,7 @@ static PetscErrorCode Start(void *context, Frvms run)
   PetscFunctionBeginUser;
   PetscCall(FrvmsPlacesWrite(run, PLACES, &forces->centers));
   PetscCall(FrvmsWindWriteAxes(run, &forces->wind, forces->chosen, forces->centerNumber));
+  if (run->settling) PetscCall(WatchBody(run, forces));
   PetscCall(PetscMalloc1(forces->width, &columns));
   PetscCall(NameColumns(forces->width, columns));
   for (PetscInt b = 0; b < forces->count; b++) {
@@ -180,7 +239,8 @@ PetscErrorCode FrvmsForcesCreate(Frvms run, FrvmsMonitor *monitor)
   PetscCall(FrvmsOptionRealList("-forces_center", "The point about which moments are taken", -PETSC_MAX_REAL,
                                 PETSC_MAX_REAL, 3, 3, forces->center, &three));
   PetscCall(FrvmsWindReadOptions(run, &forces->wind));
-  if (!forces->names[0] && interval == 0 && !forces->wind.given) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!forces->names[0] && interval == 0 && !forces->wind.given) forces->unasked = monitor;
+  if (forces->unasked && !run->settling) PetscFunctionReturn(PETSC_SUCCESS);
   monitor->setUp = SetUp;
   monitor->start = Start;
   PetscCall(FrvmsCadenceAttach(monitor, interval, Record));

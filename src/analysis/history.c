@@ -3,6 +3,7 @@
 #include "analysis/budget.h"
 #include "analysis/cadence.h"
 #include "analysis/fourier.h"
+#include "analysis/settling.h"
 #include "analysis/shocks.h"
 #include "io/declared.h"
 #include "io/series.h"
@@ -63,6 +64,8 @@ static PetscErrorCode Record(void *context, Frvms run)
   for (PetscInt term = FRVMS_COMMON_TERMS; term < TermCount(run); term++) row[count++] = means[term];
   if (run->units.si) row[count] = run->time * run->units.time;
   PetscCall(FrvmsSeriesAppend(history->series, row));
+  PetscCall(FrvmsSettlingAdd(run, PETSC_FALSE,
+                             (PetscReal[FRVMS_SIGNALS]){means[FRVMS_EPS_VISCOUS], means[FRVMS_KINETIC_ENERGY]}));
   run->kineticEnergy = row[BUDGET + FRVMS_KINETIC_ENERGY];
   if (row[BUDGET + FRVMS_DISSIPATION] > history->peak) {
     history->peak = row[BUDGET + FRVMS_DISSIPATION];

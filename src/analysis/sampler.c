@@ -1,12 +1,28 @@
 #include "analysis/sampler.h"
+#include "base/settings.h"
+
+static PetscErrorCode ReadStart(FrvmsSampler *sampler)
+{
+  char      text[64] = "";
+  PetscBool given;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOptionString("-statistics_start",
+                              "Average over time from this time on, or with `auto` from the end of the transient",
+                              sizeof text, text, &given));
+  sampler->automatic = (PetscBool)FrvmsSameWord(text, "auto");
+  if (sampler->automatic) sampler->start = 0;
+  else if (given && !(FrvmsParseNumber(FrvmsMakePlain(text), &sampler->start) && sampler->start >= 0))
+    PetscCall(FrvmsOptionRefuse("-statistics_start", "expected a number of at least 0, or auto"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
 PetscErrorCode FrvmsSamplerReadOptions(FrvmsSampler *sampler)
 {
   PetscFunctionBeginUser;
   *sampler = (FrvmsSampler){.start = -1, .stride = 10, .keptStart = -1};
   PetscCall(FrvmsOptionsHeading("Statistics"));
-  PetscCall(FrvmsOptionReal("-statistics_start", "Average over time, from this time on", 0, PETSC_MAX_REAL,
-                            &sampler->start, NULL));
+  PetscCall(ReadStart(sampler));
   PetscCall(FrvmsOptionInt("-statistics_every", "Steps between samples", 1, PETSC_MAX_INT, &sampler->stride, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -25,9 +41,17 @@ PetscErrorCode FrvmsSamplerKeep(Frvms run, const char stem[], FrvmsSampler *samp
 
 PetscBool FrvmsSamplerBegin(Frvms run, FrvmsSampler *sampler)
 {
+  if (sampler->automatic) sampler->start = run->automaticStart;
   if (sampler->keptStart == sampler->start && !run->averagesAnew) return PETSC_FALSE;
   sampler->keptStart = sampler->start;
   sampler->lastSample = fmax(sampler->start, run->time);
+  return PETSC_TRUE;
+}
+
+PetscBool FrvmsSamplerHasMoved(Frvms run, FrvmsSampler *sampler)
+{
+  if (!sampler->automatic || sampler->start == run->automaticStart) return PETSC_FALSE;
+  sampler->start = sampler->keptStart = sampler->lastSample = run->automaticStart;
   return PETSC_TRUE;
 }
 

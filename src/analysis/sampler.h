@@ -3,7 +3,8 @@
 #include "run/run.h"
 
 typedef struct {
-  PetscReal start; /* negative if nothing is averaged */
+  PetscReal start;     /* negative if nothing is averaged */
+  PetscBool automatic; /* the start moves on whenever the run finds a transient behind it */
   PetscInt  stride;
   PetscReal keptStart, lastSample;
 } FrvmsSampler;
@@ -15,6 +16,9 @@ PetscErrorCode FrvmsSamplerKeep(Frvms run, const char stem[], FrvmsSampler *samp
 /* In `start`; not collective. Whether the averages must begin afresh: in a new run, and on a restart with another
    start or other equations. */
 PetscBool FrvmsSamplerBegin(Frvms run, FrvmsSampler *sampler);
+/* In `afterStep`, before the next function; not collective. Whether an automatic start has moved, so that the averages
+   must begin afresh. */
+PetscBool FrvmsSamplerHasMoved(Frvms run, FrvmsSampler *sampler);
 /* In `afterStep`; not collective. The time that a sample now stands for, which is that since the one before, or 0 if
    none is due. */
 PetscReal FrvmsSamplerTake(Frvms run, FrvmsSampler *sampler);

@@ -75,13 +75,31 @@ static PetscErrorCode SampleWalls(Statistics *statistics, Frvms run, PetscReal s
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ClearWalls(Statistics *statistics)
+{
+  statistics->keptAxis = statistics->planes.axis;
+  statistics->wallDuration = statistics->motionDuration = 0;
+  return PetscArrayzero(statistics->averages.walls, 2);
+}
+
+static PetscErrorCode Clear(Statistics *statistics)
+{
+  PetscFunctionBeginUser;
+  statistics->duration = 0;
+  for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++) PetscCall(VecZeroEntries(statistics->averages.fields[f]));
+  PetscCall(ClearWalls(statistics));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode AfterStep(void *context, Frvms run)
 {
-  Statistics     *statistics = context;
-  const PetscReal span = FrvmsSamplerTake(run, &statistics->sampler);
-  FrvmsWallMeans  present[2];
+  Statistics    *statistics = context;
+  FrvmsWallMeans present[2];
 
   PetscFunctionBeginUser;
+  if (FrvmsSamplerHasMoved(run, &statistics->sampler)) PetscCall(Clear(statistics));
+  const PetscReal span = FrvmsSamplerTake(run, &statistics->sampler);
+
   if (span == 0) PetscFunctionReturn(PETSC_SUCCESS);
   statistics->duration += span;
   PetscCall(SampleFields(&statistics->averages, run, span / statistics->duration));
@@ -137,21 +155,14 @@ static PetscErrorCode SetUp(void *context, Frvms run)
 /* A restart with another -profile_axis begins afresh on the walls only. */
 static PetscErrorCode Start(void *context, Frvms run)
 {
-  Statistics     *statistics = context;
-  const PetscBool afresh = FrvmsSamplerBegin(run, &statistics->sampler);
-  FrvmsWallMeans  present[2];
+  Statistics    *statistics = context;
+  FrvmsWallMeans present[2];
 
   PetscFunctionBeginUser;
-  if (afresh || statistics->keptAxis != statistics->planes.axis) {
-    statistics->keptAxis = statistics->planes.axis;
-    statistics->wallDuration = statistics->motionDuration = 0;
-    PetscCall(PetscArrayzero(statistics->averages.walls, 2));
-  }
+  if (FrvmsSamplerBegin(run, &statistics->sampler)) PetscCall(Clear(statistics));
+  if (statistics->keptAxis != statistics->planes.axis) PetscCall(ClearWalls(statistics));
   if (statistics->wallDuration > 0 && statistics->motionDuration == 0)
     PetscCall(SampleWalls(statistics, run, 1, present));
-  if (!afresh) PetscFunctionReturn(PETSC_SUCCESS);
-  statistics->duration = 0;
-  for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++) PetscCall(VecZeroEntries(statistics->averages.fields[f]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

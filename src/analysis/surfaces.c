@@ -106,12 +106,21 @@ static PetscErrorCode Finish(void *context, Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode Clear(Surfaces *all)
+{
+  PetscFunctionBeginUser;
+  for (PetscInt s = 0; s < all->count; s++) PetscCall(VecZeroEntries(all->surfaces[s].means));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode AfterStep(void *context, Frvms run)
 {
-  Surfaces       *all = context;
-  const PetscReal span = FrvmsSamplerTake(run, &all->sampler);
+  Surfaces *all = context;
 
   PetscFunctionBeginUser;
+  if (FrvmsSamplerHasMoved(run, &all->sampler)) PetscCall(Clear(all));
+  const PetscReal span = FrvmsSamplerTake(run, &all->sampler);
+
   if (span == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsSurfacesMeasure(run, all->count, all->surfaces));
   for (PetscInt s = 0; s < all->count; s++) PetscCall(FrvmsSurfaceAccumulate(&all->surfaces[s], span));
@@ -166,12 +175,7 @@ static PetscErrorCode Start(void *context, Frvms run)
   Surfaces *all = context;
 
   PetscFunctionBeginUser;
-  if (run->postprocess) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscBool afresh = (PetscBool)(all->sampler.start >= 0 && FrvmsSamplerBegin(run, &all->sampler));
-
-  for (const FrvmsSurface *surface = all->surfaces; surface < all->surfaces + all->count; surface++)
-    if (afresh) PetscCall(VecZeroEntries(surface->means));
-
+  if (!run->postprocess && all->sampler.start >= 0 && FrvmsSamplerBegin(run, &all->sampler)) PetscCall(Clear(all));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

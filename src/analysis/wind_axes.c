@@ -4,8 +4,6 @@
 #include "flows/flows.h"
 #include "io/series.h"
 
-enum { AREA, LENGTH, SPEED, DRAG, LIFT = DRAG + 3, CENTER = LIFT + 3, COLUMNS };
-
 typedef struct {
   Frvms            run;
   const PetscBool *chosen;
@@ -78,24 +76,23 @@ static PetscErrorCode FindSpan(Frvms run, const PetscBool chosen[], const PetscR
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsWindWriteAxes(Frvms run, const FrvmsWindOptions *options, const PetscBool chosen[], PetscInt center)
+PetscErrorCode FrvmsWindFindAxes(Frvms run, const FrvmsWindOptions *options, const PetscBool chosen[],
+                                 FrvmsWindAxes *axes)
 {
-  static const char *const columns[COLUMNS] = {"area",   "length", "speed",  "drag_x", "drag_y",
-                                               "drag_z", "lift_x", "lift_y", "lift_z", "center"};
-  const PetscBool          given = (PetscBool)(FrvmsDot3(options->drag, options->drag) > 0);
-  PetscReal                row[COLUMNS] = {[LENGTH] = options->length, [CENTER] = (PetscReal)center};
-  PetscReal                span = 0, side[3], *drag = &row[DRAG];
-  PetscInt                 axis = 2, open = 0;
+  const PetscBool given = (PetscBool)(FrvmsDot3(options->drag, options->drag) > 0);
+  PetscReal       span = 0, side[3], *drag = axes->drag;
+  PetscInt        axis = 2, open = 0;
 
   PetscFunctionBeginUser;
+  *axes = (FrvmsWindAxes){.length = options->length};
   for (PetscInt b = 0; b < run->mesh->boundaryCount; b++) open += run->boundaries[b].kind == FRVMS_BOUNDARY_OPEN;
   if (!open && !given) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsFreeStream(run, drag));
-  row[SPEED] = Normalize(drag);
+  axes->speed = Normalize(drag);
   if (given) PetscCall(PetscArraycpy(drag, options->drag, 3));
-  else if (row[SPEED] == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  else if (axes->speed == 0) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FindSpan(run, chosen, drag, &axis, &span));
-  row[AREA] = options->area > 0 ? options->area : options->length * (span > 0 ? span : options->length);
+  axes->area = options->area > 0 ? options->area : options->length * (span > 0 ? span : options->length);
   FrvmsCross3(drag, options->lift, side);
   if (Normalize(side) < 1e-6) {
     if (FrvmsDot3(options->lift, options->lift) > 0)
@@ -103,8 +100,22 @@ PetscErrorCode FrvmsWindWriteAxes(Frvms run, const FrvmsWindOptions *options, co
     /* In a stream along x, the lift is then along y or z, and not against them. */
     for (PetscInt d = 0; d < 3; d++) side[d] = d != axis ? 0 : axis == 1 ? -1 : 1;
   }
-  FrvmsCross3(side, drag, &row[LIFT]);
-  (void)Normalize(&row[LIFT]);
-  PetscCall(FrvmsWriteTable(run, "wind_axes.csv", COLUMNS, columns, 1, row));
+  FrvmsCross3(side, drag, axes->lift);
+  (void)Normalize(axes->lift);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsWindWriteAxes(Frvms run, const FrvmsWindOptions *options, const PetscBool chosen[], PetscInt center)
+{
+  static const char *const columns[] = {"area",   "length", "speed",  "drag_x", "drag_y",
+                                        "drag_z", "lift_x", "lift_y", "lift_z", "center"};
+  FrvmsWindAxes            axes;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsWindFindAxes(run, options, chosen, &axes));
+  const PetscReal row[] = {axes.area,    axes.length,  axes.speed,   axes.drag[0], axes.drag[1],
+                           axes.drag[2], axes.lift[0], axes.lift[1], axes.lift[2], (PetscReal)center};
+
+  if (axes.area > 0) PetscCall(FrvmsWriteTable(run, "wind_axes.csv", PETSC_STATIC_ARRAY_LENGTH(row), columns, 1, row));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,4 +1,5 @@
 /* The progress line. Rank 0 prints it from what it knows already. */
+#include "analysis/settling.h"
 #include "app/application.h"
 #include <unistd.h>
 
@@ -60,7 +61,7 @@ void FrvmsProgressShow(Frvms run, PetscBool last)
   (void)printf("%stime %-8.5g step %-7" PetscInt_FMT " energy %-9.6g", progress->inPlace ? "\r" : "", run->time,
                run->step, run->kineticEnergy);
   if (nodeStages > 0) (void)printf(" %5.1f ns/node/stage", 1e9 * run->size * stepper->seconds / nodeStages);
-  if (share > 0) {
+  if (!FrvmsSettlingShow(run) && share > 0) {
     const long left = lround(fmin((now - progress->startClock) * fmax(1 - share, 0) / share, 1e9));
 
     (void)printf("  %ld:%02ld:%02ld left", left / 3600, left / 60 % 60, left % 60);

@@ -1,5 +1,6 @@
 /* The monitors, and the times at which they write. */
 #include "analysis/analysis.h"
+#include "analysis/settling.h"
 #include "app/application.h"
 #include "catalyst/catalyst.h"
 #include "io/files.h"
@@ -23,10 +24,11 @@ static PetscErrorCode Add(Frvms run, FrvmsMonitorCreateFunction create)
 
 PetscErrorCode FrvmsMonitorsCreate(Frvms run)
 {
-  static const FrvmsMonitorCreateFunction builtIn[] = {
-      FrvmsHistoryCreate,   FrvmsSpectrumCreate, FrvmsStatisticsCreate, FrvmsForcesCreate,   FrvmsProbesCreate,
-      FrvmsProbeSetsCreate, FrvmsSurfacesCreate, FrvmsNoiseCreate,      FrvmsSnapshotCreate, FrvmsCatalystCreate};
-  PetscInt chosen[FRVMS_MAX_REGISTERED], count = 0;
+  static const FrvmsMonitorCreateFunction builtIn[] = {FrvmsSettlingCreate,   FrvmsHistoryCreate,  FrvmsSpectrumCreate,
+                                                       FrvmsStatisticsCreate, FrvmsForcesCreate,   FrvmsProbesCreate,
+                                                       FrvmsProbeSetsCreate,  FrvmsSurfacesCreate, FrvmsNoiseCreate,
+                                                       FrvmsSnapshotCreate,   FrvmsCatalystCreate};
+  PetscInt                                chosen[FRVMS_MAX_REGISTERED], count = 0;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Extensions"));

@@ -1,4 +1,5 @@
 /* From the first output to the last. */
+#include "analysis/settling.h"
 #include "app/application.h"
 #include "io/files.h"
 #include <petscdm.h>
@@ -8,7 +9,8 @@ static PetscBool IsAtEnd(Frvms run)
 {
   const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);
 
-  return run->step >= stepper->maxSteps || !FrvmsTimeIsAfter(stepper->endTime, run->time) ? PETSC_TRUE : PETSC_FALSE;
+  return (PetscBool)(run->step >= stepper->maxSteps || !FrvmsTimeIsAfter(stepper->endTime, run->time) ||
+                     FrvmsSettlingIsDone(run));
 }
 
 static PetscErrorCode NextLanding(void *context, PetscReal time, PetscReal *landing)
@@ -30,6 +32,7 @@ static PetscErrorCode AfterStep(void *context, PetscBool *stop)
   if (run->flow.afterStep) PetscCall(run->flow.afterStep(run->flow.context, run));
   PetscCall(FrvmsMonitorsCall(run, FRVMS_AFTER_STEP));
   PetscCall(FrvmsMonitorsWrite(run, before, *stop || IsAtEnd(run) ? PETSC_TRUE : PETSC_FALSE));
+  if (FrvmsSettlingIsDone(run)) *stop = PETSC_TRUE;
   FrvmsProgressShow(run, PETSC_FALSE);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -59,6 +59,7 @@ struct _n_Frvms {
   char        initialFrom[PETSC_MAX_PATH_LEN]; /* the checkpoint or folder that gives a new run its state, or "" */
   PetscBool   stateReplaced;      /* the first state was not the flow's own, so its exact solution does not hold */
   PetscBool   averagesAnew;       /* the restart changed the equations: time averages begin afresh in `start` */
+  PetscReal   automaticStart;     /* of the time averages that the run judges, as it stands now */
   PetscReal   outputBytesPerCell; /* of kept fields and the largest output buffer; known after the monitors' setUp */
   FrvmsOffer *offers;
   /* Monitors raise these in their create functions, so that the mesh can refuse a run before it allocates. */
@@ -68,6 +69,7 @@ struct _n_Frvms {
   FrvmsUnits                units;
   FrvmsFrame                frame;
   struct FrvmsFormulaScope *formulas;   /* private to src/formula */
+  struct FrvmsSettling     *settling;   /* private to src/analysis; NULL unless the run judges its own averages */
   struct FrvmsConditions   *conditions; /* private to src/boundaries */
 };
 

@@ -1,4 +1,7 @@
-"""The mean of a signal whose samples are correlated, its uncertainty, its frequency, and whether it has settled."""
+"""The mean of a signal whose samples are correlated, its uncertainty, its frequency, and whether it has settled.
+
+The solver judges its own run in the same way. src/analysis/stationarity.c has the reasons for the constants.
+"""
 import math
 from dataclasses import dataclass
 
@@ -9,11 +12,13 @@ from .tables import Array
 
 FEWEST_SAMPLES, MOST_SAMPLES = 16, 1 << 16
 FEWEST_PERIODS = 3
-FEWEST_INDEPENDENT = 12
+FEWEST_INDEPENDENT = 20
+SHORTEST_UNSTEADY, SHORTEST_STEADY = 30, 15  # convective times
+QUANTILE, TREND_WEIGHT, DRIFT_RATIO, SLOW_RATIO = 2.45, 6, 4, 3
+STEADY_GROWTH, ROUND_OFF = 1.4, 1e-11
 STEADY = 2e-3  # a signal that varies by less than this share of its scale
 TONE = 0.5  # the share of the variance around one frequency that makes a signal periodic
 PEAK = 0.15  # and that makes a frequency worth naming
-GROWTH = 1.2  # of a periodic signal's amplitude, from one half to the other
 
 
 @dataclass
@@ -63,51 +68,57 @@ def strongest_cycle(values: Array) -> tuple[float, float]:
             float(power[peak - width:peak + width + 1].sum() / power.sum()))
 
 
-def independent_samples(values: Array) -> float:
-    """The record's length over twice the integral of its autocorrelation, up to where that first turns negative."""
-    swing = values - values.mean()
-    covariance = np.fft.irfft(np.abs(np.fft.rfft(swing, 2 * len(values)))**2)[:len(values)]
-    if not covariance[0] > 0:
-        return len(values)
-    positive = covariance[:int(np.argmax(covariance <= 0))]
-    return float(len(values) / max(1, 2 * positive.sum() / covariance[0] - 1))
+def slowest_modes(values: Array) -> Array:
+    """Cosine modes 1 to 14. In a long record, each varies as much as the mean does."""
+    phases = np.outer(np.arange(1, 15), np.pi * (np.arange(len(values)) + 0.5) / len(values))
+    return np.asarray(np.cos(phases) @ (values - values.mean()) * math.sqrt(2) / len(values))
 
 
-def half_width(values: Array, independent: float) -> float:
-    """With an expansion of Student's quantile. Measuring the correlation uses up a part of the samples."""
-    freedom = max(independent / 2 - 1, 1)
-    return float((1.96 + 2.37 / freedom + 2.82 / freedom**2) * values.std() / math.sqrt(max(independent - 2, 1)))
+def remainder(values: Array) -> float:
+    """How far a signal that creeps may yet go from its mean, if the changes between its thirds fall geometrically."""
+    thirds = np.split(values, [len(values) // 3, 2 * len(values) // 3])
+    early, late = np.abs(np.diff([third.mean() for third in thirds]))
+    return float(early + (late * early / (early - late) if late < 0.9 * early else 10 * late))
 
 
-def judge(values: Array, smooth: Array, scale: float, periodic: bool) -> str:
-    """`smooth` is the signal without its cycle."""
-    if periodic and max(spread := [half.std() for half in np.array_split(values, 2)]) > GROWTH * min(spread):
-        return "its swing still changes"
-    if np.ptp(smooth) < STEADY * scale:
-        return "settled" if periodic else "steady"
-    early, late = np.array_split(smooth, 2)
-    gap = math.hypot(*(half_width(half, independent_samples(half)) for half in (early, late)))
-    if abs(late.mean() - early.mean()) > gap or abs(np.corrcoef(np.arange(len(smooth)), smooth)[0, 1]) > 0.8:
-        return "drifts"
-    return "settled" if independent_samples(smooth) >= FEWEST_INDEPENDENT else "too short"
+def judge(values: Array, scale: float, duration: float) -> tuple[float, str]:
+    """Half the width of the 95 % interval, and the verdict. `duration` is in convective times."""
+    modes = slowest_modes(values)
+    variance = np.average(modes[:8]**2, weights=np.arange(8, 0, -1))
+    tapered = modes[:-2] - modes[2:]  # free of what a tone leaks into them
+    early, late = (half.std() for half in np.split(values, [len(values) // 2]))
+    uncertainty = QUANTILE * math.sqrt(variance)
+    uncertainty += (uncertainty + TREND_WEIGHT * abs(tapered[0])) * SHORTEST_UNSTEADY / duration
+
+    def stand_out(slow: int, ratio: float) -> bool:
+        first, others = (math.sqrt(np.mean(part**2)) for part in (tapered[:slow], tapered[slow:slow + 8]))
+        return first > max(ratio * others, STEADY * scale / 4)
+
+    if np.ptp(values) <= STEADY * scale:
+        grows = late > STEADY_GROWTH * early + ROUND_OFF * scale
+        return uncertainty + remainder(values), (
+            "its swing still changes" if grows else "too short" if duration < SHORTEST_STEADY else "steady")
+    independent = values.var() / variance if variance > 0 else math.inf
+    if stand_out(1, DRIFT_RATIO):
+        return uncertainty, "drifts"
+    if independent < FEWEST_INDEPENDENT:
+        return uncertainty, "too short"
+    if max(early, late) > (1.2 + 3 / math.sqrt(independent)) * min(early, late):
+        return uncertainty, "its swing still changes"
+    return uncertainty, "too short" if stand_out(4, SLOW_RATIO) or duration < SHORTEST_UNSTEADY else "settled"
 
 
-def average(curve: Curve, start: float, scale: float) -> Average:
-    """From `start` to the curve's end. Changes that are small beside `scale` do not count."""
+def average(curve: Curve, start: float, scale: float, convective_time: float | None = None) -> Average:
+    """From `start` to the curve's end. Changes that are small beside `scale` do not count. Without a convective time,
+    only the signal itself can show that the record is short."""
     end = float(curve.x[-1])
     values = resample(curve, start, end)
     if len(values) < FEWEST_SAMPLES:
         return Average(start, end, float(values.mean()), float(values.std()), None, None, "too short")
+    uncertainty, verdict = judge(values, scale, (end - start) / convective_time if convective_time else math.inf)
     cycles, share = strongest_cycle(values) if np.ptp(values) > STEADY * scale else (0, 0)
     frequency = cycles / (end - start) if share > PEAK else None
-    smooth = values
-    if share > TONE:
-        # Whole cycles cancel, so only what is left of the signal makes its mean uncertain.
+    if share > TONE:  # whole cycles cancel
         start = end - (end - start) * math.floor(cycles + 1e-3) / cycles
         values = resample(curve, start, end)
-        sums, period = np.cumsum(np.append(0, values)), len(values) / math.floor(cycles + 1e-3)
-        firsts = np.arange(len(values) - period)
-        smooth = (np.interp(firsts + period, np.arange(len(sums)), sums) - sums[:len(firsts)]) / period
-    verdict = judge(values, smooth, scale, share > TONE)
-    return Average(start, end, float(values.mean()), float(values.std()),
-                   half_width(smooth, independent_samples(smooth)), frequency, verdict)
+    return Average(start, end, float(values.mean()), float(values.std()), uncertainty, frequency, verdict)

@@ -32,10 +32,15 @@ def averaging_start(run: Run, curves: list[Curve], wanted: float) -> float:
     first, last = float(curves[0].x[0]), float(curves[0].x[-1])
     covered = run.number("statistics_duration")
     own = last - covered if covered else run.option("statistics_start")
-    for start in (wanted, own):
+    for start in (wanted, run.number("statistics_start"), own):
         if start is not None and -np.inf < start < last:
             return max(start, first)
     return max(map(end_of_transient, curves))
+
+
+def convective_time(run: Run) -> float:
+    """In which the stream passes the body, or its width if that is less."""
+    return float(min(run.wind["length"], run.wind["area"]**0.5) / (run.wind["speed"] or 1))
 
 
 def until(curve: Curve, end: float) -> Curve:
@@ -73,16 +78,17 @@ def make_body(run: Run, boundaries: list[str], window: tuple[float, float]) -> B
         del curves["side"]
     used = {name: until(curve, window[1]) for name, curve in curves.items()}
     start = averaging_start(run, [used["drag"], used["lift"]], window[0])
-    averages = {name: average(curve, start, float(late[0]) if name == "drag" else scale)
+    averages = {name: average(curve, start, float(late[0]) if name == "drag" else scale, convective_time(run))
                 for name, curve in used.items()}
     friction = average(until(Curve(time, drag @ viscous), window[1]), start, scale).mean
     return Body(run, " + ".join(boundaries), curves, averages, friction)
 
 
 def find_bodies(run: Run, window: tuple[float, float]) -> list[Body]:
-    """Each solid boundary whose forces were recorded; first their sum, if the user picked several."""
+    """Each solid boundary whose forces were recorded; first their sum, if the user or the run chose them."""
     names = [name for name in run.forces if is_solid(run, name)] if run.wind and run.status != "diverged" else []
-    groups = ([names] if len(names) > 1 and run.options.get("forces_boundaries") else []) + [[name] for name in names]
+    summed = run.options.get("forces_boundaries") or run.number("drag_coefficient") is not None
+    groups = ([names] if len(names) > 1 and summed else []) + [[name] for name in names]
     return [body for group in groups if (body := make_body(run, group, window))]
 
 
@@ -90,8 +96,9 @@ def watch_averages(run: Run, window: tuple[float, float]) -> dict[str, Average]:
     """For a run with -statistics_start: signals that should be stationary over the time that it averages."""
     curves = {name: until(run.series[name], window[1]) for name in WATCHED
               if name in run.series and len(run.series[name].x) > 1}
-    start = run.option("statistics_start")
+    start = run.number("statistics_start") if "statistics_start" in run.outcome else run.option("statistics_start")
     if start is None or run.status == "diverged" or not curves or any(c.x[-1] <= start for c in curves.values()):
         return {}
     start = averaging_start(run, list(curves.values()), window[0])
-    return {name: average(curve, start, abs(float(curve.y[-1]))) for name, curve in curves.items()}
+    return {name: average(curve, start, float(np.abs(curve.y[len(curve.y) // 2:]).max()), 1)
+            for name, curve in curves.items()}
