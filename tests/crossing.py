@@ -98,8 +98,10 @@ def covering_draws(seed):
 
 
 def random_draws(seed, count, given):
+    """The plainest choices come more often, or few draws would conserve anything."""
     generator = random.Random(seed)
-    return [complete(given, lambda _, group, names: generator.sample(names, len(names))) for _ in range(count)]
+    return [complete(given, lambda _, group, names: generator.sample(names, len(names)) if generator.random() > 0.2
+                     else names) for _ in range(count)]
 
 
 def describe(draw):

@@ -54,6 +54,11 @@ GROUPS = {
         "fixed_chain": Choice("-fr_inviscid_form chain -fr_conservation_fix true"),
     },
     "dealiasing": {"off": Choice("-fr_dealias_degree DEGREE"), "on": Choice("-fr_dealias_ratio 1.25")},
+    "interpolated": {
+        "usual": Choice(),
+        "pressure": Choice("-fr_interpolate_pressure true", needs="form!=split|entropy"),
+        "energy": Choice("-fr_interpolate_pressure false", needs="form=split|entropy"),
+    },
     "correction": {
         "usual": Choice(),
         "sd": Choice("-fr_correction sd", needs="shocks=off"),
@@ -127,5 +132,7 @@ GROUPS = {
         "off": Choice(),
         "on": Choice("-statistics_start 0 -statistics_every 3 -probe_points <0.3,0.4,0.2>,<0.8,0.6,0.3> "
                      "-probe_interval 1000 -probe_lines <0.1,0.3,0.2>,<0.9,0.7,0.3>,5"),
+        "automatic": Choice("-statistics_tolerance 0.02 -statistics_every 2 -forces_interval 1000",
+                            needs="sides!=periodic|slip"),
     },
 }
