@@ -44,7 +44,22 @@ def test_samples_cross_turned_and_curved_cells_on_other_ranks(frvms, tmp_path):
     for name, radius, sampled in ("inner", 1, 1.6), ("outer", 2, 1.75):
         surface = result.table(f"surface_{name}.csv")
         speeds = sampled**2 * (2 + surface["x"] * sampled / radius)
-        assert surface["cf_z"] == pytest.approx(2 * stress(speeds, abs(sampled - radius)), 2e-3)
+        assert surface["cf_z"] == pytest.approx(2 * stress(speeds, radius * abs(math.log(sampled / radius))), 2e-3)
+
+
+@pytest.mark.parametrize("swirl", [0.75, 100])
+def test_only_the_curvature_across_the_flow_counts(frvms, tmp_path, swirl):
+    """By Euler's theorem that is cos^2 / radius for a helix. The ring's axis is (1, 2, 2) / 3."""
+    mesh, turn = meshes.sector(cells=(2, 2, 1), order=4, seed=1), np.array([[2, 1, -2], [-2, 2, -1], [1, 2, 2]]) / 3
+    mesh.nodes, mesh.links = mesh.nodes @ turn, []
+    velocity = [f"{turn[2, d]} + {swirl} / 1.5 * ({turn[2, d - 2]} * {'xyz'[d - 1]} - {turn[2, d - 1]} * "
+                f"{'xyz'[d - 2]})" for d in range(3)]
+    surface = frvms(*SLAB[:2], *SLAB[6:12], "-dm_plex_filename", mesh.write(tmp_path / "ring.msh"), "-bc_default",
+                    "slip", "-bc_inner", "wall_model", "-ts_max_steps", 0, "-flow_mach", 1e-4, "-initial_velocity",
+                    ",".join(velocity), "-surface_boundaries", "inner").table("surface_inner.csv")
+    radius = 1 + swirl**2
+    assert np.sqrt(sum(surface[f"cf_{axis}"]**2 for axis in "xyz")) == pytest.approx(
+        2 * stress(math.hypot(1, swirl), radius * math.log(1 + 0.5 / radius)), 2e-3)
 
 
 def test_the_heat_flux_agrees_with_the_analogy_and_vanishes_at_the_recovery_temperature(frvms):

@@ -8,9 +8,13 @@ _Static_assert(VECTORS(WallFlux) == FRVMS_WALL_FIELDS, "the operator reserves ro
    no-slip one. From the second on it is wholly modelled. */
 static const Real resolved = 3, unresolved = 7;
 
+/* Of the sample's height over the wall's radius. In a tight concave corner the normals cross, and round a sharp edge
+   the cell's curvature is not the wall's. */
+static const Real mostConcave = -HALF, mostConvex = 2;
+
 typedef struct {
   State  state;
-  Vector height, spacing;
+  Vector height, spacing, curvature[6];
 } Sample;
 
 /* Idle lanes repeat the first. */
@@ -18,7 +22,7 @@ INLINE Sample SampleAt(const Kernel *kernel, const FrvmsFaceBatch *faces, size_t
 {
   const FrvmsWallModel *model = *kernel->input.wallModel;
   Vector                q[VARIABLES];
-  Sample                sample;
+  Sample                sample = {0};
 
   for (int lane = 0; lane < LANES; lane++) {
     const size_t site = node * LANES + (lane < faces->count ? lane : 0);
@@ -26,6 +30,8 @@ INLINE Sample SampleAt(const Kernel *kernel, const FrvmsFaceBatch *faces, size_t
     UNROLL (v, VARIABLES) q[v][lane] = (Real)model->samples[site][v];
     sample.height[lane] = (Real)model->heights[site];
     sample.spacing[lane] = (Real)model->spacings[site];
+    if (kernel->curved)
+      UNROLL (c, 6) sample.curvature[c][lane] = (Real)model->curvatures[site][c];
   }
   sample.state = ConservativeStateOf(&kernel->gas, q);
   return sample;
@@ -35,6 +41,19 @@ INLINE Sample SampleAt(const Kernel *kernel, const FrvmsFaceBatch *faces, size_t
 INLINE Vector Warmth(const Gas *gas, const State *state)
 {
   return (state->pressure + gas->pressure * (1 - state->density)) * state->inverseDensity;
+}
+
+/* Rao's law: over a wall of radius a across the flow, the plane law holds at the height a log(1 + h / a). The Pade
+   approximant is within 4 % of that, which is 1 % in the stress. */
+INLINE Vector PlaneHeight(const Sample *sample, const Vector slip[3], Vector squared)
+{
+  Vector form = Splat(0);
+
+  UNROLL (i, 3) form += slip[i] * (sample->curvature[i] * slip[i] + sample->curvature[3 + i] * slip[(i + 1) % 3]);
+  const Vector ratio =
+      Smaller(Larger(sample->height * form / (squared + REAL_TINY), Splat(mostConcave)), Splat(mostConvex));
+
+  return sample->height * (6 + ratio) / (6 + 4 * ratio);
 }
 
 /* The density and the viscosity are those at the mean temperature over the velocities between wall and sample. */
@@ -55,7 +74,8 @@ INLINE WallFlux ApplyLaw(const Kernel *kernel, const Sample *sample, const State
   const Vector temperature = gas->pressure + warmth + HALF * excess + recovery / 6 * heating;
   const Vector viscosity =
       Viscosity(gas, &(State){.pressure = temperature - gas->pressure, .inverseDensity = Splat(1)});
-  const Vector reynolds = pressure * Root(squared) * sample->height / (temperature * viscosity);
+  const Vector height = PlaneHeight(sample, slip, squared);
+  const Vector reynolds = pressure * Root(squared) * height / (temperature * viscosity);
 
   for (int lane = 0; lane < LANES; lane++) {
     const FrvmsWallFactors factors = FrvmsWallLawAt(&(*kernel->input.wallModel)->law, reynolds[lane]);
@@ -64,8 +84,7 @@ INLINE WallFlux ApplyLaw(const Kernel *kernel, const Sample *sample, const State
     conduction[lane] = (Real)factors.conduction;
     ownRecovery[lane] = (Real)factors.recovery;
   }
-  const Vector inverseHeight = 1 / sample->height,
-               firstNode = Root(reynolds * friction) * sample->spacing * inverseHeight;
+  const Vector inverseHeight = 1 / height, firstNode = Root(reynolds * friction) * sample->spacing * inverseHeight;
   const Vector scale = kernel->job->terms & FRVMS_TERM_VISCOUS ? viscosity * inverseHeight : Splat(0);
   WallFlux     flux = {.share = (firstNode - resolved) / (unresolved - resolved),
                        .heat = scale * gas->conduction * conduction * (excess - ownRecovery * heating)};

@@ -71,8 +71,8 @@ PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op, const FrvmsWallPeri
   op->wallModel = model;
   model->sample = MPI_DATATYPE_NULL;
   FrvmsWallLawBuild(op->gas.prandtl, &model->law);
-  PetscCall(PetscCalloc4(siteCount, &model->samples, siteCount, &model->heights, siteCount, &model->spacings,
-                         op->mesh->boundaryCount, &model->ranges));
+  PetscCall(PetscCalloc5(siteCount, &model->samples, siteCount, &model->heights, siteCount, &model->spacings, siteCount,
+                         &model->curvatures, op->mesh->boundaryCount, &model->ranges));
   /* At the points, half-way there, and at the nodes. */
   PetscCall(FrvmsAllocate(3 * FRVMS_WALL_FIELDS * vector * PetscSqr(element->pointCount), &model->work));
   PetscCall(FrvmsWallModelFindSamplers(op, periods));
@@ -143,7 +143,7 @@ PetscErrorCode FrvmsWallModelDestroy(FrvmsOperator op)
   if (!model) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSFDestroy(&model->sf));
   if (model->sample != MPI_DATATYPE_NULL) PetscCallMPI(MPI_Type_free(&model->sample));
-  PetscCall(PetscFree4(model->samples, model->heights, model->spacings, model->ranges));
+  PetscCall(PetscFree5(model->samples, model->heights, model->spacings, model->curvatures, model->ranges));
   PetscCall(PetscFree(model->samplers));
   PetscCall(PetscFree(model->outgoing));
   PetscCall(PetscFree(model->cell));

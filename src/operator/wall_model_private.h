@@ -27,11 +27,13 @@ typedef struct FrvmsWallModel {
   PetscReal (*outgoing)[FRVMS_VARIABLES]; /* [sampler] */
   PetscReal (*samples)[FRVMS_VARIABLES];  /* [site], less the gas at rest */
   PetscReal *heights, *spacings;          /* [site]: of the sample, and of the first node off the wall */
+  PetscReal (*curvatures)[6];             /* [site]: see FrvmsWallModelFindSamplers */
   PetscReal (*ranges)[2];                 /* [boundary]: minus the lowest height, and the highest */
   void *work;                             /* for the kernel: one face batch's fluxes */
 } FrvmsWallModel;
 
 enum { FRVMS_WALL_FIELDS = 8 }; /* in `work`, at each point */
 
-/* Collective. Fills in the samplers and the spacings. */
+/* Collective. Fills in the samplers, the spacings and the curvatures. Those are the coefficients of xx, yy, zz, xy, yz
+   and zx in the wall's curvature across the unit tangent (x, y, z), which is positive on a convex body. */
 PetscErrorCode FrvmsWallModelFindSamplers(FrvmsOperator op, const FrvmsWallPeriods *periods);

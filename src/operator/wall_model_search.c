@@ -69,6 +69,35 @@ static Column ColumnAt(const Finder *finder, PetscInt face, const PetscReal plac
   return column;
 }
 
+/* The second fundamental form, turned by a right angle about the normal, so that it takes the flow's direction. */
+static void FindCurvature(const Finder *finder, PetscInt face, const PetscReal place[3], const PetscReal normal[3],
+                          PetscReal curvature[6])
+{
+  const PetscInt  along[2] = {(face % 6 / 2 + 1) % 3, (face % 6 / 2 + 2) % 3};
+  const PetscReal step = 1e-3;
+  PetscReal       form[2][2] = {{0}}, x[3], tangents[3][3], area[3];
+
+  for (int a = 0; a < 2; a++)
+    for (int sign = -1; sign <= 1; sign += 2) {
+      PetscReal beside[3] = {place[0], place[1], place[2]};
+
+      beside[along[a]] += sign * step;
+      MapAcross(finder, face, beside, 0, x, tangents);
+      for (int b = 0; b < 2; b++) form[a][b] -= sign * FrvmsDot3(normal, tangents[along[b]]) / (2 * step);
+    }
+  MapAcross(finder, face, (PetscReal[3]){place[0], place[1], place[2]}, 0, x, tangents);
+  const PetscReal *s = tangents[along[0]], *t = tangents[along[1]];
+
+  FrvmsCross3(s, t, area);
+  for (int n = 0; n < 6; n++) {
+    const int i = n % 3, j = (n + n / 3) % 3;
+
+    curvature[n] = (i == j ? 1 : 2) / FrvmsDot3(area, area) *
+                   (form[0][0] * t[i] * t[j] + form[1][1] * s[i] * s[j] -
+                    (form[0][1] + form[1][0]) / 2 * (s[i] * t[j] + t[i] * s[j]));
+  }
+}
+
 static PetscReal HeightOf(const Column *column, const PetscReal x[3])
 {
   PetscReal offset[3];
@@ -95,6 +124,7 @@ static void AddFace(Finder *finder, PetscInt boundary, PetscInt face, PetscSFNod
     nodes[n] =
         (WallNode){boundary, face / 6, ColumnAt(finder, face, place, 1), ColumnAt(finder, face, place, 1 - nudge),
                    .sample = {.rank = -1, .site = {first.rank, first.index + n * op->layout.lanes}}};
+    FindCurvature(finder, face, place, nodes[n].exact.normal, op->wallModel->curvatures[nodes[n].sample.site.index]);
     MapAcross(finder, face, place, 0.5, nodes[n].middle, tangents);
     MapAcross(finder, face, place, gap, next, tangents);
     spacings[n * op->layout.lanes] = HeightOf(&nodes[n].exact, next);
