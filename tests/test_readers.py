@@ -98,6 +98,7 @@ def test_typed_forms_of_tables(table, text):
     "id x y z\n7 1 2 3\n8 4 5 6\n", "y x z\nP1 2 1 3\nP2 5 4 6\n", "name z y x\nfirst probe 3 2 1\nlast 6 5 4\n",
     "name,x,y,z\nprobe #1,1,2,3\nwake,4,5,6\n", "wake; left,1,2,3\nb,4,5,6\n", "wake, left 1 2 3\nb 4 5 6 # or 7 8 9\n",
     "x/c 50%;1;2;3\nhot!;4;5;6\n", "probe #1 1 2 3\nprobe #2 4 5 6\n", "1,2,3,a; b\n4,5,6,c\n",
+    "name,x,y,z\n(left) #1,1,2,3\nb,4,5,6\n", "name,x,y,z\n**probe #1**,1,2,3\n<b>#2</b>,4,5,6\n",
     "# columns: (z, y, x)\n(3, 2, 1)\n(6, 5, 4)\n", '"Points:2","Points:0","Points:1"\n3,1,2\n6,4,5\n'])
 def test_points_with_labels_brackets_text_or_another_order(table, text):
     assert table(text) == [[1, 2, 3], [4, 5, 6]]

@@ -20,11 +20,13 @@ bool FrvmsLooksLikeNumber(const char field[])
   return isdigit((unsigned char)field[strspn(field, "+-.")]) != 0;
 }
 
+/* Fortran writes a number that overflows its field as asterisks. */
 bool FrvmsIsText(const char field[])
 {
   const char *word = field + strspn(field, "+-");
 
-  return word[0] && !FrvmsLooksLikeNumber(word + strspn(word, OPENING)) && !IsErrorValue(word) && word[0] != '*' &&
+  return word[0] && !FrvmsLooksLikeNumber(word + strspn(word, OPENING)) && !IsErrorValue(word) &&
+         word[strspn(word, "*")] &&
          !FrvmsIsAmong(word, (const char *[]){"nan", "inf", "infinity", "n/a", "na", "null", "none", NULL});
 }
 
@@ -133,7 +135,7 @@ static bool IsInLabel(const char line[], const char *mark)
   bool hasWord = false;
 
   for (const char *word = line + strspn(line, SEPARATORS); word < mark; word += strspn(word, SEPARATORS)) {
-    hasWord = hasWord || isalpha((unsigned char)*word) || *word & 0x80;
+    hasWord = hasWord || !IsNumberAt(word);
     word += strcspn(word, SEPARATORS);
   }
   return hasWord && LongestRun(line, (size_t)(mark - line)) < 2 && LongestRun(mark, strlen(mark)) >= 2;
