@@ -2,6 +2,7 @@
 import math
 import shutil
 
+import h5py
 import meshes
 import numpy as np
 import pytest
@@ -124,8 +125,8 @@ def test_a_sample_outside_the_mesh_is_refused(frvms, tmp_path, options, words):
     assert not list(tmp_path.iterdir())
 
 
-def leaning(tmp_path, periodic, lean):
-    mesh = meshes.box((3, 4, 2), periodic=(periodic, False, periodic), seed=2)
+def leaning(tmp_path, periodic, lean, cells=(3, 4, 2)):
+    mesh = meshes.box(cells, periodic=(periodic, False, periodic), seed=2)
     mesh.nodes += np.outer(mesh.nodes[:, 1], lean)
     return [*SLAB[:2], *SLAB[6:12], *MODELLED, "-bc_default", "slip", "-surface_boundaries", "ymin",
             "-dm_plex_filename", mesh.write(tmp_path / "leaning.msh")]
@@ -146,6 +147,27 @@ def test_where_the_normal_leaves_the_mesh_the_sample_keeps_its_height(frvms, tmp
                    "-initial_velocity", "0, 0, 3 * y^2", ranks=2)
     assert result.table("surface_ymin.csv")["cf_z"] == pytest.approx(2 * stress(3 * height**2, height), 1e-3)
     assert not result.stderr
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("wall, reynolds, options, ranks", [
+    (0.2, 2e3, "-options_file recommended.opts", 1), (4, 2e3, "-options_file recommended.opts", 3),
+    (0.2, 1e6, "-options_file recommended.opts -shock_capturing", 1), (4, 1e4, "", 1),
+    (4, 4e3, "-options_file recommended.opts -shock_capturing -flow_viscosity_law sutherland", 1)])
+def test_the_gas_stays_between_its_temperature_and_a_suddenly_cold_or_hot_walls(frvms, tmp_path, wall, reynolds,
+                                                                                options, ranks):
+    """At the lower Reynolds numbers the wall is partly resolved. The heat that it gives is the energy's gain."""
+    result = frvms(*leaning(tmp_path, True, [0.7, 0, -0.4], (1, 4, 1)), *options.split(), "-flow_mach", 0.3,
+                   "-flow_reynolds", reynolds, "-bc_ymin_temperature", wall, "-ts_max_time", 0.5,
+                   "-ts_max_steps", 9999, "-statistics_start", 0, "-statistics_every", 1, "-snapshot_interval", 0.1,
+                   "-snapshot_fields", "temperature", ranks=ranks)
+    for path in result.folder.glob("snapshot_*.hdf"):
+        with h5py.File(path) as file:
+            temperature = 1.4 * 0.3**2 * file["VTKHDF/PointData/temperature"][:]
+        assert min(wall, 1) - 0.1 * abs(wall - 1) < temperature.min()
+        assert temperature.max() < max(wall, 1) + 0.1 * abs(wall - 1)
+    gain, heat = np.diff(result.history["total_energy"][[0, -1]]), result.table("surface_ymin.csv")["mean_heat_flux"]
+    assert gain * (wall - 1) > 0 and gain == pytest.approx(0.5 * heat.mean(), 0.05)
 
 
 def test_a_narrow_gap_is_sampled_in_its_wall_cells_with_a_warning(frvms, tmp_path):
