@@ -74,9 +74,38 @@ def test_the_heat_flux_agrees_with_the_analogy_and_vanishes_at_the_recovery_temp
     assert heat == pytest.approx(shear * (0.01 / (0.4 * 0.1**2) + 0.9 / 2) / 0.9, 5e-3)
     heat, shear = heat_and_stress(2, 1 + 0.9 * 0.2 * 2**2)
     assert heat < 5e-3 * shear
-    # The gas in the layer is hotter than the stream, and so lighter.
-    warmth = 1 + 2 / 3 * 0.9 * 0.2 * 2**2
-    assert shear == pytest.approx(stress(1, 0.25, 1e5 / warmth) / warmth, 0.02)
+
+
+def equilibrium_layer(reynolds, mach, wall):
+    """The stress and the heat flux into the gas, with both constant through the layer. The viscosity is Sutherland's,
+    and the eddy viscosity Reichardt's at the semi-local height. The sample's height, speed and temperature are 1."""
+    y, heating = np.append(0, np.geomspace(1e-7, 1, 500)), 0.4 * mach**2
+
+    def integral(f):
+        return np.append(0, np.cumsum((f[1:] + f[:-1]) / 2 * np.diff(y)))
+
+    temperature, shear = np.ones_like(y), 0.002
+    for _ in range(60):
+        viscosity = temperature**1.5 * 1.3676 / (temperature + 0.3676) / reynolds
+        plus = y * np.sqrt(shear / temperature) / viscosity
+        eddy = viscosity * np.maximum(1e-4 / (reichardt(plus + 1e-4) - reichardt(plus)) - 1, 0)
+        speed, resistance = integral(1 / (viscosity + eddy)), 1 / (viscosity / 0.71 + eddy / 0.9)
+        shear = 1 / speed[-1]
+        conducted, heated = integral(resistance), heating * shear**2 * integral(resistance * speed)
+        flux = (1 - wall + heated[-1]) / conducted[-1]
+        temperature = (temperature + wall + flux * conducted - heated) / 2
+    return shear, -flux / heating
+
+
+@pytest.mark.parametrize("reynolds, mach, wall, tolerance", [
+    (1e4, 0.1, 0.2, 0.04), (1e4, 0.1, 4, 0.1), (3e5, 0.1, 0.2, 0.12), (3e5, 0.1, 2, 0.05), (3e4, 2, 0.5, 0.03),
+    (3e4, 4, 1, 0.04)])
+def test_cold_and_hot_walls_follow_an_equilibrium_layer(frvms, reynolds, mach, wall, tolerance):
+    surface = frvms(*SLAB, *MODELLED, "-fr_degree", 1, "-flow_reynolds", 4 * reynolds, "-flow_mach", mach,
+                    "-flow_viscosity_law", "sutherland", "-surface_boundaries", "ymin", "-bc_ymin_temperature",
+                    wall).table("surface_ymin.csv")
+    assert (surface["cf_x"].mean() / 2, surface["heat_flux"].mean()) == pytest.approx(
+        equilibrium_layer(reynolds, mach, wall), tolerance)
 
 
 def test_the_fluid_loses_the_momentum_that_the_wall_takes_and_no_mass_or_energy(frvms):

@@ -56,7 +56,16 @@ INLINE Vector PlaneHeight(const Sample *sample, const Vector slip[3], Vector squ
   return sample->height * (6 + ratio) / (6 + 4 * ratio);
 }
 
-/* The density and the viscosity are those at the mean temperature over the velocities between wall and sample. */
+/* The law takes the density of the logarithmic layer and the viscosity of the sublayer, at these shares of the sample's
+   speed. They are fitted to the equations of an equilibrium layer, and tests/test_wall_model.py holds them to those. */
+static const Real logarithmicShare = (Real)0.7, viscousShare = (Real)0.2;
+
+/* Walz's temperature where the speed is a share of the sample's, less the sample's. `excess` is that of the wall. */
+INLINE Vector WalzExcess(Real share, Vector excess, Vector recovered)
+{
+  return (1 - share) * (excess + share * recovered);
+}
+
 INLINE WallFlux ApplyLaw(const Kernel *kernel, const Sample *sample, const State *wall, const Vector normal[3],
                          int isothermal, Real recovery)
 {
@@ -71,9 +80,9 @@ INLINE WallFlux ApplyLaw(const Kernel *kernel, const Sample *sample, const State
   UNROLL (i, 3) slip[i] -= across * normal[i];
   const Vector squared = Dot(slip, slip), heating = HALF / heatCapacity * squared;
   const Vector excess = isothermal ? Warmth(gas, wall) - warmth : recovery * heating;
-  const Vector temperature = gas->pressure + warmth + HALF * excess + recovery / 6 * heating;
-  const Vector viscosity =
-      Viscosity(gas, &(State){.pressure = temperature - gas->pressure, .inverseDensity = Splat(1)});
+  const Vector temperature = gas->pressure + warmth + WalzExcess(logarithmicShare, excess, recovery * heating);
+  const Vector sublayer = warmth + WalzExcess(viscousShare, excess, recovery * heating);
+  const Vector viscosity = Viscosity(gas, &(State){.pressure = sublayer, .inverseDensity = Splat(1)});
   const Vector height = PlaneHeight(sample, slip, squared);
   const Vector reynolds = pressure * Root(squared) * height / (temperature * viscosity);
 
