@@ -25,17 +25,18 @@ typedef struct {
 
 struct FrvmsApplication {
   enum { FRVMS_CREATED, FRVMS_OPTIONS_READ, FRVMS_SET_UP, FRVMS_SOLVED } stage;
-  PetscBool       help, checkOnly, overwrite, hasState;
-  char            helpTopic[128];
-  DM              givenMesh;     /* from FrvmsSetDM, or NULL */
-  PetscReal       wallTimeLimit; /* in seconds, or 0 */
-  PetscInt        sourceCount, monitorCount;
-  FrvmsSource     sources[FRVMS_MAX_REGISTERED];
-  FrvmsScheduled *monitors;
-  int             folderLock; /* a descriptor on rank 0, or -1 */
-  PetscLogDouble  createdClock, setUpSeconds;
-  FrvmsCost       cost, earlierCost;
-  FrvmsProgress   progress;
+  PetscBool         help, checkOnly, overwrite, hasState;
+  char              helpTopic[128];
+  DM                givenMesh;     /* from FrvmsSetDM, or NULL */
+  struct FrvmsBody *body;          /* of -mesh_body, or NULL */
+  PetscReal         wallTimeLimit; /* in seconds, or 0 */
+  PetscInt          sourceCount, monitorCount;
+  FrvmsSource       sources[FRVMS_MAX_REGISTERED];
+  FrvmsScheduled   *monitors;
+  int               folderLock; /* a descriptor on rank 0, or -1 */
+  PetscLogDouble    createdClock, setUpSeconds;
+  FrvmsCost         cost, earlierCost;
+  FrvmsProgress     progress;
 };
 
 #define FrvmsRequireSetUp(run, part)                                                                                   \
@@ -44,6 +45,13 @@ struct FrvmsApplication {
 
 /* case.c: -case, once the flow has said whether it is mirrored. */
 PetscErrorCode FrvmsCaseApply(Frvms run, const char name[]);
+
+/* body.c: -mesh_body. In turn: the surface; what follows from it and the flow, and the mesh; its conditions; and the
+   lines of -check_only. The last three do nothing without a body. */
+PetscErrorCode FrvmsBodyBegin(Frvms run);
+PetscErrorCode FrvmsBodyPrepare(Frvms run);
+PetscErrorCode FrvmsBodySuggestConditions(Frvms run);
+PetscErrorCode FrvmsViewBodyCheck(Frvms run);
 
 /* unread.c: refuses the given options that nothing has read and that cannot be PETSc's. After the run, warns of those
    that PETSc has not read either. */

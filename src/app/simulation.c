@@ -4,6 +4,7 @@
 #include "flows/flows.h"
 #include "io/declared.h"
 #include "io/outputs.h"
+#include "mesh/body/body.h"
 #include "physics/gas.h"
 #include <petscdm.h>
 
@@ -129,11 +130,13 @@ PetscErrorCode FrvmsSetFromOptions(Frvms run)
   PetscCall(FrvmsSettingsTakeDefaults());
   PetscCall(FrvmsRestartReadOptions(run));
   PetscCall(ReadRunOptions(run, sizeof(caseName), caseName));
+  PetscCall(FrvmsBodyBegin(run));
   PetscCall(FrvmsUnitsSetFromOptions(run->comm, &run->units));
   PetscCall(CreateFlow(run));
   if (caseName[0]) PetscCall(FrvmsCaseApply(run, caseName));
   PetscCall(FrvmsGasSetFromOptions(&run->gas));
   PetscCall(FrvmsFlowAmend(run));
+  PetscCall(FrvmsBodyPrepare(run));
   PetscCall(FrvmsSchemeSetFromOptions(run->comm, &run->scheme));
   PetscCall(CreateEddyViscosity(run));
   PetscCall(CreateSources(run));
@@ -163,7 +166,8 @@ static PetscErrorCode BuildMesh(Frvms run)
   PetscBool        curved = PETSC_TRUE;
 
   PetscFunctionBeginUser;
-  if (!request.dm) PetscCall(ExpectCurvedCells(&curved));
+  request.body = run->application->body;
+  if (!request.dm && !request.body) PetscCall(ExpectCurvedCells(&curved));
   request.valuesPerCell = nodes * PetscMax(FRVMS_VARIABLES, run->widestPerNode);
   PetscCall(FrvmsSolverBytesPerCell(run, curved, &request.bytesPerCell));
   request.bytesPerCell += (PetscReal)nodes * run->extraBytesPerNode;
@@ -204,6 +208,7 @@ static PetscErrorCode BuildOperator(Frvms run)
   PetscCall(VecSetBlockSize(run->state, FRVMS_VARIABLES)); /* the DM's block is a whole cell */
   PetscCall(PetscObjectSetName((PetscObject)run->state, "state"));
   if (run->flow.setUp) PetscCall(run->flow.setUp(run->flow.context, run));
+  PetscCall(FrvmsBodySuggestConditions(run));
   PetscCall(FrvmsBoundariesSetUp(run));
   if (run->flow.source) PetscCall(FrvmsOperatorAddSource(run->op, run->flow.source, run->flow.context));
   for (PetscInt s = 0; s < application->sourceCount; s++)
@@ -263,6 +268,7 @@ PetscErrorCode FrvmsDestroy(Frvms *simulation)
   if (run->flow.destroy) PetscCall(run->flow.destroy(run->flow.context));
   PetscCall(FrvmsMeshDestroy(&run->mesh));
   PetscCall(DMDestroy(&run->application->givenMesh));
+  PetscCall(FrvmsBodyDestroy(&run->application->body));
   PetscCall(FrvmsRestartDestroy(run));
   PetscCall(FrvmsForgetKept(run));
   PetscCall(FrvmsOffersDestroy(run));

@@ -103,6 +103,7 @@ PetscErrorCode FrvmsSolve(Frvms run)
   PetscCheck(application->stage == FRVMS_SET_UP, run->comm, PETSC_ERR_ORDER,
              "A simulation is solved once; go on from its checkpoint with -restart");
   if (application->checkOnly) {
+    PetscCall(FrvmsViewBodyCheck(run));
     PetscCall(FrvmsView(run, NULL));
     PetscCall(PetscPrintf(run->comm, "The options and the mesh are good. %s was written.\n",
                           FrvmsSettingListFind(&FrvmsOptions.settings, "-mesh_save") ? "Only the mesh" : "Nothing"));

@@ -10,6 +10,7 @@ PetscErrorCode FrvmsSuggestDomain(const FrvmsDomain *domain, PetscBool *isBox)
 
   PetscFunctionBeginUser;
   PetscCall(PetscOptionsHasName(NULL, NULL, "-dm_plex_filename", &fromFile));
+  if (!fromFile) PetscCall(PetscOptionsHasName(NULL, NULL, "-mesh_body", &fromFile));
   if (isBox) *isBox = (PetscBool)!fromFile;
   if (fromFile) PetscFunctionReturn(PETSC_SUCCESS);
   for (PetscInt d = 0; d < 3; d++) ends[d] = domain->closed[d] ? "none" : "periodic";

@@ -1,4 +1,5 @@
 /* From a file to a DMPlex on the first rank. */
+#include "mesh/body/source.h"
 #include "mesh/faces.h"
 #include "mesh/plex.h"
 #include "mesh/shapes.h"
@@ -233,7 +234,8 @@ static PetscErrorCode Load(FrvmsBuild *build, const FrvmsReadOptions *options, c
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
-  if (rank == 0) PetscCall(FrvmsFileRead(options, file));
+  if (rank == 0 && build->request->body) FrvmsBodyHandOver(build->request->body, file);
+  else if (rank == 0) PetscCall(FrvmsFileRead(options, file));
   PetscCall(FrvmsAgree(mesh->comm, FRVMS_ERR_INPUT, file->fault));
   PetscInt sizes[3] = {file->cellCount, file->degree, file->dummySpan};
 

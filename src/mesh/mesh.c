@@ -1,4 +1,5 @@
 /* The mesh's options, its life cycle, and the steps that build it. */
+#include "mesh/body/source.h"
 #include "mesh/plex.h"
 #include "mesh/sources.h"
 #include <dlfcn.h>
@@ -70,6 +71,12 @@ static PetscErrorCode RunSource(FrvmsBuild *build, const Options *options)
   FrvmsRequire(path[0] || !options->joins.merge, mesh->comm, "-mesh_merge needs -dm_plex_filename");
   FrvmsRequire(!path[0] || !build->request->dm, mesh->comm,
                "-dm_plex_filename cannot be used, since the program gives its own DMPlex");
+  if (build->request->body) {
+    FrvmsRequire(!build->request->dm, mesh->comm, "-mesh_body cannot be used, since the program gives its own DMPlex");
+    PetscCall(PetscStrncpy(mesh->name, FrvmsBodyName(build->request->body), sizeof(mesh->name)));
+    /* The two sides of a thin part may touch. */
+    PetscFunctionReturn(FrvmsBuildFile(build, &options->reading, &(FrvmsJoinOptions){.mergeGiven = PETSC_TRUE}));
+  }
   if (!path[0]) {
     PetscCall(build->request->dm ? FrvmsBuildAdopt(build) : FrvmsBuildBox(build));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -131,7 +138,7 @@ static PetscErrorCode Build(FrvmsBuild *build)
   PetscCall(ReadOptions(build, &options));
   PetscCall(RunSource(build, &options));
   if (!build->isSpread) PetscCall(FrvmsPlexDistribute(build));
-  if (options.reading.path[0]) PetscCall(FrvmsRequireUpright(mesh, "Cells must not fold"));
+  if (options.reading.path[0] || build->request->body) PetscCall(FrvmsRequireUpright(mesh, "Cells must not fold"));
   if (build->scale != 1) Scale(build);
   if (!mesh->isBox) PetscCall(FrvmsMeshDetectBricks(mesh));
   for (PetscInt n = 0; n < build->refinements; n++) PetscCall(FrvmsPlexRefine(build));

@@ -80,6 +80,7 @@ typedef struct {
   /* Whether the user gave the surface of this name a condition of its own. Not collective; NULL means never. */
   PetscBool (*hasCondition)(const char name[]);
   const struct FrvmsRefinement *refinement; /* see forest.h; or NULL */
+  struct FrvmsBody             *body; /* see body/body.h: the mesh round a surface, which is taken from it; or NULL */
 } FrvmsMeshRequest;
 
 /* Collective. Reads the mesh's options and builds it. */

@@ -46,7 +46,7 @@ static const struct {
      {".p3d", ".xyz", ".x", ".fmt"},
      "If it is text with a count of blocks, convert it with: gmsh FILE.p3d -save -o NEW.msh, and run with -mesh_merge. "
      "It names no boundaries; CGNS does"},
-    {"STL", {"facet normal"}, {".stl"}, "That is a surface; mesh the volume with hexahedra, as Gmsh can"},
+    {"STL", {"facet normal"}, {".stl"}, "That is a surface; give it as -mesh_body, to mesh the space round it"},
     {"Gmsh geometry", {NULL}, {".geo"}, "Mesh it first: gmsh -3 FILE.geo"},
 };
 

@@ -1,0 +1,77 @@
+/* The bricks of the fluid, and one column on each face of their staircase. A column's straight lines join a
+   biquadratic face on the wall to the staircase. Nothing here is collective. */
+#pragma once
+#include "mesh/body/numbering.h"
+#include "mesh/body/octree.h"
+
+/* A node lies at `own` plus a weighted sum of earlier nodes. So the middle nodes of the wall follow its vertices, and
+   a hanging node, which has nothing of its own, stays on the larger face. */
+typedef struct {
+  PetscReal own[3], weights[4];
+  PetscInt  masters[4];
+  int8_t    masterCount;
+  int8_t    freeAxes; /* bit d is set if own[d] may change */
+} FrvmsLayerNode;
+
+/* Corners are x fastest; those of a column go from the wall to the staircase along its third axis. */
+typedef struct {
+  PetscInt  octant, corners[8];
+  PetscReal sizes[3]; /* that it should have */
+  PetscReal weight;   /* of its shape, which rises where a cell needs mending */
+} FrvmsLayerCell;
+
+typedef struct {
+  PetscInt  nodes[9];
+  int       face; /* of the octant */
+  PetscInt  part;
+  PetscReal eye[3]; /* a point of the fluid above it */
+} FrvmsWallFace;
+
+typedef struct {
+  const FrvmsOctree *tree;
+  PetscInt           nodeCount, vertexCount; /* the bricks' vertices come first, and then the wall's nodes */
+  FrvmsLayerNode    *nodes;
+  PetscReal (*positions)[3];
+  PetscInt        brickCount, columnCount;
+  FrvmsLayerCell *cells; /* the bricks, and then the columns */
+  FrvmsWallFace  *faces; /* of each column */
+} FrvmsLayer;
+
+/* How good the mesh is. The scaled Jacobian is the determinant over the lengths of its columns: 1 in a brick. */
+typedef struct {
+  PetscReal leastJacobian, worstCell[3];
+  PetscReal area, meanDistance, largestDistance;  /* of the wall, from the surface; the mean is the root mean square */
+  PetscReal largestShare, farthestPlace[3], size; /* the largest distance in cells; and that cell's size */
+  PetscInt  farthestPart;
+  PetscReal gainedVolume; /* of the body, over that of the surface */
+} FrvmsLayerFacts;
+
+/* The wall starts as the staircase, moved a little towards the surface, so all cells are valid. */
+PetscErrorCode FrvmsLayerCreate(const FrvmsOctree *tree, FrvmsLayer *layer);
+PetscErrorCode FrvmsLayerRelease(FrvmsLayer *layer);
+/* Updates a node's position. */
+void FrvmsLayerPlace(FrvmsLayer *layer, PetscInt node);
+/* Which point of its octant's 3 x 3 x 3 lattice lies over node n of a face of the wall. */
+int FrvmsPointOverWall(int face, int n);
+
+/* fit.c: moves the wall onto the surface, and the staircase to suit. */
+PetscErrorCode FrvmsLayerFit(FrvmsLayer *layer);
+
+/* quality.c. The least scaled Jacobian of a cell; `evenness` gets its least Jacobian over its largest. */
+PetscReal FrvmsLayerQuality(const FrvmsLayer *layer, PetscInt cell, PetscReal *evenness);
+/* Also gives each face of the wall its part. */
+void FrvmsLayerMeasure(FrvmsLayer *layer, FrvmsLayerFacts *facts);
+
+/* cells.c: fills `file` as a reader would, with cells of degree 2. */
+PetscErrorCode FrvmsLayerDescribe(const FrvmsLayer *layer, FrvmsFile *file);
+
+/* The quadratic through 0, 1/2 and 1: its basis at t, and the basis' slope. */
+static inline void FrvmsQuadraticBasis(PetscReal t, PetscReal values[3], PetscReal slopes[3])
+{
+  values[0] = (1 - t) * (1 - 2 * t), values[1] = 4 * t * (1 - t), values[2] = t * (2 * t - 1);
+  slopes[0] = 4 * t - 3, slopes[1] = 4 - 8 * t, slopes[2] = 4 * t - 1;
+}
+
+/* A point of a face of the wall, and the derivatives along its two axes. */
+void FrvmsWallPoint(const FrvmsLayer *layer, PetscInt column, PetscReal u, PetscReal v, PetscReal point[3],
+                    PetscReal tangents[2][3]);
