@@ -45,6 +45,12 @@ GROUPS = {
         "extruded": Choice(),
     },
     "cells": {"2x2x1": Choice(), "2x1x1": Choice(), "3x2x2": Choice(), "1x1x1": Choice("-dm_refine 1")},
+    # Off-centre, so that split faces lie on periodic sides too.
+    "refinement": {
+        "off": Choice(),
+        "corner": Choice("-mesh_refine_level X+Y+0.4*Z<0.05", needs="cells!=3x2x2"),
+        "in_plane": Choice("-mesh_refine_level X+Y<0.05 -mesh_refine_plane true", needs="mesh=extruded"),
+    },
     "degree": {str(degree): Choice(f"-fr_degree {degree}") for degree in (2, 3, 4)},
     "form": {
         "split": Choice("-fr_inviscid_form split"),

@@ -128,3 +128,32 @@ def sector(cells=(2, 2, 2), radii=(1, 2), angle=math.pi / 3, height=1, periodic_
     rotation[:2, :2] = [[math.cos(angle), -math.sin(angle)], [math.sin(angle), math.cos(angle)]]
     transforms = [None, rotation, translation((0, 0, height)) if periodic_z else None]
     return block(place, cells, order, ["inner", "outer", "start", "end", "bottom", "top"], transforms, seed)
+
+
+def split_box(cuts, cells=(2, 2, 2), order=1, seed=None, make=box, **keywords):
+    """A box or a sector with hanging nodes: cuts[i, j, k] says into how many, 1 or 2, that cell is cut along each
+    axis. The small cells have the shape of the cell that they replace."""
+    whole, mesh = make(cells, order=order, **keywords), make([2 * count for count in cells], order=order, **keywords)
+    nodes = whole.nodes.reshape(*(order * count + 1 for count in cells), 3)
+    halves = np.vander(np.linspace(0, 1, 2 * order + 1), order + 1) @ np.linalg.inv(
+        np.vander(np.linspace(0, 1, order + 1)))
+    for axis, count in enumerate(cells):
+        matrix = np.zeros((2 * order * count + 1, order * count + 1))
+        for n in range(0, order * count, order):
+            matrix[2 * n:2 * n + 2 * order + 1, n:n + order + 1] = halves
+        nodes = np.moveaxis(np.tensordot(matrix, nodes, (1, axis)), 0, axis)
+    number = np.arange(len(mesh.nodes)).reshape(nodes.shape[:3])
+    mesh.nodes, mesh.cells, mesh.faces = nodes.reshape(-1, 3), [], []
+    random, centred = np.random.default_rng(seed), 2 * np.array(cube_nodes(order)) - order
+    for index in np.ndindex(*cells):
+        strides = 2 // np.array(cuts.get(index, (1, 1, 1)))
+        for child in np.ndindex(*(2 // strides)):
+            first = order * (2 * np.array(index) + child)
+            turn = ORIENTATIONS[0 if seed is None else random.integers(24)]
+            mesh.cells.append(number[tuple((first + strides * ((centred @ turn + order) // 2)).T)].tolist())
+            for corners in first + order * strides * CORNERS[FACES]:
+                axis = np.ptp(corners, axis=0).argmin()
+                if corners[0, axis] in (0, number.shape[axis] - 1):
+                    group = 2 * axis + 1 + (corners[0, axis] > 0)
+                    mesh.faces.append((group, group, number[tuple(corners.T)].tolist()))
+    return mesh

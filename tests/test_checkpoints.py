@@ -226,7 +226,7 @@ DAMAGES = {
     "values": (edited(swap_two_values), "checksum"),
     "geometry": (edited(lambda file: file["mesh/coordinates"].write_direct(np.ones((96, 3)))), "mesh_checksum"),
     "time": (edited(lambda file: file.attrs.modify("time", 0.09)), "checksum"),
-    "newer": (edited(lambda file: file.attrs.modify("format_version", 3)), "newer frvms"),
+    "newer": (edited(lambda file: file.attrs.modify("format_version", 4)), "newer frvms"),
     "cells": (edited(lambda file: file.attrs.modify("cells", 10 ** 9)), "claims 1000000000 cells"),
     "degree": (edited(lambda file: file.attrs.modify("degree", 10 ** 6)), "gives degree as"),
     "size": (edited(claim_a_huge_mesh), "the whole file has"),

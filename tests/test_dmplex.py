@@ -152,7 +152,7 @@ def test_a_damaged_saved_mesh_is_refused(load, tmp_path):
     good, cases = (tmp_path / "good.h5").read_bytes(), []
     with h5py.File(tmp_path / "good.h5") as file:
         changes = [(name, (-1, -1), 1) for name in file] + [("frvms_mesh", (0, n), 2**40) for n in range(1, 7)]
-    for n, (name, place, change) in enumerate(changes + [("frvms_mesh", (0, 0), 1)]):
+    for n, (name, place, change) in enumerate(changes + [("frvms_mesh", (0, 0), 2)]):
         (tmp_path / f"{n}.h5").write_bytes(good)
         with h5py.File(tmp_path / f"{n}.h5", "r+") as file:
             file[name][place] += change
@@ -163,7 +163,7 @@ def test_a_damaged_saved_mesh_is_refused(load, tmp_path):
         *cases, "-dm_plex_filename cut.h5", "-dm_plex_filename good.h5 -mesh_periodic inner,outer",
         "-mesh_save precious.txt", "-mesh_save absent/mesh.h5", ranks=2)
     assert [change for change, text in zip(changes, damaged) if "is damaged" not in str(text)] == []
-    assert "version 2" in newer and "cut" in cut.replace("cut.h5", "") and "the run that saves it" in joined
+    assert "version 3" in newer and "cut" in cut.replace("cut.h5", "") and "the run that saves it" in joined
     assert "not a saved mesh" in precious and (tmp_path / "precious.txt").read_text() == "mine"
     assert "No such file" in nowhere
 

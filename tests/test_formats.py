@@ -380,7 +380,7 @@ def test_lying_exodus_and_hopr_files(load, exodus, hopr, tmp_path):
         (hop("Ngeo", None, 1)[:-9], "is cut short"), (hop("Ngeo", None, 6), "only 1 to 5"),
         (hop("Ngeo", None, 2), "wrong row 1"),
         (hop("nElems", None, 9), "nElems announces 9 rows"), (hop("nSides", None, -1), "nSides is -1"),
-        (hop("ElemInfo", (0, 0), 104), "holds tetrahedra"), (hop("ElemInfo", (0, 3), 10), "hanging nodes"),
+        (hop("ElemInfo", (0, 0), 104), "holds tetrahedra"), (hop("ElemInfo", (0, 3), 10), "wrong row 1 in ElemInfo"),
         (hop("SideInfo", (0, 4), 7), "boundary 7 in SideInfo"), (hop("SideInfo", (0, 4), 0), "side with no neighbour"),
         (hop("SideInfo", (5, 2), 8), "does not name this cell in return"),
         (hop("NodeCoords", (7, 0), 0.6), "lie 0.1 apart"))

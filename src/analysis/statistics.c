@@ -1,6 +1,7 @@
 /* Running time averages. */
 #include "analysis/analysis.h"
 #include "analysis/averages.h"
+#include "analysis/resolution.h"
 #include "analysis/sampler.h"
 #include "io/declared.h"
 
@@ -10,12 +11,13 @@ static const char *const fieldNames[FRVMS_AVERAGE_FIELDS] = {"mean_density", "me
 #define DURATION "statistics_duration"
 
 typedef struct {
-  FrvmsSampler  sampler;
-  FrvmsPlanes   planes; /* its axis is -1 without profiles */
-  FrvmsAverages averages;
-  PetscReal     keptAxis; /* the one that the walls' means belong to */
-  PetscReal     duration, wallDuration;
-  PetscReal     motionDuration; /* release 0.1 kept the walls' stress along the first axis only; this is for the rest */
+  FrvmsSampler    sampler;
+  FrvmsPlanes     planes; /* its axis is -1 without profiles */
+  FrvmsAverages   averages;
+  FrvmsResolution resolution;
+  PetscReal       keptAxis; /* the one that the walls' means belong to */
+  PetscReal       duration, wallDuration;
+  PetscReal motionDuration; /* release 0.1 kept the walls' stress along the first axis only; this is for the rest */
 } Statistics;
 
 PetscBool FrvmsFindAverages(Frvms run, Vec fields[])
@@ -85,7 +87,7 @@ static PetscErrorCode ClearWalls(Statistics *statistics)
 static PetscErrorCode Clear(Statistics *statistics)
 {
   PetscFunctionBeginUser;
-  statistics->duration = 0;
+  statistics->duration = statistics->resolution.duration = 0;
   for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++) PetscCall(VecZeroEntries(statistics->averages.fields[f]));
   PetscCall(ClearWalls(statistics));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -103,6 +105,7 @@ static PetscErrorCode AfterStep(void *context, Frvms run)
   if (span == 0) PetscFunctionReturn(PETSC_SUCCESS);
   statistics->duration += span;
   PetscCall(SampleFields(&statistics->averages, run, span / statistics->duration));
+  PetscCall(FrvmsResolutionSample(&statistics->resolution, run, span));
   if (statistics->planes.axis < 0) PetscFunctionReturn(PETSC_SUCCESS);
   statistics->wallDuration += span;
   statistics->motionDuration += span;
@@ -142,6 +145,7 @@ static PetscErrorCode SetUp(void *context, Frvms run)
     PetscCall(VecSetType(*field, VECSTANDARD));
     PetscCall(FrvmsKeepField(run, fieldNames[f], *field));
   }
+  PetscCall(FrvmsResolutionSetUp(&statistics->resolution, run));
   PetscCall(FrvmsSamplerKeep(run, "statistics", &statistics->sampler));
   PetscCall(FrvmsKeepNumber(run, DURATION, &statistics->duration));
   PetscCall(FrvmsKeepNumber(run, "wall_stress_axis", &statistics->keptAxis));
@@ -177,6 +181,7 @@ static PetscErrorCode Finish(void *context, Frvms run)
                         "There are no averages: the run ended before its first sample after -statistics_start %g. "
                         "Samples are taken every %" PetscInt_FMT " steps (-statistics_every)",
                         statistics->sampler.start, statistics->sampler.stride));
+  PetscCall(FrvmsResolutionWrite(&statistics->resolution, run));
   if (statistics->planes.axis >= 0 && statistics->duration > 0)
     PetscCall(FrvmsWriteProfiles(run, &statistics->planes, &statistics->averages));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -188,6 +193,7 @@ static PetscErrorCode Destroy(void *context)
 
   PetscFunctionBeginUser;
   for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++) PetscCall(VecDestroy(&statistics->averages.fields[f]));
+  PetscCall(FrvmsResolutionDestroy(&statistics->resolution));
   PetscCall(PetscFree(statistics->planes.levels));
   PetscCall(PetscFree(statistics));
   PetscFunctionReturn(PETSC_SUCCESS);

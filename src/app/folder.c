@@ -33,7 +33,8 @@ static void RefuseForeign(const char path[], FrvmsFault *fault)
 static void RefuseSource(Frvms run, FrvmsFault *fault)
 {
   if (run->initialFrom[0] && FrvmsSameFile(run->initialFrom, run->outputDirectory))
-    FrvmsFaultSet(fault, "The folder %s is the input of -initial_from. Choose another -output_dir", run->initialFrom);
+    FrvmsFaultSet(fault, "The folder %s is the input of -initial_from or -mesh_adapt_from. Choose another -output_dir",
+                  run->initialFrom);
 }
 
 static void Remove(const char path[], FrvmsFault *fault)

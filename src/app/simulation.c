@@ -4,6 +4,7 @@
 #include "flows/flows.h"
 #include "io/declared.h"
 #include "io/outputs.h"
+#include "io/tree.h"
 #include "mesh/body/body.h"
 #include "physics/gas.h"
 #include <petscdm.h>
@@ -171,7 +172,7 @@ static PetscErrorCode BuildMesh(Frvms run)
   request.valuesPerCell = nodes * PetscMax(FRVMS_VARIABLES, run->widestPerNode);
   PetscCall(FrvmsSolverBytesPerCell(run, curved, &request.bytesPerCell));
   request.bytesPerCell += (PetscReal)nodes * run->extraBytesPerNode;
-  PetscCall(FrvmsMeshCreate(run->comm, &request, &run->mesh));
+  PetscCall(FrvmsCreateRefinedMesh(run, &request));
   PetscCall(DMDestroy(&run->application->givenMesh));
   for (const char *line = run->mesh->notes; *line; line += strcspn(line, "\n"), line += *line != 0)
     PetscCall(FrvmsNote(run->comm, "%.*s", (int)strcspn(line, "\n"), line));

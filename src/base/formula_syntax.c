@@ -14,8 +14,8 @@ bool FrvmsTakesFormula(const char name[])
   for (size_t f = 0; f < sizeof(families) / sizeof(*families); f++) inFamily |= FrvmsStartsWith(single, families[f]);
   for (size_t q = 0; q < sizeof(quantities) / sizeof(*quantities); q++)
     isQuantity |= FrvmsEndsWith(single, quantities[q]);
-  const bool takes =
-      (inFamily && isQuantity) || FrvmsEndsWith(single, "_formula") || FrvmsEndsWith(single, "_constants");
+  const bool takes = (inFamily && isQuantity) || FrvmsEndsWith(single, "_formula") ||
+                     FrvmsEndsWith(single, "_constants") || FrvmsEndsWith(single, "_refine_level");
 
   free(plain);
   return takes;

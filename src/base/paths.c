@@ -20,7 +20,7 @@ char *FrvmsExpandHome(const char path[])
 
 static bool MayBeFolder(const char name[])
 {
-  return FrvmsIsAmong(name, (const char *[]){"-restart", "-initial_from", NULL});
+  return FrvmsIsAmong(name, (const char *[]){"-restart", "-initial_from", "-mesh_adapt_from", NULL});
 }
 
 static bool MayBeInput(const char name[], const char value[])

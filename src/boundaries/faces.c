@@ -40,42 +40,62 @@ FrvmsPatch FrvmsFacePatch(const FrvmsMesh *mesh, PetscInt cell, PetscInt face)
   return patch;
 }
 
+/* A face's corners a + 2 b, as in mesh.h. */
+static void FindCorners(const FrvmsMesh *mesh, PetscInt face, PetscReal corners[4][3])
+{
+  const FrvmsPatch patch = FrvmsFacePatch(mesh, face / 6, face % 6);
+  const int        isSwapped = face % 6 / 2 == 1; /* a patch goes round its face from the next axis */
+
+  for (int c = 0; c < 4; c++)
+    memcpy(corners[c], patch.corners[(int[2][4]){{0, 1, 3, 2}, {0, 3, 1, 2}}[isSwapped][c]], sizeof(corners[c]));
+}
+
+/* It goes by a corner, since the faces of a hanging node have one in common, but not their centres. */
+static void FindShift(const FrvmsMesh *mesh, PetscInt face, PetscReal mine[4][3], PetscReal theirs[4][3],
+                      PetscReal shift[3])
+{
+  const FrvmsNeighbor *neighbor = &mesh->neighbors[face / 6][face % 6];
+  const FrvmsPatch     patch = FrvmsFacePatch(mesh, face / 6, face % 6);
+  const int            a = neighbor->part % 3 == FRVMS_UPPER_HALF, b = neighbor->part / 3 == FRVMS_UPPER_HALF;
+
+  FrvmsSubtract3(theirs[FrvmsOrientPoint(neighbor->orientation, 2, a, b)], mine[a + 2 * b], shift);
+  for (int n = 0; n < 9 && neighbor->rotation >= 0; n++)
+    shift[n % 3] += (mesh->rotations[neighbor->rotation][n / 3][n % 3] - (n / 3 == n % 3)) *
+                    (patch.center[n / 3] - mine[a + 2 * b][n / 3]);
+  if (Length(shift) < tolerance * patch.longest) memset(shift, 0, sizeof(PetscReal[3]));
+}
+
 PetscErrorCode FrvmsFindShifts(const FrvmsMesh *mesh, PetscReal (**shifts)[3])
 {
   const PetscInt count = 6 * mesh->cellCount;
-  PetscReal(*centers)[3];
+  PetscReal(*mine)[4][3], (*theirs)[4][3];
   PetscSFNode *across;
   PetscSF      faces;
-  MPI_Datatype point;
+  MPI_Datatype corners;
   PetscMPIInt  rank;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
   PetscCall(PetscMalloc1(count, shifts));
-  PetscCall(PetscMalloc1(count, &centers));
+  PetscCall(PetscMalloc2(count, &mine, count, &theirs));
   PetscCall(PetscMalloc1(count, &across));
   for (PetscInt n = 0; n < count; n++) {
     const FrvmsNeighbor *neighbor = &mesh->neighbors[n / 6][n % 6];
 
-    PetscCall(PetscArraycpy(centers[n], FrvmsFacePatch(mesh, n / 6, n % 6).center, 3));
+    FindCorners(mesh, n, mine[n]);
     across[n].rank = neighbor->boundary < 0 ? neighbor->rank : rank;
     across[n].index = neighbor->boundary < 0 ? 6 * neighbor->cell + neighbor->face : n;
   }
-  PetscCallMPI(MPI_Type_contiguous(3, MPIU_REAL, &point));
-  PetscCallMPI(MPI_Type_commit(&point));
+  PetscCallMPI(MPI_Type_contiguous(4 * 3, MPIU_REAL, &corners));
+  PetscCallMPI(MPI_Type_commit(&corners));
   PetscCall(PetscSFCreate(mesh->comm, &faces));
   PetscCall(PetscSFSetGraph(faces, count, count, NULL, PETSC_OWN_POINTER, across, PETSC_OWN_POINTER));
-  PetscCall(PetscSFBcastBegin(faces, point, centers, *shifts, MPI_REPLACE));
-  PetscCall(PetscSFBcastEnd(faces, point, centers, *shifts, MPI_REPLACE));
+  PetscCall(PetscSFBcastBegin(faces, corners, mine, theirs, MPI_REPLACE));
+  PetscCall(PetscSFBcastEnd(faces, corners, mine, theirs, MPI_REPLACE));
   PetscCall(PetscSFDestroy(&faces));
-  PetscCallMPI(MPI_Type_free(&point));
-  for (PetscInt n = 0; n < count; n++) {
-    PetscReal *shift = (*shifts)[n];
-
-    for (PetscInt d = 0; d < 3; d++) shift[d] -= centers[n][d];
-    if (Length(shift) < tolerance * FrvmsFacePatch(mesh, n / 6, n % 6).longest) PetscCall(PetscArrayzero(shift, 3));
-  }
-  PetscCall(PetscFree(centers));
+  PetscCallMPI(MPI_Type_free(&corners));
+  for (PetscInt n = 0; n < count; n++) FindShift(mesh, n, mine[n], theirs[n], (*shifts)[n]);
+  PetscCall(PetscFree2(mine, theirs));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -13,8 +13,8 @@ FrvmsPatch FrvmsFacePatch(const FrvmsMesh *mesh, PetscInt cell, PetscInt face);
 /* Not collective. The index among a cell's size^3 nodes of node `n` of a face. */
 PetscInt FrvmsNodeOfFace(PetscInt size, PetscInt face, PetscInt n);
 
-/* Collective. shifts[6 cell + face] leads from a face's centre to that of the face across it. It is exactly zero
-   unless the face is periodic. Release it with PetscFree. */
+/* Collective. shifts[6 cell + face] leads from a face's centre to the same point of the face across it. It is exactly
+   zero unless the face is periodic. Release it with PetscFree. */
 PetscErrorCode FrvmsFindShifts(const FrvmsMesh *mesh, PetscReal (**shifts)[3]);
 
 enum { FRVMS_MAX_TRANSLATIONS = 7 };

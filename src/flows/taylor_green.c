@@ -62,7 +62,7 @@ static PetscErrorCode SetUp(void *context, Frvms run)
   const FrvmsBox *box = &run->mesh->box;
 
   PetscFunctionBeginUser;
-  if (!run->mirrored || !run->mesh->isBox) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!run->mirrored) PetscFunctionReturn(PETSC_SUCCESS);
   FrvmsRequire(!box->periodic[0] && !box->periodic[1] && !box->periodic[2], run->comm,
                "-tgv_octant lies between mirror planes, but -dm_plex_box_bd makes it periodic; leave that option out");
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,6 +4,7 @@
 #include "io/outputs.h"
 #include "io/periods.h"
 #include "io/series.h"
+#include "mesh/forest/forest.h"
 #include <unistd.h>
 
 enum { CHECKPOINTS_KEPT = 2 };
@@ -126,7 +127,8 @@ static PetscErrorCode WriteHeader(Writer *writer, const char options[])
   if (!getcwd(directory, sizeof(directory))) directory[0] = '\0';
   PetscCallMPI(MPI_Bcast(directory, sizeof(directory), MPI_CHAR, 0, run->comm));
   PetscCall(WriteText(writer, "format", FRVMS_CHECKPOINT_FORMAT));
-  PetscCall(WriteInteger(writer, "format_version", FRVMS_CHECKPOINT_VERSION));
+  PetscCall(WriteInteger(writer, "format_version",
+                         run->mesh->forest ? FRVMS_CHECKPOINT_VERSION : FRVMS_CHECKPOINT_WITHOUT_TREE));
   PetscCall(WriteText(writer, "frvms_version", FRVMS_VERSION));
   PetscCall(WriteReal(writer, "time", run->time));
   PetscCall(WriteInteger(writer, "step", run->step));
@@ -159,6 +161,24 @@ static PetscErrorCode WriteKept(Writer *writer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode WriteTree(Writer *writer)
+{
+  const FrvmsMesh *mesh = writer->run->mesh;
+  PetscReal(*rows)[FRVMS_TREE_COLUMNS];
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(mesh->cellCount + 1, &rows));
+  for (PetscInt cell = 0; cell < mesh->cellCount; cell++) {
+    PetscInt row[FRVMS_TREE_COLUMNS];
+
+    memcpy(row, &mesh->forest->leaves[cell].cell, sizeof(row));
+    for (int c = 0; c < FRVMS_TREE_COLUMNS; c++) rows[cell][c] = row[c];
+  }
+  PetscCall(WriteCells(writer, "tree", 0, FRVMS_TREE_COLUMNS, rows[0]));
+  PetscCall(PetscFree(rows));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode WriteMesh(Writer *writer)
 {
   const FrvmsMesh *mesh = writer->run->mesh;
@@ -168,6 +188,7 @@ static PetscErrorCode WriteMesh(Writer *writer)
   PetscCall(FrvmsFindLattice(mesh, periods));
   PetscCall(WriteCells(writer, "coordinates", mesh->geometryDegree, 3, mesh->coordinates));
   PetscCall(WriteRows(writer, "periods", writer->run->rank == 0 ? 3 : 0, 3, (const PetscReal *)periods));
+  if (mesh->forest) PetscCall(WriteTree(writer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

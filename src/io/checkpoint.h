@@ -6,7 +6,8 @@
 #define FRVMS_CHECKPOINT_FORMAT "frvms checkpoint"
 #define FRVMS_CHECKPOINT_STEM "checkpoint"
 #define FRVMS_CHECKPOINT_EXTENSION ".h5"
-enum { FRVMS_CHECKPOINT_VERSION = 2 };
+/* Version 3 adds the tree of a refined mesh. Any other mesh keeps version 2, which earlier releases read too. */
+enum { FRVMS_CHECKPOINT_WITHOUT_TREE = 2, FRVMS_CHECKPOINT_VERSION = 3 };
 
 /* Not collective. A checksum is the sum of FrvmsChecksumItem over attributes and datasets. An item's `content` is a sum
    over its values, so ranks can add up their shares, whatever those are. `first` is the index of values[0] in the item.
@@ -23,7 +24,7 @@ typedef struct {
   FrvmsSettingList settings;       /* `options` as a list, defaults included */
   PetscInt         geometryDegree; /* 0 in version 1, which holds no geometry */
   PetscReal        mach, gamma;
-  PetscBool        mirrored;
+  PetscBool        mirrored, hasTree;
 } FrvmsCheckpointHeader;
 
 /* The checkpoint that a run continues from, or takes its first state from. */
@@ -31,6 +32,7 @@ struct FrvmsRestart {
   char                  path[PETSC_MAX_PATH_LEN], folder[PETSC_MAX_PATH_LEN]; /* as the user would name them */
   FrvmsCheckpointHeader header;
   PetscBool             fellBack; /* its folder has later ones, which are unusable */
+  PetscBool             adapts;   /* -mesh_adapt_from named it */
 };
 
 /* Collective. Reads the whole file, in pieces of a fixed size. If it is no sound checkpoint, `fault` says why, on all

@@ -2,6 +2,30 @@
 #include "io/checkpoint.h"
 #include "io/outputs.h"
 
+/* The flow comes from that run as with -initial_from, and io/tree.c reads what the mesh needs of it. */
+static PetscErrorCode ReadAdaptFrom(Frvms run)
+{
+  char        source[PETSC_MAX_PATH_LEN] = "";
+  const char *stored = FrvmsStoredOption(run, "-mesh_adapt_from");
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOptionString(
+      "-mesh_adapt_from", "Refine the mesh where this earlier run of it was least resolved, and start from its flow",
+      sizeof(source), source, NULL));
+  if (!source[0]) PetscFunctionReturn(PETSC_SUCCESS);
+  run->stateReplaced = PETSC_TRUE;
+  FrvmsRequire(!run->restarted || (stored && stored[0] && !FrvmsSameFile(source, run->restart->folder) &&
+                                   !FrvmsSameFile(source, run->restart->path)),
+               run->comm,
+               "-mesh_adapt_from starts a new run, and -restart keeps the checkpoint's mesh: give one of them");
+  if (run->restarted) PetscFunctionReturn(PETSC_SUCCESS);
+  FrvmsRequire(!run->initialFrom[0], run->comm, "-mesh_adapt_from gives the first state, so leave out -initial_from");
+  PetscCall(PetscStrncpy(run->initialFrom, source, sizeof(run->initialFrom)));
+  PetscCall(FrvmsCheckpointPick(run, "-mesh_adapt_from", source));
+  run->restart->adapts = PETSC_TRUE;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsRestartReadOptions(Frvms run)
 {
   char source[PETSC_MAX_PATH_LEN] = "";
@@ -31,6 +55,7 @@ PetscErrorCode FrvmsRestartReadOptions(Frvms run)
   /* A restart keeps the option, which tells where the run came from, but has no more use for the file. */
   if (run->restarted) run->initialFrom[0] = '\0';
   if (run->initialFrom[0]) PetscCall(FrvmsCheckpointPick(run, "-initial_from", run->initialFrom));
+  PetscCall(ReadAdaptFrom(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

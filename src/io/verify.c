@@ -2,6 +2,7 @@
    failure inside HDF5 can leave the others waiting. */
 #include "base/reader.h"
 #include "io/checkpoint.h"
+#include "mesh/forest/forest.h"
 #include <sys/stat.h>
 
 enum { PIECE = 1 << 17, MOST_COMPONENTS = 1024 };
@@ -124,6 +125,7 @@ static void ReadSetting(Reader *reader, PetscReal version)
     header->mirrored = octant && strcmp(octant->value, "true") == 0 ? PETSC_TRUE : PETSC_FALSE;
     return;
   }
+  header->hasTree = (PetscBool)(version > FRVMS_CHECKPOINT_WITHOUT_TREE);
   header->mach = RequireNumber(reader, "mach", 1e-100, PETSC_MAX_REAL);
   header->gamma = RequireNumber(reader, "gamma", 1 + 1e-10, PETSC_MAX_REAL);
   header->mirrored = RequireNumber(reader, "mirrored", 0, 1) > 0 ? PETSC_TRUE : PETSC_FALSE;
@@ -177,10 +179,14 @@ static void CheckShape(Reader *reader, const char name[], const hsize_t shape[2]
 {
   const FrvmsCheckpointHeader *header = reader->header;
   const bool                   ofMesh = strcmp(reader->group, "mesh") == 0, kept = strcmp(reader->group, "kept") == 0;
-  const PetscInt               degree = ofMesh ? header->geometryDegree : header->degree;
+  const bool                   isTree = ofMesh && strcmp(name, "tree") == 0;
+  const PetscInt               degree = isTree ? 0 : ofMesh ? header->geometryDegree : header->degree;
   const PetscReal rows = ofMesh && strcmp(name, "periods") == 0 ? 3 : header->cells * PetscPowRealInt(degree + 1, 3);
   const PetscReal bytes = (PetscReal)shape[0] * (PetscReal)shape[1] * sizeof(PetscReal);
-  const bool      wide = kept ? shape[1] <= MOST_COMPONENTS : shape[1] == (ofMesh ? 3 : FRVMS_VARIABLES);
+  const bool      wide = kept ? shape[1] <= MOST_COMPONENTS
+                              : shape[1] == (isTree   ? FRVMS_TREE_COLUMNS
+                                             : ofMesh ? 3
+                                                      : FRVMS_VARIABLES);
 
   if (!shape[1]) FrvmsFaultSet(reader->fault, "is damaged: %s cannot be read", name);
   if (!wide || ((PetscReal)shape[0] != rows && shape[1] != 1)) /* a kept vector has any length */
@@ -280,6 +286,7 @@ static PetscErrorCode CheckContents(Reader *reader)
   reader->group = "mesh";
   PetscCall(SumDataset(reader, "coordinates"));
   PetscCall(SumDataset(reader, "periods"));
+  if (reader->header->hasTree) PetscCall(SumDataset(reader, "tree"));
   PetscCall(CheckSum(reader, "mesh_checksum"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

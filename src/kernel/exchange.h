@@ -7,7 +7,18 @@
 int HasExchangedFace(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt batch, int face);
 /* Packs the lanes that have. */
 void SendFaces(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt batch, int face, const Vector values[]);
-/* Unpacks into one lane what arrived for `face`, which is 6 cell + face, in this side's numbering of the nodes. */
-void ReceiveFace(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt face, int lane, Vector values[]);
-/* The same for all lanes of a batch that have a record. The others keep their values. */
-void ReceiveFaces(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt batch, int face, Vector values[]);
+/* Unpacks into one lane what arrived for `face`, which is 6 cell + face, in this side's numbering of the nodes. `part`
+   counts the neighbours of a large face, and is else 0. */
+void ReceiveFace(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt face, int part, int lane,
+                 Vector values[]);
+/* The same for all lanes of a batch that have a record of one scalar. The others keep their values. At a split face
+   it is interpolated or projected, as a flux through the nodes' own areas if it `carriesArea`. */
+void ReceiveFaces(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt batch, int face, int carriesArea,
+                  Vector values[]);
+
+/* [column][row], both padded. */
+INLINE const Real *MortarMatrix(const Kernel *kernel, FrvmsTransfer transfer, int half)
+{
+  return (const Real *)kernel->input.mortars->matrices +
+         (3 * transfer + half) * FRVMS_PADDED_NODES * FRVMS_PADDED_NODES;
+}

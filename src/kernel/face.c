@@ -9,8 +9,8 @@
        -> outputs       [line][a point]     LEFT, RIGHT, MODEL
        -> reduced       [b point][a node]
        -> slot          [b node][a node]    and the jump at the points, which corrects the volume's gradients */
-#include "kernel/face.h"
 #include "kernel/isothermal_wall.h"
+#include "kernel/mortar.h"
 #include "kernel/shock/shocks.h"
 
 /* The left side's share of the face's derivative. Where each cell has a viscosity of its own, the flux must be the mean
@@ -185,29 +185,51 @@ static Face SetUpFace(const Kernel *kernel, PetscInt index)
   return face;
 }
 
+static void WorkFace(Kernel *kernel, Face *face, const Vector left[], const Vector right[])
+{
+  const int fields = kernel->fields;
+
+  if (fields == VARIABLES) MergeTraces(kernel, face, left, right, VARIABLES);
+  else MergeTraces(kernel, face, left, right, MAX_FIELDS);
+  if (IsIsothermal(face))
+    SetWallDerivatives(kernel, left, face->nodal, Shifted(face->nodal, fields), Shifted(face->nodal, 2 * fields));
+  if (face->boundary && face->boundary->modelled) face->wall = FindWallFluxes(kernel, face->batch, face->nodal);
+  Contract(&kernel->slope, face->nodal, face->half, 1, kernel->nodes, fields);
+  if (!kernel->solution.identity)
+    Contract(&kernel->interpolate, face->nodal, Shifted(face->half, fields), 1, kernel->nodes,
+             (GROUPS - MEAN) * fields);
+  for (int line = 0; line < kernel->points; line += kernel->runLines)
+    WorkRun(kernel, face, line, PetscMin(kernel->runLines, kernel->points - line));
+  if (face->wall) RelaxWallJumps(kernel, face->wall, face->sides[0] + kernel->slot.jump);
+  FinishSides(kernel, face);
+}
+
+static void WorkLargeFaces(Kernel *kernel, Face *face, const Vector own[])
+{
+  const FaceMetric *metrics = face->metrics;
+  LargeFaces        large = BeginLargeFaces(kernel, face, own);
+
+  for (int part = 0; part < large.partCount; part++) {
+    OpenPart(kernel, &large, part);
+    WorkFace(kernel, face, large.left, large.right);
+    AddPart(kernel, &large);
+  }
+  FinishLargeFaces(kernel, &large, metrics);
+}
+
 void KernelFace(Kernel *kernel, PetscInt faceBatch)
 {
   const FrvmsFaceBatch *faces = &kernel->input.layout->faceBatches[faceBatch];
-  const int             fields = kernel->fields;
   Vector               *left = kernel->traces[0], *right = kernel->traces[1];
   Face                  face = SetUpFace(kernel, faceBatch);
 
   GatherTrace(kernel, faces->pieces[0], faces->pieces[1], left);
   if (faces->kind == FRVMS_FACE_INTERIOR) GatherTrace(kernel, faces->pieces[1], faces->pieces[2], right);
-  else if (faces->kind == FRVMS_FACE_REMOTE) ReceiveTrace(kernel, faces, right);
-  else BoundaryTrace(kernel, faces, left, right);
-  if (fields == VARIABLES) MergeTraces(kernel, &face, left, right, VARIABLES);
-  else MergeTraces(kernel, &face, left, right, MAX_FIELDS);
-  if (IsIsothermal(&face))
-    SetWallDerivatives(kernel, left, face.nodal, Shifted(face.nodal, fields), Shifted(face.nodal, 2 * fields));
-  if (face.boundary && face.boundary->modelled) face.wall = FindWallFluxes(kernel, faces, face.nodal);
-  Contract(&kernel->slope, face.nodal, face.half, 1, kernel->nodes, fields);
-  if (!kernel->solution.identity)
-    Contract(&kernel->interpolate, face.nodal, Shifted(face.half, fields), 1, kernel->nodes, (GROUPS - MEAN) * fields);
-  for (int line = 0; line < kernel->points; line += kernel->runLines)
-    WorkRun(kernel, &face, line, PetscMin(kernel->runLines, kernel->points - line));
-  if (face.wall) RelaxWallJumps(kernel, face.wall, face.sides[0] + kernel->slot.jump);
-  FinishSides(kernel, &face);
+  else if (faces->kind == FRVMS_FACE_REMOTE) ReceiveTrace(kernel, faces, 0, right);
+  else if (face.boundary) BoundaryTrace(kernel, faces, left, right);
+  if (faces->kind == FRVMS_FACE_REMOTE) InterpolateToSmallFaces(kernel, faces, right);
+  if (faces->kind == FRVMS_FACE_LARGE) WorkLargeFaces(kernel, &face, left);
+  else WorkFace(kernel, &face, left, right);
   for (int side = 0; side < 2; side++)
     ScatterSide(kernel, faces->pieces[side], faces->pieces[side + 1], face.sides[side]);
   if (face.observed) ShowBoundary(kernel, faces, face.metrics, face.observed);

@@ -228,7 +228,7 @@ void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[]);
 /* traffic.c */
 void KernelSend(Kernel *kernel, PetscInt batch);
 void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector trace[]);
-void ReceiveTrace(Kernel *kernel, const FrvmsFaceBatch *faces, Vector trace[]);
+void ReceiveTrace(const Kernel *kernel, const FrvmsFaceBatch *faces, int part, Vector trace[]);
 void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const Vector side[]);
 
 /* boundary.c */

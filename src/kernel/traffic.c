@@ -77,18 +77,20 @@ static void RotateLane(const PetscReal rotation[3][3], Vector vector[3], int lan
   UNROLL (i, 3) vector[i][lane] = (Real)(rotation[i][0] * old[0] + rotation[i][1] * old[1] + rotation[i][2] * old[2]);
 }
 
-void ReceiveTrace(Kernel *kernel, const FrvmsFaceBatch *faces, Vector trace[])
+void ReceiveTrace(const Kernel *kernel, const FrvmsFaceBatch *faces, int part, Vector trace[])
 {
   const FrvmsMesh *mesh = kernel->input.mesh;
   const int        fields = kernel->fields, width = 2 * fields + 1;
 
   for (int lane = 0; lane < LANES; lane++) {
-    const PetscInt face = faces->faces[lane], rotation = mesh->neighbors[face / 6][face % 6].rotation;
+    const PetscInt face = faces->faces[lane];
+    int            count;
+    const PetscInt rotation = FrvmsFaceNeighbors(mesh, face / 6, (int)(face % 6), &count)->rotation;
 
-    ReceiveFace(kernel, kernel->input.traces, face, lane, trace);
+    ReceiveFace(kernel, kernel->input.traces, face, part % count, lane, trace);
     for (int n = 0; rotation >= 0 && n < kernel->nodes * kernel->nodes; n++) {
-      UNROLL (part, 2) {
-        Vector *out = trace + n * width + part * fields;
+      UNROLL (group, 2) {
+        Vector *out = trace + n * width + group * fields;
 
         RotateLane(mesh->rotations[rotation], out + MOMENTUM, lane);
         if (fields > VARIABLES) RotateLane(mesh->rotations[rotation], out + VARIABLES, lane);

@@ -11,9 +11,17 @@ enum {
   FRVMS_FAULT_SIZE = 1024
 };
 
+/* A source's true surface, onto which refinement moves the new nodes of a boundary. `project` takes a position to its
+   nearest point, or returns false for a boundary that has none. It is not collective, and must give the same on all
+   ranks. */
+typedef struct {
+  PetscBool (*project)(void *context, const char boundary[], PetscReal position[3]);
+  void *context;
+} FrvmsSurfaceHook;
+
 /* A mesh on its way from a source (the box, a file, a saved mesh or a program's DMPlex) to the solver. A source gives
    the mesh its name, identity, boundaries, rotations, cell numbers and coordinates, and a DMPlex without coordinates.
-   mesh.c lists the steps that follow. */
+   One with hanging nodes gives `leaves` in place of the DMPlex. mesh.c lists the steps that follow. */
 typedef struct {
   FrvmsMesh              *mesh;
   const FrvmsMeshRequest *request;
@@ -23,6 +31,9 @@ typedef struct {
   PetscBool               isSpread;    /* whether the cells are on their final ranks */
   PetscInt               *faceSets;    /* each boundary's value in "Face Sets" */
   PetscReal               periods[3];  /* along the axes; 0 where there is none */
+  FrvmsSurfaceHook        surface;
+  struct FrvmsLeaf       *leaves;           /* one for each cell, and not NULL on any rank */
+  char                    rootIdentity[64]; /* of their roots, if these are not the cells themselves */
 } FrvmsBuild;
 
 /* Collective. Refuses the mesh if, with globalCellCount cells before refinement, the run is too large. */

@@ -62,8 +62,7 @@ void FrvmsFileRefuseFace(FrvmsFile *file, PetscInt face, const char problem[])
   FrvmsFileRefuse(file, "has a face at (%g, %g, %g) %s", x[0], x[1], x[2], problem);
 }
 
-/* Whether two right-handed cells so joined lie on opposite sides. */
-static PetscBool AreOpposite(PetscInt face, PetscInt other, int orientation)
+PetscBool FrvmsFacesAreOpposite(PetscInt face, PetscInt other, int orientation)
 {
   const int reversals = orientation + orientation / 2 + orientation / 4;
 
@@ -94,14 +93,14 @@ PetscBool FrvmsFileJoin(FrvmsFile *file, PetscInt face, PetscInt other, PetscInt
   const int orientation = FrvmsFileFit(file, face, other, motion);
 
   if (orientation < 0) return PETSC_FALSE;
-  if (!AreOpposite(face, other, orientation))
+  if (!FrvmsFacesAreOpposite(face, other, orientation))
     FrvmsFileRefuseFace(file, face, "with both cells on the same side: one of them is inverted, or they overlap");
   /* Seen from the other side, a swap exchanges the two reversals. */
   const int back =
       orientation & FRVMS_SWAP ? FRVMS_SWAP | (orientation & 1) << 1 | (orientation & 2) >> 1 : orientation;
 
-  file->faces[face] = (FrvmsFileFace){other, orientation, motion, -1, -1};
-  file->faces[other] = (FrvmsFileFace){face, back, motion ^ 1, -1, -1};
+  file->faces[face] = (FrvmsFileFace){other, orientation, motion, -1, -1, .part = 0};
+  file->faces[other] = (FrvmsFileFace){face, back, motion ^ 1, -1, -1, .part = 0};
   return PETSC_TRUE;
 }
 

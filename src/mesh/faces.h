@@ -45,6 +45,9 @@ void FrvmsFileRefuseFace(FrvmsFile *file, PetscInt face, const char problem[]);
 /* The orientation in which `motion` brings the corners of `other` to those of `face`, or -1. */
 int FrvmsFileFit(const FrvmsFile *file, PetscInt face, PetscInt other, PetscInt motion);
 
+/* Whether two right-handed cells so joined lie on opposite sides. */
+PetscBool FrvmsFacesAreOpposite(PetscInt face, PetscInt other, int orientation);
+
 /* Joins two open faces if they fit. */
 PetscBool FrvmsFileJoin(FrvmsFile *file, PetscInt face, PetscInt other, PetscInt motion);
 
@@ -60,6 +63,17 @@ PetscInt FrvmsOpenFacesFrom(const FrvmsOpenFaces *open, PetscReal place);
 /* Gives each open face its boundary, and lists their names, which the caller frees. */
 PetscErrorCode FrvmsFileNameBoundaries(FrvmsFile *file, PetscInt *count, char ***names);
 
+/* ---- hanging.c ---- */
+
+typedef PetscBool FrvmsMayJoin(const void *context, PetscInt large, PetscInt small);
+
+/* Joins an open face to the two or four that `motion` brings to its halves or quarters, if there are such, and
+   `mayJoin` is NULL or allows each. */
+PetscBool FrvmsFileJoinParts(FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt large, PetscInt motion,
+                             FrvmsMayJoin *mayJoin, const void *context);
+/* Moves the nodes of small faces onto the large ones. */
+void FrvmsFileTieHangingNodes(FrvmsFile *file);
+
 /* ---- periodic.c ---- */
 
 /* Joins the surfaces that the file links. */
@@ -69,7 +83,7 @@ PetscErrorCode FrvmsFileJoinBoundaries(FrvmsFile *file, const char pairs[]);
 
 /* ---- intent.c ---- */
 
-/* Merges, refuses or notes open faces that lie against each other. */
+/* Joins, merges, refuses or notes open faces that lie against each other. */
 PetscErrorCode FrvmsFileMergeBlocks(FrvmsFile *file, const FrvmsJoinOptions *options, FrvmsBuild *build);
 /* Opens the inner surfaces that have a condition, and notes all that have a name. */
 PetscErrorCode FrvmsFileCutPlates(FrvmsFile *file, const PetscInt covered[], FrvmsBuild *build);

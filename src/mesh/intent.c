@@ -99,10 +99,43 @@ static void Judge(Contacts *contacts, const Patch *patch, const Patch *other)
                         "that coincides with another but shares no nodes with it, so a wall would stand between two "
                         "blocks. Give -mesh_merge to join such faces, or -mesh_merge false to keep them as boundaries");
   else
-    FrvmsFileRefuseFace(file, patch->face,
-                        "that lies against another block whose nodes do not match, so a wall would stand between them. "
-                        "-mesh_merge joins only faces with the same corners: mesh both sides alike, or give "
-                        "-mesh_merge false to keep them as boundaries");
+    FrvmsFileRefuseFace(
+        file, patch->face,
+        "that lies against another block whose nodes do not match, so a wall would stand between them. "
+        "Faces must meet one to one, or be the halves or the quarters of another: mesh both sides so, or give "
+        "-mesh_merge false to keep them as boundaries");
+}
+
+/* Faces that have a node in common, or no names, are surely meant to meet. */
+static PetscBool MayJoinParts(const void *context, PetscInt large, PetscInt small)
+{
+  const Contacts  *contacts = context;
+  const FrvmsFile *file = contacts->file;
+  const PetscInt64 groups[2] = {FrvmsFaceGroup(file, large), FrvmsFaceGroup(file, small)};
+  PetscInt         corners[2][4];
+
+  if (HasCondition(contacts->build, file, groups[0]) || HasCondition(contacts->build, file, groups[1]))
+    return PETSC_FALSE;
+  FrvmsFaceCorners(file, large, corners[0]);
+  FrvmsFaceCorners(file, small, corners[1]);
+  for (int n = 0; n < 16; n++)
+    if (corners[0][n / 4] == corners[1][n % 4]) return PETSC_TRUE;
+  if (contacts->options->mergeGiven) return contacts->options->merge;
+  return !IsCalledBoundary(file, groups[0]) || !IsCalledBoundary(file, groups[1]);
+}
+
+static PetscErrorCode JoinHangingFaces(const Contacts *contacts)
+{
+  FrvmsFile     *file = contacts->file;
+  FrvmsOpenFaces open;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsFileListOpenFaces(file, &open));
+  for (PetscInt n = 0; n < open.count && !file->fault[0]; n++)
+    if (file->faces[open.faces[n].index].across < 0)
+      (void)FrvmsFileJoinParts(file, &open, open.faces[n].index, 0, MayJoinParts, contacts);
+  PetscCall(PetscFree(open.faces));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static void NoteContacts(const Contacts *contacts, FrvmsMesh *mesh)
@@ -136,6 +169,7 @@ PetscErrorCode FrvmsFileMergeBlocks(FrvmsFile *file, const FrvmsJoinOptions *opt
   Patch         *patches;
 
   PetscFunctionBeginUser;
+  PetscCall(JoinHangingFaces(&contacts));
   if (options->mergeGiven && !options->merge) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsFileListOpenFaces(file, &open));
   PetscCall(PetscMalloc1(open.count, &patches));

@@ -29,6 +29,11 @@ static inline PetscInt FrvmsRotationMark(PetscInt rotation)
   return -2 - rotation;
 }
 
+static inline PetscInt FrvmsMarkOf(const FrvmsNeighbor *neighbor)
+{
+  return neighbor->boundary >= 0 ? neighbor->boundary : FrvmsRotationMark(neighbor->rotation);
+}
+
 static inline int FrvmsFaceSlot(int face)
 {
   return (frvmsRounds[face][0] + frvmsRounds[face][2]) / 2;

@@ -1,6 +1,7 @@
 /* From a file to a DMPlex on the first rank. */
 #include "mesh/body/source.h"
 #include "mesh/faces.h"
+#include "mesh/forest/forest.h"
 #include "mesh/plex.h"
 #include "mesh/shapes.h"
 
@@ -154,6 +155,23 @@ static void LinkCells(const FrvmsFile *file, const PetscInt rotations[], FrvmsLi
   }
 }
 
+/* An interface has the number and the axes of its large face, or else of its first. */
+static void PlantRoots(const FrvmsFile *file, const PetscInt rotations[], FrvmsLeaf leaves[])
+{
+  for (PetscInt n = 0; n < 6 * file->cellCount; n++) {
+    const FrvmsFileFace *joint = &file->faces[n];
+    const PetscBool      follows = joint->part || (!joint->isLarge && joint->across >= 0 && joint->across < n);
+
+    leaves[n / 6].cell = (FrvmsTreeCell){.root = n / 6, .span = -1};
+    leaves[n / 6].faces[n % 6] =
+        (FrvmsRootFace){.interface = follows ? joint->across : n,
+                        .side = follows,
+                        .orientation = follows ? joint->orientation : 0,
+                        .part = joint->part,
+                        .mark = joint->across < 0 ? joint->boundary : FrvmsRotationMark(rotations[joint->motion])};
+  }
+}
+
 /* rotations[motion] gets its index among the mesh's, or -1. A shift along one axis is a period. */
 static PetscErrorCode SortMotions(const FrvmsFile *file, FrvmsBuild *build, PetscInt rotations[])
 {
@@ -188,8 +206,13 @@ static PetscErrorCode TakeCells(const FrvmsFile *file, FrvmsBuild *build, FrvmsL
   }
   PetscCall(PetscMalloc1(file->motionCount, &rotations));
   PetscCall(SortMotions(file, build, rotations));
-  PetscCall(PetscCalloc1(file->cellCount, links));
-  LinkCells(file, rotations, *links);
+  if (file->hasHangingNodes) {
+    PetscCall(PetscCalloc1(file->cellCount, &build->leaves));
+    PlantRoots(file, rotations, build->leaves);
+  } else {
+    PetscCall(PetscCalloc1(file->cellCount, links));
+    LinkCells(file, rotations, *links);
+  }
   PetscCall(PetscFree(rotations));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -207,8 +230,11 @@ static PetscErrorCode ShareList(MPI_Comm comm, PetscMPIInt rank, PetscInt *count
 static PetscErrorCode ShareFacts(PetscMPIInt rank, FrvmsBuild *build)
 {
   FrvmsMesh *mesh = build->mesh;
+  int        hasLeaves = build->leaves != NULL;
 
   PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Bcast(&hasLeaves, 1, MPI_INT, 0, mesh->comm));
+  if (hasLeaves && rank > 0) PetscCall(PetscNew(&build->leaves));
   PetscCallMPI(MPI_Bcast(mesh->identity, sizeof(mesh->identity), MPI_CHAR, 0, mesh->comm));
   PetscCallMPI(MPI_Bcast(mesh->notes, sizeof(mesh->notes), MPI_CHAR, 0, mesh->comm));
   PetscCallMPI(MPI_Bcast(build->periods, 3, MPIU_REAL, 0, mesh->comm));
@@ -264,7 +290,7 @@ PetscErrorCode FrvmsBuildFile(FrvmsBuild *build, const FrvmsReadOptions *options
   PetscCall(FrvmsFileRelease(&file));
   if (status) PetscCall(PetscFree(links));
   PetscCall(status);
-  PetscCall(FrvmsPlexFromLinks(build, links));
+  if (!build->leaves) PetscCall(FrvmsPlexFromLinks(build, links));
   PetscCall(PetscFree(links));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

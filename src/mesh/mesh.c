@@ -1,5 +1,7 @@
 /* The mesh's options, its life cycle, and the steps that build it. */
 #include "mesh/body/source.h"
+#include "mesh/forest/forest.h"
+#include "mesh/forest/grow.h"
 #include "mesh/plex.h"
 #include "mesh/sources.h"
 #include <dlfcn.h>
@@ -106,14 +108,14 @@ static void Scale(FrvmsBuild *build)
 }
 
 /* A refined or scaled mesh is another mesh. */
-static void Identify(const FrvmsBuild *build)
+static void Identify(FrvmsBuild *build)
 {
   FrvmsMesh *mesh = build->mesh;
-  char       text[sizeof(mesh->identity) + 64];
+  char *identity = build->rootIdentity[0] ? build->rootIdentity : mesh->identity, text[sizeof(mesh->identity) + 64];
 
   if (build->refinements == 0 && build->scale == 1) return;
-  (void)snprintf(text, sizeof(text), "%s %" PetscInt_FMT " %.12g", mesh->identity, build->refinements, build->scale);
-  (void)snprintf(mesh->identity, sizeof(mesh->identity), "made-%016llx",
+  (void)snprintf(text, sizeof(text), "%s %" PetscInt_FMT " %.12g", identity, build->refinements, build->scale);
+  (void)snprintf(identity, sizeof(mesh->identity), "made-%016llx",
                  (unsigned long long)FrvmsHash(FRVMS_HASH_START, text, strlen(text)));
 }
 
@@ -137,16 +139,20 @@ static PetscErrorCode Build(FrvmsBuild *build)
   PetscFunctionBeginUser;
   PetscCall(ReadOptions(build, &options));
   PetscCall(RunSource(build, &options));
-  if (!build->isSpread) PetscCall(FrvmsPlexDistribute(build));
+  if (mesh->dm && !build->isSpread) PetscCall(FrvmsPlexDistribute(build));
   if (options.reading.path[0] || build->request->body) PetscCall(FrvmsRequireUpright(mesh, "Cells must not fold"));
   if (build->scale != 1) Scale(build);
   if (!mesh->isBox) PetscCall(FrvmsMeshDetectBricks(mesh));
-  for (PetscInt n = 0; n < build->refinements; n++) PetscCall(FrvmsPlexRefine(build));
+  for (PetscInt n = 0; mesh->dm && n < build->refinements; n++) PetscCall(FrvmsPlexRefine(build));
   Identify(build);
+  if (mesh->dm) {
+    build->refinements = 0;
+    PetscCall(FrvmsPlexFindNeighbors(build));
+  }
+  PetscCall(FrvmsForestGrow(build));
   PetscCall(PetscObjectSetName((PetscObject)mesh->dm, "mesh"));
   PetscCall(FrvmsPlexLabelByName(build));
   PetscCall(FrvmsPlexSetCoordinates(build));
-  PetscCall(FrvmsPlexFindNeighbors(build));
   PetscCall(CountBoundaryFaces(mesh));
   if (options.savePath[0]) PetscCall(FrvmsBuildSave(build, options.savePath));
   PetscCall(FrvmsPlexView(mesh, "-dm_view"));
@@ -162,6 +168,7 @@ PetscErrorCode FrvmsMeshCreate(MPI_Comm comm, const FrvmsMeshRequest *request, F
   const PetscErrorCode status = Build(&build);
 
   PetscCall(PetscFree(build.faceSets));
+  PetscCall(PetscFree(build.leaves));
   if (status == FRVMS_ERR_INPUT) PetscCall(FrvmsMeshDestroy(mesh));
   PetscCall(status);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -185,6 +192,9 @@ PetscErrorCode FrvmsMeshDestroy(FrvmsMesh **mesh)
   PetscCall(PetscFree((*mesh)->cellNumbers));
   PetscCall(PetscFree((*mesh)->coordinates));
   PetscCall(PetscFree((*mesh)->neighbors));
+  PetscCall(PetscFree((*mesh)->parts));
+  if ((*mesh)->forest) PetscCall(PetscFree((*mesh)->forest->leaves));
+  PetscCall(PetscFree((*mesh)->forest));
   PetscCall(PetscFree((*mesh)->rotations));
   for (PetscInt b = 0; b < (*mesh)->boundaryCount; b++) PetscCall(PetscFree((*mesh)->boundaryNames[b]));
   PetscCall(PetscFree((*mesh)->boundaryNames));

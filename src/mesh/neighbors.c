@@ -91,11 +91,6 @@ static PetscErrorCode NumberGlobally(DM dm, const PetscBool isGhost[], PetscInt 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscInt Mark(const FrvmsNeighbor *neighbor)
-{
-  return neighbor->boundary >= 0 ? neighbor->boundary : FrvmsRotationMark(neighbor->rotation);
-}
-
 PetscErrorCode FrvmsPlexToLinks(DM dm, const FrvmsMesh *mesh, FrvmsLinks **links)
 {
   PetscInt  *numbers, first, end, count = 0;
@@ -112,7 +107,8 @@ PetscErrorCode FrvmsPlexToLinks(DM dm, const FrvmsMesh *mesh, FrvmsLinks **links
 
     PetscCall(FrvmsPlexGetCell(dm, cell, mine));
     for (int slot = 0; slot < FRVMS_SLOTS; slot++) mine->points[slot] = numbers[mine->points[slot]];
-    for (int face = 0; face < 6; face++) mine->marks[face] = mesh ? Mark(&mesh->neighbors[cell][face]) : FRVMS_UNMARKED;
+    for (int face = 0; face < 6; face++)
+      mine->marks[face] = mesh ? FrvmsMarkOf(&mesh->neighbors[cell][face]) : FRVMS_UNMARKED;
   }
   PetscCall(PetscFree(numbers));
   PetscCall(PetscFree(isGhost));

@@ -4,7 +4,7 @@
 
 typedef enum { STRANGER, POSSIBLE, CERTAIN } Membership;
 
-/* Joins a face to the open one that `motion` brings to it, if there is one. */
+/* Joins a face to the open one that `motion` brings to it, or to the open ones that it brings to its parts. */
 static PetscBool JoinPartner(FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion)
 {
   const PetscReal tolerance = FrvmsFaceTolerance(file, face);
@@ -18,7 +18,7 @@ static PetscBool JoinPartner(FrvmsFile *file, const FrvmsOpenFaces *open, PetscI
 
     if (other != face && file->faces[other].across < 0 && FrvmsFileJoin(file, face, other, motion)) return PETSC_TRUE;
   }
-  return PETSC_FALSE;
+  return FrvmsFileJoinParts(file, open, face, motion, NULL, NULL);
 }
 
 /* Surfaces that move alike must share one motion exactly, or the nodes between them could not follow both. */
@@ -124,11 +124,13 @@ static PetscReal ShiftTolerance(const FrvmsFile *file, PetscInt face)
   return PetscMin(file->tolerance, 0.1 * FrvmsFaceDepth(file, face));
 }
 
-/* Side 0 joins the copy's faces to their originals; side 1 then finds no original left over, in a sound file. */
-static PetscErrorCode JoinLink(FrvmsFile *file, const FrvmsOpenFaces *open, const FrvmsFileLink *link, int side,
+/* The first pass joins the copy's faces to their originals, and the second the originals that are split on the copy.
+   The last two then find no face left over on either side, in a sound file. */
+static PetscErrorCode JoinLink(FrvmsFile *file, const FrvmsOpenFaces *open, const FrvmsFileLink *link, int pass,
                                char listed[])
 {
-  PetscInt motion = -1;
+  const int side = pass % 2;
+  PetscInt  motion = -1;
 
   PetscFunctionBeginUser;
   MarkNodes(link, side, 1, listed);
@@ -138,9 +140,11 @@ static PetscErrorCode JoinLink(FrvmsFile *file, const FrvmsOpenFaces *open, cons
     FrvmsMotion      chosen;
 
     if (membership == STRANGER) continue;
-    if (side == 0 && motion < 0 && ChooseMotion(file, link, ShiftTolerance(file, face), &chosen))
+    if (pass < 2 && motion < 0 && ChooseMotion(file, link, ShiftTolerance(file, face), &chosen))
       PetscCall(AddMotion(file, &chosen, ShiftTolerance(file, face), &motion));
-    if ((motion < 0 || !JoinPartner(file, open, face, motion)) && membership == CERTAIN)
+    if (motion >= 0 && side == 0) (void)JoinPartner(file, open, face, motion);
+    if (motion >= 0 && side == 1) (void)FrvmsFileJoinParts(file, open, face, motion ^ 1, NULL, NULL);
+    if (pass >= 2 && membership == CERTAIN)
       RefuseUnmatched(file, face, "the surface that the file links it to, shifted or rotated,");
   }
   MarkNodes(link, side, 0, listed);
@@ -155,9 +159,9 @@ PetscErrorCode FrvmsFileJoinLinks(FrvmsFile *file)
   PetscFunctionBeginUser;
   PetscCall(FrvmsFileListOpenFaces(file, &open));
   PetscCall(PetscCalloc1(file->nodeCount, &listed));
-  for (int side = 0; side < 2; side++)
+  for (int pass = 0; pass < 4; pass++)
     for (PetscInt link = 0; link < file->linkCount; link++)
-      PetscCall(JoinLink(file, &open, &file->links[link], side, listed));
+      PetscCall(JoinLink(file, &open, &file->links[link], pass, listed));
   PetscCall(PetscFree(listed));
   PetscCall(PetscFree(open.faces));
   PetscFunctionReturn(PETSC_SUCCESS);

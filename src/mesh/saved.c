@@ -1,5 +1,6 @@
 /* The saved mesh: an HDF5 file of tables, from which each rank reads one run of cells. docs/dmplex.md has the format.
    Each rank opens the file for itself, so no path or file system has to suit MPI-IO. */
+#include "mesh/forest/forest.h"
 #include "mesh/plex.h"
 #include "mesh/sources.h"
 #include <errno.h>
@@ -8,7 +9,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { VERSION = 1, NAME_SIZE = 256, MOST_PARTS = 1024 };
+/* A conforming mesh keeps the first version, which every release reads. */
+enum { CONFORMING = 1, WITH_TREE = 2, NAME_SIZE = 256, MOST_PARTS = 1024 };
 
 /* The columns of the table "frvms_mesh". */
 enum { AT_VERSION, AT_CELLS, AT_DEGREE, AT_DUMMY_SPAN, AT_BOUNDARIES, AT_ROTATIONS, AT_OVERLAPS, AT_CHECKSUM, HEAD };
@@ -27,6 +29,13 @@ typedef struct {
   char     name[NAME_SIZE];
   PetscInt faceSet;
 } Boundary;
+
+/* How this rank's cells are joined: one of the two, with at least one entry. */
+typedef struct {
+  FrvmsLinks *links;
+  FrvmsLeaf  *leaves;
+} Joints;
+enum { ROOT_FACE_COLUMNS = 6 * (sizeof(FrvmsRootFace) / sizeof(PetscInt)) };
 
 static hid_t IntegerType(void)
 {
@@ -86,7 +95,7 @@ static void TransferAll(Store *store, const char name[], hid_t type, PetscInt co
 }
 
 static void TransferFacts(Store *store, FrvmsMesh *mesh, PetscInt boundaryCount, Boundary boundaries[],
-                          PetscReal periods[3])
+                          PetscReal periods[3], char *rootIdentity)
 {
   const hid_t    text = H5T_NATIVE_UCHAR, integer = IntegerType();
   const PetscInt shape[2] = {mesh->geometryDegree, mesh->dummySpan};
@@ -94,6 +103,8 @@ static void TransferFacts(Store *store, FrvmsMesh *mesh, PetscInt boundaryCount,
 
   store->checksum = HashIntegers(FRVMS_HASH_START, shape, 2);
   TransferAll(store, "identity", text, 1, sizeof(mesh->identity), sizeof(mesh->identity), mesh->identity);
+  if (rootIdentity)
+    TransferAll(store, "root_identity", text, 1, sizeof(mesh->identity), sizeof(mesh->identity), rootIdentity);
   TransferAll(store, "notes", text, 1, sizeof(mesh->notes), sizeof(mesh->notes), mesh->notes);
   TransferAll(store, "periods", H5T_NATIVE_DOUBLE, 1, 3, sizeof(PetscReal[3]), periods);
   TransferAll(store, "rotations", H5T_NATIVE_DOUBLE, mesh->rotationCount, 9, sizeof(PetscReal[9]), mesh->rotations);
@@ -107,9 +118,9 @@ static void TransferFacts(Store *store, FrvmsMesh *mesh, PetscInt boundaryCount,
   TransferAll(store, "overlap_faces", integer, mesh->overlapCount, 1, sizeof(*overlaps), &overlaps->faceCount);
 }
 
-/* `links` has at least one entry. */
-static void TransferCells(Store *store, const FrvmsMesh *mesh, PetscInt first, FrvmsLinks links[])
+static void TransferCells(Store *store, const FrvmsMesh *mesh, PetscInt first, Joints joints)
 {
+  FrvmsLinks   *links = joints.links;
   const hsize_t total = mesh->globalCellCount, count = mesh->cellCount;
   const hsize_t values = 3 * (hsize_t)FrvmsCellNodeCount(mesh->geometryDegree);
   const hid_t   integer = IntegerType();
@@ -117,17 +128,29 @@ static void TransferCells(Store *store, const FrvmsMesh *mesh, PetscInt first, F
   Transfer(store, "numbers", integer, (hsize_t[]){total, 1}, first, count, sizeof(PetscInt), mesh->cellNumbers);
   Transfer(store, "coordinates", H5T_NATIVE_DOUBLE, (hsize_t[]){total, values}, first, count,
            values * sizeof(PetscReal), mesh->coordinates);
+  if (joints.leaves) {
+    Transfer(store, "tree", integer, (hsize_t[]){total, FRVMS_TREE_COLUMNS}, first, count, sizeof(FrvmsLeaf),
+             &joints.leaves->cell);
+    Transfer(store, "root_faces", integer, (hsize_t[]){total, ROOT_FACE_COLUMNS}, first, count, sizeof(FrvmsLeaf),
+             joints.leaves->faces);
+    return;
+  }
   Transfer(store, "points", integer, (hsize_t[]){total, FRVMS_SLOTS}, first, count, sizeof(*links), links->points);
   Transfer(store, "marks", integer, (hsize_t[]){total, 6}, first, count, sizeof(*links), links->marks);
   Transfer(store, "turns", H5T_NATIVE_INT8, (hsize_t[]){total, FRVMS_SLOTS}, first, count, sizeof(*links),
            links->turns);
 }
 
-static PetscErrorCode SumCells(const FrvmsMesh *mesh, const FrvmsLinks links[], uint64_t *sum)
+static PetscErrorCode SumCells(const FrvmsMesh *mesh, Joints joints, uint64_t *sum)
 {
+  const FrvmsLinks *links = joints.links;
+
   PetscFunctionBeginUser;
   *sum = 0;
-  for (PetscInt cell = 0; cell < mesh->cellCount; cell++) {
+  for (PetscInt cell = 0; joints.leaves && cell < mesh->cellCount; cell++)
+    *sum += HashIntegers(FrvmsHashCell(mesh, cell), (const PetscInt *)&joints.leaves[cell],
+                         FRVMS_TREE_COLUMNS + ROOT_FACE_COLUMNS);
+  for (PetscInt cell = 0; links && cell < mesh->cellCount; cell++) {
     const uint64_t hash = FrvmsHash(FrvmsHashCell(mesh, cell), links[cell].turns, FRVMS_SLOTS);
 
     *sum += HashIntegers(HashIntegers(hash, links[cell].points, FRVMS_SLOTS), links[cell].marks, 6);
@@ -227,7 +250,8 @@ static PetscErrorCode ReadFacts(Store *store, const int64_t head[HEAD], FrvmsBui
   PetscCall(PetscCalloc1(mesh->rotationCount, &mesh->rotations));
   PetscCall(PetscCalloc1(mesh->overlapCount, &mesh->overlaps));
   PetscCall(PetscCalloc1(boundaryCount, &boundaries));
-  TransferFacts(store, mesh, boundaryCount, boundaries, build->periods);
+  TransferFacts(store, mesh, boundaryCount, boundaries, build->periods,
+                head[AT_VERSION] == WITH_TREE ? build->rootIdentity : NULL);
   for (PetscInt b = 0; b < boundaryCount && !store->failed; b++) {
     boundaries[b].name[NAME_SIZE - 1] = 0;
     PetscCall(FrvmsBuildAddBoundary(build, boundaries[b].name, boundaries[b].faceSet));
@@ -246,9 +270,9 @@ static PetscErrorCode Read(Store *store, const char path[], FrvmsBuild *build, F
   PetscFunctionBeginUser;
   Transfer(store, "frvms_mesh", H5T_NATIVE_INT64, (hsize_t[]){1, HEAD}, 0, 1, sizeof(head), head);
   PetscCall(RequireWhole(mesh, path, !store->failed));
-  FrvmsRequire(head[AT_VERSION] == VERSION, mesh->comm,
-               "The mesh %s was saved in version %lld of the format, and this frvms reads version %d", path,
-               (long long)head[AT_VERSION], VERSION);
+  FrvmsRequire(head[AT_VERSION] == CONFORMING || head[AT_VERSION] == WITH_TREE, mesh->comm,
+               "The mesh %s was saved in version %lld of the format, and this frvms reads up to version %d", path,
+               (long long)head[AT_VERSION], WITH_TREE);
   PetscCall(RequireWhole(mesh, path, IsPlausible(path, head)));
   mesh->globalCellCount = (PetscInt)PetscMin(head[AT_CELLS], (int64_t)PETSC_MAX_INT);
   mesh->geometryDegree = (PetscInt)head[AT_DEGREE];
@@ -259,12 +283,13 @@ static PetscErrorCode Read(Store *store, const char path[], FrvmsBuild *build, F
   PetscCall(PetscSplitOwnership(mesh->comm, &mesh->cellCount, &mesh->globalCellCount));
   PetscCallMPI(MPI_Scan(&mesh->cellCount, &end, 1, MPIU_INT, MPI_SUM, mesh->comm));
   PetscCall(FrvmsMeshAllocateCells(mesh));
-  PetscCall(PetscCalloc1(mesh->cellCount + 1, links));
-  TransferCells(store, mesh, end - mesh->cellCount, *links);
+  if (head[AT_VERSION] == WITH_TREE) PetscCall(PetscCalloc1(mesh->cellCount + 1, &build->leaves));
+  else PetscCall(PetscCalloc1(mesh->cellCount + 1, links));
+  TransferCells(store, mesh, end - mesh->cellCount, (Joints){*links, build->leaves});
   PetscCall(RequireWhole(mesh, path, !store->failed));
-  PetscCall(SumCells(mesh, *links, &sum));
+  PetscCall(SumCells(mesh, (Joints){*links, build->leaves}, &sum));
   PetscCall(RequireWhole(mesh, path, sum + store->checksum == (uint64_t)head[AT_CHECKSUM]));
-  PetscCall(FrvmsPlexFromUnsorted(build, *links));
+  if (*links) PetscCall(FrvmsPlexFromUnsorted(build, *links));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -286,20 +311,22 @@ PetscErrorCode FrvmsBuildSaved(FrvmsBuild *build, const char path[])
 /* ---- Writing ---- */
 
 /* This rank's cells in the order of a fine bisection, so that any run of them is a compact piece of the mesh. */
-static PetscErrorCode ArrangeCells(const FrvmsMesh *mesh, FrvmsMesh *arranged, FrvmsLinks **links)
+static PetscErrorCode ArrangeCells(const FrvmsMesh *mesh, FrvmsMesh *arranged, Joints *joints)
 {
-  FrvmsLinks *original;
+  FrvmsLinks *original = NULL;
   PetscInt   *order;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsPlexToLinks(mesh->dm, mesh, &original));
+  if (!mesh->forest) PetscCall(FrvmsPlexToLinks(mesh->dm, mesh, &original));
   PetscCall(PetscMalloc1(mesh->cellCount, &order));
   PetscCall(FrvmsPlexBisect(mesh, MOST_PARTS, NULL, order));
   *arranged = *mesh;
   PetscCall(FrvmsMeshAllocateCells(arranged));
-  PetscCall(PetscCalloc1(mesh->cellCount + 1, links));
+  if (mesh->forest) PetscCall(PetscCalloc1(mesh->cellCount + 1, &joints->leaves));
+  else PetscCall(PetscCalloc1(mesh->cellCount + 1, &joints->links));
   for (PetscInt cell = 0; cell < mesh->cellCount; cell++) {
-    (*links)[cell] = original[order[cell]];
+    if (mesh->forest) joints->leaves[cell] = mesh->forest->leaves[order[cell]];
+    else joints->links[cell] = original[order[cell]];
     arranged->cellNumbers[cell] = mesh->cellNumbers[order[cell]];
     memcpy(FrvmsCellNodes(arranged, cell), FrvmsCellNodes(mesh, order[cell]),
            FrvmsCellNodeCount(mesh->geometryDegree) * sizeof(PetscReal[3]));
@@ -321,9 +348,10 @@ static PetscErrorCode WriteFacts(Store *store, const FrvmsBuild *build, uint64_t
     PetscCall(PetscStrncpy(boundaries[b].name, mesh->boundaryNames[b], NAME_SIZE));
     boundaries[b].faceSet = build->faceSets[b];
   }
-  TransferFacts(store, mesh, mesh->boundaryCount, boundaries, periods);
+  TransferFacts(store, mesh, mesh->boundaryCount, boundaries, periods,
+                mesh->forest ? mesh->forest->rootIdentity : NULL);
   PetscCall(PetscFree(boundaries));
-  int64_t head[HEAD] = {[AT_VERSION] = VERSION,
+  int64_t head[HEAD] = {[AT_VERSION] = mesh->forest ? WITH_TREE : CONFORMING,
                         [AT_CELLS] = mesh->globalCellCount,
                         [AT_DEGREE] = mesh->geometryDegree,
                         [AT_DUMMY_SPAN] = mesh->dummySpan,
@@ -338,7 +366,7 @@ static PetscErrorCode WriteFacts(Store *store, const FrvmsBuild *build, uint64_t
 
 /* The ranks write one after the other. Each passes on the next row, or -1 after a failure; the last rank's word is
    the result. */
-static PetscErrorCode WriteInTurns(const FrvmsBuild *build, const FrvmsMesh *arranged, FrvmsLinks links[],
+static PetscErrorCode WriteInTurns(const FrvmsBuild *build, const FrvmsMesh *arranged, Joints joints,
                                    const char draft[], PetscInt *row)
 {
   PetscMPIInt rank, size;
@@ -347,14 +375,14 @@ static PetscErrorCode WriteInTurns(const FrvmsBuild *build, const FrvmsMesh *arr
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(arranged->comm, &rank));
   PetscCallMPI(MPI_Comm_size(arranged->comm, &size));
-  PetscCall(SumCells(arranged, links, &sum));
+  PetscCall(SumCells(arranged, joints, &sum));
   *row = 0;
   for (PetscMPIInt writer = 0; writer < size && *row >= 0; writer++) {
     if (writer == rank) {
       Store store = Open(draft, rank == 0 ? CREATING : FILLING);
 
       if (rank == 0) PetscCall(WriteFacts(&store, build, sum));
-      TransferCells(&store, arranged, *row, links);
+      TransferCells(&store, arranged, *row, joints);
       Close(&store);
       *row = store.failed ? -1 : *row + arranged->cellCount;
     }
@@ -368,7 +396,7 @@ PetscErrorCode FrvmsBuildSave(const FrvmsBuild *build, const char path[])
   const MPI_Comm comm = build->mesh->comm;
   char           draft[PETSC_MAX_PATH_LEN + 16], fault[FRVMS_FAULT_SIZE] = "";
   FrvmsMesh      arranged;
-  FrvmsLinks    *links;
+  Joints         joints = {0};
   PetscInt       rows = -1;
   PetscMPIInt    rank;
 
@@ -378,9 +406,9 @@ PetscErrorCode FrvmsBuildSave(const FrvmsBuild *build, const char path[])
     PetscCall(PetscSNPrintf(fault, sizeof(fault), "-mesh_save would replace %.400s, which is not a saved mesh", path));
   PetscCall(FrvmsAgree(comm, FRVMS_ERR_INPUT, fault));
   PetscCall(PetscSNPrintf(draft, sizeof(draft), "%s.part", path));
-  PetscCall(ArrangeCells(build->mesh, &arranged, &links));
+  PetscCall(ArrangeCells(build->mesh, &arranged, &joints));
   errno = 0;
-  PetscCall(WriteInTurns(build, &arranged, links, draft, &rows));
+  PetscCall(WriteInTurns(build, &arranged, joints, draft, &rows));
   if (rank == 0 && (rows < 0 || rename(draft, path) != 0)) {
     PetscCall(PetscSNPrintf(fault, sizeof(fault), "-mesh_save cannot write %.400s: %s", path,
                             errno ? strerror(errno) : "another rank failed"));
@@ -388,7 +416,8 @@ PetscErrorCode FrvmsBuildSave(const FrvmsBuild *build, const char path[])
   }
   PetscCall(PetscFree(arranged.cellNumbers));
   PetscCall(PetscFree(arranged.coordinates));
-  PetscCall(PetscFree(links));
+  PetscCall(PetscFree(joints.links));
+  PetscCall(PetscFree(joints.leaves));
   PetscCall(FrvmsAgree(comm, FRVMS_ERR_INPUT, fault));
   PetscCall(FrvmsNote(comm, "The mesh is saved in %s", path));
   PetscFunctionReturn(PETSC_SUCCESS);

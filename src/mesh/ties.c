@@ -70,9 +70,11 @@ PetscErrorCode FrvmsFileTieNodes(FrvmsFile *file)
   PetscCall(PetscCalloc3(file->nodeCount, &ties.first, file->nodeCount, &stack, file->nodeCount, &placed));
   for (PetscInt node = 0; node < file->nodeCount; node++) ties.first[node] = -1;
   for (PetscInt face = 0; face < 6 * file->cellCount && !file->fault[0]; face++)
-    if (file->faces[face].across >= 0) PetscCall(TieFace(file, face, &ties));
+    if (file->faces[face].across >= 0 && !file->faces[face].part && !file->faces[face].isLarge)
+      PetscCall(TieFace(file, face, &ties));
   for (PetscInt node = 0; node < file->nodeCount && ties.count; node++)
     if (!placed[node]) Spread(file, &ties, node, placed, stack);
+  if (!file->fault[0]) FrvmsFileTieHangingNodes(file);
   PetscCall(PetscFree3(ties.first, stack, placed));
   PetscCall(PetscFree(ties.ties));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -9,10 +9,12 @@ static PetscErrorCode FindSenders(const FrvmsMesh *mesh, const FrvmsHalo *halo, 
 
   PetscFunctionBeginUser;
   for (PetscInt face = 0; face < 6 * mesh->cellCount; face++) {
-    const FrvmsNeighbor *neighbor = &mesh->neighbors[face / 6][face % 6];
+    int                  count;
+    const FrvmsNeighbor *across = FrvmsFaceNeighbors(mesh, face / 6, (int)(face % 6), &count);
 
-    if (halo->indices[face] < 0) continue;
-    senders[halo->indices[face]] = (PetscSFNode){.rank = neighbor->rank, .index = 6 * neighbor->cell + neighbor->face};
+    for (int n = 0; halo->indices[face] >= 0 && n < count; n++)
+      senders[halo->indices[face] + n] =
+          (PetscSFNode){.rank = across[n].rank, .index = 6 * across[n].cell + across[n].face};
   }
   PetscCall(PetscMalloc1(halo->receivedCount, &indices));
   PetscCall(PetscSFCreate(mesh->comm, &byFace));
@@ -36,10 +38,11 @@ PetscErrorCode FrvmsHaloCreate(const FrvmsMesh *mesh, const FrvmsLayout *layout,
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
   PetscCall(PetscMalloc1(6 * mesh->cellCount, &halo->indices));
   for (PetscInt face = 0; face < 6 * mesh->cellCount; face++) {
-    const PetscBool remote =
-        (PetscBool)(FrvmsFaceKind(&mesh->neighbors[face / 6][face % 6], rank) == FRVMS_FACE_REMOTE);
+    const FrvmsNeighbor *neighbor = &mesh->neighbors[face / 6][face % 6];
+    const PetscBool      remote = (PetscBool)(FrvmsFaceKind(neighbor, rank) <= FRVMS_FACE_REMOTE);
 
-    halo->indices[face] = remote ? halo->sentCount++ : -1;
+    halo->indices[face] = remote ? halo->sentCount : -1;
+    if (remote) halo->sentCount += PetscMax(1, neighbor->partCount);
     if (remote) halo->firstBatch = PetscMin(halo->firstBatch, layout->places[face / 6] / layout->lanes);
   }
   halo->receivedCount = halo->sentCount;

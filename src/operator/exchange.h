@@ -2,7 +2,8 @@
 
    The halo says which faces those are, and where each comes from. An exchange carries one kind of record over it: the
    operator's traces, the sub-steps' scalars, the cells' levels. Kernels fill and read the records through
-   kernel/exchange.h, which also orients them. */
+   kernel/exchange.h, which also orients them. A large face has a run of places, one for each of its parts: it receives
+   in all of them, and sends from the first. */
 #pragma once
 #include "operator/layout.h"
 #include <petscsf.h>

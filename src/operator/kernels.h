@@ -1,6 +1,7 @@
 /* All that passes between the operator and its kernels. They see the operator through an FrvmsKernelInput only. */
 #pragma once
 #include "operator/exchange.h"
+#include "operator/mortars.h"
 #include "operator/operator.h"
 
 /* The arrays of metrics.h, with the lanes innermost and in the kernels' precision. */
@@ -71,6 +72,7 @@ typedef struct {
   const PetscReal              *reference; /* the gas at rest */
   struct FrvmsWallModel *const *wallModel;
   const FrvmsExchange          *traces;
+  const FrvmsMortars           *mortars; /* NULL if no face is split */
   double *const                *registers;
   FrvmsFindings                *findings;
 } FrvmsKernelInput;

@@ -37,7 +37,7 @@ static PetscBool HasRemoteFace(const Planner *planner, const FrvmsBatch *batch)
 {
   for (int lane = 0; lane < planner->layout->lanes; lane++)
     for (int face = 0; face < 6 && batch->cells[lane] >= 0; face++)
-      if (FrvmsFaceKind(Neighbor(planner, 6 * batch->cells[lane] + face), planner->rank) == FRVMS_FACE_REMOTE)
+      if (FrvmsFaceKind(Neighbor(planner, 6 * batch->cells[lane] + face), planner->rank) <= FRVMS_FACE_REMOTE)
         return PETSC_TRUE;
   return PETSC_FALSE;
 }
@@ -168,6 +168,7 @@ static PetscErrorCode AddFaceBatch(Planner *planner, FrvmsFaceBatch faces)
   if (faces.kind == FRVMS_FACE_INTERIOR) PetscCall(AddPieces(planner, &faces, PETSC_TRUE));
   faces.pieces[2] = planner->pieceCount;
   if (faces.kind >= 0) faces.boundaryIndex = planner->layout->boundaryBatchCount++;
+  if (faces.kind == FRVMS_FACE_LARGE) faces.largeIndex = planner->layout->largeBatchCount++;
   PetscCall(PetscSegBufferGet(planner->faceBatches, 1, &stored));
   *stored = faces;
   planner->layout->faceBatchCount++;
@@ -180,7 +181,7 @@ static PetscErrorCode ScheduleFace(Planner *planner, PetscInt batch, int face, P
 {
   const FrvmsLayout *layout = planner->layout;
   FrvmsFaceBatch     faces = {.kind = kind};
-  PetscInt          *next = &planner->lookAhead[kind - FRVMS_FACE_REMOTE];
+  PetscInt          *next = &planner->lookAhead[kind - FRVMS_FACE_LARGE];
 
   PetscFunctionBeginUser;
   Take(planner, &layout->batches[batch], face, &faces);
@@ -222,7 +223,7 @@ PetscErrorCode FrvmsLayoutCreate(const FrvmsMesh *mesh, int lanes, FrvmsLayout *
   *layout = (FrvmsLayout){.lanes = lanes};
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &planner.rank));
   PetscCall(FormBatches(&planner));
-  PetscCall(PetscCalloc3(6 * mesh->cellCount, &planner.scheduled, mesh->boundaryCount - FRVMS_FACE_REMOTE,
+  PetscCall(PetscCalloc3(6 * mesh->cellCount, &planner.scheduled, mesh->boundaryCount - FRVMS_FACE_LARGE,
                          &planner.lookAhead, 6 * layout->batchCount, &planner.freeSlots));
   PetscCall(PetscSegBufferCreate(sizeof(FrvmsFaceBatch), 64, &planner.faceBatches));
   PetscCall(PetscSegBufferCreate(sizeof(FrvmsPiece), 64, &planner.pieces));

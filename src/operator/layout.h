@@ -10,8 +10,9 @@
 enum { FRVMS_MAX_LANES = 16 };
 
 /* Besides these kinds of face, 0 and up are the mesh's boundaries. Across a remote face lies another rank's cell,
-   or a rotated one: both arrive through the halo, and each side evaluates the face for itself. */
-enum { FRVMS_FACE_REMOTE = -2, FRVMS_FACE_INTERIOR = -1 };
+   a rotated one or a larger one, and across a large face several small ones. All these arrive through the halo, and
+   each side evaluates the face for itself. */
+enum { FRVMS_FACE_LARGE = -3, FRVMS_FACE_REMOTE = -2, FRVMS_FACE_INTERIOR = -1 };
 
 /* The lanes of one side of a face batch that come from the same face of the same cell batch. */
 typedef struct {
@@ -30,6 +31,7 @@ typedef struct {
   PetscInt faces[FRVMS_MAX_LANES]; /* 6 cell + face, of the left side */
   PetscInt pieces[3];              /* the left side's range, then the right side's */
   PetscInt boundaryIndex;          /* among the batches of boundary faces */
+  PetscInt largeIndex;             /* among those of large faces */
 } FrvmsFaceBatch;
 
 typedef struct {
@@ -40,7 +42,7 @@ typedef struct {
 
 typedef struct {
   int             lanes;
-  PetscInt        batchCount, faceBatchCount, boundaryBatchCount, slotCount;
+  PetscInt        batchCount, faceBatchCount, boundaryBatchCount, largeBatchCount, slotCount;
   FrvmsBatch     *batches; /* in the order of work: those with no remote face come first */
   FrvmsFaceBatch *faceBatches;
   FrvmsPiece     *pieces;
@@ -53,7 +55,8 @@ PetscErrorCode FrvmsLayoutDestroy(FrvmsLayout *layout);
 static inline PetscInt FrvmsFaceKind(const FrvmsNeighbor *neighbor, PetscMPIInt rank)
 {
   if (neighbor->boundary >= 0) return neighbor->boundary;
-  return neighbor->rank != rank || neighbor->rotation >= 0 ? FRVMS_FACE_REMOTE : FRVMS_FACE_INTERIOR;
+  if (neighbor->partCount) return FRVMS_FACE_LARGE;
+  return neighbor->rank != rank || neighbor->rotation >= 0 || neighbor->part ? FRVMS_FACE_REMOTE : FRVMS_FACE_INTERIOR;
 }
 
 /* An idle lane computes on a copy of lane 0, so that it holds harmless numbers. */

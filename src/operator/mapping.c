@@ -1,5 +1,6 @@
 #include "operator/mapping.h"
 #include "base/vector3.h"
+#include "operator/layout.h"
 
 PetscErrorCode FrvmsMappingCreate(const FrvmsMesh *mesh, const FrvmsElement *element, FrvmsMapping *mapping)
 {
@@ -24,6 +25,43 @@ static void Differentiate(const FrvmsElement *element, int d, PetscReal (*in)[3]
   FrvmsContract(element->pointSlope, size, size, PetscPowInt(size, 2 - d), 3 * PetscPowInt(size, d), in[0], out[0]);
 }
 
+/* A face's whole area vector is the integral of the moment x x dx round its edges. Where the points cannot hold the
+   cell's map, they miss that integral, and a split face would not have the area of its parts. So each line of points
+   along d gets a constant that makes its integral exact. */
+static void CompleteMoments(const FrvmsMapping *mapping, PetscInt cell, int d, const PetscReal origin[3],
+                            PetscReal (*moment)[3])
+{
+  enum { MOST = (FRVMS_MAX_GEOMETRY_DEGREE + 1) * (FRVMS_MAX_GEOMETRY_DEGREE + 1) * (FRVMS_MAX_GEOMETRY_DEGREE + 1) };
+  const PetscInt size = mapping->mesh->geometryDegree + 1, points = mapping->element->pointCount;
+  PetscReal      values[2][MOST][3], work[2 * 3 * MOST], miss[3], product[3];
+  FrvmsMatrix    across = {0}, along;
+  FrvmsLine      nodes, weights;
+
+  FrvmsLobatto(size, nodes, weights);
+  FrvmsTransferMatrix(size, size, 0, points, mapping->element->points, across);
+  for (int derivative = 0; derivative < 2; derivative++) {
+    FrvmsTransferMatrix(size, size, derivative, size, nodes, along);
+    FrvmsTensorApply(d == 0 ? along : across, d == 1 ? along : across, d == 2 ? along : across, size, size, 3,
+                     mapping->mesh->coordinates + (size_t)3 * cell * size * size * size, values[derivative][0], work);
+  }
+  for (int line = 0; line < points * points; line++) {
+    const int exact = FrvmsFacePoint(2 * d, (int)size, line % points, line / points);
+    PetscReal(*first)[3] = moment + FrvmsFacePoint(2 * d, (int)points, line % points, line / points);
+
+    memset(miss, 0, sizeof(miss));
+    for (PetscInt k = 0; k < size; k++) {
+      PetscReal *position = values[0][exact + k * PetscPowInt(size, d)];
+
+      FrvmsSubtract3(position, origin, position);
+      FrvmsCross3(position, values[1][exact + k * PetscPowInt(size, d)], product);
+      for (int i = 0; i < 3; i++) miss[i] += weights[k] * product[i];
+    }
+    for (PetscInt n = 0; n < 3 * points; n++)
+      miss[n % 3] -= mapping->element->pointWeights[n / 3] * first[n / 3 * PetscPowInt(points, d)][n % 3];
+    for (PetscInt n = 0; n < 3 * points; n++) first[n / 3 * PetscPowInt(points, d)][n % 3] += miss[n % 3] / 2;
+  }
+}
+
 /* Kopriva's invariant curl form, whose discrete divergence vanishes, so that a uniform stream stays uniform. */
 static PetscErrorCode MapCurvedCell(FrvmsMapping *mapping, PetscInt cell)
 {
@@ -41,6 +79,8 @@ static PetscErrorCode MapCurvedCell(FrvmsMapping *mapping, PetscInt cell)
   for (int d = 0; d < 3; d++) {
     Differentiate(mapping->element, d, position, mapping->tangents[d]);
     for (PetscInt n = 0; n < count; n++) FrvmsCross3(position[n], mapping->tangents[d][n], moment[n]);
+    if (mapping->mesh->splitFaceCount && mapping->mesh->geometryDegree >= mapping->element->pointCount)
+      CompleteMoments(mapping, cell, d, origin, moment);
     for (int turn = 1; turn < 3; turn++) {
       Differentiate(mapping->element, (d + 3 - turn) % 3, moment, slope);
       for (PetscInt n = 0; n < count; n++)

@@ -45,6 +45,7 @@ static PetscErrorCode CreateKernel(FrvmsOperator op)
                                   .reference = op->reference,
                                   .wallModel = &op->wallModel,
                                   .traces = &op->traces,
+                                  .mortars = op->mortars,
                                   .registers = op->registers,
                                   .findings = &op->findings};
 
@@ -78,6 +79,7 @@ PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *sch
   PetscCall(FrvmsGeometryCreate(op));
   PetscCall(FrvmsHaloCreate(mesh, &op->layout, &op->halo));
   PetscCall(FrvmsExchangeCreate(&op->halo, FrvmsSchemeTrace(scheme), &op->traces));
+  PetscCall(FrvmsMortarsCreate(op, &op->mortars));
   PetscCall(FrvmsAllocate(sizeof(double) * op->layout.batchCount * op->nodesPerCell * FRVMS_VARIABLES * lanes,
                           &op->registers[0]));
   PetscCall(CreateKernel(op));
@@ -97,6 +99,7 @@ PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
   free(op->sources.mass);
   free(op->sources.accelerations);
   PetscCall(FrvmsWallModelDestroy(op));
+  PetscCall(FrvmsMortarsDestroy(&op->mortars));
   PetscCall(FrvmsExchangeDestroy(&op->traces));
   PetscCall(FrvmsHaloDestroy(&op->halo));
   PetscCall(FrvmsGeometryDestroy(&op->geometry));

@@ -62,7 +62,7 @@ static PetscErrorCode SweepCells(FrvmsOperator op)
     const PetscInt end = layout->batches[batch].faceBatchEnd;
 
     for (PetscInt n = faceBatch; n < end; n++)
-      if (layout->faceBatches[n].kind == FRVMS_FACE_REMOTE) PetscCall(AwaitHalo(op));
+      if (layout->faceBatches[n].kind <= FRVMS_FACE_REMOTE) PetscCall(AwaitHalo(op));
     PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_FACES, kernels->face, faceBatch, end));
     PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_VOLUME, kernels->volume, batch, batch + 1));
     PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_UPDATE, kernels->update, batch, batch + 1));

@@ -11,6 +11,7 @@ struct _n_FrvmsOperator {
   FrvmsGeometry      geometry;
   FrvmsHalo          halo;
   FrvmsExchange      traces;
+  FrvmsMortars      *mortars;
   /* The gas at rest. The kernels subtract it, so that the large mean pressure costs them no digits. */
   PetscReal              reference[FRVMS_VARIABLES];
   PetscInt               nodesPerCell;

@@ -1,12 +1,8 @@
-/* Runs many simulations in one process, since starting MPI and PETSc takes longer than a tiny case does.
-
-     many_runs LIST   each line of LIST is a run: its output folder, then names and values of options, between tabs
+/* Runs the simulations of a list; see run_list.h.
 
    A run leaves nodes.RANK in its folder, with a row of doubles for each node: the position, the quadrature weight, the
-   first state and the last. The first error ends the program. */
-#include "base/settings.h"
-#include <frvms.h>
-#include <unistd.h>
+   first state and the last. */
+#include "run_list.h"
 
 enum { VARIABLES = 5 };
 
@@ -59,47 +55,7 @@ static PetscErrorCode Run(void)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode RunLine(char line[])
-{
-  char *rest = line, *folder = strsep(&rest, "\t\n");
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "\nbegin %s\n", folder));
-  PetscCall(PetscOptionsSetValue(NULL, "-output_dir", folder));
-  while (rest && rest[0]) {
-    const char *name = strsep(&rest, "\t\n"), *value = strsep(&rest, "\t\n");
-
-    PetscCall(PetscOptionsSetValue(NULL, name, value));
-  }
-  PetscCall(Run());
-  /* FrvmsDestroy keeps the options that were given. */
-  while (FrvmsOptions.settings.count) PetscCall(FrvmsSettingRemove(FrvmsOptions.settings.items[0].name));
-  PetscCallMPI(MPI_Barrier(PETSC_COMM_WORLD));
-  PetscCall(PetscPrintf(PETSC_COMM_WORLD, "\nend %s\n", folder));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Fail(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
-                           PetscErrorType type, const char *message, void *context)
-{
-  (void)printf("\nerror: %s (%s:%d)\n", message, file, line);
-  (void)fflush(stdout);
-  _exit(1);
-}
-
 int main(int argc, char **argv)
 {
-  FILE  *list = argc == 2 ? fopen(argv[1], "r") : NULL;
-  char  *line = NULL;
-  size_t size = 0;
-
-  if (!list) return 2;
-  (void)dup2(STDOUT_FILENO, STDERR_FILENO); /* so that a warning stays with its run */
-  PetscCall(FrvmsInitialize(NULL, NULL));
-  PetscCall(PetscPushErrorHandler(Fail, NULL));
-  while (getline(&line, &size, list) > 0) PetscCall(RunLine(line));
-  free(line);
-  (void)fclose(list);
-  PetscCall(FrvmsFinalize());
-  return 0;
+  return RunList(argc, argv, Run);
 }

@@ -28,7 +28,8 @@ static const Vector *Gather(FrvmsAcoustics acoustics, void *shown, PetscInt batc
     else
       for (int n = 0; n < area; n++) across[n] = Shuffle(in[order[n]], across[n], lanes);
   }
-  ReceiveFaces(acoustics->main, &acoustics->halves, batch, face, across);
+  ReceiveFaces(acoustics->main, &acoustics->halves, batch, face, acoustics->areas && shown == acoustics->momenta,
+               across);
   return across;
 }
 

@@ -34,11 +34,13 @@ typedef struct {
 
 /* Faces are numbered 6 cell + face. */
 typedef struct {
-  PetscInt across; /* -1 while the face is open */
-  int      orientation;
-  PetscInt motion;     /* brings the face across to this one */
-  PetscInt quadrangle; /* the element that covers it, or -1 */
-  PetscInt boundary;
+  PetscInt  across; /* -1 while the face is open */
+  int       orientation;
+  PetscInt  motion;     /* brings the face across to this one */
+  PetscInt  quadrangle; /* the element that covers it, or -1 */
+  PetscInt  boundary;
+  int       part;    /* of the large face across, along its axes, that this small one covers; or 0 */
+  PetscBool isLarge; /* `across` is then one of its parts */
 } FrvmsFileFace;
 
 typedef struct {
@@ -59,6 +61,7 @@ typedef struct {
   /* For whoever joins the faces; the readers leave these empty. */
   PetscReal      tolerance; /* points farther apart than this are never the same */
   FrvmsFileFace *faces;
+  PetscBool      hasHangingNodes;
   PetscInt       motionCount;
   FrvmsMotion   *motions; /* motion m ^ 1 undoes motion m; the first two do nothing */
 } FrvmsFile;

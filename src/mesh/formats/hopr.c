@@ -22,6 +22,7 @@ typedef struct {
   PetscInt           boundaryCount;
   Boundary          *boundaries;
   FrvmsSeams         seams;
+  PetscInt          *rows; /* [6 cell + side]: its row of SideInfo */
 } Reader;
 
 static PetscErrorCode ReadCount(const Reader *reader, const char name[], PetscInt *count)
@@ -101,6 +102,37 @@ static PetscErrorCode ReadBoundaries(Reader *reader)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static const double *SideRow(const Reader *reader, PetscInt side)
+{
+  return &reader->sides.values[(size_t)reader->rows[side] * SIDE_COLUMNS];
+}
+
+/* A large side has the neighbour -1, -2 or -3, and is followed by a row for each of its parts. */
+static int PartCount(const double row[])
+{
+  return row[SIDE_NEIGHBOR] == -1 ? 4 : row[SIDE_NEIGHBOR] == -2 || row[SIDE_NEIGHBOR] == -3 ? 2 : 0;
+}
+
+static PetscErrorCode FindRows(const Reader *reader, PetscInt cell)
+{
+  const double  *row = &reader->cells.values[(size_t)cell * CELL_COLUMNS];
+  const PetscInt total = (PetscInt)(reader->sides.count / SIDE_COLUMNS);
+  const PetscInt first = cell ? reader->rows[6 * cell - 1] + 1 + PartCount(SideRow(reader, 6 * cell - 1)) : 0;
+  PetscInt       next = first, side = 6 * cell;
+
+  PetscFunctionBeginUser;
+  for (; side < 6 * cell + 6 && next < total; side++) {
+    reader->rows[side] = next;
+    next += 1 + PartCount(SideRow(reader, side));
+  }
+  FrvmsFileRequire(side == 6 * cell + 6 && next <= total && row[CELL_FIRST_SIDE] == (double)first &&
+                       row[CELL_LAST_SIDE] == (double)next,
+                   reader->file,
+                   "has a wrong row %" PetscInt_FMT " in ElemInfo: its sides are not the next six of SideInfo",
+                   cell + 1);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode AddCell(const Reader *reader, PetscInt cell)
 {
   static const char *const shapes[] = {"tetrahedra", "pyramids", "prisms"};
@@ -119,14 +151,7 @@ static PetscErrorCode AddCell(const Reader *reader, PetscInt cell)
                    "has a wrong row %" PetscInt_FMT " in ElemInfo: type %g with %" PetscInt_FMT
                    " nodes, where a hexahedron of Ngeo = %" PetscInt_FMT " has %" PetscInt_FMT,
                    cell + 1, row[CELL_TYPE], last - first + 1, file->degree, size);
-  FrvmsFileRequire(
-      !(row[CELL_LAST_SIDE] - row[CELL_FIRST_SIDE] > 6), file,
-      "has hanging nodes (HOPR's mortars), the first on the cell at (%g, %g, %g); cells must meet face to face", x[0],
-      x[1], x[2]);
-  FrvmsFileRequire(row[CELL_FIRST_SIDE] == 6.0 * cell && row[CELL_LAST_SIDE] == 6.0 * cell + 6 &&
-                       (size_t)(cell + 1) * 6 * SIDE_COLUMNS <= reader->sides.count,
-                   file, "has a wrong row %" PetscInt_FMT " in ElemInfo: its sides are not the next six of SideInfo",
-                   cell + 1);
+  PetscCall(FindRows(reader, cell));
   for (PetscInt n = 0; n < size; n++) nodes[n] = first + n;
   PetscCall(FrvmsFileAddCell(file, nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -149,7 +174,7 @@ static PetscInt SideNode(const FrvmsFile *file, PetscInt side, int start, int tu
 static PetscErrorCode JoinSide(Reader *reader, PetscInt side, const PetscInt corners[4], Boundary *periodic)
 {
   FrvmsFile      *file = reader->file;
-  const double   *row = &reader->sides.values[(size_t)side * SIDE_COLUMNS];
+  const double   *row = SideRow(reader, side);
   const PetscReal tolerance = FrvmsSeamTolerance(file, corners);
   PetscInt        cell, across, flip;
 
@@ -160,9 +185,9 @@ static PetscErrorCode JoinSide(Reader *reader, PetscInt side, const PetscInt cor
   across += 6 * cell;
   const PetscInt home = side / 6 + 1;
 
-  FrvmsFileRequire(reader->sides.values[(size_t)across * SIDE_COLUMNS + SIDE_NEIGHBOR] == (double)home, file,
+  FrvmsFileRequire(SideRow(reader, across)[SIDE_NEIGHBOR] == (double)home, file,
                    "has a wrong row %" PetscInt_FMT " in SideInfo: the neighbour does not name this cell in return",
-                   side + 1);
+                   reader->rows[side] + 1);
   if (periodic) periodic->tolerance = PetscMin(periodic->tolerance, tolerance);
   for (PetscInt b = 0; b <= file->degree; b++)
     for (PetscInt a = 0; a <= file->degree; a++) {
@@ -179,10 +204,63 @@ static PetscErrorCode JoinSide(Reader *reader, PetscInt side, const PetscInt cor
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The corners of the small side that a large one's row for a part names. */
+static PetscErrorCode FindSmallSide(const Reader *reader, PetscInt large, int part, PetscInt corners[4])
+{
+  const double *row = SideRow(reader, large) + (size_t)(1 + part) * SIDE_COLUMNS;
+  PetscInt      cell;
+  int           side = 0;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsFileIndex(reader->file, row[SIDE_NEIGHBOR], reader->file->cellCount, "cell", "SideInfo", &cell));
+  while (side < 6 && fabs(SideRow(reader, 6 * cell + side)[SIDE_NUMBER]) != fabs(row[SIDE_NUMBER])) side++;
+  FrvmsFileRequire(side < 6, reader->file,
+                   "has a wrong row %" PetscInt_FMT " in SideInfo: the neighbour does not name this cell in return",
+                   reader->rows[large] + part + 2);
+  FrvmsFileSide(reader->file, cell, side, corners);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The outer corners of the small sides, which each lie in one alone, are those of the large side, perhaps shifted by a
+   period. Once they are paired, the faces are found to hang as in any other file. */
+static PetscErrorCode JoinLargeSide(Reader *reader, PetscInt side, const PetscInt corners[4], Boundary *periodic)
+{
+  const FrvmsFileNode *nodes = reader->file->nodes;
+  const int            count = 4 * PartCount(SideRow(reader, side));
+  const PetscReal      tolerance = FrvmsSeamTolerance(reader->file, corners), *x = nodes[corners[0]].position;
+  PetscInt             small[4 * FRVMS_MAX_PARTS] = {0};
+  PetscReal            shift[3] = {0, 0, 0};
+
+  PetscFunctionBeginUser;
+  for (int n = 0; n < count; n += 4) PetscCall(FindSmallSide(reader, side, n / 4, &small[n]));
+  for (int n = 0; n < count && periodic; n++) {
+    int copies = 0;
+
+    for (int m = 0; m < count; m++)
+      copies += FrvmsDistance(nodes[small[n]].position, nodes[small[m]].position) <= tolerance;
+    for (int d = 0; d < 3; d++)
+      shift[d] += ((copies == 1) * nodes[small[n]].position[d] - (n < 4) * nodes[corners[n % 4]].position[d]) / 4;
+  }
+  if (periodic) periodic->tolerance = PetscMin(periodic->tolerance, tolerance);
+  for (int c = 0; c < 4; c++) {
+    const PetscReal *mine = nodes[corners[c]].position,
+                    place[3] = {mine[0] + shift[0], mine[1] + shift[1], mine[2] + shift[2]};
+    int n = 0;
+
+    while (n < count && FrvmsDistance(place, nodes[small[n]].position) > tolerance) n++;
+    FrvmsFileRequire(n < count, reader->file, "has a mortar at (%g, %g, %g) whose small sides do not reach its corners",
+                     x[0], x[1], x[2]);
+    if (periodic) PetscCall(FrvmsLinkAddPair(&periodic->link, corners[c], small[n]));
+    else FrvmsSeamsUnite(&reader->seams, corners[c], small[n]);
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadSide(Reader *reader, PetscInt side)
 {
   FrvmsFile          *file = reader->file;
-  const double       *row = &reader->sides.values[(size_t)side * SIDE_COLUMNS];
+  const double       *row = SideRow(reader, side);
+  const PetscBool     isSmall = row[SIDE_TYPE] < 0;
   FrvmsFileQuadrangle face = {0};
   Boundary           *periodic = NULL;
   PetscInt            b;
@@ -197,8 +275,9 @@ static PetscErrorCode ReadSide(Reader *reader, PetscInt side)
   }
   FrvmsFileRequire(row[SIDE_NEIGHBOR] != 0 || (face.group && !periodic), file,
                    "has a wrong row %" PetscInt_FMT " in SideInfo: an inner or periodic side with no neighbour",
-                   side + 1);
-  if (row[SIDE_NEIGHBOR] != 0) PetscCall(JoinSide(reader, side, face.corners, periodic));
+                   reader->rows[side] + 1);
+  if (PartCount(row)) PetscCall(JoinLargeSide(reader, side, face.corners, periodic));
+  else if (row[SIDE_NEIGHBOR] != 0 && !isSmall) PetscCall(JoinSide(reader, side, face.corners, periodic));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -231,6 +310,7 @@ PetscErrorCode FrvmsReadHopr(const FrvmsSource *source, hid_t root)
   PetscCall(ReadTable(&reader, "SideInfo", "nSides", SIDE_COLUMNS, &reader.sides));
   PetscCall(ReadNodes(&reader));
   PetscCall(ReadBoundaries(&reader));
+  PetscCall(PetscCalloc1(6 * (reader.cells.count / CELL_COLUMNS) + 1, &reader.rows));
   for (size_t cell = 0; cell < reader.cells.count / CELL_COLUMNS; cell++) PetscCall(AddCell(&reader, (PetscInt)cell));
   FrvmsFileRequire(file->cellCount > 0, file, "holds no cells");
   PetscCall(FrvmsSeamsBegin(file, &reader.seams));
@@ -238,5 +318,6 @@ PetscErrorCode FrvmsReadHopr(const FrvmsSource *source, hid_t root)
   for (PetscInt b = 0; b < reader.boundaryCount; b++)
     PetscCall(FrvmsSeamsSew(&reader.seams, &reader.boundaries[b].link, reader.boundaries[b].tolerance));
   PetscCall(FrvmsSeamsEnd(&reader.seams));
+  PetscCall(PetscFree(reader.rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
