@@ -188,7 +188,8 @@ def plateau_viscosity(velocity, scales, molecular):
     first, second, third = np.linalg.eigvalsh(stress).T
     spread = 3 * (first * second + second * third + third * first) / (first + second + third) ** 2
     viscosity = 2 / np.cbrt(np.prod(scales)) / size * np.sqrt((first + second + third) / 2)
-    gates = np.clip([(ratio - 0.95) / 0.2, (spread - 0.02) / 0.04, (viscosity / molecular - 2) / 2], 0, 1)
+    isotropic = np.clip((0.55 - size * (1 - spread)) / 0.35, 0, 1)
+    gates = np.clip([(ratio - 1.1) / 0.2 + isotropic, (spread - 0.02) / 0.04, (viscosity / molecular - 2) / 2], 0, 1)
     return 0.16 * viscosity * gates.prod(0), gates
 
 

@@ -55,7 +55,8 @@ def similar_heat_flux(wall):
 def test_the_heat_flux_is_that_of_the_similar_solution(frvms, scheme, wall):
     """Shock capturing smears a steep density, so it needs more cells."""
     reynolds, end = 800, 1.2
-    _, run = start(frvms, wall, reynolds, 9 if scheme == "shocks" else 6, end, *SCHEMES[scheme].split(), "-bc_ymax", "farfield",
-                   "-box_stretching", "0,1.8,0", *([] if scheme == "recommended" else ["-vms_small_modes", 0]))
+    _, run = start(frvms, wall, reynolds, 9 if scheme == "shocks" else 6, end, *SCHEMES[scheme].split(),
+                   "-bc_ymax", "farfield", "-box_stretching", "0,1.8,0",
+                   *([] if scheme == "recommended" else ["-vms_small_modes", 0]))
     exact = similar_heat_flux(wall) * GAMMA / (GAMMA - 1) * REST / np.sqrt(reynolds * end)
     assert run.table("surface_ymin.csv")["heat_flux"] == pytest.approx(exact, rel=0.03)

@@ -19,12 +19,15 @@ INLINE Vector Opening(Gate gate, Vector value)
   return Smaller(Larger((value - gate.closed) * (1 / (gate.open - gate.closed)), Splat(0)), Splat(1));
 }
 
-/* Over C. */
-INLINE Vector PlateauViscosity(const CellSpectrum *spectrum, Vector width, Vector molecular)
+/* Over C. A cell has `modes` along each direction. */
+INLINE Vector PlateauViscosity(const CellSpectrum *spectrum, int modes, Vector width, Vector molecular)
 {
   /* A flow that is resolved, or in transition, has a steeper spectrum than Kolmogorov's. Energy that piles up at the
      cutoff makes it flatter. */
-  const Gate flat = {(Real)0.95, (Real)1.15};
+  const Gate flat = {(Real)1.1, (Real)1.3};
+  /* The sheets of a transition and the streaks at a wall are flat too, and die of a viscosity. Isotropic modes are
+     developed turbulence, so for them the first gate opens earlier by its width. Fewer modes seem less isotropic. */
+  const Gate isotropic = {1 - (Real)0.55 / modes, 1 - (Real)0.2 / modes};
   /* At a low degree a laminar profile has upper modes too, but they all point one way. Even the streaks at a wall
      lie far above this. */
   const Gate spread = {(Real)0.02, (Real)0.06};
@@ -39,7 +42,9 @@ INLINE Vector PlateauViscosity(const CellSpectrum *spectrum, Vector width, Vecto
 
     invariant += (inverse * spectrum->normal[i]) * (inverse * spectrum->normal[(i + 1) % 3]) - shear * shear;
   }
-  return viscosity * Opening(flat, spectrum->flatness) * Opening(spread, 3 * invariant) *
+  const Vector flatness = spectrum->flatness + (flat.open - flat.closed) * Opening(isotropic, 3 * invariant);
+
+  return viscosity * Opening(flat, flatness) * Opening(spread, 3 * invariant) *
          Opening(inertial, viscosity / (molecular + REAL_TINY));
 }
 
