@@ -133,6 +133,21 @@ GROUPS = {
         "flow_rate": Choice("-flow_bulk_velocity 1@speed -flow_rate_direction [1,0,0]", needs="ends=periodic",
                             breaks="momentum energy"),
     },
+    "gas_source": {
+        "off": Choice(),
+        "steady": Choice("-source_mass 0.3*cos(2*pi*X)@mass_source", breaks=OPEN),
+        "local": Choice("-source_mass density*(0.2+sin(2*pi*Y))@rate", breaks=OPEN),
+    },
+    "frame": {
+        "fixed": Choice(),
+        "gravity": Choice("-source_gravity [0.2,-0.5,0]@acceleration", needs="mesh!=sector", breaks="momentum energy"),
+        "coriolis": Choice("-frame_angular_velocity [0,0,1.5]@rate -frame_centrifugal false", needs="mesh!=sector",
+                           breaks="momentum"),
+        "vessel": Choice("-frame_angular_velocity [0,0,0.5]@rate -frame_center <0.4,0.3,0> -initial_frame absolute",
+                         needs="mesh!=sector|sheared ends!=periodic sides!=periodic"),
+        "rotor": Choice("-frame_angular_velocity [0.2,0,0]@rate -frame_center <0,-1,0> -initial_frame absolute",
+                        needs="mesh=sector", breaks="energy"),
+    },
     "units": {"scaled": Choice(), "si": Choice()},
     "outputs": {
         "off": Choice(),

@@ -214,3 +214,13 @@ def test_the_report_gives_decibels_and_hertz(monopole, tmp_path):
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert "mesh resolves up to 300 Hz" in page and page.count("below the precision") == 1
     assert "Overall sound pressure level" in page
+
+
+@pytest.mark.plain
+def test_sound_that_mixed_precision_blurs_is_warned_of(frvms):
+    case = (GAS + "-dm_plex_box_faces 4,1,1 -dm_plex_box_upper 2,9,9 -dm_plex_box_bd none,periodic,periodic "
+            "-probe_points 1,1,1 -ts_max_time 2 -bc_xmin farfield -precision mixed -bc_xmin_pressure ").split()
+    assert "give -precision double" in frvms(*case, "1+1e-6*sin(10*t)").stderr
+    assert not frvms(*case, "1+1e-4*sin(10*t)").stderr
+    faint = MONOPOLE.replace("1e-3", "1e-6") + "-precision mixed -ts_max_time 2 -noise_observers 2,2,2"
+    assert "Give -precision double" in frvms(*faint.split()).stderr

@@ -18,6 +18,7 @@ static FrvmsTwin MakeTwin(Frvms run, PetscInt source, const FrvmsColumn *column,
                [FRVMS_UNIT_TEMPERATURE] = {"K", si->temperature / run->gas.pressure},
                [FRVMS_UNIT_FORCE] = {"N", si->force},
                [FRVMS_UNIT_MOMENT] = {"Nm", si->moment},
+               [FRVMS_UNIT_POWER] = {"W", si->force * si->speed},
                [FRVMS_UNIT_HEAT_FLUX] = {"W_m2", si->heatFlux},
                [FRVMS_UNIT_CP] = {"Pa", si->stress / 2},
                [FRVMS_UNIT_CF] = {"Pa", si->stress / 2}};

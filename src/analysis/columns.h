@@ -15,6 +15,7 @@ typedef enum {
   FRVMS_UNIT_TEMPERATURE,
   FRVMS_UNIT_FORCE,
   FRVMS_UNIT_MOMENT,
+  FRVMS_UNIT_POWER,
   FRVMS_UNIT_HEAT_FLUX,
   FRVMS_UNIT_CP, /* its twin is the pressure, and has that word in place of cp */
   FRVMS_UNIT_CF  /* its twin is the stress, likewise */

@@ -7,6 +7,7 @@
 #include "analysis/settling.h"
 #include "analysis/wind_axes.h"
 #include "base/vector3.h"
+#include "boundaries/wall.h"
 #include "io/declared.h"
 #include "io/outputs.h"
 
@@ -14,6 +15,8 @@
 #define PLACES "moments_places.csv"
 /* There are three moments for each centre that the run has had. */
 enum { STEP, TIME, FORCE, PRESSURE = FORCE + 3, VISCOUS = PRESSURE + 3, MOMENTS = VISCOUS + 3 };
+/* These follow them, if the frame or a wall rotates. */
+enum { TORQUE, POWER, SHAFT_COLUMNS };
 
 typedef struct {
   FrvmsCadence     cadence;
@@ -28,7 +31,21 @@ typedef struct {
   PetscBool       *chosen;
   FrvmsRecord     *records;
   PetscReal       *rows; /* [count][width] */
+  Frvms            run;
+  FrvmsFrame       rotor;
 } Forces;
+
+static void AddShaft(const Forces *forces, const FrvmsBoundaryPoint *point, const PetscReal force[3], PetscReal shaft[])
+{
+  const PetscReal *spin = forces->rotor.angularVelocity;
+  PetscReal        lever[3] = {0}, velocity[3];
+
+  FrvmsFrameCarry(&forces->rotor, point->position, 1 / sqrt(FrvmsDot3(spin, spin)), lever);
+  for (PetscInt i = 0; i < 3; i++) velocity[i] = point->state[FRVMS_MOMENTUM_X + i] / point->state[FRVMS_DENSITY];
+  FrvmsFrameCarry(&forces->run->frame, point->position, 1, velocity);
+  shaft[TORQUE] += point->weight * FrvmsDot3(force, lever);
+  shaft[POWER] += point->weight * FrvmsDot3(force, velocity);
+}
 
 static void ObserveFace(void *context, PetscInt boundary, PetscInt count, const FrvmsBoundaryPoint points[])
 {
@@ -44,6 +61,7 @@ static void ObserveFace(void *context, PetscInt boundary, PetscInt count, const 
       row[PRESSURE + i] += points[n].weight * points[n].inviscid[i];
       row[VISCOUS + i] += points[n].weight * points[n].viscous[i];
     }
+    if (forces->rotor.rotating) AddShaft(forces, &points[n], force, &row[forces->width - SHAFT_COLUMNS]);
     for (PetscInt c = 0; c < forces->centers.count; c++) {
       FrvmsSubtract3(points[n].position, forces->centers.positions[c], arm);
       FrvmsCross3(arm, force, moment);
@@ -154,7 +172,9 @@ static PetscErrorCode SetUp(void *context, Frvms run)
     PetscFunctionReturn(PETSC_SUCCESS);
   }
   PetscCall(NumberCenter(run, forces));
-  forces->width = MOMENTS + 3 * forces->centers.count;
+  forces->run = run;
+  forces->rotor = FrvmsRotorOf(run);
+  forces->width = MOMENTS + 3 * forces->centers.count + (forces->rotor.rotating ? SHAFT_COLUMNS : 0);
   PetscCall(PetscCalloc3(count, &forces->chosen, count, &forces->records, count * forces->width, &forces->rows));
   forces->count = count;
   PetscCall(FrvmsChooseBoundaries(run, "-forces_boundaries", forces->names, forces->chosen));
@@ -197,7 +217,11 @@ static PetscErrorCode Start(void *context, Frvms run)
   PetscCall(FrvmsWindWriteAxes(run, &forces->wind, forces->chosen, forces->centerNumber));
   if (run->settling) PetscCall(WatchBody(run, forces));
   PetscCall(PetscMalloc1(forces->width, &columns));
-  PetscCall(NameColumns(forces->width, columns));
+  PetscCall(NameColumns(MOMENTS + 3 * forces->centers.count, columns));
+  if (forces->rotor.rotating) {
+    columns[forces->width - SHAFT_COLUMNS + TORQUE] = (FrvmsColumn){"torque", FRVMS_UNIT_MOMENT};
+    columns[forces->width - SHAFT_COLUMNS + POWER] = (FrvmsColumn){"power", FRVMS_UNIT_POWER};
+  }
   for (PetscInt b = 0; b < forces->count; b++) {
     char name[FRVMS_NAME_SIZE], file[2 * FRVMS_NAME_SIZE];
 

@@ -3,10 +3,14 @@
 #include "analysis/columns.h"
 #include "io/positive.h"
 
-enum { FRVMS_POINT_QUANTITIES = 6 };
+enum { FRVMS_POINT_VELOCITY = 1, FRVMS_POINT_PRESSURE = 4, FRVMS_POINT_QUANTITIES = 6 };
 static const FrvmsColumn FrvmsPointColumns[FRVMS_POINT_QUANTITIES] = {
     {"density", FRVMS_UNIT_DENSITY}, {"u", FRVMS_UNIT_SPEED},           {"v", FRVMS_UNIT_SPEED},
     {"w", FRVMS_UNIT_SPEED},         {"pressure", FRVMS_UNIT_PRESSURE}, {"temperature", FRVMS_UNIT_TEMPERATURE}};
+
+/* In a rotating frame those velocities are relative, and tables gain these. */
+static const FrvmsColumn FrvmsAbsoluteColumns[3] = {
+    {"absolute_u", FRVMS_UNIT_SPEED}, {"absolute_v", FRVMS_UNIT_SPEED}, {"absolute_w", FRVMS_UNIT_SPEED}};
 
 typedef struct {
   PetscInt       cell, size; /* nodes along its edge */

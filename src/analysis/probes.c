@@ -3,6 +3,7 @@
 #include "analysis/cadence.h"
 #include "analysis/places.h"
 #include "analysis/point_values.h"
+#include "analysis/round_off.h"
 #include "base/table.h"
 #include "base/text.h"
 #include "io/declared.h"
@@ -27,28 +28,69 @@ typedef struct {
   PetscBool   *found;
   FrvmsPoint  *points;
   FrvmsRecord  record;
+  PetscInt     width; /* the columns of each probe */
+  PetscInt64   rowCount;
+  PetscReal (*extremes)[2][2]; /* [probe][since rowCount last doubled, and in the span before][least, largest] */
 } Probes;
+
+/* The pressure's extremes over the later half of the rows or more, so that those of the start are forgotten. */
+static void FollowPressures(Probes *probes)
+{
+  const bool doubled = (probes->rowCount & (probes->rowCount - 1)) == 0;
+
+  for (PetscInt p = 0; p < probes->count; p++) {
+    const PetscReal pressure = probes->row[FIRST + probes->width * probes->numbers[p] + FRVMS_POINT_PRESSURE];
+    PetscReal(*extremes)[2] = probes->extremes[p];
+
+    for (int end = 0; end < 2 && doubled; end++) {
+      extremes[1][end] = probes->rowCount ? extremes[0][end] : pressure;
+      extremes[0][end] = pressure;
+    }
+    extremes[0][0] = fmin(extremes[0][0], pressure);
+    extremes[0][1] = fmax(extremes[0][1], pressure);
+  }
+  probes->rowCount++;
+}
+
+static PetscErrorCode Finish(void *context, Frvms run)
+{
+  const Probes  *probes = context;
+  const PetscInt fewestRows = 16;
+  PetscReal      range = 0;
+
+  for (PetscInt p = 0; p < probes->count && probes->rowCount >= fewestRows; p++) {
+    PetscReal(*extremes)[2] = probes->extremes[p];
+
+    range = fmax(range, fmax(extremes[0][1], extremes[1][1]) - fmin(extremes[0][0], extremes[1][0]));
+  }
+  return FrvmsWarnOfFaintSound(run, "probes", range);
+}
 
 /* Probes that a restart gave up keep their columns, which then hold no number. */
 static PetscErrorCode Record(void *context, Frvms run)
 {
   Probes          *probes = context;
-  const PetscInt   count = FIRST + QUANTITIES * probes->places.count;
+  const PetscInt   count = FIRST + probes->width * probes->places.count;
   const PetscReal *state;
 
   PetscFunctionBeginUser;
   for (PetscInt c = 0; c < count; c++) probes->row[c] = NAN;
   PetscCall(VecGetArrayRead(run->state, &state));
   for (PetscInt p = 0; p < probes->count; p++) {
-    PetscReal *values = &probes->row[FIRST + QUANTITIES * probes->numbers[p]];
+    PetscReal *values = &probes->row[FIRST + probes->width * probes->numbers[p]];
 
-    if (probes->cells[p] >= 0) FrvmsPointState(run, &probes->points[p], state, values);
-    else PetscCall(PetscArrayzero(values, QUANTITIES));
+    PetscCall(PetscArrayzero(values, probes->width));
+    if (probes->cells[p] < 0) continue;
+    FrvmsPointState(run, &probes->points[p], state, values);
+    if (!run->frame.rotating) continue;
+    PetscCall(PetscArraycpy(&values[QUANTITIES], &values[FRVMS_POINT_VELOCITY], 3));
+    FrvmsFrameCarry(&run->frame, &probes->positions[3 * p], 1, &values[QUANTITIES]);
   }
   PetscCall(VecRestoreArrayRead(run->state, &state));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, probes->row, (PetscMPIInt)count, MPIU_REAL, MPI_SUM, run->comm));
   probes->row[STEP] = run->step;
   probes->row[TIME] = run->time;
+  FollowPressures(probes);
   PetscCall(FrvmsRecordAppend(&probes->record, probes->row));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -144,14 +186,15 @@ static PetscErrorCode SetUp(void *context, Frvms run)
   PetscCall(PetscArraycpy(&probes->positions[probes->coordinateCount], probes->table.values, 3 * probes->table.rows));
   PetscCall(Locate(run, probes));
   PetscCall(Number(run, probes));
-  PetscCall(PetscMalloc1(FIRST + QUANTITIES * probes->places.count, &probes->row));
+  probes->width = QUANTITIES + (run->frame.rotating ? 3 : 0);
+  PetscCall(PetscMalloc2(FIRST + probes->width * probes->places.count, &probes->row, count, &probes->extremes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode Start(void *context, Frvms run)
 {
   Probes        *probes = context;
-  const PetscInt count = QUANTITIES * probes->places.count;
+  const PetscInt width = probes->width, count = width * probes->places.count;
   FrvmsColumn   *columns;
 
   PetscFunctionBeginUser;
@@ -160,11 +203,11 @@ static PetscErrorCode Start(void *context, Frvms run)
   columns[STEP] = (FrvmsColumn){"step", FRVMS_UNIT_NONE};
   columns[TIME] = (FrvmsColumn){"time", FRVMS_UNIT_TIME};
   for (PetscInt n = 0; n < count; n++) {
-    const FrvmsColumn *quantity = &FrvmsPointColumns[n % QUANTITIES];
+    const FrvmsColumn *quantity =
+        n % width < QUANTITIES ? &FrvmsPointColumns[n % width] : &FrvmsAbsoluteColumns[n % width - QUANTITIES];
 
     columns[FIRST + n].unit = quantity->unit;
-    PetscCall(
-        PetscSNPrintf(columns[FIRST + n].name, sizeof columns->name, "%s_%d", quantity->name, (int)(n / QUANTITIES)));
+    PetscCall(PetscSNPrintf(columns[FIRST + n].name, sizeof columns->name, "%s_%d", quantity->name, (int)(n / width)));
   }
   PetscCall(FrvmsRecordOpen(run, SERIES, FIRST + count, columns, &probes->record));
   PetscCall(PetscFree(columns));
@@ -181,7 +224,7 @@ static PetscErrorCode Destroy(void *context)
   PetscCall(
       PetscFree6(probes->positions, probes->references, probes->cells, probes->numbers, probes->found, probes->points));
   PetscCall(PetscFree(probes->places.positions));
-  PetscCall(PetscFree(probes->row));
+  PetscCall(PetscFree2(probes->row, probes->extremes));
   PetscCall(PetscFree(probes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -210,6 +253,7 @@ PetscErrorCode FrvmsProbesCreate(Frvms run, FrvmsMonitor *monitor)
   PetscCall(FrvmsDeclareOutput(PLACES));
   monitor->setUp = SetUp;
   monitor->start = Start;
+  monitor->finish = Finish;
   PetscCall(FrvmsCadenceAttach(monitor, interval, Record));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -21,3 +21,7 @@ static inline PetscReal FrvmsSoundLevel(Frvms run, PetscReal pressure)
 {
   return 20 * log10(pressure / run->gas.pressure * (run->units.si ? run->units.pressure : 101325) / 2e-5);
 }
+
+/* Collective. Warns if the largest range of the pressure at some `place`, such as "probes", is sound that mixed
+   precision blurs. */
+PetscErrorCode FrvmsWarnOfFaintSound(Frvms run, const char place[], PetscReal range);

@@ -103,7 +103,7 @@ static PetscErrorCode CheckRevolution(Frvms run, PetscInt boundary)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, run->comm));
   FrvmsRequire(sums[0] <= allowedSlope * sums[1], run->comm,
                "%s_frame absolute needs a surface of revolution about the axis of -frame_angular_velocity, and %s is "
-               "none. Any other wall turns with the mesh",
+               "none. Any other wall rotates with the mesh",
                wall->given->prefix, run->mesh->boundaryNames[boundary]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -114,6 +114,14 @@ PetscErrorCode FrvmsWallsCheckFrame(Frvms run)
   for (PetscInt b = 0; b < run->mesh->boundaryCount; b++)
     if (WallOf(run, b) && WallOf(run, b)->given->absolute) PetscCall(CheckRevolution(run, b));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FrvmsWallSpin(Frvms run, PetscInt boundary, PetscReal spin[3])
+{
+  const Wall *wall = WallOf(run, boundary);
+
+  for (PetscInt i = 0; i < 3; i++)
+    spin[i] = wall ? wall->angularVelocity[i] - (wall->given->absolute ? run->frame.angularVelocity[i] : 0) : 0;
 }
 
 FrvmsFrame FrvmsRotorOf(Frvms run)

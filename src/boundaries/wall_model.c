@@ -2,6 +2,7 @@
 #include "boundaries/wall_model.h"
 #include "boundaries/boundaries.h"
 #include "boundaries/faces.h"
+#include "boundaries/wall.h"
 #include "operator/wall_model.h"
 
 PetscErrorCode FrvmsBoundaryCreateWallModel(Frvms run, const char prefix[], FrvmsBoundary *boundary)
@@ -30,8 +31,10 @@ PetscErrorCode FrvmsWallModelsSetUp(Frvms run)
   memcpy(periods.shifts, translations.shifts, sizeof(periods.shifts));
   PetscCall(FrvmsOperatorSetUpWallModel(run->op, &periods));
   for (PetscInt b = 0; b < run->mesh->boundaryCount; b++) {
-    PetscReal range[2];
+    PetscReal range[2], spin[3];
 
+    FrvmsWallSpin(run, b, spin);
+    FrvmsOperatorSetWallSpin(run->op, b, spin);
     if (!run->boundaries[b].modelled || run->boundaries[b].samplingHeight > 0) continue;
     FrvmsOperatorGetSamplingHeights(run->op, b, range);
     PetscCall(FrvmsNote(run->comm, "The wall model on %s samples the flow at heights from %.4g to %.4g",

@@ -14,6 +14,7 @@ typedef struct {
   FrvmsDrive          drive;
   PetscBool           replaced, driven, startsAbsolute;
   PetscReal           inexact; /* 1 once the exact solution has ceased to hold; checkpoints keep it */
+  PetscReal           frame[FRVMS_FRAME_NUMBERS]; /* for checkpoints */
 } Amended;
 
 static FrvmsPrimitive Initial(void *context, PetscReal time, const PetscReal position[3])
@@ -50,6 +51,8 @@ static PetscErrorCode SetUp(void *context, Frvms run)
   PetscFunctionBeginUser;
   if (amended->inner.setUp) PetscCall(amended->inner.setUp(amended->inner.context, run));
   PetscCall(FrvmsFrameSetUp(run));
+  for (int n = 0; n < FRVMS_FRAME_NUMBERS && run->frame.rotating; n++)
+    PetscCall(FrvmsKeepNumber(run, FrvmsFrameKeys[n], &amended->frame[n]));
   if (amended->driven) PetscCall(FrvmsDriveSetUp(run, &amended->drive));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -86,6 +89,7 @@ static PetscErrorCode Start(void *context, Frvms run)
   PetscBool fits = PETSC_TRUE;
 
   PetscFunctionBeginUser;
+  FrvmsFrameToNumbers(&run->frame, amended->frame);
   PetscCall(FrvmsFormulasCheckSpan(run));
   PetscCall(FrvmsSourceFormulasStart(run, &amended->sources));
   PetscCall(FrvmsWallsCheckFrame(run));

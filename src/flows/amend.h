@@ -36,6 +36,13 @@ void FrvmsSourceFormulasAdd(const FrvmsSourceFormulas *sources, PetscReal time, 
 
 /* frame.c. Collective. Fills run->frame, and tells whether the first velocity is given in the absolute frame. */
 PetscErrorCode FrvmsFrameSetFromOptions(Frvms run, PetscBool *startsAbsolute);
+/* What checkpoints keep of a frame that rotates. Without any of them it is fixed. */
+enum { FRVMS_FRAME_NUMBERS = 7 };
+extern const char *const FrvmsFrameKeys[FRVMS_FRAME_NUMBERS];
+void                     FrvmsFrameToNumbers(const FrvmsFrame *frame, PetscReal numbers[FRVMS_FRAME_NUMBERS]);
+FrvmsFrame               FrvmsFrameOfNumbers(const PetscReal numbers[FRVMS_FRAME_NUMBERS]);
+/* balance.c. Collective, before the operator has its boundaries: gives it the acceleration at each node. */
+PetscErrorCode FrvmsFrameBalance(Frvms run);
 /* Collective. Refuses a frame that the mesh's periods contradict, and gives it to the operator. */
 PetscErrorCode FrvmsFrameSetUp(Frvms run);
 /* Not collective. Whether there is rotation or gravity. */

@@ -26,7 +26,7 @@ PetscErrorCode FrvmsFrameSetFromOptions(Frvms run, PetscBool *startsAbsolute)
   PetscFunctionBeginUser;
   frame->centrifugal = PETSC_TRUE;
   PetscCall(ReadVector("-source_gravity", "A force per unit mass", run->units.speed / run->units.time, frame->gravity));
-  PetscCall(ReadVector("-frame_angular_velocity", "The mesh turns at this rate; velocities are relative to it",
+  PetscCall(ReadVector("-frame_angular_velocity", "The mesh rotates at this rate; velocities are relative to it",
                        1 / run->units.time, frame->angularVelocity));
   PetscCall(ReadVector("-frame_center", "A point on the axis of that rotation", 1, frame->center));
   PetscCall(FrvmsOptionBool("-frame_centrifugal", "False leaves only Coriolis's force, as periodic flows need",
@@ -37,6 +37,25 @@ PetscErrorCode FrvmsFrameSetFromOptions(Frvms run, PetscBool *startsAbsolute)
   frame->centrifugal = (PetscBool)(frame->centrifugal && frame->rotating);
   *startsAbsolute = (PetscBool)(first == 1 && frame->rotating);
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+const char *const FrvmsFrameKeys[FRVMS_FRAME_NUMBERS] = {"frame_rotation_x", "frame_rotation_y", "frame_rotation_z",
+                                                         "frame_center_x",   "frame_center_y",   "frame_center_z",
+                                                         "frame_centrifugal"};
+
+void FrvmsFrameToNumbers(const FrvmsFrame *frame, PetscReal numbers[FRVMS_FRAME_NUMBERS])
+{
+  memcpy(numbers, frame->angularVelocity, sizeof frame->angularVelocity);
+  memcpy(numbers + 3, frame->center, sizeof frame->center);
+  numbers[6] = frame->centrifugal;
+}
+
+FrvmsFrame FrvmsFrameOfNumbers(const PetscReal numbers[FRVMS_FRAME_NUMBERS])
+{
+  return (FrvmsFrame){.rotating = (PetscBool)(FrvmsDot3(numbers, numbers) > 0),
+                      .centrifugal = (PetscBool)(numbers[6] > 0),
+                      .angularVelocity = {numbers[0], numbers[1], numbers[2]},
+                      .center = {numbers[3], numbers[4], numbers[5]}};
 }
 
 static PetscBool IsSmall(const PetscReal vector[3], PetscReal squaredScale)
@@ -94,7 +113,7 @@ static PetscErrorCode CheckMesh(Frvms run)
 
   PetscFunctionBeginUser;
   FrvmsRequire(!mesh->dummySpan || (frame->angularVelocity[0] == 0 && frame->angularVelocity[1] == 0), run->comm,
-               "A plane mesh can turn about z only. For another -frame_angular_velocity give it a span, with "
+               "A plane mesh can rotate about z only. For another -frame_angular_velocity give it a span, with "
                "-mesh_span and -mesh_span_cells");
   FrvmsRequire(!mesh->dummySpan || frame->gravity[2] == 0, run->comm,
                "A plane mesh has no z, so -source_gravity must lie in its plane");
@@ -125,9 +144,10 @@ PetscErrorCode FrvmsFrameSetUp(Frvms run)
   FrvmsCross3(frame->angularVelocity, frame->gravity, across);
   if (frame->centrifugal && !IsSmall(across, FrvmsDot3(frame->angularVelocity, frame->angularVelocity) *
                                                  FrvmsDot3(frame->gravity, frame->gravity)))
-    PetscCall(FrvmsWarn(run->comm, "-source_gravity is not along the axis of -frame_angular_velocity, and turns with "
+    PetscCall(FrvmsWarn(run->comm, "-source_gravity is not along the axis of -frame_angular_velocity, and rotates with "
                                    "the mesh. Gravity that stands still is a -source_force with t and density"));
   PetscCall(FrvmsOperatorSetFrame(run->op, frame));
+  PetscCall(FrvmsFrameBalance(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -68,6 +68,8 @@ PetscErrorCode FrvmsRequireRoomForOutput(Frvms run);
 /* Collective. Takes run->state from the Mach number and gamma of run->restart to the run's, if they differ, and says
    so. */
 PetscErrorCode FrvmsConvertGas(Frvms run);
+/* Collective. Likewise from its rotating frame, once the gas is the run's. */
+PetscErrorCode FrvmsConvertFrame(Frvms run);
 /* Collective. Shrinks run->state towards its mean in the cells where a transfer left no positive density or pressure.
  */
 PetscErrorCode FrvmsRestorePositivity(Frvms run);

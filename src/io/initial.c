@@ -201,5 +201,6 @@ PetscErrorCode FrvmsInitialFromLoad(Frvms run)
   if (run->mesh->dummySpan) PetscCall(Flatten(run));
   PetscCall(FrvmsRestorePositivity(run));
   PetscCall(FrvmsConvertGas(run));
+  PetscCall(FrvmsConvertFrame(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

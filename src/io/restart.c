@@ -179,6 +179,7 @@ PetscErrorCode FrvmsRestartLoad(Frvms run)
     FrvmsStepperGetState(run->stepper)->memory = header->memory;
   if (header->degree != run->scheme.degree) PetscCall(FrvmsRestorePositivity(run));
   PetscCall(FrvmsConvertGas(run));
+  PetscCall(FrvmsConvertFrame(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

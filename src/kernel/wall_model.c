@@ -111,14 +111,19 @@ const WallFlux *FindWallFluxes(const Kernel *kernel, const FrvmsFaceBatch *faces
   const BoundaryMetric   *metrics = (const BoundaryMetric *)input->geometry->boundaries + first;
   const FaceMetric       *pointMetrics =
       (const FaceMetric *)input->geometry->faces + (faces - input->layout->faceBatches) * (kernel->curved ? count : 1);
-  const Real recovery = (Real)cbrt(input->gas->prandtl); /* near enough for the gas's properties */
-  WallFlux  *points = (*input->wallModel)->work, *half = points + count;
-  WallFlux  *nodal = kernel->solution.identity ? points : half + count;
+  const Real       recovery = (Real)cbrt(input->gas->prandtl); /* near enough for the gas's properties */
+  const PetscReal *spin = (*input->wallModel)->spins[faces->kind];
+  WallFlux        *points = (*input->wallModel)->work, *half = points + count;
+  WallFlux        *nodal = kernel->solution.identity ? points : half + count;
 
   for (int n = 0; n < nodes * nodes; n++) {
-    const Sample sample = SampleAt(kernel, faces, first + n);
-    const State  state = StateOf(&kernel->gas, At(wall, n));
+    Sample      sample = SampleAt(kernel, faces, first + n);
+    const State state = StateOf(&kernel->gas, At(wall, n));
 
+    /* Less the wall's rigid motion from its foot to the sample, so that the stress is the same in any frame. */
+    UNROLL (i, 3)
+      sample.state.velocity[i] += sample.height * ((Real)spin[(i + 1) % 3] * metrics[n].normal[(i + 2) % 3] -
+                                                   (Real)spin[(i + 2) % 3] * metrics[n].normal[(i + 1) % 3]);
     nodal[n] = ApplyLaw(kernel, &sample, &state, metrics[n].normal, isothermal, recovery);
   }
   if (!kernel->solution.identity) {

@@ -208,23 +208,18 @@ PetscErrorCode FrvmsOperatorSetSteadyMassSource(FrvmsOperator op, const PetscRea
 
 PetscErrorCode FrvmsOperatorSetFrame(FrvmsOperator op, const FrvmsFrame *frame)
 {
-  const size_t nodes = op->nodesPerCell;
-  PetscReal   *positions, acceleration[3];
-
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(op->sources.angularVelocity, frame->angularVelocity, 3));
   PetscCall(PetscArraycpy(op->sources.gravity, frame->gravity, 3));
-  if (!frame->centrifugal) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsOperatorSetAccelerations(FrvmsOperator op, const PetscReal values[])
+{
+  PetscFunctionBeginUser;
   PetscCall(AllocateNodeFields(op, 3, &op->sources.accelerations));
-  PetscCall(PetscMalloc1(3 * nodes, &positions));
-  for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++) {
-    PetscCall(FrvmsOperatorGetCellNodes(op, cell, positions, NULL));
-    for (size_t n = 0; n < nodes; n++) {
-      FrvmsFrameAcceleration(frame, &positions[3 * n], acceleration);
-      SetNodeFields(op, op->sources.accelerations, cell * nodes + n, 3, acceleration);
-    }
-  }
-  PetscCall(PetscFree(positions));
+  for (size_t node = 0; node < (size_t)op->mesh->cellCount * op->nodesPerCell; node++)
+    SetNodeFields(op, op->sources.accelerations, node, 3, &values[3 * node]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

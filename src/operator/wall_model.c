@@ -71,8 +71,9 @@ PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op, const FrvmsWallPeri
   op->wallModel = model;
   model->sample = MPI_DATATYPE_NULL;
   FrvmsWallLawBuild(op->gas.prandtl, &model->law);
-  PetscCall(PetscCalloc5(siteCount, &model->samples, siteCount, &model->heights, siteCount, &model->spacings, siteCount,
-                         &model->curvatures, op->mesh->boundaryCount, &model->ranges));
+  PetscCall(PetscCalloc6(siteCount, &model->samples, siteCount, &model->heights, siteCount, &model->spacings, siteCount,
+                         &model->curvatures, op->mesh->boundaryCount, &model->ranges, op->mesh->boundaryCount,
+                         &model->spins));
   /* At the points, half-way there, and at the nodes. */
   PetscCall(FrvmsAllocate(3 * FRVMS_WALL_FIELDS * vector * PetscSqr(element->pointCount), &model->work));
   PetscCall(FrvmsWallModelFindSamplers(op, periods));
@@ -80,6 +81,11 @@ PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op, const FrvmsWallPeri
   PetscCall(ConnectSamplers(op, siteCount));
   PetscCall(FindRanges(op));
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FrvmsOperatorSetWallSpin(FrvmsOperator op, PetscInt boundary, const PetscReal spin[3])
+{
+  memcpy(op->wallModel->spins[boundary], spin, sizeof *op->wallModel->spins);
 }
 
 void FrvmsOperatorGetSamplingHeights(FrvmsOperator op, PetscInt boundary, PetscReal range[2])
@@ -143,7 +149,8 @@ PetscErrorCode FrvmsWallModelDestroy(FrvmsOperator op)
   if (!model) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscSFDestroy(&model->sf));
   if (model->sample != MPI_DATATYPE_NULL) PetscCallMPI(MPI_Type_free(&model->sample));
-  PetscCall(PetscFree5(model->samples, model->heights, model->spacings, model->curvatures, model->ranges));
+  PetscCall(
+      PetscFree6(model->samples, model->heights, model->spacings, model->curvatures, model->ranges, model->spins));
   PetscCall(PetscFree(model->samplers));
   PetscCall(PetscFree(model->outgoing));
   PetscCall(PetscFree(model->cell));

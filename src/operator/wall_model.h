@@ -12,6 +12,9 @@ typedef struct {
  * flow, and refuses a wall that has no room for that. */
 PetscErrorCode FrvmsOperatorSetUpWallModel(FrvmsOperator op, const FrvmsWallPeriods *periods);
 
+/* Not collective. A wall's angular velocity in the mesh's frame. Gas that rotates with the wall does not rub on it. */
+void FrvmsOperatorSetWallSpin(FrvmsOperator op, PetscInt boundary, const PetscReal spin[3]);
+
 /* Not collective. The lowest and the highest sample above a modelled wall, over all ranks. */
 void FrvmsOperatorGetSamplingHeights(FrvmsOperator op, PetscInt boundary, PetscReal range[2]);
 

@@ -29,6 +29,7 @@ typedef struct FrvmsWallModel {
   PetscReal *heights, *spacings;          /* [site]: of the sample, and of the first node off the wall */
   PetscReal (*curvatures)[6];             /* [site]: see FrvmsWallModelFindSamplers */
   PetscReal (*ranges)[2];                 /* [boundary]: minus the lowest height, and the highest */
+  PetscReal (*spins)[3];                  /* [boundary]: its angular velocity in the mesh's frame */
   void *work;                             /* for the kernel: one face batch's fluxes */
 } FrvmsWallModel;
 
