@@ -27,6 +27,10 @@ from conftest import BUILD, command_line, execute, read_columns
 from features import GROUPS, WAVES
 
 STEPS, SHORTER = 12, 6  # the automatic steps of a run, and how many times shorter the fixed ones are
+NEEDED = {"ranks": [], "half": [], "restart": ["half"], "short": [], "step": ["short"], "turned": ["short"],
+          "precision": ["short"]}  # the further runs of each run and oracle
+SCALARS = (r"history:(kinetic_energy|dissipation|eps_.*|enstrophy|mass)|flux_.*:(mass_flow|total_pressure)"
+           r"|(probes|line_0|noise):(mean_)?(density|pressure)(_\d)?")  # file:column, the same in any axes and units
 LENGTH, PRESSURE, TEMPERATURE, GAS_CONSTANT = 0.2, 9e4, 300, 287
 DENSITY = PRESSURE / (GAS_CONSTANT * TEMPERATURE)
 UNITS = {
@@ -158,9 +162,10 @@ def components(text):
 
 
 class Setting:
-    """A draw in a frame: as it stands, or turned and shifted, with the corners of each cell in another order."""
+    """A draw as it stands, or turned and shifted, in the other units, and with each cell's corners in another order."""
 
     def __init__(self, draw, path, turned):
+        self.si = (draw["units"] == "si") != turned
         self.draw, self.flat, self.seed = draw, draw["mesh"] in ("plane", "extruded"), 5 if turned else None
         axis = np.array([0, 0, 2.2] if self.flat else [0.7, -1.1, 1.9])
         self.turn = Rotation.from_rotvec(turned * axis).as_matrix()
@@ -169,7 +174,7 @@ class Setting:
         self.options = {"-flow_type": "uniform", "-ts_max_time": "1000", "-history_interval": "1000",
                         **self.mesh_options(path)}
         self.options.update(self.read("-flow_velocity [1,0,0]@speed " + WAVES + self.joined("options")))
-        if draw["units"] == "si":
+        if self.si:
             del self.options["-flow_mach"]
             viscosity = DENSITY * self.speed * LENGTH / float(self.options.pop("-flow_reynolds"))
             self.options.update(self.read(
@@ -204,7 +209,7 @@ class Setting:
         return options
 
     def unit(self, name):
-        return UNITS[name](self.speed) if name and self.draw["units"] == "si" else 1
+        return UNITS[name](self.speed) if name and self.si else 1
 
     def variable(self, match):
         if match[0] == "T":
@@ -290,11 +295,14 @@ def run_all(runs, folder):
 class Case:
     """The runs of one draw, and what must hold between them."""
 
-    def __init__(self, draw, folder):
+    def __init__(self, draw, folder, oracle=None):
+        """With an oracle's name, it makes only the runs which that one needs."""
         folder.mkdir(parents=True)
         self.draw, self.folder, self.runs, self.errors = draw, folder, {}, {}
         self.plain, self.turned = Setting(draw, folder / "plain.msh", False), Setting(draw, folder / "turned.msh", True)
         self.broken = set(self.plain.joined("breaks").split())
+        if oracle:
+            self.broken |= set(NEEDED) - {oracle, *NEEDED.get(oracle, ())}
 
     def add(self, name, options, ranks=1):
         if name not in self.broken:
@@ -302,19 +310,19 @@ class Case:
 
     def plan_first(self):
         self.add("automatic", {**self.plain.options, "-ts_max_steps": str(STEPS)})
+        self.add("ranks", self.runs["automatic"].options, ranks=3)
+        self.add("half", {**self.plain.options, "-ts_max_steps": str(STEPS // 2 - 1)}, int(self.draw["stored_on"]))
 
     def plan_others(self):
-        if self.runs["automatic"].fault():
+        if any(run.fault() for run in self.runs.values()):
             return
         end = self.runs["automatic"].summary["time"]
-        self.add("ranks", self.runs["automatic"].options, ranks=3)
-        self.add("half", {**self.plain.options, "-ts_max_steps": str(STEPS // 2 - 1)})
         self.add("restart", {"-restart": str(self.folder / "half"), "-ts_max_steps": str(STEPS)})
         short = f"-ts_max_time {end} -ts_dt {end / (STEPS * SHORTER)} " + self.plain.joined("pinned")
         other = {"-precision": "double" if self.draw["precision"] == "mixed" else "mixed"}
         self.add("short", {**self.plain.options, **self.plain.read(short)})
         self.add("turned", {**self.turned.options, **self.turned.read(short)})
-        self.add("precision", {**self.runs["short"].options, **other})
+        self.add("precision", {**self.plain.options, **self.plain.read(short), **other})
 
     def difference(self, name, reference):
         """The largest difference of two last states, in units of the stream's density, momentum and, for the energy,
@@ -334,15 +342,18 @@ class Case:
         return np.abs((ours[:, 9:] - theirs[partner, 9:]) / self.scales()).max()
 
     def scales(self):
-        return np.array([1, 1, 1, 1, 2.5 / float(self.draw["mach"])])
+        speed = max(1, np.abs(self.runs["automatic"].nodes[:, 10:13]).max() / 2)  # a blast outruns a slow stream
+        return np.array([1, speed, speed, speed, 2.5 * speed / float(self.draw["mach"])])
 
-    def table_difference(self, name):
+    def table_difference(self, name, reference, columns=".*"):
         """The same for the last rows of the time series and for all of the other tables, relative to each column."""
         worst = 0, ""
-        for path in self.runs["automatic"].folder.glob("*.csv"):
+        for path in self.runs[reference].folder.glob("*.csv"):
             theirs, ours = read_columns(path), read_columns(self.runs[name].folder / path.name)
             rows = slice(-1, None) if "step" in theirs else slice(None)
             for column, values in theirs.items():
+                if not re.fullmatch(columns, f"{path.stem}:{column}"):
+                    continue
                 error = np.abs(ours[column][rows] - values[rows]) / (1 + np.abs(values[rows]))
                 error[np.isnan(ours[column][rows]) & np.isnan(values[rows])] = 0
                 worst = max(worst, (np.nan_to_num(error, nan=np.inf).max(initial=0), f"{column} in {path.name}"))
@@ -353,14 +364,17 @@ class Case:
         mixed = self.draw["precision"] == "mixed"
         single = 1e-5 / float(self.draw["mach"])
         round_off = single if mixed else 1e-9
-        for name, tolerance in [("ranks", round_off), ("restart", 1e-12)]:
+        repeated = 1e-12 if self.draw["stored_on"] == "1" else round_off
+        for name, tolerance in [("ranks", round_off), ("restart", repeated)]:
             if name in self.runs:
                 yield name, self.difference(name, "automatic"), tolerance
-                error, column = self.table_difference(name)
+                error, column = self.table_difference(name, "automatic")
                 yield f"{name}: {column}", error, 100 * tolerance
         for name, tolerance in [("turned", round_off), ("precision", single)]:
             if name in self.runs:
                 yield name, self.difference(name, "short"), tolerance
+                error, column = self.table_difference(name, "short", SCALARS)
+                yield f"{name}: {column}", error, 100 * tolerance
         if "step" not in self.broken:
             yield "step", self.difference("automatic", "short"), 0.1
         nodes = self.runs["automatic"].nodes
@@ -374,8 +388,12 @@ class Case:
         failed = {name: run.fault() for name, run in self.runs.items() if run.fault()}
         if failed:
             return failed
-        wider = [GROUPS[group][name].tolerances for group, name in self.draw.items()]
-        self.errors = {name: (error, max(tolerance, *(given.get(name, 0) for given in wider)))
+
+        def wider(oracle, table=None):
+            given = max(GROUPS[group][name].tolerances.get(oracle, 0) for group, name in self.draw.items())
+            return given * (100 if table else 1)
+
+        self.errors = {name: (error, max(tolerance, wider(*name.split(":"))))
                        for name, error, tolerance in self.measure()}
         return {name: f"{error:.2g}, above {tolerance:.2g}" for name, (error, tolerance) in self.errors.items()
                 if not error <= tolerance}
@@ -387,8 +405,8 @@ class Case:
         return "\n".join(lines + [f"  the runs are in {self.folder / 'commands'}"])
 
 
-def run_draws(draws, folder):
-    cases = [Case(draw, folder / str(number)) for number, draw in enumerate(draws)]
+def run_draws(draws, folder, oracle=None):
+    cases = [Case(draw, folder / str(number), oracle) for number, draw in enumerate(draws)]
     for plan in (Case.plan_first, Case.plan_others):
         for case in cases:
             plan(case)
@@ -397,13 +415,19 @@ def run_draws(draws, folder):
 
 
 def shrink(case, folder):
-    """Takes one choice after the other back, as long as the same oracle fails."""
-    oracle = next(iter(case.faults()))
-    for group, names in GROUPS.items():
-        draw = plainest({**case.draw, group: next(iter(names))})
-        if draw and draw != case.draw:
-            plainer, = run_draws([draw], folder / f"without_{group}")
-            case = plainer if oracle in plainer.faults() else case
+    """Takes choices back as long as the same oracle fails: all that can go singly at once, or else half of them."""
+    def oracles(one):
+        return [name.partition(":")[0] for name in one.faults()]
+
+    def without(*lists):
+        draws = [plainest({**case.draw, **{group: next(iter(GROUPS[group])) for group in groups}}) for groups in lists]
+        plainer = [(groups, draw) for groups, draw in zip(lists, draws) if draw and draw != case.draw]
+        tried = run_draws([draw for _, draw in plainer], Path(tempfile.mkdtemp(dir=folder)), oracle)
+        return [(groups, one) for (groups, _), one in zip(plainer, tried) if oracle in oracles(one)]
+
+    oracle, spare = oracles(case)[0], list(GROUPS)
+    while spare := [groups[0] for groups, _ in without(*([group] for group in spare))]:
+        case = without(spare, spare[::2], spare[:1])[0][1]
     return case
 
 

@@ -45,6 +45,7 @@ GROUPS = {
         "extruded": Choice(),
     },
     "cells": {"2x2x1": Choice(), "2x1x1": Choice(), "3x2x2": Choice(), "1x1x1": Choice("-dm_refine 1")},
+<<<<<<< HEAD
     # Off-centre, so that split faces lie on periodic sides too.
     "refinement": {
         "off": Choice(),
@@ -52,6 +53,10 @@ GROUPS = {
         "in_plane": Choice("-mesh_refine_level X+Y<0.05 -mesh_refine_plane true", needs="mesh=extruded"),
     },
     "degree": {str(degree): Choice(f"-fr_degree {degree}") for degree in (2, 3, 4)},
+=======
+    "degree": {**{str(degree): Choice(f"-fr_degree {degree}") for degree in (2, 3, 4)},
+               "6": Choice("-fr_degree 6", needs="cells=2x1x1")},
+>>>>>>> 2cbf618 (Cross units, and restarts on other ranks, and compare more tables)
     "form": {
         "split": Choice("-fr_inviscid_form split"),
         "entropy": Choice("-fr_inviscid_form split -fr_split_flux entropy"),
@@ -102,7 +107,8 @@ GROUPS = {
     },
     "mach": {mach: Choice(f"-flow_mach {mach}") for mach in ("0.3", "0.05", "0.7")},
     "reynolds": {reynolds: Choice(f"-flow_reynolds {reynolds}") for reynolds in ("500", "10", "20000")},
-    "viscosity": {"constant": Choice(), "sutherland": Choice("-flow_viscosity_law sutherland")},
+    "viscosity": {"constant": Choice(),
+                  "sutherland": Choice("-flow_viscosity_law sutherland -flow_sutherland_ratio 0.4")},
     "ends": {
         "periodic": Choice(),
         "farfield": Choice(FAR, breaks=OPEN),
@@ -149,11 +155,12 @@ GROUPS = {
                         needs="mesh=sector", breaks="energy"),
     },
     "units": {"scaled": Choice(), "si": Choice()},
+    "stored_on": {"1": Choice(), "3": Choice()},  # the ranks of the run that one rank continues
     "outputs": {
         "off": Choice(),
         "on": Choice("-statistics_start 0 -statistics_every 3 -probe_points <0.3,0.4,0.2>,<0.8,0.6,0.3> "
                      "-probe_interval 1000 -probe_lines <0.1,0.3,0.2>,<0.9,0.7,0.3>,5"),
-        "automatic": Choice("-statistics_tolerance 0.02 -statistics_every 2 -forces_interval 1000",
+        "automatic": Choice("-statistics_tolerance 0.02 -statistics_every 2 -surface_boundaries ymin",
                             needs="sides!=periodic|slip"),
     },
 }
