@@ -176,7 +176,7 @@ PetscErrorCode FrvmsViewBodyCheck(Frvms run)
 
   PetscFunctionBeginUser;
   if (!run->application->body) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrvmsBodyView(run->application->body));
+  PetscCall(FrvmsBodyView(run->application->body, run->mesh));
   if (duration > 0 && stepper->maxSteps > run->step + 1)
     PetscCall(FrvmsStepperRun(run->stepper, &(FrvmsStepHooks){.context = &trial,
                                                               .nextLanding = NeverLand,

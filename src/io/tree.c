@@ -4,6 +4,7 @@
 #include "formula/formula.h"
 #include "io/checkpoint.h"
 #include "io/outputs.h"
+#include "mesh/body/body.h"
 #include "mesh/distance.h"
 #include "mesh/forest/forest.h"
 #include <frvms/messages.h>
@@ -13,10 +14,11 @@ typedef struct {
   FrvmsFormula        *formula;
   FrvmsSurfaceDistance walls; /* NULL unless the formula asks for them */
   FrvmsEarlierCell    *earlier;
+  const FrvmsBody     *body;
 } Refiner;
 
 /* The conditions are not yet made, so their options must tell. */
-static PetscErrorCode WillBeWall(const FrvmsMesh *mesh, PetscInt boundary, PetscBool *isWall)
+static PetscErrorCode WillBeWall(const FrvmsBody *body, const FrvmsMesh *mesh, PetscInt boundary, PetscBool *isWall)
 {
   char                stem[FRVMS_NAME_SIZE], option[FRVMS_OPTION_SIZE];
   const char *const   names[] = {mesh->boundaryNames[boundary], stem, "default"};
@@ -28,7 +30,8 @@ static PetscErrorCode WillBeWall(const FrvmsMesh *mesh, PetscInt boundary, Petsc
     (void)snprintf(option, sizeof(option), "-bc_%s", names[n]);
     PetscCall(FrvmsSettingGet(option, &setting));
   }
-  *isWall = setting && (FrvmsSameWord(setting->value, "wall") || FrvmsSameWord(setting->value, "wall_model"));
+  *isWall = setting ? FrvmsSameWord(setting->value, "wall") || FrvmsSameWord(setting->value, "wall_model")
+                    : body && FrvmsBodyHasPart(body, names[0]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -41,7 +44,7 @@ static PetscErrorCode FindWalls(void *context, const FrvmsMesh *mesh)
   if (!FrvmsFormulaUses(refiner->formula, FRVMS_KNOWS_WALL_DISTANCE)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscCalloc1(mesh->boundaryCount + 1, &isWall));
   for (PetscInt b = 0; b < mesh->boundaryCount; b++) {
-    PetscCall(WillBeWall(mesh, b, &isWall[b]));
+    PetscCall(WillBeWall(refiner->body, mesh, b, &isWall[b]));
     any = any || isWall[b];
   }
   PetscCall(FrvmsSurfaceDistanceCreate(mesh, isWall, &refiner->walls));
@@ -158,7 +161,7 @@ static PetscErrorCode ReadOptions(Refiner *refiner, FrvmsRefinement *refinement)
 
 PetscErrorCode FrvmsCreateRefinedMesh(Frvms run, FrvmsMeshRequest *request)
 {
-  Refiner         refiner = {.run = run};
+  Refiner         refiner = {.run = run, .body = request->body};
   FrvmsRefinement refinement = {.context = &refiner, .prepare = FindWalls};
 
   PetscFunctionBeginUser;

@@ -11,11 +11,11 @@ enum {
   FRVMS_FAULT_SIZE = 1024
 };
 
-/* A source's true surface, onto which refinement moves the new nodes of a boundary. `project` takes a position to its
-   nearest point, or returns false for a boundary that has none. It is not collective, and must give the same on all
-   ranks. */
+/* The true surface of a source whose cells have degree 2, and lie on it with their face 4. Refinement moves the new
+   nodes there. `project` takes a position towards the nearest point, but keeps it in the flat boundaries that it lies
+   in, and returns whether there are none. It is not collective, and must give the same on all ranks. */
 typedef struct {
-  PetscBool (*project)(void *context, const char boundary[], PetscReal position[3]);
+  PetscBool (*project)(void *context, PetscReal position[3]);
   void *context;
 } FrvmsSurfaceHook;
 
@@ -94,6 +94,15 @@ static inline PetscInt FrvmsNodeOfFace(PetscInt degree, int face, PetscInt point
 
   return face % 2 * degree * strides[axis] + point % size * strides[axis == 0 ? 1 : 0] +
          point / size * strides[axis == 2 ? 1 : 2];
+}
+
+/* Whether the cell lies on the true surface. */
+static inline PetscBool FrvmsFaceIsFitted(const FrvmsMesh *mesh, const FrvmsSurfaceHook *surface, PetscInt cell)
+{
+  const PetscReal *centre = FrvmsCellNodes(mesh, cell) + 3 * FrvmsNodeOfFace(2, 4, 4);
+
+  return mesh->neighbors[cell][4].boundary >= 0 &&
+         surface->project(surface->context, (PetscReal[]){centre[0], centre[1], centre[2]});
 }
 
 static inline PetscReal FrvmsDistance(const PetscReal a[3], const PetscReal b[3])

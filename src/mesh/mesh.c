@@ -76,6 +76,7 @@ static PetscErrorCode RunSource(FrvmsBuild *build, const Options *options)
   if (build->request->body) {
     FrvmsRequire(!build->request->dm, mesh->comm, "-mesh_body cannot be used, since the program gives its own DMPlex");
     PetscCall(PetscStrncpy(mesh->name, FrvmsBodyName(build->request->body), sizeof(mesh->name)));
+    build->surface = FrvmsBodySurface(build->request->body);
     /* The two sides of a thin part may touch. */
     PetscFunctionReturn(FrvmsBuildFile(build, &options->reading, &(FrvmsJoinOptions){.mergeGiven = PETSC_TRUE}));
   }

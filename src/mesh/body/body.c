@@ -11,7 +11,7 @@ static const PetscReal leastJacobian = 0.05;
 static const PetscReal largestRounding = 0.3;
 /* A size that the user gave is kept everywhere, unless the wall then misses the surface by so many cells. */
 static const PetscReal largestMiss = 0.5;
-enum { LIST_SIZE = 4 * PETSC_MAX_PATH_LEN, CHOSEN_DETAIL = 0, FEWEST_THIN_FACES = 4 };
+enum { LIST_SIZE = 4 * PETSC_MAX_PATH_LEN, CHOSEN_DETAIL = 2, FEWEST_THIN_FACES = 4 };
 
 /* Each file of a list is looked for as a single input is, and is recorded with its whole path. */
 static PetscErrorCode ReadFiles(FrvmsBody *body, char list[], char fault[])
@@ -168,7 +168,7 @@ static PetscErrorCode MakeCells(FrvmsBody *body)
   PetscFunctionBeginUser;
   if (mayChoose) body->recipe.detail = 0;
   PetscCall(Fit(body, &tree, &layer, &thin));
-  if (mayChoose && !fault[0] && CHOSEN_DETAIL && NeedsDetail(body, &thin)) {
+  if (mayChoose && !fault[0] && NeedsDetail(body, &thin)) {
     body->recipe.detail = CHOSEN_DETAIL;
     PetscCall(Fit(body, &tree, &layer, &thin));
   }
@@ -253,23 +253,6 @@ bool FrvmsBodyHasPart(const FrvmsBody *body, const char boundary[])
   for (PetscInt p = 0; p < body->recipe.parts.count; p++)
     if (!strcmp(body->recipe.parts.names[p], boundary)) return true;
   return false;
-}
-
-PetscErrorCode FrvmsBodyView(const FrvmsBody *body)
-{
-  const FrvmsLayerFacts *quality = &body->quality;
-  const PetscReal        scale = body->scale, *worst = quality->worstCell, *far = quality->farthestPlace;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscPrintf(body->comm, "  least scaled Jacobian: %.3f, in the worst cell, at (%.6g, %.6g, %.6g)\n",
-                        quality->leastJacobian, scale * worst[0], scale * worst[1], scale * worst[2]));
-  PetscCall(PetscPrintf(body->comm,
-                        "  wall's distance from the surface: %.2g in the mean square, %.2g at most; %.2g of a cell at "
-                        "(%.6g, %.6g, %.6g)\n",
-                        scale * quality->meanDistance, scale * quality->largestDistance, quality->largestShare,
-                        scale * far[0], scale * far[1], scale * far[2]));
-  PetscCall(PetscPrintf(body->comm, "  wall's area: %.6g\n", scale * scale * quality->area));
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsBodyDestroy(FrvmsBody **body)

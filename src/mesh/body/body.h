@@ -34,4 +34,4 @@ PetscErrorCode FrvmsBodyChoose(FrvmsBody *body, const char name[], const char fo
     PETSC_ATTRIBUTE_FORMAT(3, 4);
 PetscErrorCode FrvmsBodyChooseNumber(FrvmsBody *body, const char name[], int digits, PetscReal value);
 /* The lines of -check_only on the worst cell and on the wall. */
-PetscErrorCode FrvmsBodyView(const FrvmsBody *body);
+PetscErrorCode FrvmsBodyView(FrvmsBody *body, const FrvmsMesh *mesh);

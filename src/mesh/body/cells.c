@@ -39,26 +39,16 @@ static PetscErrorCode AddSideFace(const Output *out, const PetscInt nodes[27], i
                          SideTag(out, side, out->file->nodes[nodes[FrvmsNodeOfFace(2, face, 4)]].position));
 }
 
-/* Halving one axis after the other keeps a flat face exactly flat. */
-static void FillBrick(const FrvmsLayer *layer, const FrvmsLayerCell *brick, PetscReal points[27][3])
+static PetscErrorCode AddBrick(Output *out, PetscInt cell)
 {
-  for (int c = 0; c < 8; c++)
-    memcpy(points[FrvmsCornerNode(2, c)], layer->positions[brick->corners[c]], sizeof(*points));
-  for (int stride = 1; stride < 27; stride *= 3)
-    for (int n = 0; n < 27; n++)
-      for (int d = 0; d < 3 && n / stride % 3 == 1; d++)
-        points[n][d] = 0.5 * (points[n - stride][d] + points[n + stride][d]);
-}
-
-static PetscErrorCode AddBrick(Output *out, const FrvmsLayerCell *brick)
-{
-  const FrvmsOctree *tree = out->layer->tree;
-  PetscReal          points[27][3] = {{0}};
-  PetscInt           nodes[27], *number;
-  int                at[3];
+  const FrvmsLayerCell *brick = &out->layer->cells[cell];
+  const FrvmsOctree    *tree = out->layer->tree;
+  PetscReal             points[27][3];
+  PetscInt              nodes[27], *number;
+  int                   at[3];
 
   PetscFunctionBeginUser;
-  FillBrick(out->layer, brick, points);
+  FrvmsLayerFillCell(out->layer, cell, points);
   for (int n = 0; n < 27; n++) {
     FrvmsOctantPoint(tree, brick->octant, n, at);
     PetscCall(FrvmsNumberingEnter(&out->bricks, at, &number));
@@ -143,11 +133,12 @@ PetscErrorCode FrvmsLayerDescribe(const FrvmsLayer *layer, FrvmsFile *file)
 
   PetscFunctionBeginUser;
   file->degree = 2;
+  file->hasHangingNodes = PETSC_TRUE; /* or not; but only a forest follows the surface when it is refined */
   PetscCall(PetscMalloc2(layer->nodeCount, &out.lines, parts->count, &out.parts));
   for (PetscInt n = 0; n < layer->nodeCount; n++) out.lines[n] = -1;
   for (int side = 0; side < 6; side++) PetscCall(FrvmsFileAddGroup(file, sides[side], &out.sides[side]));
   for (PetscInt p = 0; p < parts->count; p++) PetscCall(FrvmsFileAddGroup(file, parts->names[p], &out.parts[p]));
-  for (PetscInt cell = 0; cell < layer->brickCount; cell++) PetscCall(AddBrick(&out, &layer->cells[cell]));
+  for (PetscInt cell = 0; cell < layer->brickCount; cell++) PetscCall(AddBrick(&out, cell));
   for (PetscInt column = 0; column < layer->columnCount; column++) PetscCall(AddColumn(&out, column));
   PetscCall(PetscFree(out.bricks.slots));
   PetscCall(PetscFree2(out.lines, out.parts));

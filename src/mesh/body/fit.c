@@ -16,7 +16,8 @@ static const Stage stages[] = {{2, 8, 3, false, 10, 1},
                                {2, 10, 4, true, 300, 0.1},
                                {3, 12, 4, true, 1200, 0.04},
                                {2, 12, 5, true, 5000, 0.015}};
-/* Cells with a scaled Jacobian or an evenness below these are mended, at the cost of the distance. */
+/* Cells are mended, at the cost of the distance, if their scaled Jacobian is below the first, or their least Jacobian
+   is below the second times their largest. */
 static const PetscReal poorJacobian = 0.3, poorEvenness = 0.17;
 /* The stiffness with which middle nodes keep to the middle. Wavy edges would shorten the time step. */
 static const PetscReal bending = 30;
@@ -256,9 +257,9 @@ static PetscInt ChoosePoorCells(Fit *fit)
 
   memset(fit->isChosen, 0, layer->nodeCount * sizeof(*fit->isChosen));
   for (PetscInt c = 0; c < fit->cellCount; c++) {
-    PetscReal evenness;
+    const FrvmsJacobians found = FrvmsLayerJacobians(layer, fit->cells[c]);
 
-    if (FrvmsLayerQuality(layer, fit->cells[c], &evenness) >= poorJacobian && evenness >= poorEvenness) continue;
+    if (found.scaled >= poorJacobian && found.least >= poorEvenness * found.largest) continue;
     count++;
     layer->cells[fit->cells[c]].weight *= 2;
     for (int n = ListNodes(layer, fit->cells[c], nodes); n-- > 0;) {

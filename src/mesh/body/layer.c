@@ -212,23 +212,24 @@ PetscErrorCode FrvmsLayerCreate(const FrvmsOctree *tree, FrvmsLayer *layer)
 void FrvmsWallPoint(const FrvmsLayer *layer, PetscInt column, PetscReal u, PetscReal v, PetscReal point[3],
                     PetscReal tangents[2][3])
 {
-  const PetscInt  *nodes = layer->faces[column].nodes;
-  const PetscReal *origin = layer->positions[nodes[4]];
-  PetscReal        values[2][3], slopes[2][3];
+  PetscReal nodes[9][3];
 
-  FrvmsQuadraticBasis(u, values[0], slopes[0]);
-  FrvmsQuadraticBasis(v, values[1], slopes[1]);
-  for (int d = 0; d < 3; d++) {
-    point[d] = origin[d];
-    tangents[0][d] = tangents[1][d] = 0;
-    for (int j = 0; j < 3; j++)
-      for (int i = 0; i < 3; i++) {
-        const PetscReal x = layer->positions[nodes[i + 3 * j]][d] - origin[d];
+  for (int n = 0; n < 9; n++) memcpy(nodes[n], layer->positions[layer->faces[column].nodes[n]], sizeof(*nodes));
+  FrvmsQuadraticFacePoint(nodes[0], u, v, point, tangents);
+}
 
-        point[d] += values[0][i] * values[1][j] * x;
-        tangents[0][d] += slopes[0][i] * values[1][j] * x;
-        tangents[1][d] += values[0][i] * slopes[1][j] * x;
-      }
+/* Halving one axis after the other keeps a flat face exactly flat. */
+void FrvmsLayerFillCell(const FrvmsLayer *layer, PetscInt cell, PetscReal points[27][3])
+{
+  memset(points, 0, 27 * sizeof(*points));
+  for (int c = 0; c < 8; c++)
+    memcpy(points[FrvmsCornerNode(2, c)], layer->positions[layer->cells[cell].corners[c]], sizeof(*points));
+  for (int stride = 1; stride < 27; stride *= 3) {
+    for (int n = 0; n < 9 && stride == 9 && cell >= layer->brickCount; n++)
+      memcpy(points[n], layer->positions[layer->faces[cell - layer->brickCount].nodes[n]], sizeof(*points));
+    for (int n = 0; n < 27; n++)
+      for (int d = 0; d < 3 && n / stride % 3 == 1; d++)
+        points[n][d] = 0.5 * (points[n - stride][d] + points[n + stride][d]);
   }
 }
 

@@ -3,6 +3,7 @@
 #pragma once
 #include "mesh/body/numbering.h"
 #include "mesh/body/octree.h"
+#include "mesh/distortion.h"
 
 /* A node lies at `own` plus a weighted sum of earlier nodes. So the middle nodes of the wall follow its vertices, and
    a hanging node, which has nothing of its own, stays on the larger face. */
@@ -37,13 +38,12 @@ typedef struct {
   FrvmsWallFace  *faces; /* of each column */
 } FrvmsLayer;
 
-/* How good the mesh is. The scaled Jacobian is the determinant over the lengths of its columns: 1 in a brick. */
+/* How good the mesh is. */
 typedef struct {
   PetscReal leastJacobian, worstCell[3];
-  PetscReal area, meanDistance, largestDistance;  /* of the wall, from the surface; the mean is the root mean square */
-  PetscReal largestShare, farthestPlace[3], size; /* the largest distance in cells; and that cell's size */
-  PetscInt  farthestPart;
-  PetscReal gainedVolume; /* of the body, over that of the surface */
+  PetscReal largestShare, farthestPlace[3],
+      size; /* the wall's largest distance from the surface, in cells of that size */
+  PetscInt farthestPart;
 } FrvmsLayerFacts;
 
 /* The wall starts as the staircase, moved a little towards the surface, so all cells are valid. */
@@ -51,26 +51,25 @@ PetscErrorCode FrvmsLayerCreate(const FrvmsOctree *tree, FrvmsLayer *layer);
 PetscErrorCode FrvmsLayerRelease(FrvmsLayer *layer);
 /* Updates a node's position. */
 void FrvmsLayerPlace(FrvmsLayer *layer, PetscInt node);
+/* The nodes of a cell, of degree 2. */
+void FrvmsLayerFillCell(const FrvmsLayer *layer, PetscInt cell, PetscReal points[27][3]);
 /* Which point of its octant's 3 x 3 x 3 lattice lies over node n of a face of the wall. */
 int FrvmsPointOverWall(int face, int n);
 
 /* fit.c: moves the wall onto the surface, and the staircase to suit. */
 PetscErrorCode FrvmsLayerFit(FrvmsLayer *layer);
 
-/* quality.c. The least scaled Jacobian of a cell; `evenness` gets its least Jacobian over its largest. */
-PetscReal FrvmsLayerQuality(const FrvmsLayer *layer, PetscInt cell, PetscReal *evenness);
+/* quality.c */
+FrvmsJacobians FrvmsLayerJacobians(const FrvmsLayer *layer, PetscInt cell);
 /* Also gives each face of the wall its part. */
 void FrvmsLayerMeasure(FrvmsLayer *layer, FrvmsLayerFacts *facts);
 
 /* cells.c: fills `file` as a reader would, with cells of degree 2. */
 PetscErrorCode FrvmsLayerDescribe(const FrvmsLayer *layer, FrvmsFile *file);
 
-/* The quadratic through 0, 1/2 and 1: its basis at t, and the basis' slope. */
-static inline void FrvmsQuadraticBasis(PetscReal t, PetscReal values[3], PetscReal slopes[3])
-{
-  values[0] = (1 - t) * (1 - 2 * t), values[1] = 4 * t * (1 - t), values[2] = t * (2 * t - 1);
-  slopes[0] = 4 * t - 3, slopes[1] = 4 - 8 * t, slopes[2] = 4 * t - 1;
-}
+/* Gauss's rule on [0, 1]. */
+static const PetscReal frvmsGaussPoints[3] = {0.1127016653792583, 0.5, 0.8872983346207417},
+                       frvmsGaussWeights[3] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
 
 /* A point of a face of the wall, and the derivatives along its two axes. */
 void FrvmsWallPoint(const FrvmsLayer *layer, PetscInt column, PetscReal u, PetscReal v, PetscReal point[3],

@@ -11,7 +11,7 @@ static const PetscReal farField = 8, farWake = 8;
 static const PetscReal farthest = 1e30, meshingBytesPerCell = 4000;
 /* A size is not chosen so small that the body's three outlines hold more cells than this. */
 static const PetscReal mostOutlineCells = 5000;
-enum { FRONT_RAYS = 160, SIDE_RAYS = 32, MOST_LAYERS = 12, MOST_LEVELS = 0 };
+enum { FRONT_RAYS = 160, SIDE_RAYS = 32, MOST_LAYERS = 12, MOST_LEVELS = 3 };
 
 PetscErrorCode FrvmsBodyChoose(FrvmsBody *body, const char name[], const char format[], ...)
 {
@@ -335,7 +335,7 @@ PetscErrorCode FrvmsRecipeComplete(FrvmsBody *body, const PetscReal velocity[3],
   PetscCall(FrvmsBodyChooseNumber(body, "-mesh_body_wake", 2,
                                   recipe->inside || speed == 0 ? 0 : body->facts.width / body->scale));
   PetscCall(FrvmsBodyChoose(body, "-mesh_body_layers", "%d", (int)CountLayers(body, recipe->size)));
-  if (recipe->inside) PetscCall(FrvmsBodyChoose(body, "-mesh_body_levels", "%d", PetscMin(1, MOST_LEVELS)));
+  if (recipe->inside) PetscCall(FrvmsBodyChoose(body, "-mesh_body_levels", "1"));
   PetscCall(ChooseDomain(body, &box, stream));
   PetscCall(FrvmsRecipeReadOptions(recipe));
   PetscCall(ReadDomain(body));

@@ -5,5 +5,7 @@
 
 /* The names of its files. */
 const char *FrvmsBodyName(const FrvmsBody *body);
+/* For refinement to follow. */
+FrvmsSurfaceHook FrvmsBodySurface(FrvmsBody *body);
 /* On the first rank, once: fills `file` as a reader would. */
 void FrvmsBodyHandOver(FrvmsBody *body, FrvmsFile *file);

@@ -1,95 +1,136 @@
-/* Moving the new nodes of refined cells onto the true surface. A cell on the wall follows its face, by less and less
-   towards the opposite one. A vertex, an edge or a face stays where it is if any cell that has it could not follow. So
-   no gap opens: not at a split face, nor against another boundary. */
+/* Moving the new nodes of refined cells of degree 2 onto the true surface. Each node of a wall's face is a point of the
+   DMPlex, and has one move for all its cells; the node above it makes half of that. A point stays where it is if any
+   of its cells could not follow, so no gap opens at a split face. Moves that would spoil a cell are shortened. */
+#include "mesh/distortion.h"
 #include "mesh/forest/private.h"
+#include "mesh/formats/description.h"
 
-enum { MAX_FACE_NODES = (FRVMS_MAX_GEOMETRY_DEGREE + 1) * (FRVMS_MAX_GEOMETRY_DEGREE + 1) };
-/* Of the cell's depth: a longer move could fold it. */
-static const PetscReal longestMove = 0.2;
+/* A cell keeps this scaled Jacobian, or nearly its own if that is lower, and this share of its least Jacobian. */
+static const PetscReal leastScaled = 0.2, leastVolume = 0.4;
+/* A move is halved down to this share, and then given up. */
+static const PetscReal shortestShare = 0.1;
 
-/* Whether the face has a true surface, and each of its nodes a short way there. */
-static PetscBool FindMoves(const FrvmsBuild *build, PetscInt cell, int face, PetscReal moves[][3])
-{
-  const FrvmsMesh *mesh = build->mesh;
-  const PetscInt   degree = mesh->geometryDegree, boundary = mesh->neighbors[cell][face].boundary;
+typedef struct {
+  PetscInt       cell, points[9];
+  FrvmsJacobians before;
+  PetscReal      moved[27][3];
+} WallCell;
 
-  for (PetscInt n = 0; boundary >= 0 && n < PetscSqr(degree + 1); n++) {
-    const PetscReal *node = FrvmsCellNodes(mesh, cell) + 3 * FrvmsNodeOfFace(degree, face, n);
-    const PetscReal *opposite = FrvmsCellNodes(mesh, cell) + 3 * FrvmsNodeOfFace(degree, face ^ 1, n);
-    PetscReal        target[3] = {node[0], node[1], node[2]};
+typedef struct {
+  const FrvmsBuild *build;
+  PetscInt          count;
+  WallCell         *cells;
+  PetscReal (*moves)[3], *shares; /* for each point */
+} Wall;
 
-    if (!build->surface.project(build->surface.context, mesh->boundaryNames[boundary], target) ||
-        FrvmsDistance(target, node) > longestMove * FrvmsDistance(opposite, node))
-      return PETSC_FALSE;
-    FrvmsSubtract3(target, node, moves[n]);
-  }
-  return (PetscBool)(boundary >= 0);
-}
-
-/* The one face of a refined cell that may move, or -1. */
-static int FindWall(const FrvmsBuild *build, PetscInt cell)
+static PetscBool IsOnWall(const FrvmsBuild *build, PetscInt cell)
 {
   const FrvmsLeaf *leaf = &build->mesh->forest->leaves[cell];
-  PetscReal        moves[MAX_FACE_NODES][3];
-  int              wall = -1, count = 0;
 
-  for (int face = 0; face < 6 && leaf->cell.level > leaf->sourceLevel; face++)
-    if (FindMoves(build, cell, face, moves)) wall = face, count++;
-  return count == 1 ? wall : -1;
+  return leaf->cell.level > leaf->sourceLevel && FrvmsFaceIsFitted(build->mesh, &build->surface, cell);
 }
 
-static void Pin(const FrvmsMesh *mesh, PetscInt cell, int wall, const FrvmsLinks *links, int pinned[])
+static PetscErrorCode AddCell(Wall *wall, PetscInt cell, const FrvmsLinks *links)
 {
-  for (int face = 0; face < 6; face++) {
-    const FrvmsNeighbor *neighbor = &mesh->neighbors[cell][face];
+  const FrvmsSurfaceHook *surface = &wall->build->surface;
+  const PetscReal        *nodes = FrvmsCellNodes(wall->build->mesh, cell);
 
-    if (face == wall || (wall >= 0 && face != (wall ^ 1) && neighbor->boundary < 0 && !neighbor->part)) continue;
-    for (int n = 0; n < 9; n++) pinned[links->points[FrvmsNodeOfFace(2, face, n)]] = 1;
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsGrow(wall->count, sizeof(*wall->cells), &wall->cells));
+  WallCell *added = &wall->cells[wall->count++];
+
+  *added = (WallCell){.cell = cell, .before = FrvmsSampleJacobians(nodes, FRVMS_WALL_INTERVALS)};
+  for (int n = 0; n < 9; n++) {
+    PetscReal target[3] = {nodes[3 * n], nodes[3 * n + 1], nodes[3 * n + 2]};
+
+    added->points[n] = links->points[n];
+    (void)surface->project(surface->context, target);
+    for (int d = 0; d < 3; d++)
+      wall->moves[links->points[n]][d] = PetscMax(wall->moves[links->points[n]][d], target[d] - nodes[3 * n + d]);
   }
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void Move(const FrvmsBuild *build, PetscInt cell, int wall, const FrvmsLinks *links, const int pinned[])
+static PetscErrorCode FindMoves(Wall *wall, PetscInt pointCount)
 {
-  const PetscInt degree = build->mesh->geometryDegree, size = degree + 1, stride = PetscPowInt(size, wall / 2);
-  PetscReal      moves[MAX_FACE_NODES][3] = {{0}};
-  FrvmsLine      line;
+  const FrvmsMesh *mesh = wall->build->mesh;
+  FrvmsLinks       links;
 
-  FrvmsLobatto(size, line, NULL);
-  (void)FindMoves(build, cell, wall, moves);
-  for (PetscInt n = 0; n < size * size; n++) {
-    const PetscInt place = (n % size > 0) + (n % size == degree) + 3 * ((n / size > 0) + (n / size == degree));
+  PetscFunctionBeginUser;
+  for (PetscInt point = 0; point < pointCount; point++) {
+    wall->shares[point] = 1;
+    for (int d = 0; d < 3; d++) wall->moves[point][d] = PETSC_MIN_REAL;
+  }
+  for (PetscInt cell = 0; cell < mesh->cellCount; cell++) {
+    const PetscBool isOnWall = IsOnWall(wall->build, cell);
 
-    for (PetscInt depth = 0; depth < degree && !pinned[links->points[FrvmsNodeOfFace(2, wall, place)]]; depth++) {
-      const PetscInt node = FrvmsNodeOfFace(degree, wall, n) + (wall % 2 ? -depth : depth) * stride;
+    PetscCall(FrvmsPlexGetCell(mesh->dm, cell, &links));
+    if (isOnWall) PetscCall(AddCell(wall, cell, &links));
+    for (int n = 0; n < 6 * 9; n++)
+      if (!isOnWall || mesh->neighbors[cell][n / 9].part)
+        wall->shares[links.points[FrvmsNodeOfFace(2, n / 9, n % 9)]] = 0;
+  }
+  /* At a sharp edge round-off may send the copies of a node to different sides. */
+  PetscCall(FrvmsPlexCombine(mesh->dm, MPIU_REAL, 3, MPI_MAX, wall->moves));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
 
-      for (int d = 0; d < 3; d++)
-        FrvmsCellNodes(build->mesh, cell)[3 * node + d] += (1 - line[depth]) / 2 * moves[n][d];
+/* Returns whether the moved cell is good enough. */
+static PetscBool TryMoves(const Wall *wall, WallCell *cell)
+{
+  memcpy(cell->moved, FrvmsCellNodes(wall->build->mesh, cell->cell), sizeof(cell->moved));
+  for (int n = 0; n < 18; n++)
+    for (int d = 0; d < 3; d++)
+      cell->moved[n][d] += (n < 9 ? 1 : 0.5) * wall->shares[cell->points[n % 9]] * wall->moves[cell->points[n % 9]][d];
+  const FrvmsJacobians after = FrvmsSampleJacobians(cell->moved[0], FRVMS_WALL_INTERVALS);
+
+  return after.scaled >= PetscMin(leastScaled, 0.9 * cell->before.scaled) &&
+         after.least >= leastVolume * cell->before.least;
+}
+
+/* Each pass judges all cells by the same shares, so the result does not depend on the partition. */
+static PetscErrorCode ShortenMoves(Wall *wall, PetscInt pointCount)
+{
+  const FrvmsMesh *mesh = wall->build->mesh;
+  PetscReal       *next;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(pointCount, &next));
+  for (int changed = 1; changed;) {
+    changed = 0;
+    PetscCall(FrvmsPlexCombine(mesh->dm, MPIU_REAL, 1, MPI_MIN, wall->shares));
+    PetscCall(PetscArraycpy(next, wall->shares, pointCount));
+    for (WallCell *cell = wall->cells; cell && cell < wall->cells + wall->count; cell++) {
+      if (TryMoves(wall, cell)) continue;
+      for (int n = 0; n < 9; n++) {
+        const PetscReal share = wall->shares[cell->points[n]];
+
+        next[cell->points[n]] = share / 2 < shortestShare ? 0 : share / 2;
+        changed |= share > 0;
+      }
     }
+    PetscCall(PetscArraycpy(wall->shares, next, pointCount));
+    PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &changed, 1, MPI_INT, MPI_MAX, mesh->comm));
   }
+  PetscCall(PetscFree(next));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsForestFollowSurface(const FrvmsBuild *build)
 {
   const FrvmsMesh *mesh = build->mesh;
+  Wall             wall = {.build = build};
   PetscInt         pointCount;
-  int             *pinned, *walls;
-  FrvmsLinks       links;
 
   PetscFunctionBeginUser;
+  if (!mesh->forest->deepestLevel) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(DMPlexGetChart(mesh->dm, NULL, &pointCount));
-  PetscCall(PetscCalloc2(pointCount, &pinned, mesh->cellCount, &walls));
-  for (PetscInt cell = 0; cell < mesh->cellCount; cell++) {
-    walls[cell] = FindWall(build, cell);
-    PetscCall(FrvmsPlexGetCell(mesh->dm, cell, &links));
-    Pin(mesh, cell, walls[cell], &links, pinned);
-  }
-  PetscCall(FrvmsPlexCombine(mesh->dm, MPI_INT, 1, MPI_MAX, pinned));
-  for (PetscInt cell = 0; cell < mesh->cellCount; cell++) {
-    if (walls[cell] < 0) continue;
-    PetscCall(FrvmsPlexGetCell(mesh->dm, cell, &links));
-    Move(build, cell, walls[cell], &links, pinned);
-  }
-  PetscCall(PetscFree2(pinned, walls));
-  PetscCall(FrvmsRequireUpright(mesh, "It folded when its refined wall moved onto the surface: refine less there"));
+  PetscCall(PetscMalloc2(pointCount, &wall.moves, pointCount, &wall.shares));
+  PetscCall(FindMoves(&wall, pointCount));
+  PetscCall(ShortenMoves(&wall, pointCount));
+  for (PetscInt c = 0; c < wall.count; c++)
+    memcpy(FrvmsCellNodes(mesh, wall.cells[c].cell), wall.cells[c].moved, sizeof(wall.cells->moved));
+  PetscCall(PetscFree2(wall.moves, wall.shares));
+  PetscCall(PetscFree(wall.cells));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
