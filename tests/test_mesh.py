@@ -270,7 +270,8 @@ def refusals():
         (edited(walled, links=mirror), "unmatched"),
         ((walled, "-mesh_periodic xmin,right"), "no boundary 'right' for -mesh_periodic to join; those still open are:"
                                                 " xmin, xmax, ymin"),
-        ((walled, "-mesh_periodic xmin,ymax"), "no face of 'xmin', shifted by (0.5, 0.5, 0), fits"),
+        ((meshes.box(upper=(1, 2, 1), periodic=WALLED), "-mesh_periodic xmin,ymax"),
+         "no face of 'xmin', shifted by (0.5, 1, 0), fits"),
         ((meshes.box((1, 2, 3), periodic=WALLED), "-mesh_periodic xmin,ymax"), "'xmin' has 6 faces and 'ymax' has 3"),
         ((walled, "-mesh_periodic xmin"), "two by two"),
         ((walled, "-bytes_per_cell 1e15"), "needs about 8e+06 GB"),

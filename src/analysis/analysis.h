@@ -6,6 +6,8 @@
 PetscErrorCode FrvmsHistoryCreate(Frvms run, FrvmsMonitor *monitor);
 PetscErrorCode FrvmsSpectrumCreate(Frvms run, FrvmsMonitor *monitor);
 PetscErrorCode FrvmsStatisticsCreate(Frvms run, FrvmsMonitor *monitor);
+PetscErrorCode FrvmsFavreCreate(Frvms run, FrvmsMonitor *monitor);
+PetscErrorCode FrvmsFluxesCreate(Frvms run, FrvmsMonitor *monitor);
 PetscErrorCode FrvmsForcesCreate(Frvms run, FrvmsMonitor *monitor);
 PetscErrorCode FrvmsProbesCreate(Frvms run, FrvmsMonitor *monitor);
 /* These two also serve -postprocess, and come after the statistics. */

@@ -20,6 +20,7 @@ static FrvmsTwin MakeTwin(Frvms run, PetscInt source, const FrvmsColumn *column,
                [FRVMS_UNIT_MOMENT] = {"Nm", si->moment},
                [FRVMS_UNIT_POWER] = {"W", si->force * si->speed},
                [FRVMS_UNIT_HEAT_FLUX] = {"W_m2", si->heatFlux},
+               [FRVMS_UNIT_MASS_FLOW] = {"kg_s", si->force / si->speed},
                [FRVMS_UNIT_CP] = {"Pa", si->stress / 2},
                [FRVMS_UNIT_CF] = {"Pa", si->stress / 2}};
   const bool  pressure = column->unit == FRVMS_UNIT_CP;
@@ -38,29 +39,32 @@ static PetscErrorCode Describe(Frvms run, PetscInt count, const FrvmsColumn colu
                                char ***names)
 {
   PetscFunctionBeginUser;
-  *record = (FrvmsRecord){.count = count};
-  PetscCall(PetscMalloc2(count, &record->twins, 2 * count, &record->row));
+  *record = (FrvmsRecord){0};
+  PetscCall(PetscMalloc2(2 * count, &record->sources, 2 * count, &record->row));
   PetscCall(PetscMalloc1(2 * count, names));
   for (PetscInt c = 0; c < count; c++) {
-    (*names)[c] = FrvmsFormat("%s", columns[c].name);
-    if (!run->units.si || columns[c].unit == FRVMS_UNIT_NONE) continue;
-    record->twins[record->twinCount] = MakeTwin(run, c, &columns[c], &(*names)[count + record->twinCount]);
-    record->twinCount++;
+    if (!columns[c].name[0]) continue;
+    (*names)[record->count] = FrvmsFormat("%s", columns[c].name);
+    record->sources[record->count++] = (FrvmsTwin){c, 1, -0.0}; /* which keeps every bit */
+  }
+  for (PetscInt c = 0; c < count && run->units.si; c++) {
+    if (!columns[c].name[0] || columns[c].unit == FRVMS_UNIT_NONE) continue;
+    record->sources[record->count] = MakeTwin(run, c, &columns[c], &(*names)[record->count]);
+    record->count++;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode FreeNames(const FrvmsRecord *record, char **names)
 {
-  for (PetscInt c = 0; c < record->count + record->twinCount; c++) free(names[c]);
+  for (PetscInt c = 0; c < record->count; c++) free(names[c]);
   return PetscFree(names);
 }
 
 static void FillRow(const FrvmsRecord *record, const PetscReal values[], PetscReal row[])
 {
-  memcpy(row, values, (size_t)record->count * sizeof(PetscReal));
-  for (PetscInt t = 0; t < record->twinCount; t++)
-    row[record->count + t] = record->twins[t].offset + record->twins[t].factor * values[record->twins[t].source];
+  for (PetscInt c = 0; c < record->count; c++)
+    row[c] = record->sources[c].offset + record->sources[c].factor * values[record->sources[c].source];
 }
 
 PetscErrorCode FrvmsRecordOpen(Frvms run, const char file[], PetscInt count, const FrvmsColumn columns[],
@@ -70,8 +74,7 @@ PetscErrorCode FrvmsRecordOpen(Frvms run, const char file[], PetscInt count, con
 
   PetscFunctionBeginUser;
   PetscCall(Describe(run, count, columns, record, &names));
-  const PetscErrorCode status =
-      FrvmsSeriesOpen(run, file, count + record->twinCount, (const char *const *)names, &record->series);
+  const PetscErrorCode status = FrvmsSeriesOpen(run, file, record->count, (const char *const *)names, &record->series);
 
   PetscCall(FreeNames(record, names));
   PetscFunctionReturn(status);
@@ -87,7 +90,7 @@ PetscErrorCode FrvmsRecordClose(FrvmsRecord *record)
 {
   PetscFunctionBeginUser;
   PetscCall(FrvmsSeriesClose(&record->series));
-  PetscCall(PetscFree2(record->twins, record->row));
+  PetscCall(PetscFree2(record->sources, record->row));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -101,7 +104,7 @@ PetscErrorCode FrvmsColumnsWrite(Frvms run, const char file[], PetscInt count, c
 
   PetscFunctionBeginUser;
   PetscCall(Describe(run, count, columns, &record, &names));
-  const PetscInt width = count + record.twinCount;
+  const PetscInt width = record.count;
 
   PetscCall(PetscMalloc1(written * width, &table));
   for (size_t r = 0; r < written; r++) FillRow(&record, &values[r * stride], &table[r * width]);

@@ -1,5 +1,5 @@
 /* The columns of a table, with their units. In a run with SI units, each column that has a unit gets a twin in SI
-   units, such as time_s for time. The twins come last. */
+   units, such as time_s for time. The twins come last. A column without a name is left out. */
 #pragma once
 #include "io/series.h"
 
@@ -17,6 +17,7 @@ typedef enum {
   FRVMS_UNIT_MOMENT,
   FRVMS_UNIT_POWER,
   FRVMS_UNIT_HEAT_FLUX,
+  FRVMS_UNIT_MASS_FLOW,
   FRVMS_UNIT_CP, /* its twin is the pressure, and has that word in place of cp */
   FRVMS_UNIT_CF  /* its twin is the stress, likewise */
 } FrvmsUnit;
@@ -34,8 +35,8 @@ typedef struct {
 /* A time series of such columns. */
 typedef struct {
   FrvmsSeries series;
-  PetscInt    count, twinCount;
-  FrvmsTwin  *twins;
+  PetscInt    count;   /* of the columns that are written, twins included */
+  FrvmsTwin  *sources; /* of each of them */
   PetscReal  *row;
 } FrvmsRecord;
 

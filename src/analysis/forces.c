@@ -234,6 +234,15 @@ static PetscErrorCode Start(void *context, Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Only now is the stream known that a reservoir has driven. */
+static PetscErrorCode Finish(void *context, Frvms run)
+{
+  const Forces *forces = context;
+
+  return run->status == FRVMS_DIVERGED ? PETSC_SUCCESS
+                                       : FrvmsWindWriteAxes(run, &forces->wind, forces->chosen, forces->centerNumber);
+}
+
 static PetscErrorCode Destroy(void *context)
 {
   Forces *forces = context;
@@ -267,6 +276,7 @@ PetscErrorCode FrvmsForcesCreate(Frvms run, FrvmsMonitor *monitor)
   if (forces->unasked && !run->settling) PetscFunctionReturn(PETSC_SUCCESS);
   monitor->setUp = SetUp;
   monitor->start = Start;
+  monitor->finish = Finish;
   PetscCall(FrvmsCadenceAttach(monitor, interval, Record));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

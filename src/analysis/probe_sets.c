@@ -1,18 +1,20 @@
 /* line_N.csv and plane_N.csv: the solution and its time averages on evenly spaced points. The averages are those of
    the nodes, interpolated, so a set can be added to a finished run. */
 #include "analysis/analysis.h"
-#include "analysis/averages.h"
+#include "analysis/favre.h"
 #include "analysis/point_values.h"
 #include "base/vector3.h"
 #include "io/declared.h"
 #include "io/outputs.h"
 #include "mesh/capacity.h"
 #include "mesh/locate.h"
+#include "physics/totals.h"
 
 enum { LINE_NUMBERS = 7, PLANE_NUMBERS = 11, MOST_SETS = 64, MOST_POINTS = 1 << 20 };
 enum { QUANTITIES = FRVMS_POINT_QUANTITIES };
 enum { POSITION, DISTANCE = POSITION + 3, STATE, MEANS = STATE + QUANTITIES };
-enum { STRESSES = MEANS + QUANTITIES, COLUMNS = STRESSES + FRVMS_STRESSES };
+enum { STRESSES = MEANS + QUANTITIES, MACH = STRESSES + FRVMS_STRESSES, TOTAL_PRESSURE, ENTROPY };
+enum { FAVRE = ENTROPY + 1, COLUMNS = FAVRE + FRVMS_FAVRE_VALUES };
 typedef PetscReal Row[COLUMNS];
 
 /* A line is a plane of one row. */
@@ -31,24 +33,56 @@ typedef struct {
   Set       sets[2 * MOST_SETS];
 } Sets;
 
-static PetscErrorCode Evaluate(Frvms run, const Set *set, const Vec means[], Row rows[])
+static void Derive(Frvms run, const PetscReal position[3], Row row)
 {
-  const PetscInt   count = set->along * set->across, fieldCount = means ? FRVMS_AVERAGE_FIELDS : 0;
-  const PetscReal *state, *fields[FRVMS_AVERAGE_FIELDS];
+  FrvmsPrimitive state = {row[STATE], {row[STATE + 1], row[STATE + 2], row[STATE + 3]}, row[STATE + 4]};
+
+  row[MACH] = FrvmsMach(&run->gas, &state);
+  row[ENTROPY] = FrvmsEntropy(&run->gas, &state);
+  FrvmsFrameCarry(&run->frame, position, 1, state.velocity);
+  row[TOTAL_PRESSURE] = FrvmsTotalPressure(&run->gas, &state);
+}
+
+/* This rank's points of the fields, one after another from `column` on. */
+static PetscErrorCode Interpolate(Frvms run, const Set *set, PetscInt count, const Vec fields[], PetscInt column,
+                                  Row rows[])
+{
+  const PetscReal *values;
+  PetscInt         components;
+
+  PetscFunctionBeginUser;
+  for (PetscInt f = 0; f < count; f++, column += components) {
+    PetscCall(VecGetBlockSize(fields[f], &components));
+    PetscCall(VecGetArrayRead(fields[f], &values));
+    for (PetscInt p = 0; p < set->along * set->across; p++) {
+      if (set->cells[p] < 0) continue;
+      const FrvmsPoint point = FrvmsPointIn(run, set->cells[p], &set->references[3 * p]);
+
+      FrvmsPointMean(run, &point, components, values, &rows[p][column]);
+    }
+    PetscCall(VecRestoreArrayRead(fields[f], &values));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Evaluate(Frvms run, const Set *set, Row rows[])
+{
+  const PetscInt   count = set->along * set->across;
+  const PetscReal *state;
+  Vec              means[FRVMS_AVERAGE_FIELDS], favre[FRVMS_FAVRE_FIELDS];
 
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayRead(run->state, &state));
-  for (PetscInt f = 0; f < fieldCount; f++) PetscCall(VecGetArrayRead(means[f], &fields[f]));
   for (PetscInt p = 0; p < count; p++) {
     if (set->cells[p] < 0) continue;
     const FrvmsPoint point = FrvmsPointIn(run, set->cells[p], &set->references[3 * p]);
 
     FrvmsPointState(run, &point, state, &rows[p][STATE]);
-    for (PetscInt f = 0, column = MEANS; f < fieldCount; column += FrvmsAverageComponents[f++])
-      FrvmsPointMean(run, &point, FrvmsAverageComponents[f], fields[f], &rows[p][column]);
+    Derive(run, &set->positions[3 * p], rows[p]);
   }
-  for (PetscInt f = 0; f < fieldCount; f++) PetscCall(VecRestoreArrayRead(means[f], &fields[f]));
   PetscCall(VecRestoreArrayRead(run->state, &state));
+  if (FrvmsFindAverages(run, means)) PetscCall(Interpolate(run, set, FRVMS_AVERAGE_FIELDS, means, MEANS, rows));
+  if (FrvmsFindFavre(run, favre)) PetscCall(Interpolate(run, set, FRVMS_FAVRE_FIELDS, favre, FAVRE, rows));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, rows, (PetscMPIInt)count * COLUMNS, MPIU_REAL, MPI_SUM, run->comm));
   for (PetscInt p = 0; p < count; p++) {
     PetscCall(PetscArraycpy(&rows[p][POSITION], &set->positions[3 * p], 3));
@@ -75,22 +109,26 @@ static void AverageAcross(const Set *set, Row rows[])
 
     for (PetscInt p = first; p < count; p += set->along) total += Weight(set, p);
     for (PetscInt p = first; p < count; p += set->along)
-      for (PetscInt c = 0; c < COLUMNS; c++)
+      for (PetscInt c = 0; c < FAVRE; c++)
         if (c < STATE) mean[c] += rows[p][c] / (PetscReal)set->across;
         else if (set->found[p]) mean[c] += Weight(set, p) / total * rows[p][c];
     for (PetscInt p = first; p < count; p += set->along) {
       PetscReal swing[3];
 
+      if (set->found[p]) FrvmsFavreAdd(&rows[p][FAVRE], Weight(set, p), &mean[FAVRE]);
       FrvmsSubtract3(&rows[p][MEANS + 1], &mean[MEANS + 1], swing);
       for (PetscInt s = 0; s < FRVMS_STRESSES && set->found[p]; s++)
         mean[STRESSES + s] += Weight(set, p) / total * swing[FrvmsStressPairs[s][0]] * swing[FrvmsStressPairs[s][1]];
     }
+    if (mean[FAVRE] > 0) FrvmsFavreFinish(&mean[FAVRE]);
     for (PetscInt c = 0; c < COLUMNS; c++) rows[first][c] = c < STATE || total > 0 ? mean[c] : NAN;
   }
 }
 
-static PetscErrorCode NameColumns(FrvmsColumn columns[COLUMNS])
+static PetscErrorCode NameColumns(Frvms run, FrvmsColumn columns[COLUMNS])
 {
+  Vec means[FRVMS_AVERAGE_FIELDS], favre[FRVMS_FAVRE_FIELDS];
+
   PetscFunctionBeginUser;
   for (PetscInt i = 0; i < 3; i++) columns[POSITION + i] = (FrvmsColumn){{"xyz"[i]}, FRVMS_UNIT_LENGTH};
   columns[DISTANCE] = (FrvmsColumn){"distance", FRVMS_UNIT_LENGTH};
@@ -99,31 +137,33 @@ static PetscErrorCode NameColumns(FrvmsColumn columns[COLUMNS])
     PetscCall(PetscSNPrintf(columns[MEANS + q].name, sizeof columns->name, "mean_%s", FrvmsPointColumns[q].name));
   }
   for (PetscInt s = 0; s < FRVMS_STRESSES; s++) columns[STRESSES + s] = FrvmsStressColumn(s);
+  if (!FrvmsFindAverages(run, means)) PetscCall(PetscArrayzero(&columns[MEANS], MACH - MEANS));
+  columns[MACH] = (FrvmsColumn){"mach", FRVMS_UNIT_NONE};
+  columns[TOTAL_PRESSURE] = (FrvmsColumn){"total_pressure", FRVMS_UNIT_PRESSURE};
+  columns[ENTROPY] = (FrvmsColumn){"entropy", FRVMS_UNIT_NONE};
+  if (FrvmsFindFavre(run, favre)) FrvmsFavreColumns(&columns[FAVRE]);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode WriteAll(Frvms run, const Sets *all, PetscBool timed)
 {
-  FrvmsColumn     columns[COLUMNS];
-  Vec             means[FRVMS_AVERAGE_FIELDS];
-  const PetscBool averaged = FrvmsFindAverages(run, means);
-  const PetscInt  width = averaged ? COLUMNS : MEANS;
-  char            file[PETSC_MAX_PATH_LEN];
+  FrvmsColumn columns[COLUMNS] = {0};
+  char        file[PETSC_MAX_PATH_LEN];
 
   PetscFunctionBeginUser;
-  PetscCall(NameColumns(columns));
+  PetscCall(NameColumns(run, columns));
   for (const Set *set = all->sets; set < all->sets + all->count; set++) {
     Row *rows;
 
     PetscCall(PetscCalloc1(set->along * set->across, &rows));
-    PetscCall(Evaluate(run, set, averaged ? means : NULL, rows));
+    PetscCall(Evaluate(run, set, rows));
     if (timed) PetscCall(FrvmsTimedFileName(run, set->name, ".csv", file));
     else PetscCall(PetscSNPrintf(file, sizeof file, "%s.csv", set->name));
-    PetscCall(FrvmsColumnsWrite(run, file, width, columns, set->along * set->across, COLUMNS, (PetscReal *)rows));
+    PetscCall(FrvmsColumnsWrite(run, file, COLUMNS, columns, set->along * set->across, COLUMNS, (PetscReal *)rows));
     if (set->across > 1 && !timed) {
       AverageAcross(set, rows);
       PetscCall(PetscSNPrintf(file, sizeof file, "%s.profile.csv", set->name));
-      PetscCall(FrvmsColumnsWrite(run, file, width, columns, set->along, COLUMNS, (PetscReal *)rows));
+      PetscCall(FrvmsColumnsWrite(run, file, COLUMNS, columns, set->along, COLUMNS, (PetscReal *)rows));
     }
     PetscCall(PetscFree(rows));
   }

@@ -1,9 +1,10 @@
 /* profiles.csv: the time averages, averaged over planes too, and in wall units where a wall ends the profile. */
-#include "analysis/averages.h"
+#include "analysis/favre.h"
 #include "analysis/point_values.h"
 
 enum { LEVEL, DENSITY, VELOCITY, PRESSURE = VELOCITY + 3, TEMPERATURE, STRESS };
-enum { Y_PLUS = STRESS + FRVMS_STRESSES, U_PLUS, UU_PLUS, VV_PLUS, WW_PLUS, UV_PLUS, COLUMNS };
+enum { Y_PLUS = STRESS + FRVMS_STRESSES, U_PLUS, UU_PLUS, VV_PLUS, WW_PLUS, UV_PLUS, FAVRE };
+enum { COLUMNS = FAVRE + FRVMS_FAVRE_VALUES };
 typedef PetscReal Row[COLUMNS];
 
 static PetscInt FindLevel(const FrvmsPlanes *planes, PetscReal coordinate)
@@ -32,20 +33,37 @@ static void AddNode(const PetscReal *const fields[], size_t node, PetscReal weig
     row[STRESS + s] += weight * velocity[FrvmsStressPairs[s][0]] * velocity[FrvmsStressPairs[s][1]];
 }
 
+static void AddFavre(const PetscReal *const fields[], size_t node, PetscReal weight, Row row)
+{
+  PetscReal values[FRVMS_FAVRE_VALUES];
+
+  for (PetscInt f = 0, v = 0; f < FRVMS_FAVRE_FIELDS; f++)
+    for (PetscInt c = 0; c < FrvmsFavreComponents[f]; c++) values[v++] = fields[f][node * FrvmsFavreComponents[f] + c];
+  FrvmsFavreAdd(values, weight, &row[FAVRE]);
+}
+
 static PetscErrorCode AverageOverPlanes(Frvms run, const FrvmsPlanes *planes, const FrvmsAverages *averages, Row rows[])
 {
   const PetscInt   nodes = PetscPowInt(run->scheme.degree + 1, 3);
-  const PetscReal *fields[FRVMS_AVERAGE_FIELDS];
+  const PetscReal *fields[FRVMS_AVERAGE_FIELDS], *weighted[FRVMS_FAVRE_FIELDS];
+  Vec              favre[FRVMS_FAVRE_FIELDS];
+  const PetscInt   favreCount = FrvmsFindFavre(run, favre) ? FRVMS_FAVRE_FIELDS : 0;
   PetscReal       *position, *weight;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc2(3 * nodes, &position, nodes, &weight));
   for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++) PetscCall(VecGetArrayRead(averages->fields[f], &fields[f]));
+  for (PetscInt f = 0; f < favreCount; f++) PetscCall(VecGetArrayRead(favre[f], &weighted[f]));
   for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++) {
     PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, position, weight));
-    for (PetscInt n = 0; n < nodes; n++)
-      AddNode(fields, (size_t)cell * nodes + n, weight[n], rows[FindLevel(planes, position[3 * n + planes->axis])]);
+    for (PetscInt n = 0; n < nodes; n++) {
+      PetscReal *row = rows[FindLevel(planes, position[3 * n + planes->axis])];
+
+      AddNode(fields, (size_t)cell * nodes + n, weight[n], row);
+      if (favreCount) AddFavre(weighted, (size_t)cell * nodes + n, weight[n], row);
+    }
   }
+  for (PetscInt f = 0; f < favreCount; f++) PetscCall(VecRestoreArrayRead(favre[f], &weighted[f]));
   for (PetscInt f = 0; f < FRVMS_AVERAGE_FIELDS; f++) PetscCall(VecRestoreArrayRead(averages->fields[f], &fields[f]));
   PetscCall(PetscFree2(position, weight));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, rows, (PetscMPIInt)planes->count * COLUMNS, MPIU_REAL, MPI_SUM, run->comm));
@@ -55,6 +73,7 @@ static PetscErrorCode AverageOverPlanes(Frvms run, const FrvmsPlanes *planes, co
     for (PetscInt column = DENSITY; column < Y_PLUS; column++) row[column] /= row[LEVEL];
     for (PetscInt s = 0; s < FRVMS_STRESSES; s++)
       row[STRESS + s] -= row[VELOCITY + FrvmsStressPairs[s][0]] * row[VELOCITY + FrvmsStressPairs[s][1]];
+    if (favreCount) FrvmsFavreFinish(&row[FAVRE]);
     row[LEVEL] = planes->levels[level];
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -77,9 +96,10 @@ static PetscBool AreWithin(PetscReal first, PetscReal second, PetscReal share)
 
 /* Each wall has units of its own. The two of a plain channel differ only by the error of a finite average, and share
    their mean, so that its halves overlay. Returns whether they do. */
-static PetscBool FindScales(Frvms run, const FrvmsWallMeans means[2], const PetscReal *const ends[2], WallScales scales[2])
+static PetscBool FindScales(Frvms run, const FrvmsWallMeans means[2], const PetscReal *const ends[2],
+                            WallScales scales[2])
 {
-  const PetscInt which = FindStream(means);
+  const PetscInt  which = FindStream(means);
   const PetscReal stress[2] = {means[0].stress[which], means[1].stress[which]};
   const PetscBool slide = (PetscBool)(fabs(means[1].velocity[which] - means[0].velocity[which]) > 1e-6);
 
@@ -89,7 +109,8 @@ static PetscBool FindScales(Frvms run, const FrvmsWallMeans means[2], const Pets
     scales[side] =
         (WallScales){fabs(stress[wall]), ends[wall][DENSITY], FrvmsGasViscosity(&run->gas, ends[wall][TEMPERATURE])};
   }
-  if (!AreWithin(scales[0].stress, scales[1].stress, slide ? 0.01 : 0.3) || !AreWithin(scales[0].density, scales[1].density, 0.01) ||
+  if (!AreWithin(scales[0].stress, scales[1].stress, slide ? 0.01 : 0.3) ||
+      !AreWithin(scales[0].density, scales[1].density, 0.01) ||
       !AreWithin(scales[0].viscosity, scales[1].viscosity, 0.01))
     return PETSC_FALSE;
   scales[0] = scales[1] =
@@ -150,20 +171,21 @@ PetscErrorCode FrvmsWriteProfiles(Frvms run, const FrvmsPlanes *planes, const Fr
 {
   static const char *const wallUnits[] = {"y_plus", "u_plus", "uu_plus", "vv_plus", "ww_plus", "uv_plus"};
   const PetscInt           which = FindStream(averages->walls);
-  const PetscInt           width =
-      averages->walls[0].stress[which] != 0 || averages->walls[1].stress[which] != 0 ? COLUMNS : Y_PLUS;
-  FrvmsColumn columns[COLUMNS] = {{{"xyz"[planes->axis]}, FRVMS_UNIT_LENGTH}};
-  Row        *rows;
+  const PetscBool rubs = (PetscBool)(averages->walls[0].stress[which] != 0 || averages->walls[1].stress[which] != 0);
+  Vec             favre[FRVMS_FAVRE_FIELDS];
+  FrvmsColumn     columns[COLUMNS] = {{{"xyz"[planes->axis]}, FRVMS_UNIT_LENGTH}};
+  Row            *rows;
 
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(&columns[DENSITY], FrvmsPointColumns, FRVMS_POINT_QUANTITIES));
   for (PetscInt s = 0; s < FRVMS_STRESSES; s++) columns[STRESS + s] = FrvmsStressColumn(s);
-  for (PetscInt c = Y_PLUS; c < COLUMNS; c++)
+  for (PetscInt c = Y_PLUS; c < FAVRE && rubs; c++)
     PetscCall(PetscStrncpy(columns[c].name, wallUnits[c - Y_PLUS], sizeof columns->name));
+  if (FrvmsFindFavre(run, favre)) FrvmsFavreColumns(&columns[FAVRE]);
   PetscCall(PetscCalloc1(planes->count, &rows));
   PetscCall(AverageOverPlanes(run, planes, averages, rows));
-  if (width == COLUMNS) PetscCall(AddWallUnits(run, planes, averages->walls, rows));
-  PetscCall(FrvmsColumnsWrite(run, "profiles.csv", width, columns, planes->count, COLUMNS, (PetscReal *)rows));
+  if (rubs) PetscCall(AddWallUnits(run, planes, averages->walls, rows));
+  PetscCall(FrvmsColumnsWrite(run, "profiles.csv", COLUMNS, columns, planes->count, COLUMNS, (PetscReal *)rows));
   PetscCall(PetscFree(rows));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

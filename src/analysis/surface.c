@@ -1,6 +1,7 @@
 #include "analysis/surface.h"
 #include "analysis/sampler.h"
 #include "base/vector3.h"
+#include "boundaries/faces.h"
 #include "io/checkpoint.h"
 
 enum { VARIANCE = FRVMS_LOADS, DURATION, MEAN_WIDTH };
@@ -33,33 +34,6 @@ static PetscErrorCode ShareSizes(Frvms run, PetscInt mine, PetscMPIInt **sizes, 
   PetscCall(PetscCalloc2(run->size, sizes, run->size + 1, starts));
   PetscCallMPI(MPI_Allgather(&size, 1, MPI_INT, *sizes, 1, MPI_INT, run->comm));
   for (PetscMPIInt rank = 0; rank < run->size; rank++) (*starts)[rank + 1] = (*starts)[rank] + (*sizes)[rank];
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscErrorCode Deal(Frvms run, FrvmsSurface *surface)
-{
-  PetscMPIInt *sizes, *starts;
-  PetscInt    *mine, *all, dealt;
-  PetscLayout  layout;
-
-  PetscFunctionBeginUser;
-  PetscCall(ShareSizes(run, surface->ownCount, &sizes, &starts));
-  const PetscInt total = starts[run->size];
-
-  PetscCall(PetscMalloc2(surface->ownCount, &mine, total, &all));
-  for (PetscInt f = 0; f < surface->ownCount; f++)
-    mine[f] = 6 * run->mesh->cellNumbers[surface->ownFaces[f] / 6] + surface->ownFaces[f] % 6;
-  PetscCallMPI(MPI_Allgatherv(mine, sizes[run->rank], MPIU_INT, all, sizes, starts, MPIU_INT, run->comm));
-  PetscCall(PetscSortInt(total, all));
-  for (PetscInt f = 0; f < surface->ownCount; f++) PetscCall(PetscFindInt(mine[f], total, all, &mine[f]));
-  PetscCall(PetscLayoutCreateFromSizes(run->comm, PETSC_DECIDE, total, 1, &layout));
-  PetscCall(PetscLayoutGetLocalSize(layout, &dealt));
-  PetscCall(PetscSFCreate(run->comm, &surface->dealing));
-  PetscCall(PetscSFSetGraphLayout(surface->dealing, layout, surface->ownCount, NULL, PETSC_COPY_VALUES, mine));
-  surface->count = dealt * surface->size * surface->size;
-  PetscCall(PetscLayoutDestroy(&layout));
-  PetscCall(PetscFree2(mine, all));
-  PetscCall(PetscFree2(sizes, starts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -105,7 +79,8 @@ PetscErrorCode FrvmsSurfaceCreate(Frvms run, PetscInt boundary, PetscBool averag
   *surface = (FrvmsSurface){.boundary = boundary, .size = element->pointCount};
   FrvmsBoundaryStem(run->mesh, boundary, surface->name);
   PetscCall(ListOwnFaces(run->mesh, surface));
-  PetscCall(Deal(run, surface));
+  PetscCall(FrvmsDealFaces(run->mesh, surface->ownCount, surface->ownFaces, &surface->dealing, &surface->count));
+  surface->count *= (PetscInt)points;
   PetscCall(PetscMalloc3(3 * points * surface->ownCount, &surface->rises, points * surface->ownCount, &surface->own,
                          surface->count, &surface->samples));
   PetscCall(PetscMalloc1(3 * PetscPowInt(element->nodeCount, 3), &position));

@@ -15,8 +15,8 @@ typedef struct {
 
 /* Collective. Reads -forces_length, -forces_area, -forces_drag and -forces_lift. */
 PetscErrorCode FrvmsWindReadOptions(Frvms run, FrvmsWindOptions *options);
-/* Collective, in `start`. The body is made of the chosen[boundary] that nothing crosses, and `center` is the number of
-   its moments' columns. It writes nothing if no stream enters the mesh and no direction is given. */
+/* Collective, in `start` and `finish`. The body is made of the chosen[boundary] that nothing crosses, and `center` is
+   the number of its moments' columns. It writes nothing if no stream enters the mesh and no direction is given. */
 PetscErrorCode FrvmsWindWriteAxes(Frvms run, const FrvmsWindOptions *options, const PetscBool chosen[],
                                   PetscInt center);
 /* Collective. The same axes, without the file. */

@@ -24,11 +24,11 @@ static PetscErrorCode Add(Frvms run, FrvmsMonitorCreateFunction create)
 
 PetscErrorCode FrvmsMonitorsCreate(Frvms run)
 {
-  static const FrvmsMonitorCreateFunction builtIn[] = {FrvmsSettlingCreate,   FrvmsHistoryCreate,  FrvmsSpectrumCreate,
-                                                       FrvmsStatisticsCreate, FrvmsForcesCreate,   FrvmsProbesCreate,
-                                                       FrvmsProbeSetsCreate,  FrvmsSurfacesCreate, FrvmsNoiseCreate,
-                                                       FrvmsSnapshotCreate,   FrvmsCatalystCreate};
-  PetscInt                                chosen[FRVMS_MAX_REGISTERED], count = 0;
+  static const FrvmsMonitorCreateFunction builtIn[] = {
+      FrvmsSettlingCreate, FrvmsHistoryCreate,  FrvmsSpectrumCreate, FrvmsStatisticsCreate, FrvmsFavreCreate,
+      FrvmsForcesCreate,   FrvmsFluxesCreate,   FrvmsProbesCreate,   FrvmsProbeSetsCreate,  FrvmsSurfacesCreate,
+      FrvmsNoiseCreate,    FrvmsSnapshotCreate, FrvmsCatalystCreate};
+  PetscInt chosen[FRVMS_MAX_REGISTERED], count = 0;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Extensions"));

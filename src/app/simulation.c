@@ -227,6 +227,7 @@ static PetscErrorCode FillFirstState(Frvms run)
   else if (flow->initialize) PetscCall(flow->initialize(flow->context, run, run->state));
   else PetscCall(FrvmsOperatorSampleField(run->op, flow->initial, flow->context, 0, run->state));
   run->application->earlierCost = run->application->cost;
+  PetscCall(FrvmsBoundariesStart(run));
   PetscCall(FrvmsStepperBegin(run->stepper, run->time, run->step));
   run->application->hasState = PETSC_TRUE;
   if (flow->start) PetscCall(flow->start(flow->context, run));

@@ -1,6 +1,7 @@
 /* From the first output to the last. */
 #include "analysis/settling.h"
 #include "app/application.h"
+#include "boundaries/boundaries.h"
 #include "io/files.h"
 #include <petscdm.h>
 #include <unistd.h>
@@ -30,6 +31,7 @@ static PetscErrorCode AfterStep(void *context, PetscBool *stop)
   PetscCall(TSGetStepNumber(stepper->ts, &run->step));
   *stop = stepper->last.request ? PETSC_TRUE : PETSC_FALSE;
   if (run->flow.afterStep) PetscCall(run->flow.afterStep(run->flow.context, run));
+  PetscCall(FrvmsBoundariesAdvance(run));
   PetscCall(FrvmsMonitorsCall(run, FRVMS_AFTER_STEP));
   PetscCall(FrvmsMonitorsWrite(run, before, *stop || IsAtEnd(run) ? PETSC_TRUE : PETSC_FALSE));
   if (FrvmsSettlingIsDone(run)) *stop = PETSC_TRUE;
@@ -79,6 +81,7 @@ static PetscErrorCode Simulate(Frvms run)
   PetscCall(WriteFirst(run));
   PetscCall(March(run));
   PetscCall(FrvmsMonitorsCall(run, FRVMS_AT_FINISH));
+  PetscCall(FrvmsBoundariesReview(run));
   PetscCall(FrvmsWarnOfUnread(run));
   PetscCall(FrvmsWriteSummary(run));
   PetscCall(FrvmsViewOutcome(run));
@@ -111,6 +114,7 @@ PetscErrorCode FrvmsSolve(Frvms run)
   if (application->checkOnly || application->help) PetscFunctionReturn(PETSC_SUCCESS);
   /* The caller may have changed the state, or driven the TS, since the set-up. */
   PetscCall(FrvmsGetTime(run, NULL, NULL));
+  PetscCall(FrvmsBoundariesStart(run));
   PetscCall(FrvmsStepperBegin(run->stepper, run->time, run->step));
   application->stage = FRVMS_SOLVED;
   PetscCall(FrvmsFolderClaim(run));

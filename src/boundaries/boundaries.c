@@ -1,6 +1,7 @@
 #include "base/registry.h"
 #include "base/settings.h"
 #include "boundaries/open.h"
+#include "boundaries/sponge.h"
 #include "boundaries/wall_model.h"
 #include <frvms/messages.h>
 
@@ -217,19 +218,13 @@ static PetscErrorCode WarnOfOverlaps(Frvms run)
 
 static PetscErrorCode Attach(Frvms run)
 {
-  const PetscInt       count = run->mesh->boundaryCount;
-  const FrvmsOutside **outsides;
+  const PetscInt count = run->mesh->boundaryCount;
 
   PetscFunctionBeginUser;
   for (PetscInt b = 0; b <= count; b++)
     if (FrvmsGetOutside(&run->boundaries[b])) PetscCall(FrvmsOutsideSetUp(run, FrvmsGetOutside(&run->boundaries[b])));
-  PetscCall(PetscMalloc1(count, &outsides));
-  for (PetscInt b = 0; b < count; b++) {
-    outsides[b] = FrvmsGetOutside(&run->boundaries[Holder(run, b)]);
-    PetscCall(FrvmsOperatorSetBoundary(run->op, b, &run->boundaries[b]));
-  }
-  PetscCall(FrvmsSpongeSetUp(run, outsides));
-  PetscCall(PetscFree(outsides));
+  for (PetscInt b = 0; b < count; b++) PetscCall(FrvmsOperatorSetBoundary(run->op, b, &run->boundaries[b]));
+  PetscCall(FrvmsSpongeCreate(run, &run->conditions->sponge));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -289,6 +284,7 @@ PetscErrorCode FrvmsBoundariesDestroy(Frvms run)
     conditions->givens = first->next;
     PetscCall(FrvmsGivenDestroy(first));
   }
+  PetscCall(FrvmsSpongeDestroy(&conditions->sponge));
   PetscCall(PetscFree(conditions->descriptions));
   PetscCall(PetscFree(run->conditions));
   PetscCall(PetscFree(run->boundaries));

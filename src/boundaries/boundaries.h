@@ -11,7 +11,15 @@ PetscErrorCode FrvmsBoundariesSetUp(Frvms run);
 PetscErrorCode FrvmsBoundariesView(Frvms run, PetscViewer viewer);
 /* Not collective. The mesh must still exist. */
 PetscErrorCode FrvmsBoundariesDestroy(Frvms run);
-/* Collective. The mean velocity outside the far fields, or else the inflows, at time 0; zero if there are none. */
+/* Collective. Those that remember the flow begin, or go on, from the run's state. It may be called again. */
+PetscErrorCode FrvmsBoundariesStart(Frvms run);
+/* Collective. They take in each step's result. Within a step they do not change. */
+PetscErrorCode FrvmsBoundariesAdvance(Frvms run);
+/* Collective, after the last step. Warns of given values that the flow did not take. */
+PetscErrorCode FrvmsBoundariesReview(Frvms run);
+/* Collective, once the stepper exists. The stream's velocity: the mean outside the far fields, or else the inflows, and
+   zero if there are none. A formula in time counts with its mean over the second half of the run. The speed from a
+   reservoir is the present one, and before the first step an estimate. */
 PetscErrorCode FrvmsOutsideVelocity(Frvms run, PetscReal velocity[3]);
 
 /* Collective: the FrvmsBoundaryCreateFunction of each. */

@@ -1,6 +1,10 @@
 /* Mode n is sigma_n cos(k_n . (x - U t) + phi_n), with sigma_n across k_n. At each point the modes are weighted by von
    Karman's spectrum of the local length, and their sum is mapped so that its time average has the stresses asked for.
- */
+
+   Whatever the duct cannot carry as eddies turns into sound. So the sum's net flow through the inflow is taken out, and
+   eddies of an intensity turn along the walls: with A their vector potential, the velocity is curl(f A), where
+   f = sin(d / delta) rises from 0 to 1 with the distance d from the wall. With delta the ratio of A's size to the
+   velocity's, the stresses along the wall stay as they were. */
 #include "boundaries/eddies.h"
 #include "base/text.h"
 #include "base/vector3.h"
@@ -20,14 +24,20 @@ struct FrvmsEddies {
   FrvmsInlet    inlet;
   PetscReal     cutoff, sizes[MODES]; /* wavenumbers before the stretch */
   PetscReal     waves[MODES][3], phases[MODES];
-  Lanes         polarisations[3][BLOCKS];
-  PetscReal     time;
-  Lanes         cosines[BLOCKS], sines[BLOCKS]; /* of each mode's frequency times that time */
+  Lanes         polarisations[3][BLOCKS], potentials[3][BLOCKS];
+  Lanes         flows[2][BLOCKS]; /* the parts of the net flow that go with `cosines` and `sines` */
+  FrvmsRim      rim;
+  PetscReal     distance[3], netFlow;
+  size_t        moves;                          /* how often that distance has changed */
+  Lanes         cosines[BLOCKS], sines[BLOCKS]; /* of each mode's wavenumber times that distance */
 };
 
 typedef struct {
   Lanes     cosines[BLOCKS], sines[BLOCKS]; /* of each mode's phase here, times its weight */
-  PetscReal map[3][3], time, velocity[3];
+  PetscReal map[3][3], velocity[3];
+  PetscReal turning[3]; /* the gradient of f, times the scale of the map */
+  PetscReal size;       /* the rms along the flow, in proportion to which the net flow is taken out */
+  size_t    moves;
 } Point;
 
 /* The wavenumber in von Karman's spectrum, times the integral length. */
@@ -73,7 +83,7 @@ PetscErrorCode FrvmsEddiesSetFromOptions(Frvms run, const char prefix[], FrvmsEd
                            .stretch = stretch > 0 ? stretch : 1,
                            .unitLength = run->units.length,
                            .random = FrvmsRandomOfOption(run, prefix),
-                           .time = NAN};
+                           .distance = {NAN}};
   if (path[0]) PetscCall(FrvmsProfilesRead(run, option, path, &(*eddies)->profiles));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -82,6 +92,7 @@ PetscErrorCode FrvmsEddiesDestroy(FrvmsEddies **eddies)
 {
   PetscFunctionBeginUser;
   if (*eddies) PetscCall(PetscFree((*eddies)->profiles.values));
+  if (*eddies) PetscCall(FrvmsRimDestroy(&(*eddies)->rim));
   PetscCall(PetscFree(*eddies));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -123,14 +134,14 @@ static void FitPeriods(const FrvmsTranslations *periods, PetscReal wave[3])
   }
 }
 
-PetscErrorCode FrvmsEddiesSetUp(Frvms run, FrvmsEddies *eddies, const FrvmsInlet *inlet)
+static PetscErrorCode DrawModes(Frvms run, FrvmsEddies *eddies)
 {
+  const FrvmsInlet *inlet = &eddies->inlet;
   FrvmsRandom       random = eddies->random;
   FrvmsTranslations periods;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsFindTranslations(run->mesh, &periods));
-  eddies->inlet = *inlet;
   /* Three nodes to a wave, as for the isotropic start. */
   eddies->cutoff = 2 * PETSC_PI / (3 * inlet->spacing);
   const PetscReal lowest = fmin(0.4 * karman / inlet->length, eddies->cutoff / 4);
@@ -146,7 +157,11 @@ PetscErrorCode FrvmsEddiesSetUp(Frvms run, FrvmsEddies *eddies, const FrvmsInlet
     DrawDirection(&random, any);
     FrvmsCross3(wave, any, across);
     Normalize(across);
-    for (PetscInt d = 0; d < 3; d++) eddies->polarisations[d][n / LANES][n % LANES] = (float)across[d];
+    FrvmsCross3(across, wave, any);
+    for (PetscInt d = 0; d < 3; d++) {
+      eddies->polarisations[d][n / LANES][n % LANES] = (float)across[d];
+      eddies->potentials[d][n / LANES][n % LANES] = (float)(any[d] / FrvmsDot3(wave, wave));
+    }
     eddies->phases[n] = FrvmsRandomBetween(&random, 0, 2 * PETSC_PI);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -253,14 +268,33 @@ static void Weigh(const FrvmsEddies *eddies, const PetscReal position[3], PetscR
   }
 }
 
-void *FrvmsEddiesPrepare(const FrvmsEddies *eddies, const PetscReal position[3], PetscReal speed)
+static void TurnAlongWalls(const FrvmsEddies *eddies, const PetscReal position[3], Point *point)
+{
+  PetscReal away[3], energy = 0, potential = 0;
+
+  for (PetscInt n = 0; n < MODES; n++) {
+    const PetscReal part =
+        PetscSqr(point->cosines[n / LANES][n % LANES]) + PetscSqr(point->sines[n / LANES][n % LANES]);
+
+    energy += part;
+    potential += part / FrvmsDot3(eddies->waves[n], eddies->waves[n]);
+  }
+  const PetscReal thickness = sqrt(potential / energy),
+                  angle = FrvmsRimDistance(&eddies->rim, position, away) / thickness;
+
+  if (angle >= PETSC_PI / 2) return;
+  Add(cos(angle) / thickness * (point->map[0][0] + point->map[1][1] + point->map[2][2]) / 3, away, point->turning);
+  for (PetscInt i = 0; i < 9; i++) point->map[i / 3][i % 3] *= sin(angle);
+}
+
+void *FrvmsEddiesPrepare(const FrvmsEddies *eddies, const PetscReal position[3])
 {
   Point    *point = memset(FrvmsResize(NULL, sizeof(Point)), 0, sizeof(Point));
   PetscReal axes[3][3], have[3][3] = {{0}}, row[FRVMS_PROFILE_COLUMNS] = {0}, intensity;
 
   if (eddies->intensity) {
     FrvmsFormulaEvaluate(eddies->intensity, 0, position, &intensity);
-    row[FRVMS_PROFILE_UU] = row[FRVMS_PROFILE_VV] = row[FRVMS_PROFILE_WW] = PetscSqr(intensity * speed);
+    row[FRVMS_PROFILE_UU] = row[FRVMS_PROFILE_VV] = row[FRVMS_PROFILE_WW] = PetscSqr(intensity);
   } else FrvmsProfilesAt(&eddies->profiles, Coordinate(eddies, position), row);
   if (!FindAxes(eddies, position, axes)) row[FRVMS_PROFILE_UV] = 0;
   PetscReal want[3][3] = {
@@ -281,43 +315,121 @@ void *FrvmsEddiesPrepare(const FrvmsEddies *eddies, const PetscReal position[3],
         for (PetscInt d = 0; d < 3; d++) point->map[d][column] += axes[i][d] * want[i][j] * white[j];
     }
   }
-  point->time = NAN;
+  point->size = want[0][0];
+  if (eddies->rim.count) TurnAlongWalls(eddies, position, point);
   return point;
 }
 
-static void SetTime(FrvmsEddies *eddies, PetscReal time)
+PetscReal FrvmsEddiesScale(const FrvmsEddies *eddies, const PetscReal mean[3])
 {
-  eddies->time = time;
+  return eddies->intensity ? sqrt(FrvmsDot3(mean, mean)) : 1;
+}
+
+/* flows[2 mode + part], and at their end the flow that goes with Point.size. */
+static void AddFlows(const FrvmsEddies *eddies, const FrvmsLayerNode *node, PetscReal scale, PetscReal flows[])
+{
+  Point    *point = FrvmsEddiesPrepare(eddies, node->position);
+  PetscReal ofVelocity[3] = {0}, ofPotential[3];
+
+  for (PetscInt d = 0; d < 3; d++) Add(node->normal[d], point->map[d], ofVelocity);
+  FrvmsCross3(node->normal, point->turning, ofPotential);
   for (PetscInt n = 0; n < MODES; n++) {
-    const PetscReal angle = FrvmsDot3(eddies->waves[n], eddies->inlet.inward) * eddies->inlet.speed * time;
+    const PetscReal cosine = point->cosines[n / LANES][n % LANES], sine = point->sines[n / LANES][n % LANES];
+    PetscReal       even = 0, odd = 0;
+
+    for (PetscInt d = 0; d < 3; d++) {
+      even += ofVelocity[d] * eddies->polarisations[d][n / LANES][n % LANES];
+      odd += ofPotential[d] * eddies->potentials[d][n / LANES][n % LANES];
+    }
+    flows[2 * n] += node->weight * scale * (even * cosine + odd * sine);
+    flows[2 * n + 1] += node->weight * scale * (even * sine - odd * cosine);
+  }
+  flows[2 * MODES] += node->weight * scale * point->size * FrvmsDot3(eddies->inlet.inward, node->normal);
+  free(point);
+}
+
+PetscErrorCode FrvmsEddiesSetUp(Frvms run, FrvmsEddies *eddies, const FrvmsInlet *inlet, const FrvmsLayer *layer,
+                                const PetscReal velocities[])
+{
+  PetscReal flows[2 * MODES + 1] = {0};
+
+  PetscFunctionBeginUser;
+  eddies->inlet = *inlet;
+  PetscCall(DrawModes(run, eddies));
+  /* A table has its own stresses at the walls. */
+  if (eddies->intensity) PetscCall(FrvmsRimCreate(run, layer, &eddies->rim));
+  for (PetscInt n = 0; n < layer->count; n++)
+    AddFlows(eddies, &layer->nodes[n], FrvmsEddiesScale(eddies, &velocities[3 * n]), flows);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, flows, 2 * MODES + 1, MPIU_REAL, MPI_SUM, run->comm));
+  /* Rounded, so that the order of the sums leaves no trace. */
+  for (PetscInt n = 0; n < 2 * MODES && flows[2 * MODES] != 0; n++)
+    eddies->flows[n % 2][n / 2 / LANES][n / 2 % LANES] =
+        (float)ldexp(round(ldexp(flows[n] / flows[2 * MODES], 20)), -20);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscReal Total(Lanes lanes)
+{
+  PetscReal sum = 0;
+
+  for (PetscInt lane = 0; lane < LANES; lane++) sum += lanes[lane];
+  return sum;
+}
+
+static void Move(FrvmsEddies *eddies, const PetscReal distance[3])
+{
+  Lanes flow = {0};
+
+  memcpy(eddies->distance, distance, sizeof eddies->distance);
+  eddies->moves++;
+  for (PetscInt n = 0; n < MODES; n++) {
+    const PetscReal angle = FrvmsDot3(eddies->waves[n], distance);
 
     eddies->cosines[n / LANES][n % LANES] = (float)cos(angle);
     eddies->sines[n / LANES][n % LANES] = (float)sin(angle);
   }
+  for (PetscInt b = 0; b < BLOCKS; b++)
+    flow += eddies->flows[0][b] * eddies->cosines[b] + eddies->flows[1][b] * eddies->sines[b];
+  eddies->netFlow = Total(flow);
+}
+
+/* The sum over the modes of vectors times (even cosines + sign odd sines). */
+static void Sum(const FrvmsEddies *eddies, const Lanes vectors[3][BLOCKS], const Lanes even[], float sign,
+                const Lanes odd[], PetscReal sum[3])
+{
+  Lanes x = {0}, y = {0}, z = {0};
+
+  for (PetscInt b = 0; b < BLOCKS; b++) {
+    const Lanes wave = even[b] * eddies->cosines[b] + sign * odd[b] * eddies->sines[b];
+
+    x += wave * vectors[0][b];
+    y += wave * vectors[1][b];
+    z += wave * vectors[2][b];
+  }
+  sum[0] = Total(x);
+  sum[1] = Total(y);
+  sum[2] = Total(z);
 }
 
 static void SumModes(const FrvmsEddies *eddies, Point *point)
 {
-  Lanes     x = {0}, y = {0}, z = {0};
-  PetscReal sum[3] = {0};
+  PetscReal velocity[3], potential[3] = {0};
 
-  for (PetscInt b = 0; b < BLOCKS; b++) {
-    const Lanes wave = point->cosines[b] * eddies->cosines[b] + point->sines[b] * eddies->sines[b];
-
-    x += wave * eddies->polarisations[0][b];
-    y += wave * eddies->polarisations[1][b];
-    z += wave * eddies->polarisations[2][b];
-  }
-  for (PetscInt lane = 0; lane < LANES; lane++) Add(1, (const PetscReal[]){x[lane], y[lane], z[lane]}, sum);
-  for (PetscInt d = 0; d < 3; d++) point->velocity[d] = FrvmsDot3(point->map[d], sum);
-  point->time = eddies->time;
+  Sum(eddies, eddies->polarisations, point->cosines, 1, point->sines, velocity);
+  if (FrvmsDot3(point->turning, point->turning) > 0)
+    Sum(eddies, eddies->potentials, point->sines, -1, point->cosines, potential);
+  FrvmsCross3(point->turning, potential, point->velocity);
+  for (PetscInt d = 0; d < 3; d++) point->velocity[d] += FrvmsDot3(point->map[d], velocity);
+  Add(-eddies->netFlow * point->size, eddies->inlet.inward, point->velocity);
+  point->moves = eddies->moves;
 }
 
-void FrvmsEddiesAt(FrvmsEddies *eddies, void *prepared, PetscReal time, PetscReal velocity[3])
+void FrvmsEddiesAt(FrvmsEddies *eddies, void *prepared, const PetscReal distance[3], PetscReal velocity[3])
 {
-  Point *point = prepared;
+  const PetscReal *known = eddies->distance;
+  Point           *point = prepared;
 
-  if (eddies->time != time) SetTime(eddies, time);
-  if (point->time != time) SumModes(eddies, point);
+  if (known[0] != distance[0] || known[1] != distance[1] || known[2] != distance[2]) Move(eddies, distance);
+  if (point->moves != eddies->moves) SumModes(eddies, point);
   for (PetscInt d = 0; d < 3; d++) velocity[d] = point->velocity[d];
 }

@@ -1,6 +1,6 @@
 #include "boundaries/faces.h"
 #include "base/vector3.h"
-#include <petscsf.h>
+#include "mesh/motion.h"
 
 /* Mesh files give periodic faces with errors of their own. */
 static const PetscReal tolerance = 1e-5;
@@ -145,6 +145,95 @@ PetscErrorCode FrvmsFindTranslations(const FrvmsMesh *mesh, FrvmsTranslations *p
     Tidy(shift);
   }
   PetscCall(PetscFree(shifts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* `shift` leads from `center` to its partner, and `rotation` takes vectors from there to here. */
+static FrvmsAxis AxisOf(PetscReal rotation[3][3], const PetscReal center[3], const PetscReal shift[3])
+{
+  const PetscReal partner[3] = {center[0] + shift[0], center[1] + shift[1], center[2] + shift[2]};
+  const PetscReal trace = rotation[0][0] + rotation[1][1] + rotation[2][2];
+  FrvmsMotion     motion;
+  FrvmsAxis       axis = {{0}, {0}};
+  int             longest = 0;
+
+  memcpy(motion.rotation, rotation, sizeof motion.rotation);
+  for (int d = 0; d < 3; d++) {
+    motion.shift[d] = center[d] - FrvmsDot3(rotation[d], partner);
+    if (rotation[d][d] > rotation[longest][longest]) longest = d;
+  }
+  FrvmsMotionProjectOnAxis(&motion, axis.center);
+  /* Each row of R + R^T - (trace R - 1) I lies along the axis, even for half a turn. */
+  for (int d = 0; d < 3; d++)
+    axis.direction[d] = rotation[longest][d] + rotation[d][longest] - (d == longest ? trace - 1 : 0);
+  const PetscReal length = Length(axis.direction);
+
+  for (int d = 0; d < 3; d++) axis.direction[d] /= length;
+  return axis;
+}
+
+PetscErrorCode FrvmsFindRotationAxis(const FrvmsMesh *mesh, FrvmsAxis *axis)
+{
+  const PetscInt count = 6 * mesh->cellCount;
+  PetscInt       n = 0;
+  PetscReal(*shifts)[3];
+
+  PetscFunctionBeginUser;
+  *axis = (FrvmsAxis){{0}, {0}};
+  if (!mesh->rotationCount) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsFindShifts(mesh, &shifts));
+  while (n < count && mesh->neighbors[n / 6][n % 6].rotation < 0) n++;
+  const PetscInt64 mine = n < count ? mesh->cellNumbers[n / 6] : mesh->globalCellCount;
+  PetscInt64       first;
+
+  PetscCallMPI(MPI_Allreduce(&mine, &first, 1, MPIU_INT64, MPI_MIN, mesh->comm));
+  if (n < count && first == mine)
+    *axis = AxisOf(mesh->rotations[mesh->neighbors[n / 6][n % 6].rotation], FrvmsFacePatch(mesh, n / 6, n % 6).center,
+                   shifts[n]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, axis, 6, MPIU_REAL, MPI_SUM, mesh->comm));
+  PetscCall(PetscFree(shifts));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscReal FrvmsAxisRadius(const FrvmsAxis *axis, const PetscReal position[3], PetscReal round[3])
+{
+  PetscReal arm[3];
+
+  FrvmsSubtract3(position, axis->center, arm);
+  FrvmsCross3(axis->direction, arm, round);
+  const PetscReal radius = Length(round);
+
+  for (int d = 0; d < 3 && radius > 0; d++) round[d] /= radius;
+  return radius;
+}
+
+PetscErrorCode FrvmsDealFaces(const FrvmsMesh *mesh, PetscInt count, const PetscInt faces[], PetscSF *dealing,
+                              PetscInt *dealt)
+{
+  const PetscMPIInt own = (PetscMPIInt)count;
+  PetscMPIInt      *sizes, *starts, ranks;
+  PetscInt         *mine, *all;
+  PetscLayout       layout;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(mesh->comm, &ranks));
+  PetscCall(PetscCalloc2(ranks, &sizes, ranks + 1, &starts));
+  PetscCallMPI(MPI_Allgather(&own, 1, MPI_INT, sizes, 1, MPI_INT, mesh->comm));
+  for (PetscMPIInt rank = 0; rank < ranks; rank++) starts[rank + 1] = starts[rank] + sizes[rank];
+  const PetscInt total = starts[ranks];
+
+  PetscCall(PetscMalloc2(count, &mine, total, &all));
+  for (PetscInt f = 0; f < count; f++) mine[f] = 6 * mesh->cellNumbers[faces[f] / 6] + faces[f] % 6;
+  PetscCallMPI(MPI_Allgatherv(mine, own, MPIU_INT, all, sizes, starts, MPIU_INT, mesh->comm));
+  PetscCall(PetscSortInt(total, all));
+  for (PetscInt f = 0; f < count; f++) PetscCall(PetscFindInt(mine[f], total, all, &mine[f]));
+  PetscCall(PetscLayoutCreateFromSizes(mesh->comm, PETSC_DECIDE, total, 1, &layout));
+  PetscCall(PetscLayoutGetLocalSize(layout, dealt));
+  PetscCall(PetscSFCreate(mesh->comm, dealing));
+  PetscCall(PetscSFSetGraphLayout(*dealing, layout, count, NULL, PETSC_COPY_VALUES, mine));
+  PetscCall(PetscLayoutDestroy(&layout));
+  PetscCall(PetscFree2(mine, all));
+  PetscCall(PetscFree2(sizes, starts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

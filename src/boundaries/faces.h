@@ -1,6 +1,7 @@
 /* The faces of the mesh as flat patches, and the translations that join the periodic ones. */
 #pragma once
 #include "mesh/mesh.h"
+#include <petscsf.h>
 
 typedef struct {
   PetscReal corners[4][3], center[3];
@@ -16,6 +17,22 @@ PetscInt FrvmsNodeOfFace(PetscInt size, PetscInt face, PetscInt n);
 /* Collective. shifts[6 cell + face] leads from a face's centre to the same point of the face across it. It is exactly
    zero unless the face is periodic. Release it with PetscFree. */
 PetscErrorCode FrvmsFindShifts(const FrvmsMesh *mesh, PetscReal (**shifts)[3]);
+
+/* Collective. Deals faces out evenly in the order of their cells' global numbers, so that what is stored of them does
+   not depend on the partition. The leaves of `dealing` are faces[count], as 6 cell + face; this rank has `dealt` roots.
+ */
+PetscErrorCode FrvmsDealFaces(const FrvmsMesh *mesh, PetscInt count, const PetscInt faces[], PetscSF *dealing,
+                              PetscInt *dealt);
+
+/* A straight line; the direction is a unit vector, or zero if there is none. */
+typedef struct {
+  PetscReal direction[3], center[3];
+} FrvmsAxis;
+
+/* Collective. The axis of the rotation that joins periodic faces, with its largest component positive. */
+PetscErrorCode FrvmsFindRotationAxis(const FrvmsMesh *mesh, FrvmsAxis *axis);
+/* The distance from the axis, and the unit vector round it, which is zero on it. */
+PetscReal FrvmsAxisRadius(const FrvmsAxis *axis, const PetscReal position[3], PetscReal round[3]);
 
 enum { FRVMS_MAX_TRANSLATIONS = 7 };
 

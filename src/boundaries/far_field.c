@@ -5,12 +5,8 @@ static FrvmsPrimitive State(void *context, PetscReal time, const PetscReal posit
                             const FrvmsPrimitive *inside)
 {
   const FrvmsPrimitive beyond = FrvmsOutsideState(context, time, position);
-  const PetscReal      sound = FrvmsSoundSpeed(context, inside), outward = FrvmsDot3(inside->velocity, normal);
-  const PetscReal      compression = inside->density * sound * (outward - FrvmsDot3(beyond.velocity, normal));
 
-  if (fabs(outward) >= sound) return outward > 0 ? *inside : beyond;
-  return FrvmsCharacteristicState(context, normal, inside, &beyond,
-                                  (inside->pressure + beyond.pressure + compression) / 2);
+  return FrvmsUpwindState(context, normal, inside, &beyond);
 }
 
 PetscErrorCode FrvmsBoundaryCreateFarField(Frvms run, const char prefix[], FrvmsBoundary *boundary)

@@ -44,8 +44,9 @@ typedef struct FrvmsGiven {
 
 /* What FrvmsBoundariesSetUp keeps. Each array has an entry for every boundary, and a last one for -bc_default. */
 struct FrvmsConditions {
-  FrvmsGiven *givens;       /* a list */
-  char      **descriptions; /* the type and the options that were set; NULL where the default holds */
+  FrvmsGiven         *givens;       /* a list */
+  char              **descriptions; /* the type and the options that were set; NULL where the default holds */
+  struct FrvmsSponge *sponge;       /* or NULL */
 };
 
 /* Not collective. The result belongs to the run's conditions. */

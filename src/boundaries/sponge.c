@@ -1,5 +1,8 @@
 /* The sponge: a damping rate that rises smoothly towards an open boundary of any shape. Every rank learns the faces of
-   that boundary, as flat triangles, because its nodes may lie near faces that it does not own. */
+   that boundary, as flat triangles, because its nodes may lie near faces that it does not own.
+
+   It pulls towards the flow's running mean, so its forces have no mean, and it leaves the operating point alone. */
+#include "boundaries/sponge.h"
 #include "boundaries/open.h"
 
 typedef struct {
@@ -109,9 +112,27 @@ static PetscReal Strength(const FrvmsOutside *outside, const Surface *surface, c
   return outside->spongeStrength * depth * depth * (3 - 2 * depth);
 }
 
+struct FrvmsSponge {
+  PetscReal *strengths; /* [cell][node] */
+  PetscReal *rates;     /* [cell]: of its running mean; 0 where the target stays, or nothing is damped */
+  Vec        mean;      /* the operator has the fixed targets from it, before it is filled */
+  PetscReal  crossing, time;
+  PetscBool  moves;
+  struct {
+    FrvmsPersistence persistence;
+    PetscReal        filled;
+  } kept;
+};
+
+/* The mean outlasts the passage of an eddy through the layer at the reference speed, and a duct's lowest tone. */
+static PetscReal MeanTime(const FrvmsOutside *outside)
+{
+  return outside->spongeTime > 0 ? outside->spongeTime : 2 * fmax(outside->spongeWidth, outside->crossing);
+}
+
 /* Where layers overlap, the stronger one holds. */
-static PetscErrorCode AddLayer(Frvms run, PetscInt boundary, const FrvmsOutside *outside, PetscReal strength[],
-                               PetscReal target[])
+static PetscErrorCode AddLayer(Frvms run, PetscInt boundary, const FrvmsOutside *outside, FrvmsSponge *sponge,
+                               PetscReal targets[])
 {
   const PetscInt nodes = PetscPowInt(run->scheme.degree + 1, 3);
   Surface        surface = {0};
@@ -124,40 +145,124 @@ static PetscErrorCode AddLayer(Frvms run, PetscInt boundary, const FrvmsOutside 
     PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, position, NULL));
     SelectNear(&surface, nodes, position, outside->spongeWidth);
     for (PetscInt n = 0; n < nodes; n++) {
-      const PetscInt  index = cell * nodes + n;
+      const size_t    index = (size_t)cell * nodes + n;
       const PetscReal rate = Strength(outside, &surface, &position[3 * n]);
 
-      if (rate <= strength[index]) continue;
+      if (rate <= sponge->strengths[index]) continue;
       const FrvmsPrimitive state = FrvmsOutsideMean(outside, 0, &position[3 * n]);
 
-      strength[index] = rate;
-      FrvmsGasToConservative(&run->gas, &state, &target[FRVMS_VARIABLES * index]);
+      sponge->strengths[index] = rate;
+      if (!outside->spongeFixed) sponge->rates[cell] = fmax(sponge->rates[cell], 1 / MeanTime(outside));
+      FrvmsGasToConservative(&run->gas, &state, &targets[FRVMS_VARIABLES * index]);
     }
   }
+  sponge->crossing = fmax(sponge->crossing, outside->crossing);
+  sponge->moves = (PetscBool)(sponge->moves || !outside->spongeFixed);
   PetscCall(PetscFree(position));
   PetscCall(PetscFree3(surface.triangles, surface.distances, surface.near));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsSpongeSetUp(Frvms run, const FrvmsOutside *const outsides[])
+PetscErrorCode FrvmsSpongeCreate(Frvms run, FrvmsSponge **result)
 {
-  PetscInt   layers = 0, count;
-  PetscReal *strength, *values;
-  Vec        target;
+  FrvmsSponge *sponge = NULL;
+  PetscReal   *targets = NULL;
 
   PetscFunctionBeginUser;
-  for (PetscInt b = 0; b < run->mesh->boundaryCount; b++) layers += outsides[b] && outsides[b]->spongeWidth > 0;
-  if (!layers) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(VecDuplicate(run->state, &target));
-  PetscCall(VecZeroEntries(target));
-  PetscCall(VecGetLocalSize(target, &count));
-  PetscCall(PetscCalloc1(count / FRVMS_VARIABLES, &strength));
-  PetscCall(VecGetArray(target, &values));
-  for (PetscInt b = 0; b < run->mesh->boundaryCount; b++)
-    if (outsides[b] && outsides[b]->spongeWidth > 0) PetscCall(AddLayer(run, b, outsides[b], strength, values));
-  PetscCall(VecRestoreArray(target, &values));
-  PetscCall(FrvmsOperatorSetSponge(run->op, strength, target));
-  PetscCall(PetscFree(strength));
-  PetscCall(VecDestroy(&target));
+  for (PetscInt b = 0; b < run->mesh->boundaryCount; b++) {
+    const FrvmsOutside *outside = FrvmsOutsideOf(run, b);
+
+    if (!outside || outside->spongeWidth == 0) continue;
+    if (!sponge) {
+      PetscCall(PetscNew(result));
+      sponge = *result;
+      PetscCall(PetscCalloc2((size_t)run->mesh->cellCount * PetscPowInt(run->scheme.degree + 1, 3), &sponge->strengths,
+                             run->mesh->cellCount, &sponge->rates));
+      PetscCall(VecDuplicate(run->state, &sponge->mean));
+      PetscCall(VecZeroEntries(sponge->mean));
+    }
+    PetscCall(VecGetArray(sponge->mean, &targets));
+    PetscCall(AddLayer(run, b, outside, sponge, targets));
+    PetscCall(VecRestoreArray(sponge->mean, &targets));
+  }
+  if (!sponge) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsOperatorSetSponge(run->op, sponge->strengths, sponge->mean));
+  if (!sponge->moves) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsKeepField(run, "sponge_mean", sponge->mean));
+  PetscCall(FrvmsKeepReals(run, "sponge", sizeof sponge->kept, &sponge->kept));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsSpongeDestroy(FrvmsSponge **pointer)
+{
+  FrvmsSponge *sponge = *pointer;
+
+  PetscFunctionBeginUser;
+  if (!sponge) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(VecDestroy(&sponge->mean));
+  PetscCall(PetscFree2(sponge->strengths, sponge->rates));
+  PetscCall(PetscFree(*pointer));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsSpongeStart(Frvms run, FrvmsSponge *sponge)
+{
+  const size_t     size = (size_t)FRVMS_VARIABLES * PetscPowInt(run->scheme.degree + 1, 3);
+  const PetscReal *means;
+
+  PetscFunctionBeginUser;
+  if (!sponge->moves) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!run->restarted || run->averagesAnew || sponge->kept.filled == 0) {
+    PetscCall(VecCopy(run->state, sponge->mean));
+    sponge->kept.persistence = (FrvmsPersistence){0};
+    sponge->kept.filled = 1;
+  }
+  sponge->time = run->time;
+  PetscCall(VecGetArrayRead(sponge->mean, &means));
+  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++)
+    if (sponge->rates[cell] > 0) FrvmsOperatorMoveSponge(run->op, cell, &means[cell * size]);
+  PetscCall(VecRestoreArrayRead(sponge->mean, &means));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* What the sponge adds, over all its nodes, with each variable in the measure of a pressure. */
+static PetscErrorCode SumSources(Frvms run, const FrvmsSponge *sponge, const PetscReal state[], const PetscReal means[],
+                                 PetscReal sums[FRVMS_VARIABLES])
+{
+  const size_t    nodes = (size_t)PetscPowInt(run->scheme.degree + 1, 3);
+  const PetscReal sound = 1 / run->gas.mach;
+
+  PetscFunctionBeginUser;
+  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++)
+    for (size_t n = cell * nodes; sponge->rates[cell] > 0 && n < (cell + 1) * nodes; n++)
+      for (int v = 0; v < FRVMS_VARIABLES; v++)
+        sums[v] += sponge->strengths[n] * (means[FRVMS_VARIABLES * n + v] - state[FRVMS_VARIABLES * n + v]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, FRVMS_VARIABLES, MPIU_REAL, MPI_SUM, run->comm));
+  for (int v = 0; v < FRVMS_VARIABLES; v++)
+    sums[v] *= v == FRVMS_DENSITY ? sound * sound : v == FRVMS_ENERGY ? run->gas.gamma - 1 : sound;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsSpongeAdvance(Frvms run, FrvmsSponge *sponge, const PetscReal state[])
+{
+  const size_t    size = (size_t)FRVMS_VARIABLES * PetscPowInt(run->scheme.degree + 1, 3);
+  const PetscReal step = run->time - sponge->time;
+  PetscReal      *means, sums[FRVMS_VARIABLES] = {0};
+
+  PetscFunctionBeginUser;
+  if (!sponge->moves) PetscFunctionReturn(PETSC_SUCCESS);
+  sponge->time = run->time;
+  PetscCall(VecGetArray(sponge->mean, &means));
+  PetscCall(SumSources(run, sponge, state, means, sums));
+  const PetscReal haste = FrvmsHaste(&sponge->kept.persistence, FRVMS_VARIABLES, sums, step / sponge->crossing);
+
+  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++) {
+    if (sponge->rates[cell] == 0) continue;
+    const PetscReal uptake = FrvmsUptake(haste * sponge->rates[cell], step);
+
+    for (size_t n = cell * size; n < (cell + 1) * size; n++) means[n] += uptake * (state[n] - means[n]);
+    FrvmsOperatorMoveSponge(run->op, cell, &means[cell * size]);
+  }
+  PetscCall(VecRestoreArray(sponge->mean, &means));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -1,16 +1,32 @@
 #include "io/grid.h"
 #include "io/positive.h"
+#include "physics/totals.h"
 
 enum { VTK_HEXAHEDRON = 12, VTK_LAGRANGE_HEXAHEDRON = 72 };
 enum { POINT_SIZE = sizeof(FrvmsCellPoint) / sizeof(PetscReal) };
 
-typedef enum { DENSITY, VELOCITY, PRESSURE, TEMPERATURE, VORTICITY, Q_CRITERION, EDDY_VISCOSITY, FLOW_FIELDS } Field;
+typedef enum {
+  DENSITY,
+  VELOCITY,
+  PRESSURE,
+  TEMPERATURE,
+  VORTICITY,
+  Q_CRITERION,
+  EDDY_VISCOSITY,
+  MACH,
+  TOTAL_PRESSURE,
+  TOTAL_TEMPERATURE,
+  ENTROPY,
+  FLOW_FIELDS
+} Field;
+enum { USUAL_FIELDS = MACH }; /* the others must be asked for */
 
 static const struct {
   const char *name;
   int         components;
-} flowFields[FLOW_FIELDS] = {{"density", 1},   {"velocity", 3},    {"pressure", 1},      {"temperature", 1},
-                             {"vorticity", 3}, {"q_criterion", 1}, {"eddy_viscosity", 1}};
+} flowFields[FLOW_FIELDS] = {{"density", 1},        {"velocity", 3},          {"pressure", 1},       {"temperature", 1},
+                             {"vorticity", 3},      {"q_criterion", 1},       {"eddy_viscosity", 1}, {"mach", 1},
+                             {"total_pressure", 1}, {"total_temperature", 1}, {"entropy", 1}};
 
 PetscErrorCode FrvmsGridReadOptions(Frvms run, const char prefix[], FrvmsGridCells cells, FrvmsGridOptions *options)
 {
@@ -19,7 +35,7 @@ PetscErrorCode FrvmsGridReadOptions(Frvms run, const char prefix[], FrvmsGridCel
   char                     name[64];
 
   PetscFunctionBeginUser;
-  *options = (FrvmsGridOptions){.cells = cells, .fieldCount = FLOW_FIELDS};
+  *options = (FrvmsGridOptions){.cells = cells, .fieldCount = USUAL_FIELDS};
   for (; count < FLOW_FIELDS; count++) {
     options->names[count] = flowFields[count].name;
     options->fields[count] = count;
@@ -96,9 +112,11 @@ static PetscErrorCode Connect(PetscInt cellCount, int64_t degree, PetscBool line
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static void Evaluate(Field field, const FrvmsCellPoint *point, const FrvmsPrimitive *state, PetscReal value[])
+static void Evaluate(Frvms run, Field field, const PetscReal position[3], const FrvmsCellPoint *point,
+                     const FrvmsPrimitive *state, PetscReal value[])
 {
   const PetscReal(*gradient)[3] = point->gradient;
+  FrvmsPrimitive absolute = *state;
 
   switch (field) {
   case DENSITY:
@@ -120,6 +138,17 @@ static void Evaluate(Field field, const FrvmsCellPoint *point, const FrvmsPrimit
     *value = 0;
     for (int i = 0; i < 3; i++)
       for (int j = 0; j < 3; j++) *value -= 0.5 * gradient[i][j] * gradient[j][i];
+    break;
+  case MACH:
+    *value = FrvmsMach(&run->gas, state);
+    break;
+  case TOTAL_PRESSURE:
+  case TOTAL_TEMPERATURE:
+    FrvmsFrameCarry(&run->frame, position, 1, absolute.velocity);
+    *value = (field == TOTAL_PRESSURE ? FrvmsTotalPressure : FrvmsTotalTemperature)(&run->gas, &absolute);
+    break;
+  case ENTROPY:
+    *value = FrvmsEntropy(&run->gas, state);
     break;
   default: /* interpolation can undershoot */
     *value = PetscMax(point->eddyViscosity, 0);
@@ -156,7 +185,8 @@ static void SampleCell(void *context, PetscInt cell, const FrvmsCellPoint points
     for (int f = 0; f < sampler->grid->fieldCount && sampler->options->fields[f] < FLOW_FIELDS; f++) {
       const FrvmsGridField *field = &sampler->grid->fields[f];
 
-      Evaluate((Field)sampler->options->fields[f], &sampler->samples[n], &state,
+      Evaluate(sampler->run, (Field)sampler->options->fields[f],
+               sampler->grid->points + 3 * ((size_t)cell * sampler->nodes + n), &sampler->samples[n], &state,
                field->values + ((size_t)cell * sampler->nodes + n) * field->components);
     }
   }

@@ -76,10 +76,19 @@ void FrvmsFileTieHangingNodes(FrvmsFile *file);
 
 /* ---- periodic.c ---- */
 
+/* The one of these open faces that `motion` brings to `face`, or -1. */
+PetscInt FrvmsFileFindPartner(const FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion);
 /* Joins the surfaces that the file links. */
 PetscErrorCode FrvmsFileJoinLinks(FrvmsFile *file);
-/* Joins boundaries by translation; `pairs` has their names, two by two. */
-PetscErrorCode FrvmsFileJoinBoundaries(FrvmsFile *file, const char pairs[]);
+/* Joins boundaries by a translation or a rotation; `pairs` has their names, two by two. The mesh notes rotations. */
+PetscErrorCode FrvmsFileJoinBoundaries(FrvmsFile *file, const char pairs[], FrvmsMesh *mesh);
+
+/* ---- congruence.c ---- */
+
+/* The translation that takes the first side's faces to the second's, or else the smallest such rotation. If neither
+   fits, it is the translation between the means of their centres. */
+PetscErrorCode FrvmsFileFindMotion(FrvmsFile *file, const FrvmsOpenFaces sides[2], PetscReal means[2][3],
+                                   PetscReal tolerance, FrvmsMotion *motion);
 
 /* ---- intent.c ---- */
 

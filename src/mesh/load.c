@@ -52,7 +52,7 @@ static PetscErrorCode JoinFaces(FrvmsFile *file, const FrvmsJoinOptions *joins, 
   PetscCall(PetscMalloc1(file->quadrangleCount, &covered));
   PetscCall(FrvmsFileConnect(file, covered));
   if (!file->fault[0]) PetscCall(FrvmsFileJoinLinks(file));
-  if (!file->fault[0]) PetscCall(FrvmsFileJoinBoundaries(file, joins->periodicPairs));
+  if (!file->fault[0]) PetscCall(FrvmsFileJoinBoundaries(file, joins->periodicPairs, build->mesh));
   if (!file->fault[0]) PetscCall(FrvmsFileMergeBlocks(file, joins, build));
   if (!file->fault[0]) {
     PetscCall(FrvmsFileCutPlates(file, covered, build));

@@ -39,9 +39,10 @@ static PetscErrorCode ReadOptions(FrvmsBuild *build, Options *options)
   PetscFunctionBeginUser;
   PetscCall(FrvmsOptionsHeading("Mesh"));
   PetscCall(FrvmsFileGetOptions(build->mesh->comm, &options->reading));
-  PetscCall(FrvmsOptionString("-mesh_periodic",
-                              "Boundaries of the file to join by translation, two by two: left,right,front,back",
-                              sizeof(joins->periodicPairs), joins->periodicPairs, NULL));
+  PetscCall(FrvmsOptionString(
+      "-mesh_periodic",
+      "Boundaries of the file to join by a translation or a rotation, two by two: left,right,front,back",
+      sizeof(joins->periodicPairs), joins->periodicPairs, NULL));
   PetscCall(FrvmsOptionBool("-mesh_merge",
                             "Whether a file's faces that coincide but share no nodes are joined, or stay boundaries",
                             &joins->merge, &joins->mergeGiven));

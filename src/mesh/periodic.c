@@ -4,8 +4,7 @@
 
 typedef enum { STRANGER, POSSIBLE, CERTAIN } Membership;
 
-/* Joins a face to the open one that `motion` brings to it, or to the open ones that it brings to its parts. */
-static PetscBool JoinPartner(FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion)
+PetscInt FrvmsFileFindPartner(const FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion)
 {
   const PetscReal tolerance = FrvmsFaceTolerance(file, face);
   PetscReal       centre[3], source[3];
@@ -16,9 +15,18 @@ static PetscBool JoinPartner(FrvmsFile *file, const FrvmsOpenFaces *open, PetscI
        n < open->count && open->faces[n].key <= FrvmsPlace(source) + tolerance; n++) {
     const PetscInt other = open->faces[n].index;
 
-    if (other != face && file->faces[other].across < 0 && FrvmsFileJoin(file, face, other, motion)) return PETSC_TRUE;
+    if (other != face && file->faces[other].across < 0 && FrvmsFileFit(file, face, other, motion) >= 0) return other;
   }
-  return FrvmsFileJoinParts(file, open, face, motion, NULL, NULL);
+  return -1;
+}
+
+/* Joins a face to the open one that `motion` brings to it, or to the open ones that it brings to its parts. */
+static PetscBool JoinPartner(FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion)
+{
+  const PetscInt other = FrvmsFileFindPartner(file, open, face, motion);
+
+  return other >= 0 ? FrvmsFileJoin(file, face, other, motion)
+                    : FrvmsFileJoinParts(file, open, face, motion, NULL, NULL);
 }
 
 /* Surfaces that move alike must share one motion exactly, or the nodes between them could not follow both. */
@@ -108,13 +116,13 @@ static Membership Belongs(const FrvmsFile *file, const FrvmsFileLink *link, int 
   return count == 3 || !link->pairCount ? CERTAIN : POSSIBLE;
 }
 
-static void RefuseUnmatched(FrvmsFile *file, PetscInt face, const char partner[])
+static void RefuseUnmatched(FrvmsFile *file, PetscInt face, const char partner[], const char ending[])
 {
   char problem[FRVMS_FAULT_SIZE], spare[32];
 
   (void)snprintf(problem, sizeof(problem),
-                 "on '%s' that should be periodic, but is unmatched: no face of %s fits it to within %.2g",
-                 FrvmsFaceName(file, face, spare), partner, FrvmsFaceTolerance(file, face));
+                 "on '%s' that should be periodic, but is unmatched: no face of %s fits it to within %.2g%s",
+                 FrvmsFaceName(file, face, spare), partner, FrvmsFaceTolerance(file, face), ending);
   FrvmsFileRefuseFace(file, face, problem);
 }
 
@@ -145,7 +153,7 @@ static PetscErrorCode JoinLink(FrvmsFile *file, const FrvmsOpenFaces *open, cons
     if (motion >= 0 && side == 0) (void)JoinPartner(file, open, face, motion);
     if (motion >= 0 && side == 1) (void)FrvmsFileJoinParts(file, open, face, motion ^ 1, NULL, NULL);
     if (pass >= 2 && membership == CERTAIN)
-      RefuseUnmatched(file, face, "the surface that the file links it to, shifted or rotated,");
+      RefuseUnmatched(file, face, "the surface that the file links it to, shifted or rotated,", "");
   }
   MarkNodes(link, side, 0, listed);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -205,37 +213,78 @@ static PetscErrorCode ListBoundary(FrvmsFile *file, const char name[], FrvmsOpen
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode JoinTwoBoundaries(FrvmsFile *file, char *const names[2])
+/* Two boundaries may happen to be congruent, so the user should see what was made of them. */
+static void NoteRotation(FrvmsMesh *mesh, char *const names[2], const FrvmsMotion *motion)
+{
+  const PetscReal cosine = (motion->rotation[0][0] + motion->rotation[1][1] + motion->rotation[2][2] - 1) / 2;
+  PetscReal       point[3] = {0};
+
+  FrvmsMotionProjectOnAxis(motion, point);
+  FrvmsMeshAddNote(mesh,
+                   "-mesh_periodic joins %s and %s by a rotation of %.6g degrees, about an axis through (%g, %g, %g)",
+                   names[0], names[1], acos(fmax(cosine, -1)) * 180 / PETSC_PI, point[0], point[1], point[2]);
+}
+
+/* The lowest coordinates of a boundary's corners. */
+static void FindLowestCorner(const FrvmsFile *file, const FrvmsOpenFaces *side, PetscReal lowest[3])
+{
+  for (int d = 0; d < 3; d++) lowest[d] = PETSC_MAX_REAL;
+  for (PetscInt n = 0; n < side->count; n++) {
+    PetscInt corners[4];
+
+    FrvmsFaceCorners(file, side->faces[n].index, corners);
+    for (int c = 0; c < 12; c++) lowest[c % 3] = fmin(lowest[c % 3], file->nodes[corners[c / 3]].position[c % 3]);
+  }
+}
+
+/* Returns the first face of the second side, and then of the first, that stays open; or -1. */
+static PetscInt JoinSides(FrvmsFile *file, const FrvmsOpenFaces sides[2], PetscInt motion)
+{
+  for (int side = 1; side >= 0; side--)
+    for (PetscInt n = 0; n < sides[side].count; n++)
+      if (file->faces[sides[side].faces[n].index].across < 0)
+        (void)JoinPartner(file, &sides[1 - side], sides[side].faces[n].index, side ? motion : motion ^ 1);
+  for (int side = 1; side >= 0; side--)
+    for (PetscInt n = 0; n < sides[side].count; n++)
+      if (file->faces[sides[side].faces[n].index].across < 0) return sides[side].faces[n].index;
+  return -1;
+}
+
+static PetscErrorCode JoinTwoBoundaries(FrvmsFile *file, char *const names[2], FrvmsMesh *mesh)
 {
   FrvmsOpenFaces sides[2];
   PetscReal      means[2][3] = {{0}};
-  FrvmsMotion    translation = FRVMS_AT_REST;
+  FrvmsMotion    found = FRVMS_AT_REST;
   PetscInt       motion = 0;
   char           partner[FRVMS_FAULT_SIZE / 2];
 
   PetscFunctionBeginUser;
   for (int side = 0; side < 2; side++) PetscCall(ListBoundary(file, names[side], &sides[side], means[side]));
-  if (sides[0].count != sides[1].count)
-    FrvmsFileRefuse(file,
-                    "has unmatched periodic boundaries: '%s' has %" PetscInt_FMT " faces and '%s' has %" PetscInt_FMT,
-                    names[0], sides[0].count, names[1], sides[1].count);
+  const PetscBool split = (PetscBool)(sides[0].count != sides[1].count);
+
+  /* Split faces draw the mean of the centres towards them. */
+  for (int side = 0; split && side < 2; side++) FindLowestCorner(file, &sides[side], means[side]);
   if (!file->fault[0] && sides[1].count > 0) {
     const PetscReal tolerance = ShiftTolerance(file, sides[1].faces[0].index);
 
-    for (int d = 0; d < 3; d++) translation.shift[d] = means[1][d] - means[0][d];
-    (void)FrvmsMotionClean(&translation, tolerance);
-    PetscCall(AddMotion(file, &translation, tolerance, &motion));
+    PetscCall(FrvmsFileFindMotion(file, sides, means, tolerance, &found));
+    PetscCall(AddMotion(file, &found, tolerance, &motion));
   }
-  (void)snprintf(partner, sizeof(partner), "'%s', shifted by (%g, %g, %g),", names[0], translation.shift[0],
-                 translation.shift[1], translation.shift[2]);
-  for (PetscInt n = 0; n < sides[1].count && !file->fault[0]; n++)
-    if (!JoinPartner(file, &sides[0], sides[1].faces[n].index, motion))
-      RefuseUnmatched(file, sides[1].faces[n].index, partner);
+  if (FrvmsMotionRotates(&found)) NoteRotation(mesh, names, &found);
+  (void)snprintf(partner, sizeof(partner), "'%s', shifted by (%g, %g, %g),", names[0], found.shift[0], found.shift[1],
+                 found.shift[2]);
+  const PetscInt open = file->fault[0] ? -1 : JoinSides(file, sides, motion);
+
+  if (open >= 0 && split)
+    FrvmsFileRefuse(file,
+                    "has unmatched periodic boundaries: '%s' has %" PetscInt_FMT " faces and '%s' has %" PetscInt_FMT,
+                    names[0], sides[0].count, names[1], sides[1].count);
+  else if (open >= 0) RefuseUnmatched(file, open, partner, ", and no rotation joins the two");
   for (int side = 0; side < 2; side++) PetscCall(PetscFree(sides[side].faces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsFileJoinBoundaries(FrvmsFile *file, const char pairs[])
+PetscErrorCode FrvmsFileJoinBoundaries(FrvmsFile *file, const char pairs[], FrvmsMesh *mesh)
 {
   char *list, *rest, *names[2];
   int   count = 0;
@@ -245,7 +294,7 @@ PetscErrorCode FrvmsFileJoinBoundaries(FrvmsFile *file, const char pairs[])
   for (char *name = strtok_r(list, ",", &rest); name && !file->fault[0]; name = strtok_r(NULL, ",", &rest)) {
     for (size_t length = strlen(name); length > 0 && name[length - 1] == ' ';) name[--length] = 0;
     names[count++ % 2] = name + strspn(name, " ");
-    if (count % 2 == 0) PetscCall(JoinTwoBoundaries(file, names));
+    if (count % 2 == 0) PetscCall(JoinTwoBoundaries(file, names, mesh));
   }
   if (count % 2)
     FrvmsFileRefuse(file, "cannot be joined: -mesh_periodic takes boundaries two by two, and '%s' has no partner",

@@ -245,3 +245,18 @@ PetscErrorCode FrvmsOperatorSetSponge(FrvmsOperator op, const PetscReal strength
   PetscCall(VecRestoreArrayRead(target, &values));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
+
+void FrvmsOperatorMoveSponge(FrvmsOperator op, PetscInt cell, const PetscReal target[])
+{
+  const size_t nodes = op->nodesPerCell, lanes = op->layout.lanes, place = op->layout.places[cell];
+  const int    single = op->scheme.kernels->realSize == sizeof(float);
+  size_t       at = place / lanes * nodes * FRVMS_SPONGE_FIELDS * lanes + place % lanes;
+
+  for (size_t n = 0; n < nodes; n++, at += FRVMS_SPONGE_FIELDS * lanes)
+    for (int v = 0; v < FRVMS_VARIABLES; v++) {
+      const PetscReal value = target[FRVMS_VARIABLES * n + v] - op->reference[v];
+
+      if (single) ((float *)op->sources.sponge)[at + (1 + v) * lanes] = (float)value;
+      else ((double *)op->sources.sponge)[at + (1 + v) * lanes] = value;
+    }
+}

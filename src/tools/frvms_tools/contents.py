@@ -1,7 +1,7 @@
 """The report's sections, in their order: first what this kind of case is run for, and last the volume means."""
 from collections.abc import Callable
 
-from . import body_figures, body_page, figures, noise, page, shaft, signals, spatial, taylor_green
+from . import body_figures, body_page, figures, noise, page, passage_page, shaft, signals, spatial, taylor_green
 from .bodies import watch_averages
 from .section import Section, Subject
 
@@ -12,6 +12,7 @@ def averages(subject: Subject) -> Section:
 
 
 SECTIONS: list[Callable[[Subject], Section]] = [
+    passage_page.section,
     shaft.section,
     lambda s: Section("Lift and drag", body_page.coefficient_tables(s.bodies), body_figures.coefficients(s.bodies)),
     noise.section,
