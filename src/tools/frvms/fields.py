@@ -166,6 +166,8 @@ class Checkpoint(Fields):
         self.names = [*CONSERVED, *DERIVED[:None if self.has_mesh else -1]] + [
             name for name in kept if kept[name].ndim == 2 and len(kept[name]) == len(file["state"])
             and (averaged or not name.startswith(("mean_", "reynolds_")))]
+        if averaged and kept.attrs.get("unresolved_duration", 0) > 0:
+            self.names.append("unresolved")
 
     def read_geometry(self) -> Array:
         if not self.has_mesh:
@@ -174,6 +176,8 @@ class Checkpoint(Fields):
         return self.read("mesh/coordinates", self.geometry_basis.size)
 
     def lattice(self, name: str) -> Array:
+        if name == "unresolved":  # one value for each cell
+            return np.sqrt(self.read("kept/unresolved_momentum_squared", 1)) * np.ones((*self.shape, 1))
         if name not in CONSERVED + DERIVED:
             return self.read(f"kept/{name}", self.basis.size)
         parts = dict(zip(CONSERVED, np.split(self.read("state", self.basis.size), [1, 4], axis=-1)))

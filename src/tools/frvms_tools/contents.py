@@ -1,7 +1,8 @@
 """The report's sections, in their order: first what this kind of case is run for, and last the volume means."""
 from collections.abc import Callable
 
-from . import body_figures, body_page, figures, noise, page, passage_page, shaft, signals, spatial, taylor_green
+from . import (body_figures, body_page, figures, noise, page, passage_page, resolution, shaft, signals, spatial,
+               taylor_green)
 from .bodies import watch_averages
 from .section import Section, Subject
 
@@ -20,6 +21,7 @@ SECTIONS: list[Callable[[Subject], Section]] = [
     lambda s: Section("Wall profiles", "", figures.wall_profiles(s.runs, s.references)),
     spatial.surfaces,
     spatial.flow,
+    resolution.section,
     lambda s: Section("Signals and their spectra", "",
                       [*signals.force_spectra(s.bodies, s.window[1]), *signals.probe_charts(s.runs, s.window)]),
     spatial.lines_and_planes,

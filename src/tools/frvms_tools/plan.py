@@ -28,11 +28,14 @@ class Case:
     where: str = ""
     search: list[float] | None = None  # for the largest stable step: its bounds, or [] for none
     varied: dict[str, str] = field(default_factory=dict)
+    budget: int | None = None  # of nodes, up to which its mesh is adapted
 
     @functools.cached_property
     def identity(self) -> Identity:
         """Equal for two cases that compute the same: numbers count by value, and input files by content."""
         identity = {name: canonical(setting) for name, setting in self.options.items() if name not in NEUTRAL_OPTIONS}
+        if self.budget is not None:
+            identity["adapt"] = "true"
         return identity if self.search is None else {**identity, "stable_step": "true"}
 
 

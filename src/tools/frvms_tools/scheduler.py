@@ -8,6 +8,7 @@ from collections import deque
 from pathlib import Path
 
 from . import study
+from .adaptation import adapt_mesh
 from .command import say
 from .jobs import Context, Result, Work, run_case
 from .plan import Case
@@ -79,7 +80,8 @@ def run_all(context: Context, display: Display, cases: list[Case], folder: Path,
                 told = True
             while waiting and len(running) < slots and not context.stop_requests:
                 case = waiting.popleft()
-                work = (run_case if case.search is None else find_stable_step)(context, case, folder / case.name)
+                start = adapt_mesh if case.budget else run_case if case.search is None else find_stable_step
+                work = start(context, case, folder / case.name)
                 running[case.name] = cleanup.enter_context(contextlib.closing(work))
             states = {name: advance(work) for name, work in running.items()}
             for name, state in states.items():

@@ -126,6 +126,13 @@ def window_of(scene: Scene, fields: Fields, domain: Array, in_plane: list[int]) 
     return np.asarray(window.clip(*domain)[:, in_plane])
 
 
+def pixels(window: Array, in_plane: list[int], level: float) -> Array:
+    """[row, column, axis]"""
+    points = np.full((PIXELS[1], PIXELS[0], 3), level)
+    points[..., in_plane] = np.stack(np.meshgrid(*map(np.linspace, *window, PIXELS)), axis=-1)
+    return points
+
+
 def usual_planes(scene: Scene, fields: Fields, domain: Array) -> list[Plane]:
     """Two along the stream; one in a plane mesh, and none in a single row of cells."""
     thin = thin_axes(fields.bounds[:, 0], fields.bounds[:, 1])
@@ -144,8 +151,7 @@ def sheets(scene: Scene, wanted: list[Plane], label: str) -> Iterator[Sheet]:
         in_plane = list(scene.in_plane(plane.axis))
         window = window_of(scene, fields, domain, in_plane)
         labels = f"${AXES[in_plane[0]]}$", f"${AXES[in_plane[1]]}$"
-        points = np.full((PIXELS[1], PIXELS[0], 3), level)
-        points[..., in_plane] = np.stack(np.meshgrid(*map(np.linspace, *window, PIXELS)), axis=-1)
+        points = pixels(window, in_plane, level)
         stem, place = "_".join(filter(None, (str(plane).replace(" ", ""), label))), f"the plane {plane}"
         place += f" of {label}" if label else ""
         yield flow_sheet(f"flow_{stem}", f"The flow in {place}. The streamlines are those of the velocity within it.",

@@ -1,4 +1,5 @@
 """A study's folder: what each case still needs, and the table of results. No result is ever deleted."""
+import dataclasses
 import errno
 import fcntl
 import itertools
@@ -79,7 +80,7 @@ def without_twins(study: Path, cases: list[Case]) -> tuple[list[Case], dict[str,
         name = case.name if own else owner
         if name != case.name:
             twins[case.name] = name
-        remaining.setdefault(name, Case(name, case.options, case.where, case.search, case.varied))
+        remaining.setdefault(name, dataclasses.replace(case, name=name))
     return list(remaining.values()), twins
 
 

@@ -8,7 +8,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-from . import study
+from . import adaptation, study
 from .command import BAD_INPUT, DIVERGED, FAILURE, SUCCESS, InputError, say
 from .jobs import Context, Result, check_case, solver_command
 from .options import Directive, Section, read_arguments
@@ -41,6 +41,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--stable-step", nargs="?", const="true", metavar="LOW,HIGH",
         help="find each case's largest stable time step by bisection")
     add("--tolerance", type=float, default=0.05, metavar="X", help="the bisection's relative width (default: 0.05)")
+    add("--adapt", type=float, metavar="NODES",
+        help="adapt each case's mesh to its flow, run after run, up to so many nodes")
     add("--dry-run", action="store_true", help="show what would be done, and write nothing")
     add("--check", action="store_true", help="let the solver check each case's options and mesh, and write nothing")
     add("--slurm", nargs="?", const="", metavar="FILE",
@@ -67,6 +69,8 @@ def parse_arguments(arguments: list[str]) -> argparse.Namespace:
         raise InputError("give an options file, a sweep file or --vary; see --help")
     if args.ranks < 1 or (args.cores is not None and args.cores < args.ranks):
         raise InputError("--ranks must be at least 1, and --cores at least as many")
+    if args.adapt is not None and not 1 <= args.adapt < 1e15:
+        raise InputError(f"--adapt takes a count of nodes, such as 300000, not {args.adapt:g}")
     if not 0.002 <= args.tolerance <= 1:
         raise InputError(f"--tolerance must lie between 0.002 and 1, not {args.tolerance}")
     if any(os.path.lexists(path) and not path.is_dir() for path in (args.out, *args.out.parents)):
@@ -80,6 +84,8 @@ def plan_cases(args: argparse.Namespace) -> list[Case]:
         command_line.directives.append(Directive("stable_step", args.stable_step, "--stable-step", Path()))
     command_line.options = read_arguments(args.extra)
     cases = read_cases(args.files, command_line)
+    if args.adapt:
+        cases = [adaptation.with_budget(case, int(args.adapt)) for case in cases]
     for pattern in args.only:
         if not fnmatch.filter((case.name for case in cases), pattern):
             raise InputError(f"--only {pattern} matches no case; --dry-run lists them")
@@ -108,13 +114,14 @@ def find_solver(args: argparse.Namespace, programs: Path) -> list[str]:
 def task_arguments(args: argparse.Namespace) -> list[str]:
     """The command line of a Slurm task."""
     named = [("vary", text) for text in args.vary] + [
-        (name, getattr(args, name)) for name in ("out", "ranks", "mpiexec", "solver", "stable_step", "tolerance")]
+        (name, getattr(args, name))
+        for name in ("out", "ranks", "mpiexec", "solver", "stable_step", "tolerance", "adapt")]
     options = [f"--{name.replace('_', '-')}={value}" for name, value in named if value is not None]
     return [str(path.absolute() if path.exists() else path) for path in args.files] + [*options, "--", *args.extra]
 
 
 def show_plan(context: Context, cases: list[Case], folder: Path) -> None:
-    for case in cases:
+    for case in map(adaptation.first_run, cases):
         action = study.next_action(folder / case.name, case)
         say(f"{case.name}: {action}")
         if not action.startswith("skip") and case.search is None:
@@ -142,7 +149,7 @@ def main(arguments: list[str], programs: Path) -> int:
     args = parse_arguments(arguments)
     planned = plan_cases(args)
     cases, twins = study.without_twins(args.out, planned)
-    for case in cases:
+    for case in map(adaptation.first_run, cases):
         study.check_folder(args.out / case.name)
     display = Display()
     context = Context(find_solver(args, programs), args.tolerance, display.note)
