@@ -2,6 +2,7 @@
 #include "analysis/analysis.h"
 #include "analysis/budget.h"
 #include "analysis/cadence.h"
+#include "analysis/cell_steps.h"
 #include "analysis/fourier.h"
 #include "analysis/settling.h"
 #include "analysis/shocks.h"
@@ -18,6 +19,8 @@ typedef struct {
   PetscInt     cutoffCount, cutoffs[MOST_CUTOFFS];
   PetscReal    filtered[MOST_CUTOFFS][2]; /* energy and viscous dissipation */
   PetscReal    viscosity;
+  PetscReal    longestStep; /* since the last row; the very last is often cut short to land on this one */
+  PetscErrorCode (*afterStep)(void *context, Frvms run); /* the cadence's, or NULL */
 } History;
 
 static void AddMode(void *context, const FrvmsMode *mode)
@@ -57,7 +60,8 @@ static PetscErrorCode Record(void *context, Frvms run)
   PetscInt                 count = FILTERED + 2 * history->cutoffCount;
 
   PetscFunctionBeginUser;
-  row[STEP_SIZE] = stepper->last.step > 0 ? stepper->last.step : stepper->nextStep;
+  row[STEP_SIZE] = history->longestStep > 0 ? history->longestStep : stepper->nextStep;
+  history->longestStep = 0;
   PetscCall(FrvmsMeasureBudget(run, means));
   PetscCall(PetscArraycpy(&row[BUDGET], means, FRVMS_COMMON_TERMS));
   if (history->cutoffCount) PetscCall(MeasureFiltered(history, run, &row[FILTERED]));
@@ -72,6 +76,14 @@ static PetscErrorCode Record(void *context, Frvms run)
     history->peakTime = run->time;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode AfterStep(void *context, Frvms run)
+{
+  History *history = context;
+
+  history->longestStep = fmax(history->longestStep, FrvmsStepperGetState(run->stepper)->last.step);
+  return history->afterStep ? history->afterStep(context, run) : PETSC_SUCCESS;
 }
 
 static PetscErrorCode SetUp(void *context, Frvms run)
@@ -143,7 +155,11 @@ PetscErrorCode FrvmsHistoryCreate(Frvms run, FrvmsMonitor *monitor)
                                0, PETSC_MAX_INT, 1, MOST_CUTOFFS, history->cutoffs, &history->cutoffCount));
   PetscCall(FrvmsCadenceAttach(monitor, interval, Record));
   PetscCall(FrvmsDeclareOutput("history.csv"));
+  history->afterStep = monitor->afterStep;
+  monitor->afterStep = AfterStep;
+  PetscCall(FrvmsKeepNumber(run, "longest_step", &history->longestStep));
   PetscCall(FrvmsOfferShockBlending(run));
+  PetscCall(FrvmsOfferCellSteps(run));
   PetscCall(FrvmsKeepNumber(run, "peak_dissipation", &history->peak));
   PetscCall(FrvmsKeepNumber(run, "peak_dissipation_time", &history->peakTime));
   PetscCall(FrvmsKeepNumber(run, "kinetic_energy", &run->kineticEnergy));

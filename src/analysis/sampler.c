@@ -20,10 +20,12 @@ static PetscErrorCode ReadStart(FrvmsSampler *sampler)
 PetscErrorCode FrvmsSamplerReadOptions(FrvmsSampler *sampler)
 {
   PetscFunctionBeginUser;
-  *sampler = (FrvmsSampler){.start = -1, .stride = 10, .keptStart = -1};
+  *sampler = (FrvmsSampler){.start = -1, .keptStart = -1};
   PetscCall(FrvmsOptionsHeading("Statistics"));
   PetscCall(ReadStart(sampler));
-  PetscCall(FrvmsOptionInt("-statistics_every", "Steps between samples", 1, PETSC_MAX_INT, &sampler->stride, NULL));
+  PetscCall(FrvmsOptionInt("-statistics_every",
+                           "Steps between samples; 0 takes 9 or 10, in an order that no period can lock to", 0,
+                           PETSC_MAX_INT, &sampler->stride, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -55,11 +57,19 @@ PetscBool FrvmsSamplerHasMoved(Frvms run, FrvmsSampler *sampler)
   return PETSC_TRUE;
 }
 
+/* Steps divide the output intervals, and often a period of the flow too. An irrational stride visits all its phases. */
+static bool IsDue(const FrvmsSampler *sampler, PetscInt step)
+{
+  const PetscReal stride = 9 + (sqrt(5) - 1) / 2;
+
+  return sampler->stride > 0 ? step % sampler->stride == 0 : floor(step / stride) > floor((step - 1) / stride);
+}
+
 PetscReal FrvmsSamplerTake(Frvms run, FrvmsSampler *sampler)
 {
   const PetscReal span = run->time - sampler->lastSample;
 
-  if (run->step % sampler->stride || span <= 0) return 0;
+  if (!IsDue(sampler, run->step) || span <= 0) return 0;
   sampler->lastSample = run->time;
   return span;
 }

@@ -5,7 +5,7 @@
 typedef struct {
   PetscReal start;     /* negative if nothing is averaged */
   PetscBool automatic; /* the start moves on whenever the run finds a transient behind it */
-  PetscInt  stride;
+  PetscInt  stride;    /* 0 for about 10 */
   PetscReal keptStart, lastSample;
 } FrvmsSampler;
 

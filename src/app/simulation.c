@@ -169,6 +169,7 @@ static PetscErrorCode BuildMesh(Frvms run)
   PetscFunctionBeginUser;
   request.body = run->application->body;
   if (!request.dm && !request.body) PetscCall(ExpectCurvedCells(&curved));
+  PetscCall(FrvmsStepperGuessPace(&run->gas, &run->scheme, &request.pace));
   request.valuesPerCell = nodes * PetscMax(FRVMS_VARIABLES, run->widestPerNode);
   PetscCall(FrvmsSolverBytesPerCell(run, curved, &request.bytesPerCell));
   request.bytesPerCell += (PetscReal)nodes * run->extraBytesPerNode;
@@ -186,7 +187,7 @@ static PetscErrorCode WarnOfBentCells(Frvms run)
   const PetscBool dealiased = (PetscBool)(run->scheme.dealiasDegree > run->scheme.degree);
 
   if (ratio < (dealiased ? 1.2 : 3) || FrvmsSchemeKeepsSound(&run->scheme) ||
-      strcmp(run->scheme.riemann, "low_mach_roe") != 0)
+      run->scheme.damping != FRVMS_DAMPS_PRESSURE)
     return PETSC_SUCCESS;
   return FrvmsWarn(run->comm,
                    "the Jacobian varies %.3g-fold within a cell, so with low_mach_roe noise may grow where the gas is "

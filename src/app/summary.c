@@ -22,7 +22,7 @@ PetscErrorCode FrvmsCostUpdate(Frvms run)
 {
   const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);
   const FrvmsCost         *earlier = &run->application->earlierCost;
-  const PetscReal          evaluations = (PetscReal)stepper->evaluations;
+  const PetscReal          evaluations = stepper->evaluations;
   double                   seconds[] = {MPI_Wtime() - run->application->createdClock, stepper->seconds};
 
   PetscFunctionBeginUser;
@@ -100,6 +100,25 @@ static void AppendNumber(char **json, const char key[], PetscReal value)
   FrvmsAppend(json, "%s", isfinite(value) ? number.text : "null");
 }
 
+static PetscErrorCode AppendStep(Frvms run, char **json)
+{
+  FrvmsStepAccount account;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsStepperExplain(run->stepper, &account, NULL, NULL));
+  AppendText(json, "step_limited_by", account.cause);
+  if (account.hasPlace) {
+    AppendKey(json, "step_limited_at");
+    FrvmsAppend(json, "[%.6g, %.6g, %.6g]", account.position[0], account.position[1], account.position[2]);
+  }
+  AppendKey(json, "cells_on_level");
+  for (PetscInt level = 0; level < account.levelCount; level++)
+    FrvmsAppend(json, "%s%" PetscInt_FMT, level ? ", " : "[", account.cellsOnLevel[level]);
+  FrvmsAppend(json, "]");
+  AppendNumber(json, "expected_core_seconds_per_time", account.coreSeconds > 0 ? account.coreSeconds : NAN);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsWriteSummary(Frvms run)
 {
   static const char *const  statuses[] = {"running", "finished", "stopped", "diverged"};
@@ -120,13 +139,14 @@ PetscErrorCode FrvmsWriteSummary(Frvms run)
   AppendNumber(&json, "nodes", (PetscReal)FrvmsNodeCount(run));
   AppendNumber(&json, "volume", facts->volume);
   AppendNumber(&json, "ranks", run->size);
-  AppendNumber(&json, "rhs_evaluations", cost->evaluations);
+  AppendNumber(&json, "rhs_evaluations", round(cost->evaluations));
   AppendNumber(&json, "wall_seconds", cost->wallSeconds);
   AppendNumber(&json, "core_seconds", cost->coreSeconds);
   AppendNumber(&json, "setup_seconds", run->application->setUpSeconds);
   AppendNumber(&json, "ns_per_node_stage",
                cost->nodeStages > 0 ? 1e9 * cost->steppingCoreSeconds / cost->nodeStages : NAN);
   AppendNumber(&json, "flops_per_node_stage", facts->flopsPerNode);
+  PetscCall(AppendStep(run, &json));
   for (const FrvmsSummaryEntry *entry = run->summary; entry; entry = entry->next)
     AppendNumber(&json, entry->key, entry->value);
   for (size_t w = 0; FrvmsWarningGet(w); w++) {

@@ -58,6 +58,32 @@ static PetscErrorCode ViewTime(Frvms run, PetscViewer viewer)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode ViewCost(Frvms run, PetscViewer viewer)
+{
+  const PetscReal  span = FrvmsStepperGetState(run->stepper)->endTime - run->time;
+  FrvmsStepAccount account;
+  char            *text = NULL;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsStepperExplain(run->stepper, &account, NULL, NULL));
+  FrvmsAppend(&text, "step     limited by %s", account.cause);
+  if (account.hasPlace)
+    FrvmsAppend(&text, " at (%.4g, %.4g, %.4g)", account.position[0], account.position[1], account.position[2]);
+  for (PetscInt level = 0; account.levelCount > 1 && level < account.levelCount; level++)
+    FrvmsAppend(&text, "%s%" PetscInt_FMT, level ? ", " : "; cells on each level ", account.cellsOnLevel[level]);
+  if (account.coreSeconds > 0)
+    FrvmsAppend(&text, "\ncost     about %.2g core seconds for a unit of time", account.coreSeconds);
+  if (account.coreSeconds > 0 && span > 0 && span < 1e100) {
+    const PetscReal seconds = span * account.coreSeconds;
+
+    FrvmsAppend(&text, ", and %.3g core %s to the end time", seconds < 1000 ? seconds : seconds / 3600,
+                seconds < 1000 ? "seconds" : "hours");
+  }
+  PetscCall(PetscViewerASCIIPrintf(viewer, "%s\n", text));
+  free(text);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A shipped options file answers to a name whenever the user has no file of that name, so the banner says which it was.
  */
 static PetscErrorCode ViewShippedOptions(PetscViewer viewer)
@@ -97,6 +123,7 @@ PetscErrorCode FrvmsView(Frvms run, PetscViewer viewer)
   PetscCall(FrvmsBoundariesView(run, viewer));
   PetscCall(FrvmsSchemeView(&run->scheme, viewer));
   PetscCall(ViewTime(run, viewer));
+  PetscCall(ViewCost(run, viewer));
   if (run->outputDirectory[0]) PetscCall(PetscViewerASCIIPrintf(viewer, "output   %s\n", run->outputDirectory));
   PetscCall(PetscViewerFlush(viewer));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -92,6 +92,7 @@ static PetscErrorCode Start(void *context, Frvms run)
   FrvmsFrameToNumbers(&run->frame, amended->frame);
   PetscCall(FrvmsFormulasCheckSpan(run));
   PetscCall(FrvmsSourceFormulasStart(run, &amended->sources));
+  PetscCall(FrvmsFormulasLimitStep(run));
   PetscCall(FrvmsWallsCheckFrame(run));
   if (amended->replaced && run->initialFrom[0] && !run->restarted)
     PetscCall(FrvmsNote(run->comm,

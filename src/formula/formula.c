@@ -1,22 +1,6 @@
-#include "formula/formula.h"
 #include "base/settings.h"
+#include "formula/private.h"
 #include <ctype.h>
-
-struct FrvmsFormula {
-  char           *name;
-  PetscInt        count;
-  unsigned        known;              /* its local variables */
-  PetscReal       unit, length, time; /* the user's values for the solver's 1 */
-  Frvms           run;
-  FrvmsExpression parts[3];
-  FrvmsFormula   *next;
-};
-
-struct FrvmsFormulaScope {
-  FrvmsConstants constants;
-  FrvmsRandom    random;
-  FrvmsFormula  *formulas;
-};
 
 /* Frees `fault`. `text` is the option's whole value. */
 static PetscErrorCode Refuse(const char option[], const char text[], size_t position, char *fault)
@@ -131,6 +115,7 @@ PetscErrorCode FrvmsFormulasDestroy(Frvms run)
     scope->formulas = first->next;
     for (PetscInt i = 0; i < 3; i++) FrvmsExpressionRelease(&first->parts[i]);
     free(first->name);
+    free(first->probes.positions);
     PetscCall(PetscFree(first));
   }
   for (PetscInt c = 0; scope && c < scope->constants.count; c++) free(scope->constants.names[c]);
@@ -270,9 +255,26 @@ PetscBool FrvmsFormulaUsesTime(const FrvmsFormula *formula)
   return PETSC_FALSE;
 }
 
+static void NotePlace(FrvmsFormula *formula, const PetscReal position[3])
+{
+  FrvmsFormulaProbes *probes = &formula->probes;
+
+  if (probes->chosen || !FrvmsFormulaUsesTime(formula) || (probes->count > 0 && !FrvmsFormulaUsesPlace(formula)))
+    return;
+  if (probes->count == probes->room) {
+    void *larger = realloc(probes->positions, (2 * (size_t)probes->room + 1) * sizeof(PetscReal[3]));
+
+    if (!larger) return; /* the run's own arrays will report the lack of memory */
+    probes->positions = larger;
+    probes->room = 2 * probes->room + 1;
+  }
+  memcpy(probes->positions[probes->count++], position, sizeof(PetscReal[3]));
+}
+
 void FrvmsFormulaCheck(FrvmsFormula *formula, PetscBool positive, PetscReal time, const PetscReal position[3],
                        PetscReal values[], char fault[FRVMS_FAULT_SIZE])
 {
+  NotePlace(formula, position);
   FrvmsFormulaEvaluate(formula, time, position, values);
   for (PetscInt i = 0; i < formula->count && !fault[0]; i++)
     if (!isfinite(values[i]) || (positive && values[i] <= 0))

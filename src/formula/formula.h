@@ -16,6 +16,8 @@ typedef struct {
 PetscErrorCode FrvmsFormulasSetFromOptions(Frvms run);
 /* Collective, once the mesh exists. Refuses a formula in z on a plane mesh. */
 PetscErrorCode FrvmsFormulasCheckSpan(Frvms run);
+/* Collective, once the formulas in t have been checked wherever they act. Has the automatic step resolve them. */
+PetscErrorCode FrvmsFormulasLimitStep(Frvms run);
 /* Not collective. Frees those, and every formula of the run. */
 PetscErrorCode FrvmsFormulasDestroy(Frvms run);
 

@@ -147,6 +147,10 @@ static PetscErrorCode WriteHeader(Writer *writer, const char options[])
   PetscCall(WriteReal(writer, "stepper_controlled_step", memory->controlledStep));
   PetscCall(WriteReal(writer, "stepper_previous_error", memory->previousError));
   PetscCall(WriteReal(writer, "stepper_shock_rate", memory->shockRate));
+  PetscCall(WriteReal(writer, "stepper_local_step", memory->localStep));
+  PetscCall(WriteReal(writer, "stepper_local_work", memory->localWork));
+  for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++)
+    PetscCall(WriteReal(writer, frvmsReliefNames[n], memory->reliefs[n]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -16,6 +16,9 @@ uint64_t FrvmsChecksumReals(uint64_t first, size_t count, const PetscReal values
 uint64_t FrvmsChecksumText(const char text[]);
 uint64_t FrvmsChecksumItem(const char group[], const char name[], uint64_t content);
 
+static const char *const frvmsReliefNames[FRVMS_MULTIRATE_SCHEMES] = {"stepper_relief_0", "stepper_relief_1",
+                                                                      "stepper_relief_2"};
+
 typedef struct {
   PetscReal        time;
   PetscInt         step, degree, cells;

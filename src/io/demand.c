@@ -8,6 +8,7 @@ PetscErrorCode FrvmsSolverBytesPerCell(Frvms run, PetscBool curved, PetscReal *b
   PetscFunctionBeginUser;
   PetscCall(FrvmsStepperBytesPerCell(&run->scheme, curved, bytes));
   *bytes += FrvmsSchemeBytesPerCell(&run->scheme, curved);
+  if (run->mesh && run->mesh->byPace) *bytes += FrvmsLevelsBytesPerCell(&run->scheme);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

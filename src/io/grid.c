@@ -44,7 +44,7 @@ PetscErrorCode FrvmsGridReadOptions(Frvms run, const char prefix[], FrvmsGridCel
     if (kept->field) options->names[count++] = kept->name;
   for (const FrvmsOffer *offer = run->offers; offer && count < FRVMS_GRID_MAX_FIELDS; offer = offer->next) {
     if (!offer->fill) continue;
-    options->fields[options->fieldCount++] = count;
+    if (!offer->onRequest) options->fields[options->fieldCount++] = count;
     options->names[count++] = offer->name;
   }
   PetscCall(PetscSNPrintf(name, sizeof(name), "%s_fields", prefix));

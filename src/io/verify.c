@@ -154,6 +154,12 @@ static void ReadHeader(Reader *reader)
   header->memory.previousError = RequireNumber(reader, "stepper_previous_error", 0, PETSC_MAX_REAL);
   if (H5Aexists(reader->file, "stepper_shock_rate") > 0)
     header->memory.shockRate = RequireNumber(reader, "stepper_shock_rate", 0, PETSC_MAX_REAL);
+  if (H5Aexists(reader->file, "stepper_local_step") > 0) {
+    header->memory.localStep = RequireNumber(reader, "stepper_local_step", 0, PETSC_MAX_REAL);
+    header->memory.localWork = RequireNumber(reader, "stepper_local_work", 0, PETSC_MAX_REAL);
+    for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++)
+      header->memory.reliefs[n] = RequireNumber(reader, frvmsReliefNames[n], 0, 100);
+  }
   header->options = RequireText(reader, "options");
   header->meshName = RequireText(reader, "mesh_name");
   header->meshIdentity = RequireText(reader, "mesh_identity");

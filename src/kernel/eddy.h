@@ -10,6 +10,7 @@ typedef Vector FactorFunction(struct Kernel *kernel,
 typedef struct {
   EddyViscosityFunction *evaluate;
   FactorFunction        *findFactor; /* NULL where it is fixed */
+  FrvmsEddyKind          kind;
 } EddyViscosity;
 #define DECLARE(name, object, ...) extern const EddyViscosity object;
 FRVMS_EDDY_VISCOSITIES(DECLARE)

@@ -17,7 +17,7 @@
    of the two sides' fluxes: the mean viscosity on the mean derivative can add energy. */
 static Vector LeftShare(const Kernel *kernel, const Face *face, Vector leftEddy, Vector rightEddy)
 {
-  if (face->boundary || !HasModel(kernel) || kernel->eddy != &eddyPlateau) return Splat(HALF);
+  if (face->boundary || !HasModel(kernel) || EddyKindOf(kernel) != FRVMS_EDDY_OF_CELL) return Splat(HALF);
 
   const Real viscosity = GasOfJob(kernel).viscosity + REAL_TINY;
 
@@ -120,7 +120,7 @@ static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
                              .metrics = face->metrics + (kernel->curved ? first : 0),
                              .metricStep = kernel->curved,
                              .alpha = (Real)kernel->input.scheme->alpha,
-                             .inside = kernel->input.scheme->form != FRVMS_FORM_LAGRANGE,
+                             .inside = kernel->input.scheme->form != FRVMS_FORM_LAGRANGE && !kernel->job->commonFluxes,
                              .out = face->outputs};
 
   Contract(&kernel->slope, identity ? mean : Shifted(half, fields), along[0], lines, 1, fields);

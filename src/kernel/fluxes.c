@@ -93,7 +93,7 @@ const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch)
   }
   for (; lines.direction < 3; lines.direction++) {
     lines.area = CellMetricOf(kernel, batch)->area[lines.direction];
-    if (kernel->skew.apply) kernel->skew.apply(&kernel->skew, &lines);
+    if (kernel->skew.apply && !lines.metrics) kernel->skew.apply(&kernel->skew, &lines);
     else kernel->split->volume(&gas, &lines);
   }
   if (!kernel->solution.identity)

@@ -216,11 +216,11 @@ EACH_PASS(PASS_FUNCTION)
 static GradientPass *const passes[2][2][GRADIENT_KINDS][FUSIONS] = {EACH_PASS(PASS_ENTRY)};
 /* clang-format on */
 
-GradientPass *PickGradientPass(const Kernel *kernel, int chain, Fusion fused)
+GradientPass *PickGradientPass(const Kernel *kernel, int curved, int chain, Fusion fused)
 {
   const GradientKind kind = chain ? WITH_CHAIN : kernel->correctsEndsOnly ? AT_ENDS : PLAIN;
 
-  return passes[kernel->curved != 0][kernel->solution.identity][kind][fused];
+  return passes[curved != 0][kernel->solution.identity][kind][fused];
 }
 
 void FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *view, Gradients large[])

@@ -1,4 +1,4 @@
-/* What the step control needs to know of the state: its health, its fastest rate and its momentum. */
+/* What the step control needs to know of the state: its health, each cell's flow and the momentum. */
 #include "kernel/kernel.h"
 
 INLINE Mask IsHealthy(Vector value)
@@ -39,8 +39,7 @@ static double SumActive(const CellMetric *cell, Vector values)
 
 static double ErrorSquared(const Kernel *kernel, PetscInt batch, int first, int count)
 {
-  const Real absolute = (Real)kernel->job->model->absoluteTolerance,
-             relative = (Real)kernel->job->model->relativeTolerance;
+  const Real  absolute = (Real)kernel->job->tolerances->absolute, relative = (Real)kernel->job->tolerances->relative;
   const Wide *u = Register(kernel, 0, batch), *e = Register(kernel, 2, batch);
   Vector      sum = Splat(0);
 
@@ -52,69 +51,66 @@ static double ErrorSquared(const Kernel *kernel, PetscInt batch, int first, int 
   return SumActive(CellMetricOf(kernel, batch), sum);
 }
 
-/* The sum of |grad xi_d| over the directions in which a cell has an open boundary. */
-static Vector OpenScale(const Kernel *kernel, PetscInt batch)
+/* The enriched point that is nearest to a node. */
+INLINE int NearestPoint(const Kernel *kernel, int node)
 {
-  const FrvmsKernelInput *input = &kernel->input;
-  Vector                  sum = Splat(0);
-
-  for (int lane = 0; input->mesh->boundaryCount > 0 && lane < LANES; lane++) {
-    const FrvmsNeighbor *across = input->mesh->neighbors[FrvmsLaneCell(&input->layout->batches[batch], lane)];
-    int                  open[3] = {0};
-
-    for (int face = 0; face < 6; face++)
-      open[face / 2] |=
-          across[face].boundary >= 0 && input->boundaries[across[face].boundary].kind == FRVMS_BOUNDARY_OPEN;
-    for (int d = 0; d < 3; d++) sum[lane] += open[d] ? CellMetricOf(kernel, batch)->scale[d][lane] : 0;
-  }
-  return sum;
+  return (2 * node * (kernel->points - 1) + kernel->nodes - 1) / (2 * kernel->nodes - 2);
 }
 
-static void Raise(PetscReal *largest, const CellMetric *cell, Vector values)
+static Vector StrongestSponge(const Kernel *kernel, PetscInt batch, int first, int count, Vector strongest)
 {
-  *largest = fmax(*largest, LargestLane(Select(cell->active > 0, values, Splat(0))));
+  const Vector *sponge = kernel->input.sources->sponge;
+
+  for (int node = first; sponge && node < first + count; node++)
+    strongest = Larger(strongest, sponge[((size_t)batch * Cube(kernel->nodes) + node) * FRVMS_SPONGE_FIELDS]);
+  return strongest;
 }
 
 void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
 {
-  const FrvmsRateModel *model = kernel->job->model;
-  const CellMetric     *cell = CellMetricOf(kernel, batch);
-  const PetscReal      *weights = kernel->input.element->nodeWeights;
-  const Gas             gas = kernel->gas;
-  const int             size = kernel->nodes, first = plane * size * size;
-  const Vector          squares = Dot(cell->scale, cell->scale);
-  const Vector          norm = Root(squares), sum = cell->scale[0] + cell->scale[1] + cell->scale[2];
-  const Vector          diffusion = (Real)PetscMax(4.0 / 3, gas.gammaLessOne * gas.conduction) * cell->diffusion;
-  FrvmsHealth          *health = kernel->job->health;
-  Vector                wave = Splat(0), shear = Splat(0), upwind = Splat(0), viscosity = Splat(0), momentum[3] = {0};
-  Mask                  healthy = ~(Mask){0};
+  const CellMetric  *cell = CellMetricOf(kernel, batch);
+  const PointMetric *metrics = PointMetricsOf(kernel, batch);
+  const PetscReal   *weights = kernel->input.element->nodeWeights;
+  const Gas          gas = kernel->gas;
+  const int          size = kernel->nodes, first = plane * size * size;
+  FrvmsHealth       *health = kernel->job->health;
+  CellFlow           flow = *FlowOf(kernel, batch);
+  Vector             momentum[3] = {0};
+  Mask               healthy = ~(Mask){0};
+  int                nearest[MAX_NODES];
 
+  if (plane == 0) flow = (CellFlow){.coldest = Splat(REAL_LARGEST), .eddyViscosity = flow.eddyViscosity};
+  for (int i = 0; metrics && i < size; i++) nearest[i] = NearestPoint(kernel, i);
   for (int j = 0, node = first; j < size; j++) {
     for (int i = 0; i < size; i++, node++) {
       const State  state = StateAt(kernel, &gas, Register(kernel, 0, batch) + node * VARIABLES);
-      const Vector mass = (Real)(weights[i] * weights[j] * weights[plane]) * state.density;
-      const Vector weight = kernel->curved ? mass / InverseJacobianAt(kernel, batch, node) : mass;
-      const Vector sound = SoundSpeed(&gas, &state);
-      Vector       advection = Splat(0);
+      const Vector soundSquared = gas.gamma * Temperature(&gas, &state);
+      Vector       weight = (Real)(weights[i] * weights[j] * weights[plane]) * state.density, advection = Splat(0);
 
-      UNROLL (d, 3) advection += Absolute(Dot(state.velocity, cell->gradient[d]));
+      if (metrics) {
+        const PointMetric *point =
+            metrics + nearest[i] + kernel->points * (nearest[j] + kernel->points * nearest[plane]);
+
+        UNROLL (d, 3) advection += Absolute(Dot(state.velocity, point->contravariant[d]));
+        advection *= InverseJacobianAt(kernel, batch, node);
+        weight /= InverseJacobianAt(kernel, batch, node);
+      } else
+        UNROLL (d, 3) advection += cell->scale[d] * Absolute(state.velocity[d]);
       UNROLL (d, 3) momentum[d] += weight * state.velocity[d];
-      wave = Larger(wave, norm * sound + advection);
-      shear = Larger(shear, cell->diagonal * sound + advection);
-      upwind = Larger(upwind, sum * sound + advection);
-      viscosity = Larger(viscosity, Viscosity(&gas, &state) * state.inverseDensity);
+      flow.advection = Larger(flow.advection, advection);
+      flow.meanAdvection += advection * advection * advection * advection;
+      flow.speedSquared = Larger(flow.speedSquared, 2 * state.kinetic);
+      flow.hottest = Larger(flow.hottest, soundSquared);
+      flow.coldest = Smaller(flow.coldest, soundSquared);
+      flow.viscosity = Larger(flow.viscosity, Viscosity(&gas, &state) * state.inverseDensity);
       healthy &= IsHealthy(state.density) & IsHealthy(gas.pressure + state.pressure);
     }
   }
+  flow.sponge = StrongestSponge(kernel, batch, first, size * size, flow.sponge);
+  if (plane == size - 1) flow.meanAdvection = Root(Root(flow.meanAdvection / (Real)Cube(size)));
+  *FlowOf(kernel, batch) = flow;
   if (!health->fault && Any(~healthy)) ReportFault(kernel, batch, first, size * size);
-  Raise(&health->waveRate, cell, cell->stiffening * wave);
-  Raise(&health->shearRate, cell, cell->stiffening * shear);
-  Raise(&health->upwindRate, cell, cell->stiffening * upwind);
-  Raise(&health->viscousRate, cell, diffusion * viscosity);
-  Raise(&health->diffusionRate, cell,
-        diffusion * viscosity + (Real)model->openFaces * OpenScale(kernel, batch) * wave / norm);
-  UNROLL (d, 3)
-    health->momentum[d] += SumActive(cell, kernel->curved ? momentum[d] : momentum[d] / cell->inverseJacobian);
+  UNROLL (d, 3) health->momentum[d] += SumActive(cell, metrics ? momentum[d] : momentum[d] / cell->inverseJacobian);
   if (kernel->job->stage && kernel->job->stage->estimate)
     health->errorSquared += ErrorSquared(kernel, batch, first, size * size);
 }

@@ -113,6 +113,7 @@ static void CutWorkSpace(Kernel *kernel, Arena *arena)
   arena->used = PetscMax(arena->used, faces.used);
   if (splitsFields) kernel->largeScales = Cut(arena, (size_t)layout->batchCount * Cube(nodes) * DIFFUSED);
   kernel->slots = Cut(arena, (size_t)layout->slotCount * kernel->slot.size);
+  kernel->keptTraces = (KeptTrace *)Cut(arena, layout->slotCount * sizeof(KeptTrace) / sizeof(Vector) + 1);
   kernel->lengthSquared = Cut(arena, layout->batchCount);
   kernel->cellWork = Cut(arena, PetscMax(Cube(points) * CELL_WORK_FIELDS, Cube(nodes) * NODE_WORK_FIELDS));
   kernel->observed = (ObservedPoint *)Cut(arena, (size_t)Cube(points) * VECTORS(ObservedPoint));
@@ -140,7 +141,7 @@ static PetscErrorCode KernelCreate(const FrvmsKernelInput *input, Kernel **resul
   SetOperators(kernel, element);
   SetModeTables(element, &kernel->modes);
   SetPhysics(kernel, input->scheme, input->gas);
-  if (kernel->split == &splitKineticEnergy && !kernel->curved) SetSkewForm(element, &kernel->skew);
+  if (kernel->split == &splitKineticEnergy) SetSkewForm(element, &kernel->skew);
   kernel->slot.flux = PetscSqr(kernel->points) * kernel->fields;
   kernel->slot.model = kernel->slot.flux + PetscSqr(kernel->nodes) * VARIABLES;
   kernel->slot.trace = kernel->slot.model + (kernel->filtered ? PetscSqr(kernel->large.size) * DIFFUSED : 0);
@@ -163,10 +164,11 @@ static void KernelDestroy(Kernel *kernel)
 }
 
 extern const struct FrvmsAcousticKernels acousticKernels;
+extern const struct FrvmsLevelKernels    levelKernels;
 
 /* The build hides every other name of a variant, so that the variants can share their source. */
 #define JOIN(a, b) a##b
 #define TABLE(variant) JOIN(frvmsKernels_, variant)
-const FrvmsKernels TABLE(KERNEL_VARIANT) = {LANES,         sizeof(Real),  KernelCreate,     KernelDestroy,
-                                            KernelPrepare, KernelSend,    KernelFace,       KernelVolume,
-                                            KernelUpdate,  KernelInspect, &acousticKernels, KernelLimit};
+const FrvmsKernels TABLE(KERNEL_VARIANT) = {
+    LANES,        sizeof(Real), KernelCreate,  KernelDestroy,    KernelPrepare, KernelSend,   KernelFace,
+    KernelVolume, KernelUpdate, KernelInspect, &acousticKernels, KernelLimit,   &levelKernels};

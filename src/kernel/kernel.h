@@ -39,6 +39,11 @@ typedef struct {
   int size;
 } SlotLayout;
 
+/* Whose trace a slot holds: that of 6 batch + face, in the evaluation with this number. */
+typedef struct {
+  PetscInt64 serial, face;
+} KeptTrace;
+
 /* One point of a run in the volume. The derivatives of the state arrive where `diffusion` ends; the gradients take
    their place, and the fluxes take the gradients'. */
 typedef struct {
@@ -68,9 +73,9 @@ typedef struct Kernel {
   const FrvmsJob  *job;
   int              nodes, points, runLines; /* along one direction */
   int              fields;                  /* the variables, and for some closures the large scales */
-  int              curved;
-  int              filtered; /* some modes, but not all, are large */
-  int              bounded;  /* see bound.c; `large` is then the solution's projection */
+  int              curved;                  /* the mesh, and so every face */
+  int              filtered;                /* some modes, but not all, are large */
+  int              bounded;                 /* see bound.c; `large` is then the solution's projection */
   Gas              gas;
 
   Contraction interpolate, slope, nodeSlope; /* from the nodes */
@@ -93,6 +98,7 @@ typedef struct Kernel {
   Vector    *largeScales;   /* [batch][node][DIFFUSED] */
   Vector    *slots;
   SlotLayout slot;
+  KeptTrace *keptTraces; /* [slot] */
 
   Stack           state, largeState, model; /* for the volume; `state` ends up holding the right-hand side */
   Vector         *traces[2], *faceWork, *sideWork[2];
@@ -135,11 +141,25 @@ INLINE const CellMetric *CellMetricOf(const Kernel *kernel, PetscInt batch)
   return (const CellMetric *)kernel->input.geometry->cells + batch;
 }
 
-/* NULL on an axis-aligned mesh. */
+typedef FRVMS_CELL_FLOW(Vector) CellFlow;
+
+INLINE CellFlow *FlowOf(const Kernel *kernel, PetscInt batch)
+{
+  return (CellFlow *)kernel->input.findings->flows + batch;
+}
+
+/* A batch of aligned bricks needs no metric terms at its points, even in a mesh that has them. */
+INLINE int IsCurved(const Kernel *kernel, PetscInt batch)
+{
+  return kernel->input.layout->batches[batch].curved;
+}
+
+/* NULL unless the batch is curved. */
 INLINE const PointMetric *PointMetricsOf(const Kernel *kernel, PetscInt batch)
 {
-  return kernel->curved ? (const PointMetric *)kernel->input.geometry->points + (size_t)batch * Cube(kernel->points)
-                        : NULL;
+  return IsCurved(kernel, batch)
+             ? (const PointMetric *)kernel->input.geometry->points + (size_t)batch * Cube(kernel->points)
+             : NULL;
 }
 
 /* On a curved mesh only. */
@@ -150,8 +170,8 @@ INLINE const NodeMetric *NodeMetricsOf(const Kernel *kernel, PetscInt batch)
 
 INLINE Vector InverseJacobianAt(const Kernel *kernel, PetscInt batch, int node)
 {
-  return kernel->curved ? NodeMetricsOf(kernel, batch)[node].inverseJacobian
-                        : CellMetricOf(kernel, batch)->inverseJacobian;
+  return IsCurved(kernel, batch) ? NodeMetricsOf(kernel, batch)[node].inverseJacobian
+                                 : CellMetricOf(kernel, batch)->inverseJacobian;
 }
 
 INLINE Vector *Slot(const Kernel *kernel, PetscInt slot)
@@ -180,14 +200,19 @@ INLINE int HasModel(const Kernel *kernel)
   return (kernel->job->terms & FRVMS_TERM_MODEL) != 0;
 }
 
+INLINE FrvmsEddyKind EddyKindOf(const Kernel *kernel)
+{
+  return kernel->eddy ? kernel->eddy->kind : FRVMS_EDDY_OF_GRADIENT;
+}
+
 /* The usual models need no pass of their own over the gradients. Their rate is 1, as with no model, or the strain's. */
 typedef enum { NOT_FUSED, FUSED_UNIT_RATE, FUSED_STRAIN_RATE, FUSIONS } Fusion;
 
 INLINE Fusion FusionOf(const Kernel *kernel)
 {
   if (kernel->fields > VARIABLES) return NOT_FUSED;
-  if (!HasModel(kernel) || (kernel->eddy == &eddyPlateau && !kernel->filtered)) return FUSED_UNIT_RATE;
-  return kernel->eddy == &eddySmagorinsky || kernel->eddy == &eddyDynamic ? FUSED_STRAIN_RATE : NOT_FUSED;
+  if (!HasModel(kernel) || (EddyKindOf(kernel) == FRVMS_EDDY_OF_CELL && !kernel->filtered)) return FUSED_UNIT_RATE;
+  return EddyKindOf(kernel) == FRVMS_EDDY_OF_STRAIN ? FUSED_STRAIN_RATE : NOT_FUSED;
 }
 
 /* The gas, without its viscosity if the job leaves that term out. */

@@ -179,7 +179,7 @@ static Strip FindOwnFlux(const Kernel *kernel, const Vector trace[], const FaceM
 /* The multiple of the own flux that turns a side's common flux into the one with half of it subtracted, or back. */
 INLINE Real OwnShare(const Kernel *kernel)
 {
-  return kernel->input.scheme->form == FRVMS_FORM_LAGRANGE ? HALF : -HALF;
+  return kernel->input.scheme->form == FRVMS_FORM_LAGRANGE || kernel->job->commonFluxes ? HALF : -HALF;
 }
 
 LargeFaces BeginLargeFaces(const Kernel *kernel, Face *face, const Vector own[])

@@ -46,7 +46,7 @@ INLINE void SolveRiemannProblems(const Gas gas, const FaceStates states, Dissipa
   }
 }
 
-#define DEFINE(name, function, dissipation, averages)                                                                  \
+#define DEFINE(name, function, dissipation, averages, damping)                                                         \
   void function(const Gas *gas, const FaceStates *states)                                                              \
   {                                                                                                                    \
     if (states->meanFlux) SolveRiemannProblems(*gas, *states, dissipation, averages, 1);                               \

@@ -22,7 +22,7 @@ typedef struct {
 } FaceStates;
 
 typedef void RiemannSolver(const Gas *gas, const FaceStates *states);
-#define DECLARE(name, function, dissipation, averages) RiemannSolver function;
+#define DECLARE(name, function, ...) RiemannSolver function;
 FRVMS_RIEMANN_SOLVERS(DECLARE)
 #undef DECLARE
 

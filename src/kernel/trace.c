@@ -20,8 +20,8 @@ INLINE void TraceLines(const Kernel *kernel, PetscInt batch, int face, Strip tra
   const long         alongA = (face < 2 ? size : 1) * VARIABLES, alongB = (face < 4 ? size * size : size) * VARIABLES;
   const Wide        *corner = Register(kernel, 0, batch) + FrvmsFacePoint(face, size, 0, 0) * VARIABLES;
   const double      *rest = kernel->input.reference, *row = kernel->endSlope;
-  const Vector       scale = kernel->curved ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
-  const TraceMetric *metrics = kernel->curved ? TraceMetricsOf(kernel, batch, face) : NULL;
+  const Vector       scale = IsCurved(kernel, batch) ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
+  const TraceMetric *metrics = IsCurved(kernel, batch) ? TraceMetricsOf(kernel, batch, face) : NULL;
   Vector            *out = trace.data;
 
   for (int b = 0; b < size; b++) {
@@ -66,14 +66,14 @@ static void TraceValues(const Kernel *kernel, PetscInt batch, int face, Strip tr
   EACH_SIZE(SIZED_CASE)
   if (kernel->gas.kineticShare == 0) ToInternalEnergy(kernel, trace);
   LimitWallDerivatives(kernel, batch, face, InwardStride(face, kernel->nodes) * VARIABLES,
-                       kernel->curved ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2], trace);
+                       IsCurved(kernel, batch) ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2], trace);
 }
 
 static void TraceLargeScales(const Kernel *kernel, PetscInt batch, int face, Strip trace)
 {
   const int    size = kernel->nodes;
   const long   inward = InwardStride(face, size) * DIFFUSED;
-  const Vector scale = kernel->curved ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
+  const Vector scale = IsCurved(kernel, batch) ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
 
   for (int point = 0; point < size * size; point++) {
     const int     node = FrvmsFacePoint(face, size, point % size, point / size);
@@ -124,7 +124,7 @@ void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[])
 
   TraceValues(kernel, batch, face, trace);
   if (fields > VARIABLES) TraceLargeScales(kernel, batch, face, trace);
-  if (!kernel->curved) {
+  if (!IsCurved(kernel, batch)) {
     const Vector penalty = Penalty(cell, face, cell->scale[face / 2]);
 
     for (int n = 0; n < count; n++) At(trace, n)[2 * fields] = penalty;

@@ -37,7 +37,11 @@ void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector 
     const Mask        lanes = ShuffleMask(piece->cellLane);
     Vector           *kept = Slot(kernel, piece->slot) + kernel->slot.trace;
 
-    if (piece->first) FindTrace(kernel, piece->batch, piece->face, piece->whole ? trace : kept);
+    KeptTrace *tag = &kernel->keptTraces[piece->slot];
+
+    if (piece->whole || tag->serial != kernel->job->serial || tag->face != 6 * piece->batch + piece->face)
+      FindTrace(kernel, piece->batch, piece->face, piece->whole ? trace : kept);
+    *tag = (KeptTrace){kernel->job->serial, 6 * piece->batch + piece->face};
     if (piece->whole) return;
     ShufflePoints(kept, trace, size, width, lanes, piece->orientation, 0);
     trace[end] = Shuffle(kept[end], trace[end], lanes);

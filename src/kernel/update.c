@@ -63,7 +63,7 @@ static void FinishRate(Kernel *kernel, PetscInt batch, int plane, Strip rate, in
   const Strip large = kernel->bounded ? PlaneOf(&kernel->model, plane) : (Strip){kernel->state.plane.data, DIFFUSED};
   Finish      finish = {filter ? large : (Strip){0}, .inverseJacobian = Splat(1)};
 
-  if (!kernel->curved) finish.inverseJacobian = CellMetricOf(kernel, batch)->inverseJacobian;
+  if (!IsCurved(kernel, batch)) finish.inverseJacobian = CellMetricOf(kernel, batch)->inverseJacobian;
   else if (!kernel->input.geometry->gauss) finish.metrics = NodeMetricsOf(kernel, batch) + plane * area;
   if (filter && !kernel->bounded) {
     Contract(&kernel->refine, PlaneOf(&kernel->model, plane), kernel->model.plane, 1, kernel->large.size, DIFFUSED);
@@ -127,17 +127,18 @@ void KernelUpdate(Kernel *kernel, PetscInt batch)
 {
   const FrvmsJob *job = kernel->job;
   const int       area = kernel->nodes * kernel->nodes, filter = HasModel(kernel) && kernel->filtered;
+  const int       atGaussPoints = kernel->input.geometry->gauss && IsCurved(kernel, batch);
   Wide           *result = (Wide *)kernel->cellWork;
 
   if (filter) FinishLargeModes(kernel, batch);
-  if (kernel->input.geometry->gauss) FinishAtGaussPoints(kernel, batch, filter);
+  if (atGaussPoints) FinishAtGaussPoints(kernel, batch, filter);
   for (int plane = 0; plane < kernel->nodes; plane++) {
     /* Along a dummy span all planes take the first one's rate, so that round-off cannot part them. */
     const int   source = kernel->input.mesh->dummySpan ? 0 : plane;
     const Strip rate = PlaneOf(&kernel->state, source);
 
     if (source == plane) {
-      if (kernel->input.geometry->gauss) PlaneFromGaussPoints(kernel, plane);
+      if (atGaussPoints) PlaneFromGaussPoints(kernel, plane);
       else FinishRate(kernel, batch, plane, rate, filter);
       if (job->terms & FRVMS_TERM_SOURCES) AddSources(kernel, batch, plane, rate);
     }

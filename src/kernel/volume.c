@@ -137,7 +137,7 @@ static Plan MakePlan(Kernel *kernel, PetscInt batch)
   if (HasModel(kernel) && kernel->filtered)
     plan.model = (Reduction){&kernel->model, &kernel->large, DIFFUSED, DIFFUSED, 0};
   plan.fused = plan.lagrange || (plan.chain && kernel->job->observer) ? NOT_FUSED : FusionOf(kernel);
-  plan.findGradients = PickGradientPass(kernel, plan.chain, plan.fused);
+  plan.findGradients = PickGradientPass(kernel, IsCurved(kernel, batch), plan.chain, plan.fused);
   return plan;
 }
 
@@ -174,7 +174,5 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
   if (plan.model.stack) ReduceVolume(&plan.model);
   if (plan.rough) BlendSubcells(kernel, batch);
   if (plan.fix) RestoreConservation(kernel, batch, plan.outflow);
-  plan.largestEddy = Select(run.cell->active > 0, plan.largestEddy * run.cell->diffusion, Splat(0));
-  kernel->input.findings->eddyDiffusion =
-      PetscMax(kernel->input.findings->eddyDiffusion, LargestLane(plan.largestEddy));
+  FlowOf(kernel, batch)->eddyViscosity = plan.largestEddy;
 }

@@ -36,7 +36,7 @@ INLINE void Across(const Gradients *strain, const PointMetric *metric, int d, co
    replaces the state. A `fused` pass leaves the diffusive fluxes, of the width DIFFUSED, instead of the gradients,
    and multiplies the run's eddy viscosity by the model's rate. */
 typedef void  GradientPass(const Kernel *kernel, const Run *run, int line);
-GradientPass *PickGradientPass(const Kernel *kernel, int chain, Fusion fused);
+GradientPass *PickGradientPass(const Kernel *kernel, int curved, int chain, Fusion fused);
 void          FindLargeGradients(const Kernel *kernel, const Run *run, const RunView *view, Gradients large[]);
 
 /* Before the pass, which overwrites the derivatives. */

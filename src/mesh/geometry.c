@@ -112,6 +112,16 @@ static PetscBool IsBrick(PetscInt degree, const PetscReal line[], const PetscRea
   return PETSC_TRUE;
 }
 
+PetscBool FrvmsCellIsAligned(const FrvmsMesh *mesh, PetscInt cell)
+{
+  FrvmsLine line;
+
+  if (mesh->axisAligned) return PETSC_TRUE;
+  if (mesh->geometryDegree == 1) return IsBrick(1, (const PetscReal[]){-1, 1}, FrvmsCellNodes(mesh, cell));
+  FrvmsLobatto(mesh->geometryDegree + 1, line, NULL);
+  return IsBrick(mesh->geometryDegree, line, FrvmsCellNodes(mesh, cell));
+}
+
 PetscErrorCode FrvmsMeshDetectBricks(FrvmsMesh *mesh)
 {
   int       bricks = mesh->rotationCount == 0;

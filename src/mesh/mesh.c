@@ -2,6 +2,7 @@
 #include "mesh/body/source.h"
 #include "mesh/forest/forest.h"
 #include "mesh/forest/grow.h"
+#include "mesh/pace.h"
 #include "mesh/plex.h"
 #include "mesh/sources.h"
 #include <dlfcn.h>
@@ -149,6 +150,7 @@ static PetscErrorCode Build(FrvmsBuild *build)
   Identify(build);
   if (mesh->dm) {
     build->refinements = 0;
+    PetscCall(FrvmsPlexBalance(build));
     PetscCall(FrvmsPlexFindNeighbors(build));
   }
   PetscCall(FrvmsForestGrow(build));
@@ -156,6 +158,7 @@ static PetscErrorCode Build(FrvmsBuild *build)
   PetscCall(FrvmsPlexLabelByName(build));
   PetscCall(FrvmsPlexSetCoordinates(build));
   PetscCall(CountBoundaryFaces(mesh));
+  PetscCall(FrvmsFindPaces(mesh, mesh->cellCount, mesh->coordinates, NULL, &mesh->byPace));
   if (options.savePath[0]) PetscCall(FrvmsBuildSave(build, options.savePath));
   PetscCall(FrvmsPlexView(mesh, "-dm_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -166,6 +169,7 @@ PetscErrorCode FrvmsMeshCreate(MPI_Comm comm, const FrvmsMeshRequest *request, F
   PetscFunctionBeginUser;
   PetscCall(PetscNew(mesh));
   (*mesh)->comm = comm;
+  (*mesh)->pace = request->pace;
   FrvmsBuild           build = {.mesh = *mesh, .request = request, .scale = 1};
   const PetscErrorCode status = Build(&build);
 

@@ -42,6 +42,14 @@ typedef struct {
   PetscInt faceCount;
 } FrvmsOverlap;
 
+/* A guess at how often a cell must step, from its shape alone. With s the root of sum|grad xi_d|^2, its pace is
+   s (wave + diffusion s). Local steps need their ranks and batches by pace; see pace.h. */
+typedef struct {
+  PetscReal wave, diffusion; /* both 0 if the run takes no local steps */
+  PetscReal globalWave;      /* `wave` for global steps, which may take sound in cheap sub-steps */
+  PetscBool always;          /* even where local steps promise no gain */
+} FrvmsPace;
+
 typedef struct {
   MPI_Comm   comm;
   DM         dm; /* distributed, with no overlap; its cell c is cell c of the arrays below */
@@ -69,6 +77,8 @@ typedef struct {
   FrvmsNeighbor *parts;       /* the small faces across this rank's large ones */
   PetscInt       splitFaceCount; /* of large faces, over all ranks */
   struct FrvmsForest *forest;    /* see forest.h; NULL unless cells were refined one by one, or have split faces */
+  FrvmsPace           pace;      /* the request's */
+  PetscBool           byPace;    /* the cells are spread and ordered for local steps */
 } FrvmsMesh;
 
 /* What a run asks of its mesh. The sizes let the mesh refuse, before any large allocation, a run that cannot be
@@ -81,6 +91,7 @@ typedef struct {
   PetscBool (*hasCondition)(const char name[]);
   const struct FrvmsRefinement *refinement; /* see forest.h; or NULL */
   struct FrvmsBody             *body; /* see body/body.h: the mesh round a surface, which is taken from it; or NULL */
+  FrvmsPace                     pace;
 } FrvmsMeshRequest;
 
 /* Collective. Reads the mesh's options and builds it. */
@@ -100,6 +111,9 @@ PetscErrorCode FrvmsMeshViewVector(const FrvmsMesh *mesh, Vec vector, const char
 /* Not collective. position[count^3][3], x fastest, is the cell's image of the tensor grid of points[count]. */
 PetscErrorCode FrvmsMeshSampleCell(const FrvmsMesh *mesh, PetscInt cell, PetscInt count, const PetscReal points[],
                                    PetscReal position[]);
+
+/* Not collective. Whether the cell is a brick whose axes are x, y and z. */
+PetscBool FrvmsCellIsAligned(const FrvmsMesh *mesh, PetscInt cell);
 
 /* Where point (a, b) of a face of size x size points lies in the neighbour's numbering. */
 static inline PetscInt FrvmsOrientPoint(int orientation, PetscInt size, PetscInt a, PetscInt b)

@@ -1,5 +1,7 @@
 /* Choosing each cell's rank, and having PETSc move it there. */
+#include "mesh/bisection.h"
 #include "mesh/formats/description.h"
+#include "mesh/pace.h"
 #include "mesh/plex.h"
 #include <petscsf.h>
 
@@ -171,22 +173,66 @@ static PetscErrorCode SortCells(FrvmsBuild *build)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsPlexDistribute(FrvmsBuild *build)
+/* To the ranks that the DM's partitioner names. */
+static PetscErrorCode Migrate(FrvmsBuild *build)
 {
-  FrvmsMesh  *mesh = build->mesh;
-  PetscMPIInt ranks;
-  PetscSF     migration;
-  DM          spread;
+  FrvmsMesh *mesh = build->mesh;
+  PetscSF    migration;
+  DM         spread;
 
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_size(mesh->comm, &ranks));
-  if (ranks == 1) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ChoosePartitioner(build, ranks));
   PetscCall(DMPlexDistribute(mesh->dm, 0, &migration, &spread));
   PetscCall(DMDestroy(&mesh->dm));
   mesh->dm = spread;
   PetscCall(MoveCells(mesh, migration));
   PetscCall(PetscSFDestroy(&migration));
   PetscCall(SortCells(build));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsPlexDistribute(FrvmsBuild *build)
+{
+  PetscMPIInt ranks;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(build->mesh->comm, &ranks));
+  if (ranks == 1) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ChoosePartitioner(build, ranks));
+  PetscCall(Migrate(build));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* Fourier modes need the blocks of a box that is periodic along every axis, or uniform. */
+static PetscBool KeepsBlocks(const FrvmsMesh *mesh)
+{
+  const FrvmsBox *box = &mesh->box;
+
+  return (PetscBool)(mesh->isBox && (box->uniform || (box->periodic[0] && box->periodic[1] && box->periodic[2])));
+}
+
+PetscErrorCode FrvmsPlexBalance(FrvmsBuild *build)
+{
+  FrvmsMesh       *mesh = build->mesh;
+  const PetscInt   count = mesh->cellCount;
+  PetscMPIInt      size, *ranks;
+  PetscInt        *sizes, *order, *owners;
+  PetscBool        pays;
+  PetscPartitioner partitioner;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
+  if (size == 1 || build->partitioner || KeepsBlocks(mesh)) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(FrvmsFindPaces(mesh, count, mesh->coordinates, NULL, &pays));
+  if (!pays) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscCalloc4(count, &ranks, size, &sizes, count, &order, count, &owners));
+  PetscCall(FrvmsBisectCells(mesh, count, mesh->cellNumbers, mesh->coordinates, ranks));
+  for (PetscInt cell = 0; cell < count; cell++) sizes[owners[order[cell] = cell] = ranks[cell]]++;
+  PetscCall(PetscSortIntWithArray(count, owners, order));
+  PetscCall(DMPlexGetPartitioner(mesh->dm, &partitioner));
+  PetscCall(PetscPartitionerSetType(partitioner, PETSCPARTITIONERSHELL));
+  PetscCall(PetscPartitionerShellSetPartition(partitioner, size, sizes, order));
+  PetscCall(PetscFree4(ranks, sizes, order, owners));
+  mesh->isBox = PETSC_FALSE;
+  PetscCall(Migrate(build));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

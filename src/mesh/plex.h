@@ -34,6 +34,9 @@ PetscErrorCode FrvmsPlexFromUnsorted(FrvmsBuild *build, FrvmsLinks links[]);
 /* Partitions the cells and moves them to their ranks. */
 PetscErrorCode FrvmsPlexDistribute(FrvmsBuild *build);
 
+/* Where local steps would pay, moves the cells again, so that each rank has its share of those of every pace. */
+PetscErrorCode FrvmsPlexBalance(FrvmsBuild *build);
+
 /* Not collective. Cuts this rank's cells into `parts` of equal size, and lists them part by part in `order`. `sizes`
    may be NULL. */
 PetscErrorCode FrvmsPlexBisect(const FrvmsMesh *mesh, PetscInt parts, PetscInt sizes[], PetscInt order[]);

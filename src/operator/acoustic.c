@@ -1,6 +1,5 @@
 /* The life cycle of the sub-steps, and the order of their passes. */
 #include "operator/acoustic_private.h"
-#include "operator/mapping.h"
 #include "operator/private.h"
 
 static PetscLogEvent event;
@@ -8,53 +7,6 @@ static PetscLogEvent event;
 static size_t VectorBytes(FrvmsOperator op)
 {
   return (size_t)op->layout.lanes * op->scheme.kernels->realSize;
-}
-
-/* The place of a cell's `diffusion` among the reals of the operator's metric terms. */
-static size_t DiffusionIndex(FrvmsOperator op, PetscInt place)
-{
-  const size_t lanes = op->layout.lanes;
-
-  return (place / lanes * sizeof(CellMetric) + offsetof(CellMetric, diffusion)) / sizeof(PetscReal) * lanes +
-         place % lanes;
-}
-
-static PetscErrorCode KeepDiffusions(FrvmsAcoustics acoustics)
-{
-  FrvmsOperator  op = acoustics->op;
-  const PetscInt count = op->layout.batchCount * op->layout.lanes;
-  const void    *cells = op->geometry.cells;
-  PetscReal     *largest = &acoustics->largestDiffusion;
-
-  PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(count, &acoustics->diffusions));
-  for (PetscInt place = 0; place < count; place++) {
-    const size_t at = DiffusionIndex(op, place);
-
-    acoustics->diffusions[place] =
-        op->scheme.kernels->realSize == sizeof(float) ? ((const float *)cells)[at] : ((const double *)cells)[at];
-    *largest = fmax(*largest, acoustics->diffusions[place]);
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 1, MPIU_REAL, MPI_MAX, op->mesh->comm));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static void SetDiffusions(FrvmsAcoustics acoustics, PetscReal factor, PetscReal cap)
-{
-  FrvmsOperator op = acoustics->op;
-  const int     lanes = op->layout.lanes;
-
-  for (PetscInt place = 0; acoustics->diffusions && place < op->layout.batchCount * lanes; place++)
-    FrvmsInterleave(op, op->geometry.cells, DiffusionIndex(op, place) / lanes, (int)(place % lanes), 1,
-                    &(PetscReal){fmin(factor * acoustics->diffusions[place], cap)});
-}
-
-void FrvmsAcousticsFitDiffusion(FrvmsAcoustics acoustics, PetscReal rate)
-{
-  const FrvmsGas *gas = &acoustics->op->gas;
-  const PetscReal cap = rate * gas->reynolds / fmax(4.0 / 3, gas->gamma / gas->prandtl);
-
-  if (cap > 0 && isfinite(cap)) SetDiffusions(acoustics, fmax(cap / acoustics->largestDiffusion, 1), cap);
 }
 
 /* A fit to timings, on the dear side: a mesh beyond the caches slows a sub-step more than a stage. */
@@ -82,12 +34,8 @@ PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *result)
       &op->halo, (FrvmsFaceRecord){acoustics->size, acoustics->planes, 1, 0, op->scheme.kernels->realSize},
       &acoustics->halves));
   PetscCall(PetscLogEventRegister("FrvmsSound", TS_CLASSID, &event));
-  acoustics->facts.gamma = op->gas.gamma;
-  acoustics->facts.sound = sqrt(op->gas.gamma * op->gas.pressure);
   acoustics->facts.work = SubStepWork(acoustics);
-  PetscCall(PetscArraycpy(acoustics->facts.rest, op->reference, FRVMS_VARIABLES));
   PetscCall(FrvmsAcousticsReadMesh(acoustics));
-  PetscCall(KeepDiffusions(acoustics));
   PetscCall(op->scheme.kernels->acoustic->create(acoustics));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -130,8 +78,6 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
                           acoustics->areas,   acoustics->kernel};
 
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
-  SetDiffusions(acoustics, 1, PETSC_MAX_REAL);
-  PetscCall(PetscFree(acoustics->diffusions));
   PetscCall(FrvmsExchangeDestroy(&acoustics->halves));
   PetscCall(PetscFree(acoustics->linkStarts));
   PetscCall(PetscFree(acoustics->links));
@@ -142,18 +88,6 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
 const FrvmsAcousticFacts *FrvmsAcousticsGetFacts(FrvmsAcoustics acoustics)
 {
   return &acoustics->facts;
-}
-
-PetscErrorCode FrvmsAcousticsInspect(FrvmsAcoustics acoustics, FrvmsFlowRates *rates)
-{
-  FrvmsOperator op = acoustics->op;
-
-  PetscFunctionBeginUser;
-  *rates = (FrvmsFlowRates){0};
-  acoustics->rates = rates;
-  for (PetscInt batch = 0; batch < op->layout.batchCount; batch++)
-    op->scheme.kernels->acoustic->inspect(acoustics, batch);
-  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* What the last pass wrote on remote faces travels while the batches without any are at work. */

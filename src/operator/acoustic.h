@@ -14,23 +14,14 @@ typedef struct _n_FrvmsAcoustics *FrvmsAcoustics;
 
 /* Of the whole mesh. xi_d in [-1, 1] are a cell's coordinates, and the numbers up to `distortion` are the largest. */
 typedef struct {
-  PetscReal wave;            /* |grad xi_1 +- grad xi_2 +- grad xi_3| */
-  PetscReal pressureJump;    /* the sum over d of |grad xi_d| times L's upwinding of the faces across d */
-  PetscReal ownPressureJump; /* the same, with R's upwinding */
-  PetscReal thinnest;        /* |grad xi_d| */
-  PetscReal thinnestOpen;    /* the same, across an open boundary */
-  PetscReal distortion;      /* the logarithm of the ratio of two Jacobians in one cell */
+  PetscReal wave;         /* |grad xi_1 +- grad xi_2 +- grad xi_3| */
+  PetscReal pressureJump; /* the sum over d of |grad xi_d| times L's upwinding of the faces across d */
+  PetscReal thinnest;     /* |grad xi_d| */
+  PetscReal thinnestOpen; /* the same, across an open boundary */
+  PetscReal distortion;   /* the logarithm of the ratio of two Jacobians in one cell */
   PetscReal leastMomentumUpwinding;
-  PetscReal gamma, sound, rest[FRVMS_VARIABLES]; /* of the gas at rest */
-  PetscReal work;                                /* of a sub-step, in evaluations of R */
+  PetscReal work; /* of a sub-step, in evaluations of R */
 } FrvmsAcousticFacts;
-
-/* What L leaves to the stages: the largest values of this rank's part of the register u. */
-typedef struct {
-  PetscReal advectionRate; /* sum|u . grad xi_d|, and no less than a slow stream along the cell would give */
-  PetscReal spongeRate;
-  PetscReal speedSquared, soundSquared, inverseSoundSquared;
-} FrvmsFlowRates;
 
 typedef struct {
   PetscReal time;     /* of Q */
@@ -49,12 +40,8 @@ PetscReal FrvmsAcousticsBytesPerCell(const FrvmsScheme *scheme, PetscBool curved
 
 /* Collective. The operator needs its boundary conditions, and must outlive the result. */
 PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *acoustics);
-/* None of these four is collective. */
+/* Neither is collective. */
 PetscErrorCode            FrvmsAcousticsDestroy(FrvmsAcoustics *acoustics);
 const FrvmsAcousticFacts *FrvmsAcousticsGetFacts(FrvmsAcoustics acoustics);
-PetscErrorCode            FrvmsAcousticsInspect(FrvmsAcoustics acoustics, FrvmsFlowRates *rates);
-/* Until `acoustics` is destroyed, FrvmsHealth's viscousRate is `rate` in the gas at rest: the cells whose estimates
-   exceed it are lowered, or else all are raised. The eddy viscosity's rate follows. */
-void FrvmsAcousticsFitDiffusion(FrvmsAcoustics acoustics, PetscReal rate);
 /* Collective. The register u holds Q before, and the stage's result after. */
 PetscErrorCode FrvmsAcousticsStage(FrvmsAcoustics acoustics, const FrvmsAcousticStage *stage);

@@ -68,37 +68,19 @@ static PetscReal Length(const PetscReal vector[3])
   return sqrt(FrvmsDot3(vector, vector));
 }
 
-/* The share of a weak outgoing wave that an open boundary sends back: 1 where it holds the velocity, -1 where it holds
-   the pressure. Asking the condition itself covers those that users write. */
 static PetscErrorCode FindReflection(const Builder *builder, PetscInt cell, int face, PetscReal *reflection)
 {
   FrvmsOperator        op = builder->acoustics->op;
   const FrvmsBoundary *boundary = &op->boundaries[op->mesh->neighbors[cell][face].boundary];
   const int            size = builder->acoustics->size, node = FrvmsFacePoint(face, size, size / 2, size / 2);
   const PetscReal     *area = AreaVector(builder, node, face / 2);
-  const PetscReal      sound = sqrt(op->gas.gamma * op->gas.pressure), amplitude = 1e-6 * op->gas.pressure;
-  PetscReal            normal[3], incoming[2];
+  PetscReal            normal[3];
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsOperatorGetCellNodes(op, cell, builder->work, NULL));
   for (int i = 0; i < 3; i++) normal[i] = (face % 2 ? 1 : -1) * area[i] / Length(area);
-  for (int wave = 0; wave < 2; wave++) {
-    const PetscReal speed = wave * amplitude / sound;
-    FrvmsPrimitive  state = {
-         1 + speed / sound, {speed * normal[0], speed * normal[1], speed * normal[2]}, op->gas.pressure + speed * sound};
-
-    state = boundary->state(boundary->context, 0, &builder->work[3 * node], normal, &state);
-    incoming[wave] = state.pressure - sound * FrvmsDot3(state.velocity, normal);
-  }
-  *reflection = fmax(-1, fmin((incoming[1] - incoming[0]) / (2 * amplitude), 1));
+  *reflection = FrvmsBoundaryReflection(&op->gas, boundary, &builder->work[3 * node], normal);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-static PetscBool IsOpen(FrvmsOperator op, PetscInt cell, int face)
-{
-  const PetscInt boundary = op->mesh->neighbors[cell][face].boundary;
-
-  return (PetscBool)(boundary >= 0 && op->boundaries[boundary].kind == FRVMS_BOUNDARY_OPEN);
 }
 
 static PetscErrorCode FillFace(const Builder *builder, PetscInt cell, PetscInt batch, int lane, int face)
@@ -110,7 +92,7 @@ static PetscErrorCode FillFace(const Builder *builder, PetscInt cell, PetscInt b
 
   PetscFunctionBeginUser;
   if (face >= 4 && op->mesh->dummySpan) PetscFunctionReturn(PETSC_SUCCESS);
-  if (IsOpen(op, cell, face)) {
+  if (FrvmsIsOpenFace(op, cell, face)) {
     PetscCall(FindReflection(builder, cell, face, &reflection));
     weights[FRVMS_SOUND_SHARE] = weights[FRVMS_SOUND_OPEN] = (1 + reflection) / 2;
     weights[FRVMS_SOUND_PRESSURE_JUMP] = (1 - reflection) / 2;
@@ -132,19 +114,17 @@ static void RaiseScales(const Builder *builder, PetscInt cell, int node, PetscRe
 {
   FrvmsOperator       op = builder->acoustics->op;
   FrvmsAcousticFacts *facts = &builder->acoustics->facts;
-  PetscReal           pressureJump = 0, ownPressureJump = 0;
+  PetscReal           pressureJump = 0;
 
   for (int d = 0; d < 3; d++) {
     const PetscReal scale = Length(AreaVector(builder, node, d)) / jacobian;
-    const PetscBool open = (PetscBool)(IsOpen(op, cell, 2 * d) || IsOpen(op, cell, 2 * d + 1));
+    const PetscBool open = (PetscBool)(FrvmsIsOpenFace(op, cell, 2 * d) || FrvmsIsOpenFace(op, cell, 2 * d + 1));
 
     pressureJump += (open ? 1 : builder->upwinding) * scale;
-    ownPressureJump += (open ? 1 : op->scheme.alpha) * scale;
     facts->thinnest = fmax(facts->thinnest, scale);
     if (open) facts->thinnestOpen = fmax(facts->thinnestOpen, scale);
   }
   facts->pressureJump = fmax(facts->pressureJump, pressureJump);
-  facts->ownPressureJump = fmax(facts->ownPressureJump, ownPressureJump);
   facts->wave = fmax(facts->wave, FrvmsLongestDiagonal(&builder->mapping.points[node]) / jacobian);
 }
 

@@ -57,12 +57,9 @@ struct _n_FrvmsAcoustics {
   void              *areas;                     /* [batch][face][node], or NULL on bricks */
   FrvmsSoundLink    *links;                     /* those of a face start at linkStarts[6 batch + face] */
   PetscInt          *linkStarts;
-  PetscReal         *diffusions;       /* [batch][lane]: the cells' own, before they were fitted */
-  PetscReal          largestDiffusion; /* of those, on the whole mesh */
-  FrvmsExchange      halves;           /* of p* and m* in turn */
+  FrvmsExchange      halves; /* of p* and m* in turn */
   FrvmsAcousticStage stage;
   FrvmsSoundPass     pass;
-  FrvmsFlowRates    *rates;
   struct SoundKernel *kernel;
 };
 
@@ -72,7 +69,7 @@ typedef void FrvmsSoundFunction(FrvmsAcoustics acoustics, PetscInt batch);
 typedef struct FrvmsAcousticKernels {
   PetscErrorCode (*create)(FrvmsAcoustics acoustics); /* release `kernel` with free() */
   void (*begin)(void *acoustics, PetscInt batch, int plane, const void *rate, int step);
-  FrvmsSoundFunction *startAtRest, *pressure, *momentum, *inspect;
+  FrvmsSoundFunction *startAtRest, *pressure, *momentum;
 } FrvmsAcousticKernels;
 
 /* acoustic_mesh.c. Collective: fills the links, the weights, the metrics and the facts of the mesh. */

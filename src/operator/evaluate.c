@@ -22,11 +22,6 @@ PetscErrorCode FrvmsOperatorObserve(FrvmsOperator op, PetscReal time, Vec state,
   return EvaluateInto(op, (FrvmsJob){.time = time, .terms = FRVMS_ALL_TERMS, .observer = observer}, state, rate);
 }
 
-static PetscReal EddyRate(FrvmsOperator op)
-{
-  return PetscMax(4.0 / 3, op->gas.gamma / op->scheme.eddyPrandtl) * op->findings.eddyDiffusion;
-}
-
 PetscErrorCode FrvmsOperatorReserveStages(FrvmsOperator op, PetscBool estimate)
 {
   const size_t bytes = sizeof(double) * op->layout.batchCount * op->nodesPerCell * FRVMS_VARIABLES * op->layout.lanes;
@@ -38,7 +33,7 @@ PetscErrorCode FrvmsOperatorReserveStages(FrvmsOperator op, PetscBool estimate)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, const FrvmsRateModel *model,
+PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, const FrvmsTolerances *tolerances,
                                   FrvmsHealth *health)
 {
   PetscFunctionBeginUser;
@@ -46,17 +41,18 @@ PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, con
   if (health) *health = (FrvmsHealth){0};
   op->loadedId = 0;
   PetscCall(FrvmsOperatorEvaluate(
-      op, (FrvmsJob){.time = stage->time, .terms = FRVMS_ALL_TERMS, .stage = stage, .model = model, .health = health}));
-  if (health) health->eddyRate = EddyRate(op);
+      op,
+      (FrvmsJob){
+          .time = stage->time, .terms = FRVMS_ALL_TERMS, .stage = stage, .tolerances = tolerances, .health = health}));
   if (health) health->shockRate = op->findings.shockRate;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsOperatorInspect(FrvmsOperator op, const FrvmsRateModel *model, FrvmsHealth *health)
+PetscErrorCode FrvmsOperatorInspect(FrvmsOperator op, FrvmsHealth *health)
 {
   PetscFunctionBeginUser;
-  *health = (FrvmsHealth){.eddyRate = EddyRate(op), .shockRate = op->findings.shockRate};
-  op->job = (FrvmsJob){.model = model, .health = health};
+  *health = (FrvmsHealth){.shockRate = op->findings.shockRate};
+  op->job = (FrvmsJob){.health = health};
   PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_UPDATE, op->scheme.kernels->inspect, 0, op->layout.batchCount));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,7 +2,7 @@
 #pragma once
 #include "operator/exchange.h"
 #include "operator/mortars.h"
-#include "operator/operator.h"
+#include "operator/rates.h"
 
 /* The arrays of metrics.h, with the lanes innermost and in the kernels' precision. */
 typedef struct {
@@ -18,18 +18,31 @@ typedef struct {
   PetscReal *jacobians;      /* [cell][node], or [cell] */
 } FrvmsGeometry;
 
+/* The part of the mesh that an evaluation covers under local steps. Each mask has a bit for each level. */
+typedef struct {
+  unsigned  wanted;
+  PetscReal share;       /* of the whole mesh's cells, on those levels */
+  unsigned *batches;     /* the levels of its cells */
+  unsigned *readBatches; /* those that read any of its cells */
+  unsigned *faceBatches; /* those on either side */
+  void (*beforeFaces)(void *context, PetscInt faceBatch);
+} FrvmsSelection;
+
 /* One evaluation: what to compute, and where the result goes. */
 typedef struct {
-  PetscReal             time;
-  int                   terms;
-  PetscReal            *rate;
-  const FrvmsObserver  *observer;
-  const FrvmsStage     *stage;
-  const FrvmsRateModel *model;
-  FrvmsHealth          *health;
+  PetscReal              time;
+  int                    terms;
+  PetscReal             *rate;
+  const FrvmsObserver   *observer;
+  const FrvmsStage      *stage;
+  const FrvmsTolerances *tolerances;
+  FrvmsHealth           *health;
   /* If set, it takes each plane of the rate in place of the stage's update: rate[node * step + variable], vectors. */
   void (*sink)(void *context, PetscInt batch, int plane, const void *rate, int step);
-  void *sinkContext;
+  void                 *sinkContext;
+  const FrvmsSelection *selection; /* or NULL for the whole mesh; its function gets the sink's context */
+  PetscBool  commonFluxes;         /* the faces leave their common fluxes, without the inside ones of the strong form */
+  PetscInt64 serial;               /* set by the evaluation, and different for each */
 } FrvmsJob;
 
 typedef struct {
@@ -53,9 +66,9 @@ typedef struct {
 
 /* What an evaluation finds on its way. */
 typedef struct {
-  PetscReal  eddyDiffusion; /* the largest nu_t sum|grad xi_d|^2 */
-  PetscReal  shockRate;     /* see FrvmsHealth */
-  PetscReal *shockWeights;  /* [cell], or NULL without shock capturing */
+  void      *flows;        /* [batch]: FRVMS_CELL_FLOW of vectors */
+  PetscReal  shockRate;    /* see FrvmsHealth */
+  PetscReal *shockWeights; /* [cell], or NULL without shock capturing */
 } FrvmsFindings;
 
 /* Kernels change only the registers, the outgoing traces, the findings and what the job names. */
@@ -93,6 +106,7 @@ typedef struct FrvmsKernels {
   void (*inspect)(struct Kernel *kernel, PetscInt batch);
   const struct FrvmsAcousticKernels *acoustic;
   void (*limit)(struct Kernel *kernel, PetscInt batch); /* makes u positive, under shock capturing */
+  const struct FrvmsLevelKernels *levels;
 } FrvmsKernels;
 
 /* Whether the model needs the large scales of velocity and temperature, as four more fields. */

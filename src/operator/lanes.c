@@ -31,6 +31,16 @@ void FrvmsInterleave(FrvmsOperator op, void *array, size_t index, int lane, size
   }
 }
 
+void FrvmsDeinterleave(FrvmsOperator op, const void *array, size_t index, int lane, size_t count, PetscReal values[])
+{
+  const size_t lanes = op->layout.lanes, first = index * count * lanes + lane;
+
+  if (op->scheme.kernels->realSize == sizeof(float))
+    for (size_t n = 0; n < count; n++) values[n] = ((const float *)array)[first + n * lanes];
+  else
+    for (size_t n = 0; n < count; n++) values[n] = ((const double *)array)[first + n * lanes];
+}
+
 /* Both transpositions go in blocks, so that each cache line is fetched once for all lanes. */
 void FrvmsBatchToState(const FrvmsLayout *layout, PetscInt nodesPerCell, PetscInt batch, const double values[],
                        PetscReal state[])

@@ -42,8 +42,8 @@ static PetscBool HasRemoteFace(const Planner *planner, const FrvmsBatch *batch)
   return PETSC_FALSE;
 }
 
-/* Each box goes to one or more lanes, as runs of consecutive cells. */
-static PetscErrorCode FormBatches(Planner *planner)
+/* Each box goes to one or more lanes, as runs of consecutive cells, unless the order is given. */
+static PetscErrorCode FormBatches(Planner *planner, const PetscInt order[])
 {
   FrvmsLayout   *layout = planner->layout;
   PetscInt       block[3], box[3], filled = 0;
@@ -51,7 +51,8 @@ static PetscErrorCode FormBatches(Planner *planner)
   const PetscInt boxSize = planner->mesh->cellCount / boxCount, runs = layout->lanes / boxCount;
 
   PetscFunctionBeginUser;
-  layout->batchCount = (boxSize + runs - 1) / runs;
+  layout->batchCount =
+      order ? (planner->mesh->cellCount + layout->lanes - 1) / layout->lanes : (boxSize + runs - 1) / runs;
   PetscCall(PetscMalloc1(layout->batchCount, &layout->batches));
   PetscCall(PetscMalloc1(planner->mesh->cellCount, &layout->places));
   for (int remote = 0; remote < 2; remote++) {
@@ -69,10 +70,14 @@ static PetscErrorCode FormBatches(Planner *planner)
           stride *= block[d];
         }
         if (inBox >= boxSize) batch.cells[lane] = -1;
+        if (order) batch.cells[lane] = order[position * layout->lanes + lane];
       }
       if ((int)HasRemoteFace(planner, &batch) != remote) continue;
-      for (int lane = 0; lane < layout->lanes; lane++)
-        if (batch.cells[lane] >= 0) layout->places[batch.cells[lane]] = filled * layout->lanes + lane;
+      for (int lane = 0; lane < layout->lanes; lane++) {
+        if (batch.cells[lane] < 0) continue;
+        layout->places[batch.cells[lane]] = filled * layout->lanes + lane;
+        if (!FrvmsCellIsAligned(planner->mesh, batch.cells[lane])) batch.curved = PETSC_TRUE;
+      }
       layout->batches[filled++] = batch;
     }
   }
@@ -139,7 +144,6 @@ static PetscErrorCode AddPieces(Planner *planner, const FrvmsFaceBatch *faces, P
       piece++;
     if (piece == pieces + count) {
       pieces[count++] = (FrvmsPiece){.batch = batch, .face = face, .orientation = orientation};
-      piece->first = (PetscBool)(planner->layout->batches[batch].slots[face] < 0);
       piece->slot = SlotOf(planner, batch, face);
       memset(piece->cellLane, -1, sizeof(piece->cellLane));
       memset(piece->faceLane, -1, sizeof(piece->faceLane));
@@ -215,14 +219,14 @@ static PetscErrorCode ScheduleBatch(Planner *planner, PetscInt index)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsLayoutCreate(const FrvmsMesh *mesh, int lanes, FrvmsLayout *layout)
+PetscErrorCode FrvmsLayoutCreate(const FrvmsMesh *mesh, int lanes, const PetscInt order[], FrvmsLayout *layout)
 {
   Planner planner = {.mesh = mesh, .layout = layout};
 
   PetscFunctionBeginUser;
   *layout = (FrvmsLayout){.lanes = lanes};
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &planner.rank));
-  PetscCall(FormBatches(&planner));
+  PetscCall(FormBatches(&planner, order));
   PetscCall(PetscCalloc3(6 * mesh->cellCount, &planner.scheduled, mesh->boundaryCount - FRVMS_FACE_LARGE,
                          &planner.lookAhead, 6 * layout->batchCount, &planner.freeSlots));
   PetscCall(PetscSegBufferCreate(sizeof(FrvmsFaceBatch), 64, &planner.faceBatches));

@@ -18,8 +18,7 @@ enum { FRVMS_FACE_LARGE = -3, FRVMS_FACE_REMOTE = -2, FRVMS_FACE_INTERIOR = -1 }
 typedef struct {
   PetscInt    batch, slot;
   int         face, orientation;
-  PetscBool   whole; /* every lane stays where it is, and no point moves */
-  PetscBool   first; /* no earlier piece has this face of this batch, so its trace is still to be found */
+  PetscBool   whole;                     /* every lane stays where it is, and no point moves */
   signed char cellLane[FRVMS_MAX_LANES]; /* for each lane of the face batch, or -1 */
   signed char faceLane[FRVMS_MAX_LANES]; /* for each lane of the cell batch, or -1 */
 } FrvmsPiece;
@@ -35,9 +34,10 @@ typedef struct {
 } FrvmsFaceBatch;
 
 typedef struct {
-  PetscInt cells[FRVMS_MAX_LANES]; /* -1 in an idle lane; lane 0 is never idle */
-  PetscInt faceBatchEnd;           /* the face batches before this one must have run */
-  PetscInt slots[6];
+  PetscInt  cells[FRVMS_MAX_LANES]; /* -1 in an idle lane; lane 0 is never idle */
+  PetscInt  faceBatchEnd;           /* the face batches before this one must have run */
+  PetscInt  slots[6];
+  PetscBool curved; /* unless every cell is a brick whose axes are x, y and z */
 } FrvmsBatch;
 
 typedef struct {
@@ -49,7 +49,8 @@ typedef struct {
   PetscInt       *places; /* for each cell: lanes * batch + lane */
 } FrvmsLayout;
 
-PetscErrorCode FrvmsLayoutCreate(const FrvmsMesh *mesh, int lanes, FrvmsLayout *layout);
+/* order[batch][lane] gives the cells of each batch, or is NULL for batches by place. */
+PetscErrorCode FrvmsLayoutCreate(const FrvmsMesh *mesh, int lanes, const PetscInt order[], FrvmsLayout *layout);
 PetscErrorCode FrvmsLayoutDestroy(FrvmsLayout *layout);
 
 static inline PetscInt FrvmsFaceKind(const FrvmsNeighbor *neighbor, PetscMPIInt rank)

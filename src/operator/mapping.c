@@ -99,11 +99,9 @@ static PetscErrorCode MapBrick(FrvmsMapping *mapping, PetscInt cell)
   PetscFunctionBeginUser;
   PetscCall(FrvmsMeshSampleCell(mapping->mesh, cell, 2, ends, corners[0]));
   for (int d = 0; d < 3; d++) mapping->tangents[d][0][d] = 0.5 * (corners[7][d] - corners[0][d]);
-  for (int d = 0; d < 3; d++) {
+  for (int d = 0; d < 3; d++)
     FrvmsCross3(mapping->tangents[(d + 1) % 3][0], mapping->tangents[(d + 2) % 3][0],
                 mapping->points[0].contravariant[d]);
-    mapping->cell.area[d] = mapping->points[0].contravariant[d][d];
-  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,6 +176,7 @@ PetscErrorCode FrvmsMappingSetCell(FrvmsMapping *mapping, PetscInt cell)
       for (int i = 0; i < 3; i++) whole->gradient[d][i] = point->contravariant[d][i] / jacobian;
     }
   }
+  for (int d = 0; d < 3; d++) whole->area[d] = mapping->points[0].contravariant[d][d];
   whole->inverseJacobian = mapping->points[0].inverseJacobian;
   whole->widthSquared = PetscSqr(PetscCbrtReal(whole->volume) / mapping->element->nodeCount);
   if (mapping->mesh->dummySpan) RemoveSpan(mapping);

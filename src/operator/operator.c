@@ -58,6 +58,7 @@ PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *sch
   const FrvmsPrimitive rest = {.density = 1, .pressure = gas->pressure};
   const int            lanes = scheme->kernels->lanes;
   FrvmsOperator        op;
+  PetscInt            *order;
 
   PetscFunctionBeginUser;
   PetscCall(PetscNew(result));
@@ -75,13 +76,18 @@ PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *sch
   PetscCall(DescribeState(op));
   PetscCall(PetscCalloc1(mesh->boundaryCount, &op->boundaries));
   if (scheme->shockCapturing) PetscCall(PetscCalloc1(mesh->cellCount, &op->findings.shockWeights));
-  PetscCall(FrvmsLayoutCreate(mesh, lanes, &op->layout));
+  PetscCall(FrvmsOrderCells(op, &order));
+  PetscCall(FrvmsLayoutCreate(mesh, lanes, order, &op->layout));
+  PetscCall(PetscFree(order));
   PetscCall(FrvmsGeometryCreate(op));
   PetscCall(FrvmsHaloCreate(mesh, &op->layout, &op->halo));
   PetscCall(FrvmsExchangeCreate(&op->halo, FrvmsSchemeTrace(scheme), &op->traces));
   PetscCall(FrvmsMortarsCreate(op, &op->mortars));
   PetscCall(FrvmsAllocate(sizeof(double) * op->layout.batchCount * op->nodesPerCell * FRVMS_VARIABLES * lanes,
                           &op->registers[0]));
+  PetscCall(FrvmsAllocate(sizeof(FrvmsCellFlow) / sizeof(PetscReal) * op->layout.batchCount * lanes *
+                              scheme->kernels->realSize,
+                          &op->findings.flows));
   PetscCall(CreateKernel(op));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -94,6 +100,7 @@ PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
   if (!op) PetscFunctionReturn(PETSC_SUCCESS);
   if (op->kernel) op->scheme.kernels->destroy(op->kernel);
   for (int n = 0; n < 3; n++) free(op->registers[n]);
+  free(op->findings.flows);
   free(op->sources.sponge);
   free(op->sources.steady);
   free(op->sources.mass);
@@ -115,6 +122,11 @@ PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
 const FrvmsOperatorFacts *FrvmsOperatorGetFacts(FrvmsOperator op)
 {
   return &op->facts;
+}
+
+const FrvmsGas *FrvmsOperatorGetGas(FrvmsOperator op)
+{
+  return &op->gas;
 }
 
 PetscErrorCode FrvmsOperatorSampleField(FrvmsOperator op, FrvmsFieldFunction field, void *context, PetscReal time,

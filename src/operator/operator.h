@@ -22,7 +22,7 @@ typedef struct {
   FrvmsElement element;
   PetscReal    volume, smallestJacobian; /* of the whole mesh */
   PetscReal    jacobianRatio;            /* the largest of two nodes in one cell */
-  PetscInt64   evaluations;              /* of the right-hand side, by any call so far */
+  PetscReal    evaluations;              /* of the right-hand side, by any call so far; a part counts for its share */
   PetscReal    flopsPerNode;             /* an estimate, for one evaluation */
   PetscReal    roundOff;                 /* of the precision in which fluxes are evaluated */
 } FrvmsOperatorFacts;
@@ -32,6 +32,7 @@ PetscErrorCode            FrvmsOperatorCreate(const FrvmsMesh *mesh, const Frvms
                                               FrvmsOperator *op);
 PetscErrorCode            FrvmsOperatorDestroy(FrvmsOperator *op);
 const FrvmsOperatorFacts *FrvmsOperatorGetFacts(FrvmsOperator op);
+const FrvmsGas           *FrvmsOperatorGetGas(FrvmsOperator op);
 
 /* Not collective. One cell's position[node][3] and weight[node]; either may be NULL. */
 PetscErrorCode FrvmsOperatorGetCellNodes(FrvmsOperator op, PetscInt cell, PetscReal position[], PetscReal weight[]);
@@ -102,34 +103,26 @@ typedef struct {
   PetscBool first; /* of its step */
 } FrvmsStage;
 
-/* What an inspection needs to be told. */
+/* What an inspection needs to be told: the tolerances that scale the register e. */
 typedef struct {
-  PetscReal openFaces; /* the diffusion rate that stands in for the upwinding of an open face, per unit wave rate */
-  PetscReal absoluteTolerance, relativeTolerance; /* scale the register e */
-} FrvmsRateModel;
+  PetscReal absolute, relative;
+} FrvmsTolerances;
 
-/* This rank's view of the register u. The rates are the largest over the nodes. In them, xi_d in [-1, 1] are the cell's
-   coordinates, c_d = c |grad xi_d|, u_d = u . grad xi_d, and nu = max(4/3, gamma / Pr) mu / rho. */
+/* This rank's view of the register u. An inspection also finds each cell's flow; see rates.h. */
 typedef struct {
-  PetscReal   waveRate;      /* |c_d| + sum|u_d| */
-  PetscReal   shearRate;     /* the same along a cell's longest diagonal; it counts where it is the larger */
-  PetscReal   upwindRate;    /* sum(c_d) + sum|u_d| */
-  PetscReal   diffusionRate; /* nu sum|grad xi_d|^2 with any larger penalty, and the term of openFaces */
-  PetscReal   eddyRate;      /* the same for the eddy viscosity of the last evaluation */
-  PetscReal   shockRate;     /* the fastest decay that shock capturing has added since the first stage; often 0 */
-  PetscReal   errorSquared;  /* after a stage with `estimate`: the sum over all values of (e / tolerance)^2 */
-  PetscReal   momentum[3];   /* the integral over the volume */
-  const char *fault;         /* NULL, or "density" or "pressure" where that is not finite and positive */
+  PetscReal   shockRate;    /* the fastest decay that shock capturing has added since the first stage; often 0 */
+  PetscReal   errorSquared; /* after a stage with `estimate`: the sum over all values of (e / tolerance)^2 */
+  PetscReal   momentum[3];  /* the integral over the volume */
+  const char *fault;        /* NULL, or "density" or "pressure" where that is not finite and positive */
   PetscReal   faultValue, faultPosition[3];
-  PetscReal   viscousRate; /* diffusionRate without the term of openFaces */
 } FrvmsHealth;
 
 /* None of these is collective. Loading is free if u still holds that state. */
 PetscErrorCode FrvmsOperatorReserveStages(FrvmsOperator op, PetscBool estimate);
 PetscErrorCode FrvmsOperatorLoad(FrvmsOperator op, Vec state);
 PetscErrorCode FrvmsOperatorStore(FrvmsOperator op, Vec state);
-PetscErrorCode FrvmsOperatorInspect(FrvmsOperator op, const FrvmsRateModel *model, FrvmsHealth *health);
+PetscErrorCode FrvmsOperatorInspect(FrvmsOperator op, FrvmsHealth *health);
 
-/* With `model` and `health`, which may both be NULL, it also inspects the new u while that is in the cache. */
-PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, const FrvmsRateModel *model,
+/* With `tolerances` and `health`, which may both be NULL, it also inspects the new u while that is in the cache. */
+PetscErrorCode FrvmsOperatorStage(FrvmsOperator op, const FrvmsStage *stage, const FrvmsTolerances *tolerances,
                                   FrvmsHealth *health);

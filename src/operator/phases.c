@@ -26,16 +26,33 @@ PetscErrorCode FrvmsRunKernel(FrvmsOperator op, FrvmsEvent event, FrvmsKernelFun
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The same, for those whose masks have a level that the job wants. Without a selection that is all of them. */
+static PetscErrorCode RunSelected(FrvmsOperator op, FrvmsEvent event, FrvmsKernelFunction *kernel, PetscInt first,
+                                  PetscInt end)
+{
+  const FrvmsSelection *selection = op->job.selection;
+
+  PetscFunctionBeginUser;
+  if (!selection) PetscFunctionReturn(FrvmsRunKernel(op, event, kernel, first, end));
+  for (PetscInt n = first; n < end; n++) {
+    if (!((event == FRVMS_EVENT_FACES ? selection->faceBatches : selection->readBatches)[n] & selection->wanted))
+      continue;
+    if (event == FRVMS_EVENT_FACES && selection->beforeFaces) selection->beforeFaces(op->job.sinkContext, n);
+    PetscCall(FrvmsRunKernel(op, event, kernel, n, n + 1));
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode PrepareModel(FrvmsOperator op)
 {
   if (!(op->job.terms & FRVMS_TERM_MODEL)) return PETSC_SUCCESS;
-  return FrvmsRunKernel(op, FRVMS_EVENT_PREPARE, op->scheme.kernels->prepare, 0, op->layout.batchCount);
+  return RunSelected(op, FRVMS_EVENT_PREPARE, op->scheme.kernels->prepare, 0, op->layout.batchCount);
 }
 
 static PetscErrorCode SendHalo(FrvmsOperator op)
 {
   PetscFunctionBeginUser;
-  PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_HALO, op->scheme.kernels->send, op->halo.firstBatch, op->layout.batchCount));
+  PetscCall(RunSelected(op, FRVMS_EVENT_HALO, op->scheme.kernels->send, op->halo.firstBatch, op->layout.batchCount));
   PetscCall(FrvmsExchangeBegin(&op->traces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -53,9 +70,10 @@ static PetscErrorCode AwaitHalo(FrvmsOperator op)
 /* The one pass over memory that layout.h describes. A stage changes the state as it goes. */
 static PetscErrorCode SweepCells(FrvmsOperator op)
 {
-  const FrvmsKernels *kernels = op->scheme.kernels;
-  const FrvmsLayout  *layout = &op->layout;
-  PetscInt            faceBatch = 0;
+  const FrvmsKernels   *kernels = op->scheme.kernels;
+  const FrvmsLayout    *layout = &op->layout;
+  const FrvmsSelection *selection = op->job.selection;
+  PetscInt              faceBatch = 0;
 
   PetscFunctionBeginUser;
   for (PetscInt batch = 0; batch < layout->batchCount; batch++) {
@@ -63,10 +81,11 @@ static PetscErrorCode SweepCells(FrvmsOperator op)
 
     for (PetscInt n = faceBatch; n < end; n++)
       if (layout->faceBatches[n].kind <= FRVMS_FACE_REMOTE) PetscCall(AwaitHalo(op));
-    PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_FACES, kernels->face, faceBatch, end));
+    PetscCall(RunSelected(op, FRVMS_EVENT_FACES, kernels->face, faceBatch, end));
+    faceBatch = end;
+    if (selection && !(selection->batches[batch] & selection->wanted)) continue;
     PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_VOLUME, kernels->volume, batch, batch + 1));
     PetscCall(FrvmsRunKernel(op, FRVMS_EVENT_UPDATE, kernels->update, batch, batch + 1));
-    faceBatch = end;
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -82,9 +101,11 @@ PetscErrorCode FrvmsOperatorEvaluate(FrvmsOperator op, FrvmsJob job)
   PetscFunctionBeginUser;
   if (op->scheme.smallModes == 0) job.terms &= ~FRVMS_TERM_MODEL;
   op->job = job;
-  op->findings.eddyDiffusion = 0;
+  op->job.serial = ++op->serial;
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(phases); n++) PetscCall(phases[n](op));
-  PetscCall(PetscLogFlops(op->facts.flopsPerNode * op->nodesPerCell * op->mesh->cellCount));
-  op->facts.evaluations++;
+  const PetscReal share = job.selection ? job.selection->share : 1;
+
+  PetscCall(PetscLogFlops(share * op->facts.flopsPerNode * op->nodesPerCell * op->mesh->cellCount));
+  op->facts.evaluations += share;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -13,21 +13,31 @@ struct _n_FrvmsOperator {
   FrvmsExchange      traces;
   FrvmsMortars      *mortars;
   /* The gas at rest. The kernels subtract it, so that the large mean pressure costs them no digits. */
-  PetscReal              reference[FRVMS_VARIABLES];
-  PetscInt               nodesPerCell;
-  FrvmsBoundary         *boundaries;
-  FrvmsSources           sources;
-  double                *registers[3]; /* u, v and e: [batch][node][variable][lane] */
-  PetscObjectId          loadedId;     /* the Vec that u equals, or 0 */
-  PetscObjectState       loadedState;
-  FrvmsJob               job;
-  FrvmsFindings          findings;
-  struct Kernel         *kernel;
-  struct FrvmsWallModel *wallModel; /* or NULL */
+  PetscReal                  reference[FRVMS_VARIABLES];
+  PetscInt                   nodesPerCell;
+  FrvmsBoundary             *boundaries;
+  FrvmsSources               sources;
+  double                    *registers[3]; /* u, v and e: [batch][node][variable][lane] */
+  PetscObjectId              loadedId;     /* the Vec that u equals, or 0 */
+  PetscObjectState           loadedState;
+  FrvmsJob                   job;
+  PetscInt64                 serial; /* of the last job */
+  FrvmsFindings              findings;
+  struct Kernel             *kernel;
+  struct FrvmsWallModel     *wallModel; /* or NULL */
+  struct FrvmsQuietBoundary *quiet;     /* see rates.h; or NULL */
 };
 
 /* Writes `count` values into one lane of the `index`-th run of as many vectors. */
 void FrvmsInterleave(FrvmsOperator op, void *array, size_t index, int lane, size_t count, const PetscReal values[]);
+void FrvmsDeinterleave(FrvmsOperator op, const void *array, size_t index, int lane, size_t count, PetscReal values[]);
+
+static inline PetscBool FrvmsIsOpenFace(FrvmsOperator op, PetscInt cell, int face)
+{
+  const PetscInt boundary = op->mesh->neighbors[cell][face].boundary;
+
+  return (PetscBool)(boundary >= 0 && op->boundaries[boundary].kind == FRVMS_BOUNDARY_OPEN);
+}
 
 typedef enum {
   FRVMS_EVENT_PREPARE,
@@ -43,6 +53,8 @@ PetscErrorCode FrvmsRunKernel(FrvmsOperator op, FrvmsEvent event, FrvmsKernelFun
 /* Evaluates the right-hand side at the register u. Collective. */
 PetscErrorCode FrvmsOperatorEvaluate(FrvmsOperator op, FrvmsJob job);
 PetscErrorCode FrvmsKernelsSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);
+/* Collective. order[batch][lane] holds the cells, with -1 in idle lanes; it is NULL if they stay by place. */
+PetscErrorCode FrvmsOrderCells(FrvmsOperator op, PetscInt **order);
 PetscErrorCode FrvmsGeometryCreate(FrvmsOperator op);
 PetscErrorCode FrvmsGeometryDestroy(FrvmsGeometry *geometry);
 PetscErrorCode FrvmsEvaluationRegisterEvents(void);

@@ -7,7 +7,9 @@
 #include <frvms/options.h>
 
 #define NAME(name, ...) name,
-#define CONSTANT(name, object, rate, findFactor, constant) constant,
+#define CONSTANT(name, object, rate, findFactor, constant, kind) constant,
+#define KIND(name, object, rate, findFactor, constant, kind) kind,
+#define DAMPING(name, function, dissipation, averages, damping) damping,
 static const char *const riemannSolvers[] = {FRVMS_RIEMANN_SOLVERS(NAME) NULL};
 static const char *const splitFluxes[] = {FRVMS_SPLIT_FLUXES(NAME) NULL};
 static const char *const corrections[] = {"dg", "sd", "g2", "vcjh", NULL};
@@ -73,7 +75,8 @@ static PetscErrorCode ReadElement(MPI_Comm comm, FrvmsScheme *scheme)
 
 static PetscErrorCode ReadRiemannSolver(FrvmsScheme *scheme)
 {
-  PetscInt solver = 0;
+  static const FrvmsDamping dampings[] = {FRVMS_RIEMANN_SOLVERS(DAMPING)};
+  PetscInt                  solver = 0;
 
   PetscFunctionBeginUser;
   scheme->alpha = 1;
@@ -82,13 +85,14 @@ static PetscErrorCode ReadRiemannSolver(FrvmsScheme *scheme)
   PetscCall(
       FrvmsOptionReal("-riemann_alpha", "Upwinding factor: 0 is central, 1 fully upwind", 0, 1, &scheme->alpha, NULL));
   scheme->riemann = riemannSolvers[solver];
-  scheme->acousticUpwinding = scheme->alpha;
+  scheme->damping = dampings[solver];
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode ReadModel(MPI_Comm comm, FrvmsScheme *scheme)
 {
-  static const PetscReal constants[] = {FRVMS_EDDY_VISCOSITIES(CONSTANT)};
+  static const PetscReal     constants[] = {FRVMS_EDDY_VISCOSITIES(CONSTANT)};
+  static const FrvmsEddyKind kinds[] = {FRVMS_EDDY_VISCOSITIES(KIND)};
   enum { BUILT_IN = PETSC_STATIC_ARRAY_LENGTH(constants) };
   const char            *models[BUILT_IN + FRVMS_MAX_REGISTERED + 1] = {FRVMS_EDDY_VISCOSITIES(NAME)};
   const FrvmsRegistered *user;
@@ -100,7 +104,8 @@ static PetscErrorCode ReadModel(MPI_Comm comm, FrvmsScheme *scheme)
   PetscCall(PetscArraycpy(models + BUILT_IN, FrvmsEddyViscosityRegistry.names, FrvmsEddyViscosityRegistry.count));
   PetscCall(FrvmsOptionChoice("-sgs_type", "Eddy viscosity", models, &model, NULL));
   scheme->eddyViscosity = models[model];
-  scheme->smallModes = strcmp(models[model], "plateau") == 0 ? scheme->degree + 1 : (3 * (scheme->degree + 1) + 5) / 10;
+  scheme->smallModes =
+      model < BUILT_IN && kinds[model] == FRVMS_EDDY_OF_CELL ? scheme->degree + 1 : (3 * (scheme->degree + 1) + 5) / 10;
   PetscCall(FrvmsOptionInt("-vms_small_modes",
                            "Modes in each direction that the model acts on: 0 for no model, p + 1 for classical LES. "
                            "Follows p: 30 % of them, or all for the plateau model",

@@ -1,6 +1,7 @@
 /* The choices that define the spatial discretisation. */
 #pragma once
 #include "basis/element.h"
+#include "operator/models.h"
 #include <frvms/extend.h>
 
 typedef enum { FRVMS_FORM_CHAIN, FRVMS_FORM_LAGRANGE, FRVMS_FORM_SPLIT } FrvmsInviscidForm;
@@ -16,7 +17,7 @@ typedef struct {
   FrvmsPenalty               penalty;       /* in bricks; other cells always have the stable one */
   const char                *splitFlux, *riemann, *eddyViscosity; /* names in the kernels' registries */
   PetscReal                  alpha;
-  PetscReal                  acousticUpwinding; /* alpha as the sound waves feel it, which limits the step */
+  FrvmsDamping               damping; /* of the Riemann solver */
   PetscInt                   smallModes;
   FrvmsClosure               closure;
   PetscReal                  eddyConstant, eddyPrandtl;

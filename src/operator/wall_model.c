@@ -130,6 +130,7 @@ PetscErrorCode FrvmsWallModelSample(FrvmsOperator op)
     /* A register has the cell's values in a line of the cache each. Samples that need them all share a dense copy. */
     const bool whole = sampler->count[0] > 1 && sampler->count[1] > 1 && sampler->count[2] > 1;
 
+    if (op->job.selection && !(op->job.selection->wanted & sampler->levels)) continue;
     for (size_t n = 0; whole && copied != sampler->cell && n < length; n++) model->cell[n] = cell[n * lanes];
     if (whole) copied = sampler->cell;
     if (whole) Interpolate(sampler, size, model->cell, 1, model->outgoing[s]);

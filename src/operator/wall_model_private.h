@@ -13,6 +13,7 @@ typedef struct {
   PetscSFNode site;
   PetscInt    cell;
   int         first[3], count[3];
+  unsigned    levels; /* under local steps, the bit of its site's level */
   PetscReal   height;
   PetscReal   weights[3][FRVMS_MAX_DEGREE + 1];
 } FrvmsWallSampler;

@@ -55,6 +55,12 @@ PetscErrorCode FrvmsOfferCellField(Frvms run, const char name[], void *context,
   return Offer(run, name, (FrvmsOffer){.context = context, .fill = fill});
 }
 
+PetscErrorCode FrvmsOfferCellFieldOnRequest(Frvms run, const char name[], void *context,
+                                            PetscErrorCode (*fill)(void *context, Frvms run, PetscReal values[]))
+{
+  return Offer(run, name, (FrvmsOffer){.context = context, .fill = fill, .onRequest = PETSC_TRUE});
+}
+
 PetscErrorCode FrvmsOffersDestroy(Frvms run)
 {
   PetscFunctionBeginUser;

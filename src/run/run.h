@@ -28,6 +28,7 @@ typedef struct FrvmsOffer {
   PetscErrorCode (*create)(void *context, Frvms run, FrvmsGrid *grid);
   PetscErrorCode (*destroy)(FrvmsGrid *grid);
   PetscErrorCode (*fill)(void *context, Frvms run, PetscReal values[]); /* NULL for a grid */
+  PetscBool          onRequest; /* a field that is left out unless it is named */
   struct FrvmsOffer *next;
 } FrvmsOffer;
 
@@ -88,5 +89,7 @@ PetscErrorCode FrvmsOfferView(Frvms run, const char channel[], void *context,
                               PetscErrorCode (*destroy)(FrvmsGrid *grid));
 PetscErrorCode FrvmsOfferCellField(Frvms run, const char name[], void *context,
                                    PetscErrorCode (*fill)(void *context, Frvms run, PetscReal values[]));
+PetscErrorCode FrvmsOfferCellFieldOnRequest(Frvms run, const char name[], void *context,
+                                            PetscErrorCode (*fill)(void *context, Frvms run, PetscReal values[]));
 /* Not collective. In every run's destruction. */
 PetscErrorCode FrvmsOffersDestroy(Frvms run);

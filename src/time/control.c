@@ -1,9 +1,11 @@
 /* The size of a step. It depends only on the time, the state, FrvmsStepMemory and the next time to land on, so a
    restart repeats the steps of the unbroken run. */
 #include "time/private.h"
+#include <frvms/messages.h>
 
 /* A step may be this much longer than asked for, rather than leave a sliver. */
 static const PetscReal stretch = 1e-6;
+enum { MOST_HALVINGS = 2 };
 
 PetscErrorCode FrvmsControlIsByError(FrvmsStepper stepper, PetscBool *byError)
 {
@@ -22,68 +24,95 @@ static const FrvmsCandidate *End(FrvmsStepper stepper)
   return stepper->candidates + stepper->candidateCount;
 }
 
-/* Of one step, in evaluations of the right-hand side. */
-static PetscReal Work(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscReal size)
+PetscReal FrvmsControlWork(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscReal size)
 {
-  return candidate->multirate ? FrvmsMultirateWork(stepper, candidate->multirate, size)
-                              : (PetscReal)candidate->scheme->stageCount;
+  if (candidate->multirate) return FrvmsMultirateWork(stepper, candidate->multirate, size);
+  return candidate->scheme ? (PetscReal)candidate->scheme->stageCount : FrvmsLocalWork(stepper, size);
 }
 
 static PetscReal WorkOfSteps(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscReal count)
 {
-  return count * Work(stepper, candidate, candidate->step);
+  return count * FrvmsControlWork(stepper, candidate, candidate->step);
 }
 
 /* The sub-steps have no limiter, and shocks get no scheme of second order. With a fixed count of them, nothing else
- * makes a run fall back. */
+   makes a run fall back. */
 static PetscBool IsUsable(FrvmsStepper stepper, const FrvmsCandidate *candidate)
 {
-  if (!stepper->subSteps.acoustics || stepper->state.memory.shockRate > 0) return (PetscBool)(candidate->order == 3);
+  if (stepper->state.memory.shockRate > 0) return (PetscBool)(candidate->order == 3);
   if (stepper->subSteps.undamped && candidate->multirate && candidate->multirate != FrvmsMultirateSchemes)
     return PETSC_FALSE;
-  if (stepper->subSteps.fixedCount > 0) return (PetscBool)(candidate->multirate != NULL);
+  if (stepper->subSteps.acoustics && stepper->subSteps.fixedCount > 0) return (PetscBool)(candidate->multirate != NULL);
   return (PetscBool)(!candidate->multirate || stepper->subSteps.suitable);
 }
 
-/* The eddy viscosity is the largest of any point, but a mode feels a mean over its cell. */
-static PetscReal ModelledDiffusion(FrvmsStepper stepper, const FrvmsVerdict *verdict)
+static PetscReal LargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate, const FrvmsRates *rates)
 {
-  return 0.8 * verdict->eddyRate + verdict->shockRate / stepper->radii.diffusion;
+  return candidate->multirate ? FrvmsMultirateLargestStep(stepper, candidate)
+                              : FrvmsOneRateLargestStep(stepper, &candidate->limit, rates);
 }
 
-static PetscReal LargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate, const FrvmsVerdict *verdict)
+/* Sets each candidate's automatic step, to no more than `longest`, and finds the best. */
+static void ChooseBest(FrvmsStepper stepper, PetscReal longest)
 {
-  if (candidate->multirate) return FrvmsMultirateLargestStep(stepper, candidate);
-  const PetscReal diffusion = verdict->diffusionRate + ModelledDiffusion(stepper, verdict);
-  const PetscReal step = FrvmsLargestStableStep(&candidate->limit, verdict->waveRate, verdict->upwindRate, diffusion);
-
-  if (!(verdict->shearRate > verdict->waveRate)) return step;
-  /* Shear raises the upwinding too, but less. A faster wave alone may lengthen the step, so both estimates count. */
-  const PetscReal upwind = verdict->upwindRate * sqrt(verdict->shearRate / verdict->waveRate);
-
-  return fmin(step, FrvmsLargestStableStep(&candidate->limit, verdict->shearRate, upwind, diffusion));
-}
-
-void FrvmsControlFindStableStep(FrvmsStepper stepper, const FrvmsVerdict *verdict)
-{
-  const PetscReal margin = 0.95;
-  FrvmsVerdict    fitted = *verdict;
+  FrvmsCandidate *local = &stepper->local.candidate;
   PetscReal       least = 0;
 
-  stepper->state.memory.eddyRate = verdict->eddyRate;
-  stepper->state.memory.shockRate = verdict->shockRate;
-  if (stepper->subSteps.acoustics)
-    FrvmsMultirateFit(stepper, &fitted, verdict->viscousRate + ModelledDiffusion(stepper, verdict));
+  for (const FrvmsStepCap *cap = stepper->caps; cap < stepper->caps + FRVMS_MAX_CAPS && cap->reason; cap++)
+    longest = fmin(longest, cap->longest);
+  local->step = FrvmsCoarsenStep(stepper->safety * fmin(stepper->state.memory.localStep, longest));
   stepper->best = NULL;
   for (FrvmsCandidate *candidate = stepper->candidates; candidate < End(stepper); candidate++) {
-    candidate->largest = LargestStep(stepper, candidate, &fitted);
-    candidate->step = FrvmsCoarsenStep(stepper->safety * margin * candidate->largest);
+    candidate->step = FrvmsCoarsenStep(stepper->safety * fmin(frvmsMargins.step * candidate->largest, longest));
     const PetscReal work = WorkOfSteps(stepper, candidate, 1 / candidate->step);
 
     if (!IsUsable(stepper, candidate) || (stepper->best && !(work < least))) continue;
     stepper->best = candidate;
     least = work;
   }
+}
+
+void FrvmsControlFindStableStep(FrvmsStepper stepper)
+{
+  if (stepper->subSteps.acoustics) FrvmsMultirateFit(stepper, &stepper->rates);
+  for (FrvmsCandidate *candidate = stepper->candidates; candidate < End(stepper); candidate++)
+    candidate->largest = LargestStep(stepper, candidate, &stepper->rates);
+  ChooseBest(stepper, PETSC_MAX_REAL);
+}
+
+/* Steps lie on a ladder of quarter octaves, so that round-off does not move them. This goes down by octaves and then
+   up by rungs. Nothing resolves a jump, so the ladder ends well below the step of the fastest sound. */
+static PetscErrorCode ResolveForcing(FrvmsStepper stepper, PetscReal time, PetscReal reach)
+{
+  const FrvmsForcing *forcing = &stepper->forcing;
+  const PetscReal top = ceil(4 * log2(reach)) / 4, shortest = frvmsMargins.forcedShare * stepper->candidates->largest;
+  PetscReal       rung = top + 1, phase = PETSC_MAX_REAL;
+
+  PetscFunctionBeginUser;
+  if (stepper->forced.time == time && stepper->forced.reach == reach) PetscFunctionReturn(PETSC_SUCCESS);
+  while (phase > frvmsMargins.forcedAngle && exp2(rung) > shortest)
+    PetscCall(forcing->findPhase(forcing->context, time, exp2(--rung), &phase));
+  for (int halving = 1; halving <= 2 && rung < top; halving++) {
+    PetscCall(forcing->findPhase(forcing->context, time, exp2(rung + ldexp(1, -halving)), &phase));
+    if (phase <= frvmsMargins.forcedAngle) rung += ldexp(1, -halving);
+  }
+  stepper->forced = (FrvmsForcedStep){time, reach, rung < top ? exp2(rung) : PETSC_MAX_REAL};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The caps may have changed since the inspection, and the forcing depends on the time. */
+static PetscErrorCode ChooseAutomatic(FrvmsStepper stepper, PetscReal time)
+{
+  PetscFunctionBeginUser;
+  ChooseBest(stepper, PETSC_MAX_REAL);
+  if (!stepper->forcing.findPhase || stepper->state.last.diverged) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscReal reach = stepper->local.candidate.step;
+
+  for (const FrvmsCandidate *candidate = stepper->candidates; candidate < End(stepper); candidate++)
+    if (IsUsable(stepper, candidate)) reach = fmax(reach, candidate->step);
+  PetscCall(ResolveForcing(stepper, time, reach / stepper->safety));
+  ChooseBest(stepper, stepper->forced.longest);
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscBool SameTime(PetscReal a, PetscReal b)
@@ -98,8 +127,9 @@ static const FrvmsCandidate *CheapestAt(FrvmsStepper stepper, PetscReal step)
 
   for (const FrvmsCandidate *other = stepper->candidates; other < End(stepper); other++) {
     if (!IsUsable(stepper, other)) continue;
-    if (choice->step < step ? other->step > choice->step
-                            : other->step >= step && Work(stepper, other, step) < Work(stepper, choice, step))
+    if (choice->step < step
+            ? other->step > choice->step
+            : other->step >= step && FrvmsControlWork(stepper, other, step) < FrvmsControlWork(stepper, choice, step))
       choice = other;
   }
   return choice;
@@ -110,10 +140,13 @@ static FrvmsStepPlan PlanFixed(FrvmsStepper stepper, PetscReal time, PetscReal l
   const FrvmsCandidate *scheme = CheapestAt(stepper, step);
   const PetscReal       count = round(time / step);
 
-  if (SameTime(time + step, landing)) return (FrvmsStepPlan){step, landing, scheme};
-  if (landing - time <= (1 + stretch) * step) return (FrvmsStepPlan){landing - time, landing, scheme};
+  /* A fixed step is then that of the coarsest level. */
+  if (stepper->local.levels && (step > scheme->largest || stepper->local.fixedCount > 0))
+    scheme = &stepper->local.candidate;
+  if (SameTime(time + step, landing)) return (FrvmsStepPlan){step, landing, scheme, 0};
+  if (landing - time <= (1 + stretch) * step) return (FrvmsStepPlan){landing - time, landing, scheme, 0};
   /* A product does not drift, as a sum would. */
-  return (FrvmsStepPlan){step, SameTime(time, count * step) ? (count + 1) * step : time + step, scheme};
+  return (FrvmsStepPlan){step, SameTime(time, count * step) ? (count + 1) * step : time + step, scheme, 0};
 }
 
 static PetscReal StepsToCover(PetscReal interval, PetscReal step)
@@ -125,10 +158,10 @@ static PetscReal StepsToCover(PetscReal interval, PetscReal step)
 static FrvmsStepPlan PlanShare(PetscReal time, PetscReal landing, const FrvmsCandidate *first, PetscReal step,
                                PetscReal reach)
 {
-  if (reach == step) return (FrvmsStepPlan){landing - time, landing, first};
+  if (reach == step) return (FrvmsStepPlan){landing - time, landing, first, 0};
   const PetscReal size = reach < 1e9 * step ? (landing - time) / (reach / step) : step;
 
-  return (FrvmsStepPlan){size, time + size, first};
+  return (FrvmsStepPlan){size, time + size, first, 0};
 }
 
 /* Equal steps would waste up to a whole step of many stages at each landing. Where there are other schemes, the last
@@ -153,6 +186,23 @@ static FrvmsStepPlan PlanLeastWork(FrvmsStepper stepper, PetscReal time, PetscRe
     }
   }
   return PlanShare(time, landing, first, first->step, reach);
+}
+
+/* Local steps, if they reach the landing with less work than `plan`. */
+static void ConsiderLocalSteps(FrvmsStepper stepper, PetscReal time, PetscReal landing, FrvmsStepPlan *plan)
+{
+  const FrvmsCandidate *local = &stepper->local.candidate;
+
+  if (!stepper->local.levels || !(local->step > 0)) return;
+  const FrvmsStepPlan other =
+      PlanShare(time, landing, local, local->step, StepsToCover(landing - time, local->step) * local->step);
+  const PetscReal work = FrvmsControlWork(stepper, plan->candidate, plan->size) / plan->size;
+
+  if (stepper->local.fixedCount == 0 &&
+      (stepper->subSteps.fixedCount > 0 || work <= FrvmsControlWork(stepper, local, other.size) / other.size))
+    return;
+  *plan = other;
+  stepper->state.nextStep = local->step;
 }
 
 /* Takes over what a program has set on the TS. TSSolve itself may cut the step to the end time. */
@@ -187,13 +237,17 @@ PetscErrorCode FrvmsControlPlanFrom(FrvmsStepper stepper, PetscReal now, PetscRe
   if (time < state->endTime && (landing > state->endTime || SameTime(landing, state->endTime)))
     landing = state->endTime;
   landing = fmin(landing, 1e100); /* so that counts of steps stay finite */
+  if (state->fixedStep == 0 && !byError) PetscCall(ChooseAutomatic(stepper, time));
   state->nextStep = state->fixedStep > 0 ? state->fixedStep : stepper->best->step;
   if (byError) {
     if (state->memory.controlledStep > 0) state->nextStep = state->memory.controlledStep;
     *plan = PlanShare(time, landing, stepper->best, state->nextStep,
                       StepsToCover(landing - time, state->nextStep) * state->nextStep);
   } else if (state->fixedStep > 0) *plan = PlanFixed(stepper, time, landing, state->fixedStep);
-  else *plan = PlanLeastWork(stepper, time, landing);
+  else {
+    *plan = PlanLeastWork(stepper, time, landing);
+    ConsiderLocalSteps(stepper, time, landing, plan);
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -209,13 +263,24 @@ PetscErrorCode FrvmsControlPlan(FrvmsStepper stepper, FrvmsStepPlan *plan)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FrvmsControlPlanUsual(FrvmsStepper stepper, FrvmsStepPlan *plan)
+{
+  const FrvmsStepperState *state = &stepper->state;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsControlPlan(stepper, plan));
+  if (state->fixedStep == 0 && plan->candidate != &stepper->local.candidate) plan->candidate = stepper->best;
+  plan->size = state->nextStep;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The limit of the state that a try has left. */
-static PetscReal LargestAfter(FrvmsStepper stepper, const FrvmsCandidate *candidate, FrvmsVerdict verdict)
+static PetscReal LargestAfter(FrvmsStepper stepper, const FrvmsCandidate *candidate, const FrvmsRates *rates)
 {
   const FrvmsSubSteps kept = stepper->subSteps;
 
-  if (kept.acoustics) FrvmsMultirateFit(stepper, &verdict, verdict.viscousRate + ModelledDiffusion(stepper, &verdict));
-  const PetscReal largest = LargestStep(stepper, candidate, &verdict);
+  if (kept.acoustics) FrvmsMultirateFit(stepper, rates);
+  const PetscReal largest = LargestStep(stepper, candidate, rates);
 
   stepper->subSteps = kept;
   return largest;
@@ -228,16 +293,37 @@ PetscBool FrvmsControlReplan(FrvmsStepper stepper, PetscReal time, const FrvmsVe
   const PetscBool fixed = (PetscBool)(stepper->state.fixedStep > 0), shocks = stepper->scheme.shockCapturing;
   PetscReal       size = plan->size;
 
+  if (plan->candidate == &stepper->local.candidate) {
+    if (verdict->faulty == 0 && verdict->overrun <= frvmsMargins.localOverrun * stepper->safety) return PETSC_FALSE;
+    if (fixed && (plan->halvings == MOST_HALVINGS || stepper->state.last.levelCount == stepper->local.fixedCount))
+      return PETSC_FALSE;
+    /* A shorter step finds its levels anew sooner. If that fails too, the levels themselves were too bold. */
+    if (!fixed) plan->size /= 2;
+    if (!fixed) plan->end = time + plan->size;
+    if (fixed || (verdict->faulty > 0 && plan->size < stepper->local.candidate.step / 4)) plan->halvings++;
+    return PETSC_TRUE;
+  }
   if (!shocks && !stepper->subSteps.acoustics) return PETSC_FALSE;
-  if (shocks && plan->candidate->order < 3 && (verdict->faulty > 0 || verdict->shockRate > 0)) {
+  if (shocks && plan->candidate->order < 3 && (verdict->faulty > 0 || verdict->rates.shock > 0)) {
     plan->candidate = stepper->candidates;
     if (!fixed) size = fmin(size, plan->candidate->step);
-  } else if (!fixed &&
-             (verdict->faulty > 0 || size > 1.5 * stepper->safety * LargestAfter(stepper, plan->candidate, *verdict)))
+  } else if (!fixed && (verdict->faulty > 0 || size > frvmsMargins.overrun * stepper->safety *
+                                                          LargestAfter(stepper, plan->candidate, &verdict->rates)))
     size /= 2;
   else return PETSC_FALSE;
-  if (size < plan->size) *plan = (FrvmsStepPlan){size, time + size, plan->candidate};
+  if (size < plan->size) *plan = (FrvmsStepPlan){size, time + size, plan->candidate, 0};
   return PETSC_TRUE;
+}
+
+/* Under local steps the smallest cells are at their limit, unless the levels run out. */
+static PetscReal ShareOfLimit(FrvmsStepper stepper, const FrvmsStepPlan *plan)
+{
+  if (plan->candidate != &stepper->local.candidate)
+    return stepper->hasLimit ? plan->size / plan->candidate->largest : 0;
+  const PetscInt  levels = stepper->local.fixedCount > 0 ? stepper->local.fixedCount : FRVMS_MAX_LEVELS;
+  const PetscReal finest = ldexp(plan->size, 1 - (int)levels) / FrvmsLocalLargestStep(stepper, &stepper->rates);
+
+  return fmax(finest, frvmsMargins.step * fmin(stepper->safety, stepper->state.fixedStep > 0 ? 1 : PETSC_MAX_REAL));
 }
 
 /* The median, because the limit collapses in the last steps of any divergence, whatever its cause. */
@@ -246,12 +332,20 @@ PetscErrorCode FrvmsControlNoteTry(FrvmsStepper stepper, const FrvmsStepPlan *pl
   PetscReal sorted[FRVMS_RECENT_STEPS];
 
   PetscFunctionBeginUser;
-  stepper->recentShares[stepper->triedCount++ % FRVMS_RECENT_STEPS] =
-      stepper->hasLimit ? plan->size / plan->candidate->largest : 0;
+  stepper->recentShares[stepper->triedCount++ % FRVMS_RECENT_STEPS] = ShareOfLimit(stepper, plan);
   const PetscInt count = (PetscInt)PetscMin(stepper->triedCount, FRVMS_RECENT_STEPS);
 
   PetscCall(PetscArraycpy(sorted, stepper->recentShares, count));
   PetscCall(PetscSortReal(count, sorted));
-  stepper->state.last.shareOfLimit = sorted[(count - 1) / 2];
+  const PetscReal share = stepper->state.last.shareOfLimit = sorted[(count - 1) / 2];
+
+  if (share <= 1 || stepper->state.fixedStep == 0 || stepper->byError || stepper->warnedOfStep)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  stepper->warnedOfStep = PETSC_TRUE;
+  PetscCall(FrvmsWarn(
+      stepper->comm,
+      "the fixed step %g is %.3g times its estimated limit of stability, so the result may be wrong even if the "
+      "run does not diverge. Give a smaller -ts_dt, or -ts_dt none for the automatic step",
+      stepper->state.fixedStep, share));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

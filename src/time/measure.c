@@ -2,7 +2,10 @@
 
    The estimates take the worst point of the worst cell for the whole mesh, which is several times too cautious at a
    cell's sharp corner. They also cannot tell how far the sub-steps' operator is from the de-aliased one. Nothing here
-   depends on the state or the ranks, so a restart finds the same numbers. */
+   depends on the state or the ranks, so a restart finds the same numbers.
+
+   A cell's own radius is its response when all cells are disturbed alike. That is the condition on local steps: with
+   D the diagonal of those radii, the largest eigenvalue of D^-1 R is 1. */
 #include "time/private.h"
 
 enum { ITERATIONS = 16, AVERAGED = 4, LAST = FRVMS_VARIABLES - 1 };
@@ -14,9 +17,9 @@ typedef struct {
   FrvmsStepper              stepper;
   int                       terms;
   const FrvmsAcousticStage *stage; /* if set, the response is what this stage leaves, not the rate */
-  const PetscReal          *rest;
-  PetscReal                 unit[FRVMS_VARIABLES];
-  Vec                       wave, state, background; /* the first in those units; the last is the response to none */
+  PetscReal *radii; /* [cell]; if set, each cell's part of the wave is scaled by itself, and gets its own radius */
+  PetscReal  rest[FRVMS_VARIABLES], unit[FRVMS_VARIABLES];
+  Vec        wave, state; /* the first in those units */
 } Probe;
 
 /* Noise that depends on the cell's number alone. */
@@ -40,8 +43,8 @@ static PetscErrorCode Seed(const Probe *probe)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Replaces the wave by the response to `scale` times these parts of it. */
-static PetscErrorCode Respond(const Probe *probe, Parts parts, PetscReal scale)
+/* Replaces the wave by the response to these parts of it. */
+static PetscErrorCode Respond(const Probe *probe, Parts parts)
 {
   FrvmsOperator      op = probe->stepper->op;
   const PetscScalar *wave;
@@ -57,7 +60,7 @@ static PetscErrorCode Respond(const Probe *probe, Parts parts, PetscReal scale)
     const Parts    part = variable == 0 || variable == LAST ? PRESSURE : MOMENTUM;
     const PetscInt source = variable == 0 && !(parts & ENTROPY) ? n + LAST : n;
 
-    state[n] = probe->rest[variable] + (parts & part ? scale * probe->unit[variable] * wave[source] : 0);
+    state[n] = probe->rest[variable] + (parts & part ? probe->unit[variable] * wave[source] : 0);
   }
   PetscCall(VecRestoreArrayWrite(probe->state, &state));
   PetscCall(VecRestoreArrayRead(probe->wave, &wave));
@@ -65,97 +68,154 @@ static PetscErrorCode Respond(const Probe *probe, Parts parts, PetscReal scale)
   PetscCall(FrvmsOperatorLoad(op, probe->state));
   PetscCall(FrvmsAcousticsStage(probe->stepper->subSteps.acoustics, probe->stage));
   PetscCall(FrvmsOperatorStore(op, probe->wave));
+  PetscCall(VecGetArray(probe->wave, &state));
+  for (PetscInt n = 0; n < count; n++) state[n] -= probe->rest[n % FRVMS_VARIABLES];
+  PetscCall(VecRestoreArray(probe->wave, &state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Takes a response to the wave's units, and finds the largest value of these parts. In that norm a mode of a single
-   cell stands out at once, however large the mesh. */
-static PetscErrorCode Weigh(const Probe *probe, Parts parts, PetscReal *largest)
+/* Takes one cell's response to the wave's units, and finds the largest value of these parts. In that norm a mode of a
+   single node stands out at once, however large the mesh. */
+static PetscReal WeighCell(const Probe *probe, Parts parts, PetscInt count, PetscScalar wave[])
 {
-  PetscScalar *wave;
-  PetscInt     count;
+  PetscReal largest = 0;
+
+  for (int variable = 0; variable < FRVMS_VARIABLES; variable++) {
+    const PetscBool counts = (PetscBool)((parts & (variable == 0      ? ENTROPY
+                                                   : variable == LAST ? PRESSURE
+                                                                      : MOMENTUM)) != 0);
+    const PetscReal scale = 1 / probe->unit[variable];
+
+    for (PetscInt n = variable; n < count; n += FRVMS_VARIABLES) {
+      wave[n] *= scale;
+      if (counts) largest = PetscMax(largest, fabs(wave[n]));
+    }
+  }
+  return isfinite(largest) ? largest : 0;
+}
+
+/* Scales the response back to a size of 1, and adds `weight` times the logarithm of its size to the radii. */
+static PetscErrorCode Normalize(const Probe *probe, Parts parts, PetscReal weight, PetscReal *logarithm)
+{
+  const PetscInt size = FRVMS_VARIABLES * PetscPowInt(probe->stepper->scheme.degree + 1, 3);
+  PetscReal      largest = PETSC_SMALL * PETSC_SMALL;
+  PetscScalar   *wave;
 
   PetscFunctionBeginUser;
-  *largest = 0;
-  PetscCall(VecGetLocalSize(probe->wave, &count));
   PetscCall(VecGetArray(probe->wave, &wave));
-  for (PetscInt n = 0; n < count; n++) {
-    const int variable = (int)(n % FRVMS_VARIABLES);
+  for (PetscInt cell = 0; cell < probe->stepper->mesh->cellCount; cell++) {
+    const PetscReal own = fmax(WeighCell(probe, parts, size, wave + cell * size), PETSC_SMALL * PETSC_SMALL);
 
-    wave[n] /= probe->unit[variable];
-    if (parts & (variable == 0 ? ENTROPY : variable == LAST ? PRESSURE : MOMENTUM))
-      *largest = isfinite(wave[n]) ? fmax(*largest, fabs(wave[n])) : INFINITY;
+    largest = fmax(largest, own);
+    if (!probe->radii) continue;
+    probe->radii[cell] += weight * log2(own);
+    for (PetscInt n = 0; n < size; n++) wave[cell * size + n] *= 1 / own;
   }
   PetscCall(VecRestoreArray(probe->wave, &wave));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 1, MPIU_REAL, MPI_MAX, probe->stepper->comm));
+  if (probe->radii) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPIU_REAL, MPI_MAX, probe->stepper->comm));
+  PetscCall(VecScale(probe->wave, 1 / largest));
+  *logarithm += weight * log2(largest);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The boundaries may drive the gas at rest, so the response to no wave is kept. */
 static PetscErrorCode Prepare(Probe *probe)
 {
-  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(probe->stepper->subSteps.acoustics);
-  const PetscReal           amplitude = 1e-4, energy = facts->rest[LAST];
-  Vec                       solution;
+  const FrvmsGas *gas = &probe->stepper->gas;
+  const PetscReal amplitude = 1e-4;
+  Vec             solution;
 
   PetscFunctionBeginUser;
-  probe->rest = facts->rest;
+  FrvmsGasToConservative(gas, &(FrvmsPrimitive){.density = 1, .pressure = gas->pressure}, probe->rest);
   for (int v = 0; v < FRVMS_VARIABLES; v++)
-    probe->unit[v] = amplitude * (v == 0 ? 1 : v == LAST ? facts->gamma * energy : facts->sound);
+    probe->unit[v] = amplitude * (v == 0      ? 1
+                                  : v == LAST ? gas->gamma * probe->rest[LAST]
+                                              : sqrt(gas->gamma * gas->pressure));
+  if (probe->radii) PetscCall(PetscArrayzero(probe->radii, probe->stepper->mesh->cellCount));
   PetscCall(TSGetSolution(probe->stepper->state.ts, &solution));
   PetscCall(VecDuplicate(solution, &probe->wave));
   PetscCall(VecDuplicate(solution, &probe->state));
-  PetscCall(VecDuplicate(solution, &probe->background));
-  PetscCall(Seed(probe));
-  PetscCall(Respond(probe, EVERYTHING, 0));
-  PetscCall(VecCopy(probe->wave, probe->background));
   PetscCall(Seed(probe));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* The spectral radius of the map from the `even` parts to the `odd` ones and back. */
+/* Few bits, so that round-off leaves them alone. */
+static PetscReal RoundUp(PetscReal logarithm)
+{
+  return exp2(ceil(16 * logarithm) / 16);
+}
+
+/* The spectral radius of the map from the `even` parts to the `odd` ones and back: into the probe's radii if it has
+   them, and else into `radius`. */
 static PetscErrorCode FindRadius(Probe probe, Parts even, Parts odd, PetscReal *radius)
 {
-  PetscReal size = 1, logarithm = 0;
+  PetscReal logarithm = 0;
 
   PetscFunctionBeginUser;
   PetscCall(Prepare(&probe));
-  for (int n = 0; n < ITERATIONS && size > 0 && isfinite(size); n++) {
-    PetscCall(Respond(&probe, n % 2 ? odd : even, 1 / size));
-    PetscCall(VecAXPY(probe.wave, -1, probe.background));
-    PetscCall(Weigh(&probe, n % 2 ? even : odd, &size));
-    if (n >= ITERATIONS - AVERAGED) logarithm += log2(size) / AVERAGED;
+  PetscCall(FrvmsOperatorSetQuietBoundaries(probe.stepper->op, PETSC_TRUE));
+  for (int n = 0; n < ITERATIONS; n++) {
+    PetscCall(Respond(&probe, n % 2 ? odd : even));
+    PetscCall(Normalize(&probe, n % 2 ? even : odd, n < ITERATIONS - AVERAGED ? 0 : 1.0 / AVERAGED, &logarithm));
   }
-  /* Few bits, so that round-off leaves them alone. */
-  *radius = size > 0 && isfinite(size) ? exp2(ceil(16 * logarithm) / 16) : size;
-  if (probe.stage) *radius *= 2 / probe.stage->duration;
+  PetscCall(FrvmsOperatorSetQuietBoundaries(probe.stepper->op, PETSC_FALSE));
+  for (PetscInt cell = 0; probe.radii && cell < probe.stepper->mesh->cellCount; cell++)
+    probe.radii[cell] = RoundUp(probe.radii[cell]);
+  if (!probe.radii) *radius = RoundUp(logarithm) * (probe.stage ? 2 / probe.stage->duration : 1);
   PetscCall(VecDestroy(&probe.wave));
   PetscCall(VecDestroy(&probe.state));
-  PetscCall(VecDestroy(&probe.background));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FindSoundRadii(Probe probe, FrvmsMeasuredRadii *radii)
+/* Sound keeps the proportions of its estimates, which are bounds. So is a brick's estimate of diffusion. */
+static void FitScales(FrvmsStepper stepper, FrvmsSoundRadii sound, PetscReal diffusion, FrvmsCellScales *scales)
 {
+  const FrvmsGas  *gas = &stepper->gas;
+  const FrvmsRadii radii = stepper->radii;
+  const PetscReal  alpha = stepper->scheme.alpha, margin = frvmsMargins.powerMethod;
+  const PetscReal  damping = radii.upwinding * (alpha * scales->upwind + (1 - alpha) * scales->open);
+  const PetscReal  diffusivity = FrvmsDiffusivityRatio(stepper, gas->prandtl) * gas->viscosity;
+  const PetscReal  wave = margin / sqrt(gas->gamma * gas->pressure) *
+                         fmax(sound.frequency / radii.wave, damping > 0 ? scales->wave * sound.damping / damping : 0);
+
+  if (diffusivity > 0)
+    scales->diffusion =
+        fmin(margin * diffusion / (radii.diffusion * diffusivity), scales->bent ? INFINITY : scales->diffusion);
+  scales->shear = fmin(scales->shear, wave);
+  if (wave >= scales->wave) return;
+  scales->upwind *= wave / scales->wave;
+  scales->open *= wave / scales->wave;
+  scales->wave = wave;
+  scales->stiffening = 1;
+}
+
+PetscErrorCode FrvmsMeasureScales(FrvmsStepper stepper)
+{
+  const PetscInt count = stepper->mesh->cellCount;
+  const int      inviscid = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING;
+  PetscReal     *radii;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscMalloc1(3 * count + 1, &radii)); /* never NULL, which would ask for a reduction */
+  PetscReal *frequencies = radii, *dampings = radii + count, *diffusions = dampings + count;
+
+  PetscCall(FindRadius((Probe){stepper, inviscid, .radii = frequencies}, PRESSURE, MOMENTUM, NULL));
+  PetscCall(FindRadius((Probe){stepper, inviscid, .radii = dampings}, PRESSURE, PRESSURE, NULL));
+  PetscCall(FindRadius((Probe){stepper, FRVMS_TERM_VISCOUS, .radii = diffusions}, EVERYTHING, EVERYTHING, NULL));
+  for (PetscInt cell = 0; cell < count; cell++)
+    FitScales(stepper, (FrvmsSoundRadii){frequencies[cell], dampings[cell]}, diffusions[cell], &stepper->scales[cell]);
+  PetscCall(PetscFree(radii));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsMeasureStageSound(FrvmsStepper stepper, const FrvmsAcousticStage *stage, FrvmsSoundRadii *radii)
+{
+  const Probe probe = {.stepper = stepper, .stage = stage};
+
   PetscFunctionBeginUser;
   PetscCall(FindRadius(probe, PRESSURE, MOMENTUM, &radii->frequency));
   PetscCall(FindRadius(probe, PRESSURE, PRESSURE, &radii->damping));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FrvmsMeasureRadii(FrvmsStepper stepper, FrvmsMeasuredRadii *radii)
-{
-  const Probe viscous = {.stepper = stepper, .terms = FRVMS_TERM_VISCOUS};
-
-  PetscFunctionBeginUser;
-  PetscCall(FindRadius(viscous, EVERYTHING, EVERYTHING, &radii->diffusion));
-  PetscCall(FindSoundRadii((Probe){.stepper = stepper, .terms = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING}, radii));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FrvmsMeasureStageSound(FrvmsStepper stepper, const FrvmsAcousticStage *stage, FrvmsMeasuredRadii *radii)
-{
-  return FindSoundRadii((Probe){.stepper = stepper, .stage = stage}, radii);
 }
 
 PetscErrorCode FrvmsMeasureStage(FrvmsStepper stepper, const FrvmsAcousticStage *stage, PetscReal *radius)

@@ -5,16 +5,6 @@
 /* A longer step than this many sub-steps would save little. */
 enum { MOST_SUB_STEPS = 64, PROBED_SUB_STEPS = 24, PROBED_SHORT_SUB_STEPS = 8 };
 
-/* With little upwinding, sound near the limit of the stages gains from the flow; 1 here would let it grow. */
-static const PetscReal advectionMargin = 1.15;
-/* The rates of R - L are not all real, and the sub-steps of a moving gas are not quite those measured. */
-static const PetscReal remainderMargin = 1.5;
-/* The power method comes from below, and misses the momentum's damping and an eighth of the pressure's. */
-static const PetscReal subStepMargin = 1.35;
-
-/* Beyond this Mach number, or this ratio of temperatures, sub-steps would save too little to be worth a risk. */
-static const PetscReal highestMach = 0.8, widestRatio = 3;
-
 /* Any scheme whose last two fractions are 1/2 and 1 is of second order. The first has Wicker and Skamarock's; a smaller
    first fraction trades reach along the imaginary axis for reach along the real one, and amplifies what is undamped. */
 const FrvmsMultirateScheme FrvmsMultirateSchemes[] = {{"advective", 3, {1.0 / 3, 0.5, 1}},
@@ -41,26 +31,15 @@ static PetscReal LargestSubStep(FrvmsStepper stepper, const FrvmsAcousticStage *
   const PetscReal b = stepper->radii.upwinding * fmax(stage->momentumUpwinding * facts->thinnest, facts->thinnestOpen);
   const PetscReal sound = stepper->subSteps.subStepShare * sqrt(stage->soundSquared);
 
-  return 0.95 * 4 / (a + b + sqrt(PetscSqr(a - b) + 4 * g * w * w)) / sound;
+  return frvmsMargins.subStep * 4 / (a + b + sqrt(PetscSqr(a - b) + 4 * g * w * w)) / sound;
 }
 
 static PetscReal MomentumUpwinding(FrvmsStepper stepper, PetscReal mach)
 {
   const FrvmsScheme *scheme = &stepper->scheme;
-  const PetscReal    own = scheme->alpha * (strcmp(scheme->riemann, "low_mach_roe") == 0 ? fmin(mach, 1) : 1);
+  const PetscReal    own = scheme->alpha * (scheme->damping == FRVMS_DAMPS_PRESSURE ? fmin(mach, 1) : 1);
 
   return fmax(own, FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->leastMomentumUpwinding);
-}
-
-/* What the measured rates of sound make up of the estimated ones. */
-static PetscReal SoundShare(FrvmsStepper stepper, const FrvmsMeasuredRadii *measured, PetscReal pressureJump)
-{
-  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(stepper->subSteps.acoustics);
-  const PetscReal           damping = stepper->radii.upwinding * pressureJump;
-
-  return fmax(measured->frequency / (stepper->radii.wave * facts->wave),
-              damping > 0 ? measured->damping / damping : 0) /
-         facts->sound;
 }
 
 /* A short stage without any of R's terms shows L itself, and a long one with them the remainder. */
@@ -68,95 +47,159 @@ static PetscErrorCode MeasureSubSteps(FrvmsStepper stepper)
 {
   FrvmsSubSteps            *subSteps = &stepper->subSteps;
   const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(subSteps->acoustics);
+  const PetscReal           sound = sqrt(stepper->gas.gamma * stepper->gas.pressure);
+  const PetscReal           damping = stepper->radii.upwinding * facts->pressureJump;
   FrvmsAcousticStage        stage = {.subSteps = PROBED_SHORT_SUB_STEPS,
                                      .fromRest = PETSC_TRUE,
-                                     .soundSquared = PetscSqr(facts->sound),
+                                     .soundSquared = sound * sound,
                                      .momentumUpwinding = MomentumUpwinding(stepper, 0),
                                      .offCentering = 0.02};
-  FrvmsMeasuredRadii        measured;
+  FrvmsSoundRadii           measured;
   PetscReal                 remainder;
 
   PetscFunctionBeginUser;
   stage.duration = 0.02 * LargestSubStep(stepper, &stage);
   PetscCall(FrvmsMeasureStageSound(stepper, &stage, &measured));
-  subSteps->subStepShare = fmin(subStepMargin * SoundShare(stepper, &measured, facts->pressureJump), 1);
+  const PetscReal share =
+      fmax(measured.frequency / (stepper->radii.wave * facts->wave), damping > 0 ? measured.damping / damping : 0) /
+      sound;
+
+  subSteps->subStepShare = fmin(frvmsMargins.subStepPowerMethod * share, 1);
   stage.terms = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING;
   stage.subSteps = PROBED_SUB_STEPS;
   stage.duration = stage.subSteps * LargestSubStep(stepper, &stage);
   PetscCall(FrvmsMeasureStage(stepper, &stage, &remainder));
-  subSteps->remainderRate = remainder / facts->sound;
+  subSteps->remainderRate = remainder / sound;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsMultirateMayPay(FrvmsStepper stepper, PetscBool *may)
+{
+  const FrvmsGas *gas = &stepper->gas;
+  PetscReal       largest[2] = {0};
+
+  PetscFunctionBeginUser;
+  for (const FrvmsCellScales *scales = stepper->scales; scales < stepper->scales + stepper->mesh->cellCount; scales++) {
+    largest[0] = fmax(largest[0], scales->wave);
+    largest[1] = fmax(largest[1], scales->diffusion);
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPIU_REAL, MPI_MAX, stepper->comm));
+  *may = (PetscBool)(!stepper->local.levels || stepper->subSteps.fixedCount > 0 ||
+                     stepper->radii.wave * largest[0] * sqrt(gas->gamma * gas->pressure) >
+                         stepper->radii.diffusion * largest[1] * gas->viscosity *
+                             FrvmsDiffusivityRatio(stepper, gas->prandtl));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper)
 {
-  const PetscReal    margin = 1.1; /* the power method comes from below */
-  FrvmsSubSteps     *subSteps = &stepper->subSteps;
-  FrvmsMeasuredRadii measured;
+  FrvmsSubSteps *subSteps = &stepper->subSteps;
 
   PetscFunctionBeginUser;
-  subSteps->soundShare = subSteps->subStepShare = 1;
-  subSteps->remainderRate = 0;
+  subSteps->subStepShare = 1;
+  subSteps->remainderRate = subSteps->soundScale = subSteps->stage.soundSquared = 0;
+  for (const FrvmsCellScales *scales = stepper->scales; scales < stepper->scales + stepper->mesh->cellCount; scales++)
+    subSteps->soundScale = fmax(subSteps->soundScale, fmax(scales->wave, scales->shear));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &subSteps->soundScale, 1, MPIU_REAL, MPI_MAX, stepper->comm));
   PetscCall(FrvmsAcousticsCreate(stepper->op, &subSteps->acoustics));
-  if (stepper->mesh->axisAligned) PetscFunctionReturn(PETSC_SUCCESS);
-  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(subSteps->acoustics);
-
-  PetscCall(FrvmsMeasureRadii(stepper, &measured));
-  FrvmsAcousticsFitDiffusion(subSteps->acoustics, margin * measured.diffusion / stepper->radii.diffusion);
-  subSteps->soundShare = fmin(margin * SoundShare(stepper, &measured, facts->ownPressureJump), 1);
-  PetscCall(MeasureSubSteps(stepper));
+  if (!stepper->mesh->axisAligned) PetscCall(MeasureSubSteps(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FrvmsMultirateFit(FrvmsStepper stepper, FrvmsVerdict *verdict, PetscReal diffusion)
+/* `scale` is the larger of the cell's `wave` and `shear`, or the largest of the mesh. */
+static FrvmsSlowRates SlowRates(FrvmsStepper stepper, const FrvmsRates *rates, PetscReal scale)
 {
-  const FrvmsScheme        *scheme = &stepper->scheme;
-  const FrvmsFlowRates     *flow = &verdict->flow;
-  const FrvmsRadii          radii = stepper->radii;
-  FrvmsSubSteps            *subSteps = &stepper->subSteps;
-  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(subSteps->acoustics);
-  FrvmsAcousticStage       *stage = &subSteps->stage;
-  const PetscReal           hottest = flow->soundSquared, coldest = 1 / flow->inverseSoundSquared;
-  const PetscReal           spread = fmax(hottest - coldest, 0) / (hottest + coldest);
-  const PetscReal           scale = subSteps->soundShare * facts->wave;
-  const PetscReal           measured = scale * sqrt(hottest) + flow->advectionRate;
+  const FrvmsRadii     radii = stepper->radii;
+  const FrvmsSubSteps *subSteps = &stepper->subSteps;
+  const PetscReal      own = subSteps->stage.soundSquared, sound = sqrt(own) * scale;
+  const PetscReal      mismatch = fmax(rates->soundSquared / own - 1, 1 - 1 / (own * rates->inverseSoundSquared));
+  /* The sub-steps do not damp shear and entropy. */
+  const PetscReal upwinding =
+      stepper->scheme.damping == FRVMS_DAMPS_ALL ? stepper->scheme.alpha * rates->upwind * radii.upwinding : 0;
 
-  if (subSteps->soundShare < 1) {
-    const PetscReal share = fmin(measured / verdict->waveRate, 1);
+  return (FrvmsSlowRates){
+      .advection = frvmsMargins.advection * rates->advection,
+      .mismatch = (getenv("MIS") ? atof(getenv("MIS")) : frvmsMargins.mismatch) * fmax(mismatch, 0) * sound,
+      .diffusion = rates->slowDiffusion + FrvmsModelledDiffusion(stepper, rates) + upwinding / radii.diffusion,
+      .remainder = frvmsMargins.remainder * sqrt(rates->soundSquared) * subSteps->remainderRate * scale /
+                   (subSteps->soundScale * radii.diffusion)};
+}
 
-    verdict->waveRate *= share;
-    verdict->upwindRate *= share;
-    verdict->shearRate = share < 1 ? 0 : fmin(verdict->shearRate, measured);
-  }
-  subSteps->suitable =
-      (PetscBool)(flow->speedSquared < PetscSqr(highestMach) * coldest && hottest < widestRatio * coldest);
-  stage->soundSquared = (hottest + coldest) / 2;
-  stage->momentumUpwinding = MomentumUpwinding(stepper, sqrt(flow->speedSquared / coldest));
-  const PetscReal soundRate = sqrt(stage->soundSquared) * scale;
+FrvmsSlowRates FrvmsMultirateCellRates(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates)
+{
+  return SlowRates(stepper, rates, PetscMax(stepper->scales[cell].wave, stepper->scales[cell].shear));
+}
 
-  subSteps->advectionRate = advectionMargin * flow->advectionRate + spread * soundRate;
-  subSteps->diffusionRate = diffusion + flow->spongeRate / radii.diffusion;
-  /* This solver damps shear and entropy at the speed of sound too, which the sub-steps do not. */
-  if (strcmp(scheme->riemann, "llf") == 0)
-    subSteps->diffusionRate += scheme->alpha * verdict->upwindRate * radii.upwinding / radii.diffusion;
-  const PetscReal remainder = remainderMargin * sqrt(hottest) * subSteps->remainderRate / radii.diffusion;
+PetscReal FrvmsMultirateSlowStep(const FrvmsCandidate *candidate, const FrvmsSlowRates *rates)
+{
+  const PetscReal waves = rates->advection + rates->mismatch;
 
-  subSteps->undamped = (PetscBool)(remainder > subSteps->diffusionRate);
-  subSteps->diffusionRate += remainder;
+  return FrvmsLargestStableStep(&candidate->limit, waves, waves, rates->diffusion + rates->remainder);
+}
+
+void FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsRates *rates)
+{
+  const FrvmsRadii      radii = stepper->radii;
+  FrvmsSubSteps        *subSteps = &stepper->subSteps;
+  FrvmsAcousticStage   *stage = &subSteps->stage;
+  const FrvmsSlowRates *slow = &subSteps->slow;
+  const PetscReal       hottest = rates->soundSquared, coldest = 1 / rates->inverseSoundSquared;
+  const PetscReal       warmth = getenv("WARM") ? atof(getenv("WARM")) : 0.5;
+
+  subSteps->suitable = (PetscBool)(rates->speedSquared < PetscSqr(frvmsMargins.highestMach) * coldest &&
+                                   hottest < frvmsMargins.widestRatio * coldest);
+  stage->soundSquared = warmth * hottest + (1 - warmth) * coldest;
+  stage->momentumUpwinding = MomentumUpwinding(stepper, sqrt(rates->speedSquared / coldest));
+  subSteps->slow = SlowRates(stepper, rates, subSteps->soundScale);
+  subSteps->undamped = (PetscBool)(slow->remainder > slow->diffusion);
   const PetscReal slowness =
-      (subSteps->advectionRate + subSteps->diffusionRate * radii.diffusion / radii.wave) / soundRate;
+      (slow->advection + slow->mismatch + (slow->diffusion + slow->remainder) * radii.diffusion / radii.wave) /
+      (sqrt(stage->soundSquared) * subSteps->soundScale);
 
-  stage->offCentering = fmin(slowness, 0.2);
+  if (getenv("RATES"))
+    printf("RATES adv %g spread %g diff %g (eddy %g) remainder %g sound %g relief %g %g\n",
+           slow->advection * radii.wave, slow->mismatch * radii.wave, slow->diffusion * radii.diffusion,
+           FrvmsModelledDiffusion(stepper, rates) * radii.diffusion, slow->remainder * radii.diffusion,
+           sqrt(stage->soundSquared) * subSteps->soundScale * radii.wave, stepper->state.memory.reliefs[0],
+           stepper->state.memory.reliefs[1]);
+  stage->offCentering = fmin(slowness, frvmsMargins.offCentering);
   subSteps->largest = LargestSubStep(stepper, stage);
+}
+
+/* They are the last candidates. */
+static const FrvmsCandidate *CandidateOf(FrvmsStepper stepper, int scheme)
+{
+  return &stepper->candidates[stepper->candidateCount - FRVMS_MULTIRATE_SCHEMES + scheme];
+}
+
+void FrvmsMultirateCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates, FrvmsVerdict *verdict)
+{
+  if (stepper->subSteps.stage.soundSquared == 0) return; /* no step has been planned yet */
+  const FrvmsSlowRates slow = FrvmsMultirateCellRates(stepper, cell, rates);
+
+  for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++) {
+    const PetscReal rate = 1 / FrvmsMultirateSlowStep(CandidateOf(stepper, n), &slow);
+
+    verdict->slowRates[n] = PetscMax(verdict->slowRates[n], rate);
+  }
+}
+
+void FrvmsMultirateRemember(FrvmsStepper stepper, const FrvmsVerdict *verdict)
+{
+  const FrvmsSlowRates slow = SlowRates(stepper, &verdict->rates, stepper->subSteps.soundScale);
+
+  for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++)
+    stepper->state.memory.reliefs[n] =
+        1 / (verdict->slowRates[n] * FrvmsMultirateSlowStep(CandidateOf(stepper, n), &slow));
 }
 
 PetscReal FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate)
 {
   const FrvmsSubSteps *subSteps = &stepper->subSteps;
   const PetscReal      count = subSteps->fixedCount > 0 ? (PetscReal)subSteps->fixedCount : MOST_SUB_STEPS;
+  const PetscReal      relief = fmax(stepper->state.memory.reliefs[candidate->multirate - FrvmsMultirateSchemes], 1);
 
-  return fmin(count * subSteps->largest, FrvmsLargestStableStep(&candidate->limit, subSteps->advectionRate,
-                                                                subSteps->advectionRate, subSteps->diffusionRate));
+  return fmin(count * subSteps->largest, relief * FrvmsMultirateSlowStep(candidate, &subSteps->slow));
 }
 
 static PetscInt SubStepCount(FrvmsStepper stepper, PetscReal size)

@@ -28,15 +28,14 @@ static PetscErrorCode TryOneRate(FrvmsStepper stepper, const FrvmsStepPlan *plan
 {
   const FrvmsRungeKutta *scheme = plan->candidate->scheme;
   const PetscInt         last = scheme->stageCount - 1;
+  const FrvmsTolerances  tolerances = {stepper->state.ts->atol, stepper->state.ts->rtol};
   FrvmsStage             stages[FRVMS_MAX_STAGES];
 
   PetscFunctionBeginUser;
   FrvmsRungeKuttaStages(scheme, stepper->state.ts->ptime, plan->size, estimate, stages);
-  stepper->state.last.subSteps = 0;
   for (PetscInt s = 0; s <= last; s++) {
     PetscCall(CallStageHooks(stepper, stages[s].time, s));
-    PetscCall(
-        FrvmsOperatorStage(stepper->op, &stages[s], s == last ? &stepper->model : NULL, s == last ? health : NULL));
+    PetscCall(FrvmsOperatorStage(stepper->op, &stages[s], s == last ? &tolerances : NULL, s == last ? health : NULL));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -56,7 +55,19 @@ static PetscErrorCode TryMultirate(FrvmsStepper stepper, const FrvmsStepPlan *pl
     elapsed = scheme->fractions[s] * plan->size;
     stepper->state.last.subSteps = stage.subSteps;
   }
-  PetscCall(FrvmsOperatorInspect(stepper->op, &stepper->model, health));
+  PetscCall(FrvmsOperatorInspect(stepper->op, health));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The stages of the levels are no states of the whole mesh, so a program's stage hooks see the first alone. */
+static PetscErrorCode TryLocal(FrvmsStepper stepper, const FrvmsStepPlan *plan, FrvmsHealth *health)
+{
+  const PetscReal time = stepper->state.ts->ptime;
+
+  PetscFunctionBeginUser;
+  PetscCall(CallStageHooks(stepper, time, 0));
+  PetscCall(FrvmsLocalStep(stepper, time, plan));
+  PetscCall(FrvmsOperatorInspect(stepper->op, health));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -67,13 +78,14 @@ static PetscErrorCode Try(FrvmsStepper stepper, const FrvmsStepPlan *plan, Petsc
   TS ts = stepper->state.ts;
 
   PetscFunctionBeginUser;
-  stepper->model.absoluteTolerance = ts->atol;
-  stepper->model.relativeTolerance = ts->rtol;
+  stepper->state.last.subSteps = stepper->state.last.levelCount = 0;
+  stepper->local.size = 0;
   PetscCall(FrvmsControlNoteTry(stepper, plan));
   PetscCall(FrvmsOperatorLoad(stepper->op, ts->vec_sol));
   if (plan->candidate->multirate) PetscCall(TryMultirate(stepper, plan, health));
-  else PetscCall(TryOneRate(stepper, plan, estimate, health));
-  PetscCall(FrvmsVerdictReach(stepper, health, verdict));
+  else if (plan->candidate->scheme) PetscCall(TryOneRate(stepper, plan, estimate, health));
+  else PetscCall(TryLocal(stepper, plan, health));
+  PetscCall(FrvmsVerdictReach(stepper, plan->end, health, verdict));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -168,6 +180,10 @@ static PetscErrorCode View(TS ts, PetscViewer viewer)
                                      candidate->step,
                                      stepper->candidateCount > 1 && candidate == stepper->best ? " (least work)" : ""));
   }
+  if (ascii && stepper->local.levels)
+    PetscCall(PetscViewerASCIIPrintf(viewer,
+                                     "local steps: order 2, automatic step %g, %g evaluations for a unit of time\n",
+                                     stepper->local.candidate.step, stepper->state.memory.localWork));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -178,6 +194,7 @@ static PetscErrorCode Reset(TS ts)
   PetscFunctionBeginUser;
   for (PetscInt s = 0; s < FRVMS_MAX_STAGES; s++) PetscCall(VecDestroy(&stepper->stageValues[s]));
   PetscCall(FrvmsAcousticsDestroy(&stepper->subSteps.acoustics));
+  PetscCall(FrvmsLocalReset(stepper));
   stepper->type[0] = 0;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -92,13 +92,14 @@ static PetscErrorCode JudgeStep(FrvmsStepper stepper)
   PetscCall(TSGetConvergedReason(ts, &reason));
   PetscCall(TSGetTime(ts, &time));
   /* The type may have taken a shorter step than it was given. */
-  if (time - step->start < (1 - 1e-6) * step->plan.size) step->plan = (FrvmsStepPlan){time - step->start, time, NULL};
+  if (time - step->start < (1 - 1e-6) * step->plan.size)
+    step->plan = (FrvmsStepPlan){.size = time - step->start, .end = time};
   PetscCall(TSGetTimeStep(ts, &stepper->announcedStep));
   PetscCall(FrvmsControlIsByError(stepper, &byError));
   if (byError) stepper->state.memory.controlledStep = stepper->announcedStep;
   PetscCall(TSGetSolution(ts, &solution));
   PetscCall(FrvmsOperatorKeepPositive(stepper->op, solution));
-  PetscCall(FrvmsStepperExamine(stepper, &health, &verdict));
+  PetscCall(FrvmsStepperExamine(stepper, step->plan.end, &health, &verdict));
   if (verdict.faulty > 0) PetscCall(FrvmsVerdictReportFault(stepper, &health, step->plan.end));
   else if (reason == TS_DIVERGED_NONLINEAR_SOLVE)
     FrvmsVerdictGiveUp(stepper, step->start, "the implicit solve did not converge");

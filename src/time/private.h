@@ -1,6 +1,9 @@
 /* What the files of the stepper share. They are listed from the bottom up: each calls only those before it. */
 #pragma once
 #include "operator/acoustic.h"
+#include "operator/levels.h"
+#include "operator/rates.h"
+#include "time/margins.h"
 #include "time/stability.h"
 #include "time/stepper.h"
 #include <frvms/options.h>
@@ -9,7 +12,13 @@
 #define FRVMS_TS_MULTIRATE "multirate"
 #define FRVMS_TSADAPT_STABLE "stable"
 
-enum { FRVMS_MAX_SLOW_STAGES = 4, FRVMS_RECENT_STEPS = 31 };
+enum {
+  FRVMS_MAX_SLOW_STAGES = 4,
+  FRVMS_RECENT_STEPS = 31,
+  FRVMS_MAX_CAPS = 8,
+  FRVMS_LOCAL_SCHEMES = 3,
+  FRVMS_STEP_BINS = 128
+};
 
 /* A multirate scheme. Each stage starts from the step's first state, and finds the state at its fraction of the step.
  */
@@ -19,7 +28,7 @@ typedef struct {
   PetscReal   fractions[FRVMS_MAX_SLOW_STAGES];
 } FrvmsMultirateScheme;
 
-/* A scheme that the run may use: of one rate, or multirate. */
+/* A scheme that the run may use: of one rate, multirate, or with neither of the two, local steps. */
 typedef struct {
   const FrvmsRungeKutta      *scheme;
   const FrvmsMultirateScheme *multirate;
@@ -32,33 +41,81 @@ typedef struct {
 typedef struct {
   PetscReal             size, end;
   const FrvmsCandidate *candidate;
+  int                   halvings; /* of each cell's local step, after tries that failed */
 } FrvmsStepPlan;
+
+/* Of one cell, or the largest of many. With xi_d in [-1, 1] the cell's coordinates, c_d = c |grad xi_d| and
+   u_d = u . grad xi_d; nu is the larger diffusivity of heat and momentum. */
+typedef struct {
+  PetscReal wave;          /* |c_d| + sum|u_d| */
+  PetscReal shear;         /* the same along the longest diagonal; it counts where it is the larger */
+  PetscReal upwind;        /* sum(c_d) + sum|u_d| */
+  PetscReal advection;     /* sum|u_d|, and no less than a slow stream would give */
+  PetscReal slowDiffusion; /* nu sum|grad xi_d|^2 with any larger penalty, and what stands for a sponge */
+  PetscReal diffusion;     /* the same, and what stands for the upwinding of open faces */
+  PetscReal eddy;          /* the same for the eddy viscosity of the last evaluation */
+  PetscReal shock;         /* the fastest decay that shock capturing adds; often 0 */
+  PetscReal speedSquared, soundSquared, inverseSoundSquared;
+} FrvmsRates;
 
 /* The health of the whole mesh: the largest of the ranks' numbers up to errorSquared, and the sums from there on. */
 typedef struct {
-  PetscReal      waveRate, shearRate, upwindRate, diffusionRate, viscousRate, eddyRate, shockRate, faulty, request;
-  FrvmsFlowRates flow;
-  PetscReal      errorSquared, momentum[3];
+  FrvmsRates rates;
+  PetscReal  faulty, request;
+  PetscReal  overrun;                            /* a cell's local step, over the limit of its result */
+  PetscReal  slowRates[FRVMS_MULTIRATE_SCHEMES]; /* 1 over the shortest step that any one cell allows each scheme */
+  PetscReal  errorSquared, momentum[3];
+  PetscReal  cellsByStep[FRVMS_STEP_BINS]; /* only where local steps may be taken */
 } FrvmsVerdict;
 
 /* Spectral radii about the gas at rest. */
 typedef struct {
-  PetscReal diffusion, frequency, damping; /* of the viscous term, of undamped sound, and of the pressure's upwinding */
-} FrvmsMeasuredRadii;
+  PetscReal frequency, damping; /* of undamped sound, and of the pressure's upwinding */
+} FrvmsSoundRadii;
+
+/* What limits the stages of a multirate step. The first two are rates of waves, and the others of diffusion. */
+typedef struct {
+  PetscReal advection, mismatch;  /* the second: of the true speed of sound and the sub-steps' */
+  PetscReal diffusion, remainder; /* the second: of R - L in curved cells */
+} FrvmsSlowRates;
 
 /* The sub-steps, for the state last inspected. */
 typedef struct {
-  FrvmsAcoustics     acoustics; /* NULL until a multirate step is first planned */
-  FrvmsAcousticStage stage;     /* the members that a step's stages share */
-  PetscReal          largest;   /* the longest stable sub-step */
-  PetscReal          advectionRate, diffusionRate;
-  PetscReal          soundShare;    /* of the estimated rates of sound, that the measured ones make up */
-  PetscReal          subStepShare;  /* the same for L, whose nodes may be far stiffer than R's Gauss points */
+  FrvmsAcoustics     acoustics;     /* NULL until a multirate step is first planned */
+  FrvmsAcousticStage stage;         /* the members that a step's stages share */
+  PetscReal          largest;       /* the longest stable sub-step */
+  FrvmsSlowRates     slow;          /* from the largest rates of any cell */
+  PetscReal          soundScale;    /* the largest `wave` or `shear` of any cell's scales */
+  PetscReal          subStepShare;  /* of L's estimated rates, that the measured ones make up */
   PetscReal          remainderRate; /* what R - L adds on curved cells, for c = 1 */
   PetscBool          suitable;      /* the flow is subsonic, and its temperatures are not too far apart */
-  PetscBool          undamped;      /* most of diffusionRate is that remainder, so only the first scheme is safe */
+  PetscBool          undamped;      /* that remainder outweighs the diffusion, so only the first scheme is safe */
   PetscInt           fixedCount;    /* -ts_multirate_substeps, or 0 */
 } FrvmsSubSteps;
+
+/* Local steps. */
+typedef struct {
+  FrvmsLevels         levels; /* NULL where the run cannot take them */
+  FrvmsCandidate      candidate;
+  FrvmsStabilityLimit limits[FRVMS_LOCAL_SCHEMES];
+  PetscReal           binOrigin;  /* the step at the lower edge of the first bin */
+  int                *ofCells;    /* the levels of the last try; all 0 if that was no local step */
+  PetscReal          *blends;     /* [cell] */
+  PetscReal           size;       /* of that try, or 0 */
+  PetscInt            fixedCount; /* -ts_local_levels, or 0 */
+} FrvmsLocalSteps;
+
+/* Something other than stability that the automatic step must not exceed. */
+typedef struct {
+  const char *reason;
+  PetscReal   longest;
+} FrvmsStepCap;
+
+/* The last answer to how long a step the forcing allows. */
+typedef struct {
+  PetscReal time, reach; /* the question: from when, and up to which size */
+  PetscReal longest;
+} FrvmsForcedStep;
 
 /* A step of one of PETSc's types, between the hooks before and after it. */
 typedef struct {
@@ -77,6 +134,7 @@ struct _n_FrvmsStepper {
   const FrvmsMesh  *mesh;
   FrvmsOperator     op;
   FrvmsScheme       scheme;
+  FrvmsGas          gas;
   FrvmsStepHooks    hooks; /* all NULL outside FrvmsStepperRun, as are a program's own */
   FrvmsTSHook       userPreStep, userPostEvaluate, userPostStep;
 
@@ -88,7 +146,13 @@ struct _n_FrvmsStepper {
   PetscInt               candidateCount;
   const FrvmsCandidate  *best; /* with the least work for a unit of time */
   FrvmsRadii             radii;
-  FrvmsRateModel         model;
+  FrvmsCellScales       *scales; /* [cell]: as estimated, or as measured */
+  FrvmsCellFlow         *flows;  /* [cell] */
+  FrvmsRates             rates;  /* the largest, of the state last inspected */
+  FrvmsLocalSteps        local;
+  FrvmsStepCap           caps[FRVMS_MAX_CAPS]; /* a NULL reason marks a free place */
+  FrvmsForcing           forcing;
+  FrvmsForcedStep        forced;
   FrvmsSubSteps          subSteps;
   FrvmsForeignStep       foreign;
   Vec                    stageValues[FRVMS_MAX_STAGES]; /* only for a program's stage hooks */
@@ -98,9 +162,10 @@ struct _n_FrvmsStepper {
   PetscReal  announcedStep; /* the TS's step as we left it, to notice TSSetTimeStep */
   PetscReal  recentShares[FRVMS_RECENT_STEPS];
   PetscInt64 triedCount;
+  PetscBool  warnedOfStep;
 
   PetscLogDouble clock;
-  PetscInt64     evaluationsBefore;
+  PetscReal      evaluationsBefore;
 
   MPI_Datatype     verdictType;
   MPI_Op           combineVerdicts;
@@ -122,10 +187,39 @@ PetscErrorCode FrvmsJacobianUpdate(TS ts, PetscReal time, Vec state, Mat jacobia
 PetscErrorCode FrvmsJacobianUpdateShifted(TS ts, PetscReal time, Vec state, Vec rate, PetscReal shift, Mat jacobian,
                                           Mat preconditioner, void *context);
 
+/* rates.c; none is collective. */
+/* Estimates each cell's scales. */
+PetscErrorCode FrvmsRatesSetUp(FrvmsStepper stepper);
+/* Over the kinematic viscosity. */
+PetscReal FrvmsDiffusivityRatio(FrvmsStepper stepper, PetscReal prandtl);
+/* From the stepper's flows, without shocks. */
+FrvmsRates FrvmsCellRates(FrvmsStepper stepper, PetscInt cell);
+/* What the model and shock capturing add to the diffusion. */
+PetscReal FrvmsModelledDiffusion(FrvmsStepper stepper, const FrvmsRates *rates);
+PetscReal FrvmsOneRateLargestStep(FrvmsStepper stepper, const FrvmsStabilityLimit *limit, const FrvmsRates *rates);
+
+/* local.c: the levels of local steps */
+/* Collective. The stepper needs its scales. */
+PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper, const FrvmsSpectra *spectra);
+PetscErrorCode FrvmsLocalReset(FrvmsStepper stepper);
+/* The limit of a cell with these rates. */
+PetscReal FrvmsLocalLargestStep(FrvmsStepper stepper, const FrvmsRates *rates);
+/* Adds a cell to a verdict. */
+void FrvmsLocalCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates, FrvmsVerdict *verdict);
+/* Finds the coarsest level's step and the work, for the memory. */
+void FrvmsLocalChoose(FrvmsStepper stepper, const FrvmsVerdict *verdict);
+/* Of a step of this size, in evaluations of the whole mesh. */
+PetscReal FrvmsLocalWork(FrvmsStepper stepper, PetscReal size);
+/* Both are collective. The first finds the levels for the stepper's flows. The second takes a step from the state in
+   the register u, at `time`. */
+PetscErrorCode FrvmsLocalAssign(FrvmsStepper stepper, const FrvmsStepPlan *plan);
+PetscErrorCode FrvmsLocalStep(FrvmsStepper stepper, PetscReal time, const FrvmsStepPlan *plan);
+
 /* verdict.c */
 PetscErrorCode FrvmsVerdictSetUp(FrvmsStepper stepper);
-/* The one reduction of a step. The register u holds the state that `health` is of. */
-PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, const FrvmsHealth *health, FrvmsVerdict *verdict);
+/* The one reduction of a step. The register u holds the state that `health` is of, at `time`. */
+PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, PetscReal time, const FrvmsHealth *health,
+                                 FrvmsVerdict *verdict);
 /* After a faulty verdict: marks the run as diverged, with the lowest faulty rank's account. */
 PetscErrorCode FrvmsVerdictReportFault(FrvmsStepper stepper, const FrvmsHealth *health, PetscReal time);
 /* Marks the run as diverged for a reason that all ranks know. */
@@ -133,19 +227,25 @@ void FrvmsVerdictGiveUp(FrvmsStepper stepper, PetscReal time, const char reason[
 
 /* measure.c. All are collective, and overwrite the register u. A stage from rest multiplies a mode of R - L by half
    its duration times the mode's rate, as far as the sub-steps let it through. The last two find the radii of those. */
-PetscErrorCode FrvmsMeasureRadii(FrvmsStepper stepper, FrvmsMeasuredRadii *radii);
-PetscErrorCode FrvmsMeasureStageSound(FrvmsStepper stepper, const FrvmsAcousticStage *stage, FrvmsMeasuredRadii *radii);
+PetscErrorCode FrvmsMeasureScales(FrvmsStepper stepper);
+PetscErrorCode FrvmsMeasureStageSound(FrvmsStepper stepper, const FrvmsAcousticStage *stage, FrvmsSoundRadii *radii);
 PetscErrorCode FrvmsMeasureStage(FrvmsStepper stepper, const FrvmsAcousticStage *stage, PetscReal *radius);
 
 /* multirate.c: the schemes, and the size and cost of their steps */
 extern const FrvmsMultirateScheme FrvmsMultirateSchemes[]; /* a NULL name ends the list */
 FrvmsAmplification                FrvmsMultirateAmplification(const FrvmsMultirateScheme *scheme);
+/* Collective. Where diffusion outruns sound, local steps leave nothing for sub-steps to gain. */
+PetscErrorCode FrvmsMultirateMayPay(FrvmsStepper stepper, PetscBool *may);
 /* Collective. Makes the acoustic operator, and measures a curved mesh. The stepper needs its radii. */
 PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper);
-/* Fits the sub-steps to a state, and lowers the verdict's rates of sound to the measured ones. `diffusion` is the rate
-   of the molecular and the eddy viscosity. */
-void      FrvmsMultirateFit(FrvmsStepper stepper, FrvmsVerdict *verdict, PetscReal diffusion);
-PetscReal FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate);
+void           FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsRates *rates);
+PetscReal      FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate);
+/* For one cell, and the speed of sound that was last fitted. */
+FrvmsSlowRates FrvmsMultirateCellRates(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates);
+PetscReal      FrvmsMultirateSlowStep(const FrvmsCandidate *candidate, const FrvmsSlowRates *rates);
+/* The first adds a cell to a verdict, and the second takes the memory's reliefs from one. */
+void FrvmsMultirateCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates, FrvmsVerdict *verdict);
+void FrvmsMultirateRemember(FrvmsStepper stepper, const FrvmsVerdict *verdict);
 /* One of the stages of a step, but for its time. */
 FrvmsAcousticStage FrvmsMultirateStage(FrvmsStepper stepper, const FrvmsMultirateScheme *scheme, PetscReal size,
                                        PetscInt index);
@@ -154,11 +254,15 @@ PetscReal FrvmsMultirateWork(FrvmsStepper stepper, const FrvmsMultirateScheme *s
 
 /* control.c: the size of a step */
 PetscErrorCode FrvmsControlIsByError(FrvmsStepper stepper, PetscBool *byError);
-void           FrvmsControlFindStableStep(FrvmsStepper stepper, const FrvmsVerdict *verdict);
+void           FrvmsControlFindStableStep(FrvmsStepper stepper); /* for its rates, its memory and its caps */
 /* Plans the step from `time`, while the TS is at `now`. */
 PetscErrorCode FrvmsControlPlanFrom(FrvmsStepper stepper, PetscReal now, PetscReal time, FrvmsStepPlan *plan);
 /* Plans the next step, and makes it the TS's. */
 PetscErrorCode FrvmsControlPlan(FrvmsStepper stepper, FrvmsStepPlan *plan);
+/* The same, but `plan` gets the scheme and the size that no landing has changed. */
+PetscErrorCode FrvmsControlPlanUsual(FrvmsStepper stepper, FrvmsStepPlan *plan);
+/* Of one step, in evaluations of the right-hand side. */
+PetscReal FrvmsControlWork(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscReal size);
 /* Whether the try with this verdict must be repeated, and then how. */
 PetscBool FrvmsControlReplan(FrvmsStepper stepper, PetscReal time, const FrvmsVerdict *verdict, FrvmsStepPlan *plan);
 /* Notes how near its limit a step is, before it is tried. */
@@ -170,7 +274,7 @@ PetscErrorCode FrvmsStepperOfTS(TS ts, FrvmsStepper *stepper);
 /* Finds the limits of the TS's type, and inspects its solution, where either is new. A fault shows in state.last. */
 PetscErrorCode FrvmsStepperInspect(FrvmsStepper stepper);
 /* The health of the TS's solution, and the verdict on it. */
-PetscErrorCode FrvmsStepperExamine(FrvmsStepper stepper, FrvmsHealth *health, FrvmsVerdict *verdict);
+PetscErrorCode FrvmsStepperExamine(FrvmsStepper stepper, PetscReal time, FrvmsHealth *health, FrvmsVerdict *verdict);
 /* Records a good step, whose result is the TS's solution. */
 PetscErrorCode FrvmsStepperRecord(FrvmsStepper stepper, const FrvmsStepPlan *plan, const FrvmsVerdict *verdict);
 /* Whether a good verdict allows only a step so short that the run must be given up, as it then is. */

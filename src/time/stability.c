@@ -87,14 +87,14 @@ static PetscErrorCode FindEigenvalues(const Wave waves[], System system, FrvmsEi
 static System Sound(const FrvmsScheme *scheme, PetscReal spread, PetscReal speed, PetscReal diffusivity)
 {
   const PetscReal gamma = 1.4; /* the limit hardly depends on it */
-  const PetscReal damping = scheme->acousticUpwinding * spread * speed;
+  const PetscReal damping = scheme->alpha * spread * speed;
   System          system = {.fields = FRVMS_WAVE_FIELDS,
                             .slope = {{0, speed}, {speed}, {0, speed}},
                             .upwinding = {{damping}, {0, damping / (spread * spread)}, {damping}},
                             .laplacian = {{diffusivity, 0, -diffusivity / gamma}, {0, diffusivity}}};
 
-  if (strcmp(scheme->riemann, "low_mach_roe") == 0) system.upwinding[1][1] = 0;
-  if (strcmp(scheme->riemann, "llf") == 0)
+  if (scheme->damping == FRVMS_DAMPS_PRESSURE) system.upwinding[1][1] = 0;
+  if (scheme->damping == FRVMS_DAMPS_ALL)
     for (int i = 0; i < FRVMS_WAVE_FIELDS; i++)
       for (int j = 0; j < FRVMS_WAVE_FIELDS; j++) system.upwinding[i][j] = i == j ? damping : 0;
   return system;
@@ -104,7 +104,7 @@ static System Sound(const FrvmsScheme *scheme, PetscReal spread, PetscReal speed
    the rectangle of the largest decay and frequency; these places in it are fitted to runs in cubes and rods. */
 static void AddCornerModes(const FrvmsScheme *scheme, PetscReal decay, PetscReal frequency, FrvmsEigenvalues *values)
 {
-  const PetscBool galerkin = FrvmsSchemeIsGalerkin(scheme), llf = (PetscBool)(strcmp(scheme->riemann, "llf") == 0);
+  const PetscBool galerkin = FrvmsSchemeIsGalerkin(scheme), llf = (PetscBool)(scheme->damping == FRVMS_DAMPS_ALL);
 
   if (llf) {
     values->values[values->count++] = -0.1 * decay + I * frequency;
@@ -115,7 +115,7 @@ static void AddCornerModes(const FrvmsScheme *scheme, PetscReal decay, PetscReal
   if (llf) {
     corners[values->cornerCount++] = -0.03 * decay + I * frequency;
     corners[values->cornerCount++] = -0.95 * decay + I * frequency;
-  } else if (strcmp(scheme->riemann, "low_mach_roe") != 0)
+  } else if (scheme->damping == FRVMS_DAMPS_SOUND)
     corners[values->cornerCount++] =
         galerkin ? -0.45 * decay + 0.62 * I * frequency : -0.5 * decay + 0.77 * I * frequency;
 }
@@ -155,7 +155,7 @@ PetscErrorCode FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *e
       PetscCall(FindEigenvalues(waves, sound ? Sound(scheme, spreads[row], speed, diffusivity) : scalar,
                                 &spectra->values[row][m]));
       if (sound && row > 0)
-        AddCornerModes(scheme, scheme->acousticUpwinding * spreads[row] * speed * radii[1] + diffusivity * radii[2],
+        AddCornerModes(scheme, scheme->alpha * spreads[row] * speed * radii[1] + diffusivity * radii[2],
                        speed * radii[0], &spectra->values[row][m]);
     }
   }
@@ -219,6 +219,7 @@ PetscReal FrvmsLargestStableStep(const FrvmsStabilityLimit *limit, PetscReal wav
   const PetscReal total = wave + limit->diffusionWeight * diffusion;
   PetscReal       rates[FRVMS_DIRECTIONS];
 
+  if (upwind == wave) return 1 / (total * Interpolate(FRVMS_MIXTURES, mixtures, limit->rates[0], 1 - wave / total));
   for (int row = 0; row < FRVMS_DIRECTIONS; row++)
     rates[row] = Interpolate(FRVMS_MIXTURES, mixtures, limit->rates[row], 1 - wave / total);
   return 1 / (total * Interpolate(FRVMS_DIRECTIONS, spreads, rates, upwind / wave));

@@ -32,7 +32,7 @@ typedef struct {
 PetscErrorCode      FrvmsSpectraFind(const FrvmsScheme *scheme, const FrvmsElement *element, PetscBool sound,
                                      FrvmsSpectra *spectra);
 FrvmsStabilityLimit FrvmsStabilityLimitOf(const FrvmsSpectra *spectra, const FrvmsAmplification *amplification);
-/* For the rates of FrvmsHealth. */
+/* For the members of FrvmsRates. */
 PetscReal FrvmsLargestStableStep(const FrvmsStabilityLimit *limit, PetscReal wave, PetscReal upwind,
                                  PetscReal diffusion);
 /* Ten bits of a step: round-off, which differs between rank counts and vector widths, leaves those alone. */

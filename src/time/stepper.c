@@ -95,8 +95,48 @@ static PetscErrorCode WarnOfIdleOptions(FrvmsStepper stepper)
                              "-ts_type lowstorage or multirate"));
   PetscCall(FrvmsOptionNeeds(stepper->comm, "-ts_step_safety", multirate || stepper->state.fixedStep == 0,
                              "the automatic step, and -ts_dt fixes it"));
+  PetscCall(FrvmsOptionNeeds(stepper->comm, "-ts_local_levels", stepper->mesh->byPace && !adapts,
+                             "-ts_local_steps, and -ts_type lowstorage or multirate without error control"));
   PetscCall(FrvmsOptionNeeds(stepper->comm, "-ts_rtol", adapts, "an -ts_adapt_type other than none"));
   PetscCall(FrvmsOptionNeeds(stepper->comm, "-ts_atol", adapts, "an -ts_adapt_type other than none"));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode ReadLocalSteps(PetscBool *wanted, PetscInt *levels)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOptionsHeading("Time stepping"));
+  PetscCall(
+      FrvmsOptionBool("-ts_local_steps", "Let each cell step at its own pace, wherever that saves work", wanted, NULL));
+  PetscCall(FrvmsOptionInt(
+      "-ts_local_levels",
+      "The most levels of local steps, which are then taken even if they do not pay; 0 lets the solver choose", 0,
+      FRVMS_MAX_LEVELS, levels, NULL));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static const char *GivenType(void)
+{
+  const FrvmsSetting *setting = FrvmsSettingListFind(&FrvmsOptions.settings, "-ts_type");
+
+  return setting && setting->value && !FrvmsSameWord(setting->value, "default") ? setting->value : FRVMS_TS_LOWSTORAGE;
+}
+
+PetscErrorCode FrvmsStepperGuessPace(const FrvmsGas *gas, const FrvmsScheme *scheme, FrvmsPace *pace)
+{
+  const bool      multirate = FrvmsSameWord(GivenType(), FRVMS_TS_MULTIRATE);
+  const PetscReal wave = sqrt(gas->gamma * gas->pressure) + 1;
+  PetscBool       wanted = PETSC_FALSE;
+  PetscInt        levels = 0;
+
+  PetscFunctionBeginUser;
+  *pace = (FrvmsPace){0};
+  PetscCall(ReadLocalSteps(&wanted, &levels));
+  if (!wanted || !(multirate || FrvmsSameWord(GivenType(), FRVMS_TS_LOWSTORAGE))) PetscFunctionReturn(PETSC_SUCCESS);
+  *pace =
+      (FrvmsPace){wave, PetscSqr((PetscReal)scheme->dealiasDegree + 1) * gas->viscosity, wave, (PetscBool)(levels > 0)};
+  /* Sub-steps take sound at about a tenth of the cost, but only under global steps. */
+  if (multirate && !scheme->shockCapturing) pace->globalWave *= fmin(gas->mach + 0.1, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -127,11 +167,13 @@ PetscErrorCode FrvmsStepperCreate(const FrvmsMesh *mesh, const FrvmsScheme *sche
   stepper->mesh = mesh;
   stepper->op = op;
   stepper->scheme = *scheme;
+  stepper->gas = *FrvmsOperatorGetGas(op);
   PetscCall(FrvmsVerdictSetUp(stepper));
   PetscCall(CreateTS(stepper, mesh->dm, state));
   PetscCall(FrvmsOptionsHeading("Time stepping"));
   PetscCall(ReadType(stepper->state.ts));
   PetscCall(FrvmsOwnTypesSetFromOptions(stepper));
+  PetscCall(ReadLocalSteps(&(PetscBool){PETSC_FALSE}, &stepper->local.fixedCount));
   PetscCall(ReadLimits(stepper));
   PetscCall(ReadControl(stepper));
   PetscCall(FrvmsPetscTypeSetDefaults(stepper));
@@ -150,6 +192,7 @@ PetscErrorCode FrvmsStepperDestroy(FrvmsStepper *pointer)
   if (!stepper) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSDestroy(&stepper->state.ts));
   PetscCall(VecDestroy(&stepper->foreign.state));
+  PetscCall(PetscFree2(stepper->scales, stepper->flows));
   PetscCallMPI(MPI_Op_free(&stepper->combineVerdicts));
   PetscCallMPI(MPI_Type_free(&stepper->verdictType));
   PetscCall(PetscFree(*pointer));
@@ -159,13 +202,10 @@ PetscErrorCode FrvmsStepperDestroy(FrvmsStepper *pointer)
 /* PETSc's types are counted by the vectors of their default schemes, and for the implicit ones of GMRES(30). */
 PetscErrorCode FrvmsStepperBytesPerCell(const FrvmsScheme *scheme, PetscBool curved, PetscReal *bytes)
 {
-  const PetscReal     state = sizeof(PetscScalar) * FRVMS_VARIABLES * pow((double)scheme->degree + 1, 3);
-  const FrvmsSetting *setting;
+  const PetscReal state = sizeof(PetscScalar) * FRVMS_VARIABLES * pow((double)scheme->degree + 1, 3);
+  const char     *type = GivenType();
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsSettingGet("-ts_type", &setting));
-  const char *type = setting && setting->value ? setting->value : FRVMS_TS_LOWSTORAGE;
-
   if (strcmp(type, FRVMS_TS_LOWSTORAGE) == 0) *bytes = 0;
   else if (strcmp(type, FRVMS_TS_MULTIRATE) == 0) *bytes = FrvmsAcousticsBytesPerCell(scheme, curved);
   else if (strcmp(type, TSEULER) == 0 || strcmp(type, TSSSP) == 0) *bytes = 3 * state;
@@ -178,6 +218,24 @@ FrvmsStepperState *FrvmsStepperGetState(FrvmsStepper stepper)
   return &stepper->state;
 }
 
+PetscErrorCode FrvmsStepperLimitStep(FrvmsStepper stepper, const char reason[], PetscReal longest)
+{
+  FrvmsStepCap *cap = stepper->caps, *end = cap + FRVMS_MAX_CAPS;
+
+  PetscFunctionBeginUser;
+  while (cap < end && cap->reason && strcmp(cap->reason, reason) != 0) cap++;
+  PetscCheck(cap < end && longest > 0, PETSC_COMM_SELF, PETSC_ERR_ARG_OUTOFRANGE, "Cannot limit the step to %g for %s",
+             longest, reason);
+  *cap = (FrvmsStepCap){reason, longest};
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FrvmsStepperSetForcing(FrvmsStepper stepper, FrvmsForcing forcing)
+{
+  stepper->forcing = forcing;
+  stepper->forced = (FrvmsForcedStep){0};
+}
+
 PetscErrorCode FrvmsStepperView(FrvmsStepper stepper, PetscViewer viewer)
 {
   const FrvmsStepperState *state = &stepper->state;
@@ -187,10 +245,11 @@ PetscErrorCode FrvmsStepperView(FrvmsStepper stepper, PetscViewer viewer)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsControlIsByError(stepper, &byError));
-  PetscCall(FrvmsControlPlan(stepper, &plan));
-  const FrvmsCandidate *first = state->fixedStep > 0 ? plan.candidate : stepper->best;
+  PetscCall(FrvmsControlPlanUsual(stepper, &plan));
+  const FrvmsCandidate *first = plan.candidate;
 
-  if (first->multirate)
+  if (plan.candidate == &stepper->local.candidate) (void)snprintf(scheme, sizeof(scheme), "local steps");
+  else if (first->multirate)
     (void)snprintf(
         scheme, sizeof(scheme), "multirate, at first %d stages and %d sub-steps", (int)first->multirate->stageCount,
         (int)FrvmsMultirateStage(stepper, first->multirate, state->nextStep, first->multirate->stageCount - 1)

@@ -20,23 +20,35 @@ PetscErrorCode FrvmsVerdictSetUp(FrvmsStepper stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, const FrvmsHealth *health, FrvmsVerdict *verdict)
+static void CountCells(FrvmsStepper stepper, PetscReal time, FrvmsVerdict *verdict)
+{
+  enum { COUNT = sizeof(FrvmsRates) / sizeof(PetscReal) };
+  union {
+    FrvmsRates rates;
+    PetscReal  values[COUNT];
+  } largest = {0}, own;
+
+  FrvmsOperatorGetFlows(stepper->op, time, stepper->flows);
+  for (PetscInt cell = 0; cell < stepper->mesh->cellCount; cell++) {
+    own.rates = FrvmsCellRates(stepper, cell);
+    for (int n = 0; n < COUNT; n++) largest.values[n] = PetscMax(own.values[n], largest.values[n]);
+    if (stepper->local.levels) FrvmsLocalCount(stepper, cell, &own.rates, verdict);
+    if (stepper->subSteps.acoustics) FrvmsMultirateCount(stepper, cell, &own.rates, verdict);
+  }
+  verdict->rates = largest.rates;
+}
+
+PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, PetscReal time, const FrvmsHealth *health, FrvmsVerdict *verdict)
 {
   const FrvmsStepHooks *hooks = &stepper->hooks;
 
   PetscFunctionBeginUser;
-  *verdict = (FrvmsVerdict){.waveRate = health->waveRate,
-                            .shearRate = health->shearRate,
-                            .upwindRate = health->upwindRate,
-                            .diffusionRate = health->diffusionRate,
-                            .viscousRate = health->viscousRate,
-                            .eddyRate = health->eddyRate,
-                            .shockRate = health->shockRate,
-                            .faulty = health->fault != NULL,
+  *verdict = (FrvmsVerdict){.faulty = health->fault != NULL,
                             .request = hooks->request ? (PetscReal)hooks->request(hooks->context) : 0,
                             .errorSquared = health->errorSquared,
                             .momentum = {health->momentum[0], health->momentum[1], health->momentum[2]}};
-  if (stepper->subSteps.acoustics) PetscCall(FrvmsAcousticsInspect(stepper->subSteps.acoustics, &verdict->flow));
+  if (!health->fault) CountCells(stepper, time, verdict);
+  verdict->rates.shock = health->shockRate;
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, verdict, 1, stepper->verdictType, stepper->combineVerdicts, stepper->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

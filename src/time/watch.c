@@ -35,7 +35,7 @@ static void AddCandidate(FrvmsStepper stepper, FrvmsCandidate candidate, const F
   stepper->candidates[stepper->candidateCount++] = candidate;
 }
 
-static PetscErrorCode ListCandidates(FrvmsStepper stepper, PetscBool multirate)
+static PetscErrorCode ListCandidates(FrvmsStepper stepper, PetscBool multirate, PetscBool local)
 {
   const FrvmsElement    *element = &FrvmsOperatorGetFacts(stepper->op)->element;
   const FrvmsRungeKutta *only = stepper->ownType ? stepper->chosen : FrvmsRungeKuttaSchemes;
@@ -45,8 +45,9 @@ static PetscErrorCode ListCandidates(FrvmsStepper stepper, PetscBool multirate)
   PetscCall(PetscNew(&spectra));
   PetscCall(FrvmsSpectraFind(&stepper->scheme, element, PETSC_TRUE, spectra));
   stepper->radii = spectra->radii;
-  stepper->model.openFaces =
-      (1 - stepper->scheme.acousticUpwinding) * spectra->radii.upwinding / spectra->radii.diffusion;
+  PetscCall(FrvmsRatesSetUp(stepper));
+  if ((multirate || local) && !stepper->mesh->axisAligned) PetscCall(FrvmsMeasureScales(stepper));
+  if (local) PetscCall(FrvmsLocalSetUp(stepper, spectra));
   stepper->candidateCount = 0;
   stepper->hasLimit = PETSC_TRUE;
   for (const FrvmsRungeKutta *scheme = FrvmsRungeKuttaSchemes; scheme->name; scheme++) {
@@ -60,12 +61,14 @@ static PetscErrorCode ListCandidates(FrvmsStepper stepper, PetscBool multirate)
   for (const FrvmsRungeKutta *scheme = FrvmsViscousSchemes; multirate && !only && scheme->name; scheme++)
     AddCandidate(stepper, (FrvmsCandidate){.scheme = scheme, .order = 2}, spectra,
                  FrvmsRungeKuttaAmplification(scheme));
+  if (multirate) PetscCall(FrvmsMultirateMayPay(stepper, &multirate));
   if (multirate) PetscCall(FrvmsSpectraFind(&stepper->scheme, element, PETSC_FALSE, spectra));
   for (const FrvmsMultirateScheme *scheme = FrvmsMultirateSchemes; multirate && scheme->name; scheme++)
     AddCandidate(stepper, (FrvmsCandidate){.multirate = scheme, .order = 2}, spectra,
                  FrvmsMultirateAmplification(scheme));
   stepper->best = stepper->candidates;
   PetscCall(PetscFree(spectra));
+  if (multirate) PetscCall(FrvmsMultirateSetUp(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -90,8 +93,9 @@ static PetscErrorCode FollowType(FrvmsStepper stepper)
   /* A lack of memory should show before the first step. Multirate stages need this only if they fall back. */
   if (stepper->ownType && (!multirate || byError)) PetscCall(FrvmsOperatorReserveStages(stepper->op, byError));
   PetscCall(FrvmsAcousticsDestroy(&stepper->subSteps.acoustics));
-  PetscCall(ListCandidates(stepper, (PetscBool)(multirate && !byError)));
-  if (multirate && !byError) PetscCall(FrvmsMultirateSetUp(stepper));
+  PetscCall(FrvmsLocalReset(stepper));
+  PetscCall(ListCandidates(stepper, (PetscBool)(multirate && !byError),
+                           (PetscBool)(stepper->ownType && !byError && stepper->mesh->byPace)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -106,22 +110,15 @@ static PetscErrorCode Identify(FrvmsStepper stepper, PetscObjectId *id, PetscObj
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode FindHealth(FrvmsStepper stepper, FrvmsHealth *health)
+PetscErrorCode FrvmsStepperExamine(FrvmsStepper stepper, PetscReal time, FrvmsHealth *health, FrvmsVerdict *verdict)
 {
   Vec solution;
 
   PetscFunctionBeginUser;
   PetscCall(TSGetSolution(stepper->state.ts, &solution));
   PetscCall(FrvmsOperatorLoad(stepper->op, solution));
-  PetscCall(FrvmsOperatorInspect(stepper->op, &stepper->model, health));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-PetscErrorCode FrvmsStepperExamine(FrvmsStepper stepper, FrvmsHealth *health, FrvmsVerdict *verdict)
-{
-  PetscFunctionBeginUser;
-  PetscCall(FindHealth(stepper, health));
-  PetscCall(FrvmsVerdictReach(stepper, health, verdict));
+  PetscCall(FrvmsOperatorInspect(stepper->op, health));
+  PetscCall(FrvmsVerdictReach(stepper, time, health, verdict));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -129,7 +126,10 @@ PetscErrorCode FrvmsStepperExamine(FrvmsStepper stepper, FrvmsHealth *health, Fr
 static PetscErrorCode Adopt(FrvmsStepper stepper, const FrvmsVerdict *verdict)
 {
   PetscFunctionBeginUser;
-  FrvmsControlFindStableStep(stepper, verdict);
+  stepper->rates = verdict->rates;
+  stepper->state.memory.eddyRate = fmax(verdict->rates.eddy, stepper->scheme.smallModes > 0 ? FRVMS_POSITIVE : 0);
+  stepper->state.memory.shockRate = verdict->rates.shock;
+  FrvmsControlFindStableStep(stepper);
   PetscCall(PetscArraycpy(stepper->state.last.momentum, verdict->momentum, 3));
   PetscCall(Identify(stepper, &stepper->inspectedId, &stepper->inspectedVersion));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -137,8 +137,8 @@ static PetscErrorCode Adopt(FrvmsStepper stepper, const FrvmsVerdict *verdict)
 
 static PetscReal FastestRate(FrvmsStepper stepper, const FrvmsVerdict *verdict)
 {
-  return stepper->radii.wave * verdict->waveRate +
-         stepper->radii.diffusion * (verdict->diffusionRate + verdict->eddyRate);
+  return stepper->radii.wave * verdict->rates.wave +
+         stepper->radii.diffusion * (verdict->rates.diffusion + verdict->rates.eddy);
 }
 
 PetscErrorCode FrvmsStepperInspect(FrvmsStepper stepper)
@@ -158,14 +158,19 @@ PetscErrorCode FrvmsStepperInspect(FrvmsStepper stepper)
   if (id == stepper->inspectedId && version == stepper->inspectedVersion) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSGetTime(stepper->state.ts, &time));
   PetscCall(TSGetSolution(stepper->state.ts, &solution));
+  const PetscBool choosesLevels = (PetscBool)(stepper->local.levels && (time == 0 || memory.localStep == 0));
+
   /* Only an evaluation finds the eddy viscosity and the shocks. */
-  if ((memory.eddyRate == 0 && stepper->scheme.smallModes > 0) || (time == 0 && stepper->scheme.shockCapturing))
+  if ((stepper->scheme.smallModes > 0 && (memory.eddyRate == 0 || choosesLevels)) ||
+      (time == 0 && stepper->scheme.shockCapturing))
     PetscCall(FrvmsOperatorObserve(stepper->op, time, solution, NULL, &(FrvmsObserver){0}));
-  PetscCall(FindHealth(stepper, &health));
-  if (memory.eddyRate > 0) health.eddyRate = memory.eddyRate;
-  if (time > 0) health.shockRate = memory.shockRate;
-  PetscCall(FrvmsVerdictReach(stepper, &health, &verdict));
+  stepper->local.size = 0;
+  PetscCall(FrvmsStepperExamine(stepper, time, &health, &verdict));
   if (verdict.faulty > 0) PetscFunctionReturn(FrvmsVerdictReportFault(stepper, &health, time));
+  /* The unbroken run knew these from its last stage. */
+  if (memory.eddyRate > 0) verdict.rates.eddy = memory.eddyRate;
+  if (time > 0) verdict.rates.shock = memory.shockRate;
+  if (choosesLevels) FrvmsLocalChoose(stepper, &verdict);
   PetscCall(Adopt(stepper, &verdict));
   stepper->firstRate = FastestRate(stepper, &verdict);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -184,6 +189,8 @@ PetscErrorCode FrvmsStepperRecord(FrvmsStepper stepper, const FrvmsStepPlan *pla
   PetscFunctionBeginUser;
   stepper->state.last.step = plan->size;
   stepper->state.last.request = (PetscInt)verdict->request;
+  FrvmsLocalChoose(stepper, verdict);
+  if (stepper->subSteps.acoustics) FrvmsMultirateRemember(stepper, verdict);
   PetscCall(Adopt(stepper, verdict));
   /* Under FrvmsStepperRun the next landing is known only after the hooks. */
   if (!stepper->hooks.afterStep) PetscCall(FrvmsControlPlan(stepper, &(FrvmsStepPlan){0}));

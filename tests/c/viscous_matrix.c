@@ -3,6 +3,7 @@
    model's term instead, for which -sgs_type constant offers a viscosity that does not vanish at rest. One rank only. */
 #include "base/registry.h"
 #include "operator/operator.h"
+#include "operator/rates.h"
 #include "physics/gas.h"
 #include <frvms.h>
 
@@ -99,7 +100,7 @@ int main(int argc, char **argv)
   FrvmsScheme   scheme;
   FrvmsMesh    *mesh;
   FrvmsOperator op;
-  FrvmsHealth   health;
+  PetscReal     rate = 0;
   Vec           vectors[3];
   FILE         *file;
 
@@ -122,8 +123,10 @@ int main(int argc, char **argv)
   for (PetscInt column = 0; column < size; column++)
     if (column % FRVMS_VARIABLES != FRVMS_DENSITY)
       PetscCall(WriteColumn(op, term, vectors[0], column, vectors + 1, file));
-  PetscCall(FrvmsOperatorInspect(op, &(FrvmsRateModel){0}, &health));
-  PetscCall(Put(file, &health.viscousRate, 1));
+  for (PetscInt cell = 0; cell < mesh->cellCount; cell++)
+    rate = fmax(rate, fmax(4.0 / 3, gas.gamma / gas.prandtl) * gas.viscosity *
+                          FrvmsOperatorGetCellScales(op, cell).diffusion);
+  PetscCall(Put(file, &rate, 1));
   PetscCall(PetscFClose(PETSC_COMM_SELF, file));
   for (int n = 0; n < 3; n++) PetscCall(VecDestroy(&vectors[n]));
   PetscCall(FrvmsOperatorDestroy(&op));

@@ -70,6 +70,3 @@ void ShowPressure(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping);
 void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping);
 void FindCommonPressures(FrvmsAcoustics acoustics, PetscInt batch);
 void FindCommonMassFluxes(FrvmsAcoustics acoustics, PetscInt batch);
-
-/* inspect.c */
-void InspectFlow(FrvmsAcoustics acoustics, PetscInt batch);

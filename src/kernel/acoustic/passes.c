@@ -185,5 +185,4 @@ static void AdvancePressure(FrvmsAcoustics acoustics, PetscInt batch)
   else ShowPressure(acoustics, batch, acoustics->pass.damping);
 }
 
-const FrvmsAcousticKernels acousticKernels = {Create,          Begin,           StartAtRest,
-                                              AdvancePressure, AdvanceMomentum, InspectFlow};
+const FrvmsAcousticKernels acousticKernels = {Create, Begin, StartAtRest, AdvancePressure, AdvanceMomentum};

@@ -1,0 +1,192 @@
+/* Local steps: each cell's limit and level, and the coarsest level's step. operator/levels.h has the scheme. */
+#include "time/private.h"
+
+/* The verdict counts cells by their step, in bins of a quarter of an octave. */
+enum { BINS_PER_OCTAVE = 4, OCTAVES_BELOW_REST = 12 };
+
+/* Wicker and Skamarock's scheme, whose second stage may take back a part of the first. A step then multiplies by
+   1 + z + z^2 / 2 + b z^3 / 6. It is of second order for any b, and cells with different b still share their fluxes.
+   A smaller b reaches further along the real axis, for diffusion. */
+static const FrvmsLevelStage blendedStages[] = {
+    {0, 0, 1.0 / 3, 0, PETSC_FALSE}, {1.0 / 3, 0, 0.5, 0, PETSC_TRUE}, {0.5, 0, 1, 1, PETSC_FALSE}};
+static const PetscReal blends[FRVMS_LOCAL_SCHEMES] = {1, 0.75, 0.54};
+/* Shu and Osher's scheme keeps the limiter's work at shocks. */
+static const FrvmsLevelStage convexStages[] = {{0, 0, 1, 1.0 / 6, PETSC_FALSE},
+                                               {1, 0.25, 0.25, 1.0 / 6, PETSC_FALSE},
+                                               {0.5, 2.0 / 3, 2.0 / 3, 2.0 / 3, PETSC_FALSE}};
+
+/* A fit to timings. A cell costs more than in a global stage, and each level has lanes and neighbours that idle. */
+static const PetscReal cellCost = 1.25, idleCells = 8;
+
+static int SchemeCount(FrvmsStepper stepper)
+{
+  return stepper->scheme.shockCapturing ? 1 : FRVMS_LOCAL_SCHEMES;
+}
+
+static int MostLevels(FrvmsStepper stepper)
+{
+  return stepper->local.fixedCount > 0 ? (int)stepper->local.fixedCount : FRVMS_MAX_LEVELS;
+}
+
+PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper, const FrvmsSpectra *spectra)
+{
+  FrvmsLocalSteps *local = &stepper->local;
+  const FrvmsGas  *gas = &stepper->gas;
+  const PetscInt   count = stepper->mesh->cellCount;
+  PetscReal        fastest = 0;
+
+  PetscFunctionBeginUser;
+  for (int n = 0; n < FRVMS_LOCAL_SCHEMES; n++)
+    local->limits[n] = FrvmsStabilityLimitOf(spectra, &(FrvmsAmplification){3, {1, 1, 0.5, blends[n] / 6}});
+  for (const FrvmsCellScales *scales = stepper->scales; scales < stepper->scales + count; scales++)
+    fastest = fmax(fastest, stepper->radii.wave * scales->wave * sqrt(gas->gamma * gas->pressure) +
+                                stepper->radii.diffusion * scales->diffusion * gas->viscosity);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fastest, 1, MPIU_REAL, MPI_MAX, stepper->comm));
+  local->binOrigin = ldexp(FrvmsCoarsenStep(1 / fastest), -OCTAVES_BELOW_REST);
+  local->candidate = (FrvmsCandidate){.order = 2};
+  PetscCall(PetscCalloc2(count, &local->ofCells, count, &local->blends));
+  PetscCall(FrvmsLevelsCreate(stepper->op, &local->levels));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsLocalReset(FrvmsStepper stepper)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsLevelsDestroy(&stepper->local.levels));
+  PetscCall(PetscFree2(stepper->local.ofCells, stepper->local.blends));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A shock may reach any cell before the levels are found again, so all allow for one. */
+static PetscReal LargestStep(FrvmsStepper stepper, int scheme, FrvmsRates rates)
+{
+  if (stepper->scheme.shockCapturing)
+    rates.shock = frvmsMargins.shockDecay * rates.upwind / FrvmsOperatorGetFacts(stepper->op)->element.nodeWeights[0];
+  return FrvmsOneRateLargestStep(stepper, &stepper->local.limits[scheme], &rates);
+}
+
+PetscReal FrvmsLocalLargestStep(FrvmsStepper stepper, const FrvmsRates *rates)
+{
+  PetscReal largest = 0;
+
+  for (int n = 0; n < SchemeCount(stepper); n++) largest = fmax(largest, LargestStep(stepper, n, *rates));
+  return largest;
+}
+
+void FrvmsLocalCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates, FrvmsVerdict *verdict)
+{
+  const FrvmsLocalSteps *local = &stepper->local;
+  const PetscReal        largest = FrvmsLocalLargestStep(stepper, rates);
+  const PetscReal        bin = floor(BINS_PER_OCTAVE * log2(frvmsMargins.step * largest / local->binOrigin));
+
+  verdict->cellsByStep[(int)fmax(0, fmin(bin, FRVMS_STEP_BINS - 1))]++;
+  verdict->overrun = fmax(verdict->overrun, ldexp(local->size, -local->ofCells[cell]) / largest);
+}
+
+static PetscReal StepOfBin(FrvmsStepper stepper, int bin)
+{
+  return stepper->local.binOrigin * exp2((PetscReal)bin / BINS_PER_OCTAVE);
+}
+
+/* For a unit of time, if level 0 takes the step of the bin `top`. Each step also inspects and stores the whole mesh. */
+static PetscReal WorkAt(FrvmsStepper stepper, const PetscReal counts[], int lowest, int top)
+{
+  const PetscReal total = (PetscReal)stepper->mesh->globalCellCount;
+  PetscReal       cells = total / 8;
+
+  for (int bin = lowest; bin < FRVMS_STEP_BINS; bin++) {
+    const int       level = PetscMax(top - bin + BINS_PER_OCTAVE - 1, 0) / BINS_PER_OCTAVE;
+    const PetscBool opens = (PetscBool)(level > 0 && (bin == lowest || (top - bin) % BINS_PER_OCTAVE == 0));
+
+    cells += ldexp(counts[bin] + (opens ? idleCells : 0), level);
+  }
+  return FRVMS_LEVEL_STAGES * cellCost * cells / (total * StepOfBin(stepper, top));
+}
+
+/* The levels stay as they are for a whole step, so a longer one must save a tenth of the work for each doubling. */
+void FrvmsLocalChoose(FrvmsStepper stepper, const FrvmsVerdict *verdict)
+{
+  const PetscReal *counts = verdict->cellsByStep;
+  FrvmsStepMemory *memory = &stepper->state.memory;
+  PetscReal        least = PETSC_MAX_REAL;
+  int              lowest = 0, highest = FRVMS_STEP_BINS - 1;
+
+  memory->localStep = memory->localWork = 0;
+  if (!stepper->local.levels) return;
+  while (lowest < highest && counts[lowest] == 0) lowest++;
+  while (highest > lowest && counts[highest] == 0) highest--;
+  highest = PetscMin(highest, lowest + BINS_PER_OCTAVE * (MostLevels(stepper) - 1));
+  for (int top = stepper->local.fixedCount > 0 ? highest : lowest; top <= highest; top++) {
+    const PetscReal work = WorkAt(stepper, counts, lowest, top),
+                    score = work * pow(1.1, (PetscReal)top / BINS_PER_OCTAVE);
+
+    if (score >= least) continue;
+    least = score;
+    memory->localStep = StepOfBin(stepper, top);
+    memory->localWork = work;
+  }
+}
+
+/* A shorter step moves the finest level's cells up, but leaves the coarsest level's where they are. */
+PetscReal FrvmsLocalWork(FrvmsStepper stepper, PetscReal size)
+{
+  const FrvmsStepMemory *memory = &stepper->state.memory;
+  const PetscReal        whole = FRVMS_LEVEL_STAGES * cellCost;
+
+  return whole + fmax(memory->localWork * memory->localStep - whole, 0) * size / (stepper->safety * memory->localStep);
+}
+
+/* The most accurate scheme that is stable at this step, or else the one that comes nearest. */
+static PetscReal ChooseBlend(FrvmsStepper stepper, const FrvmsRates *rates, PetscReal step)
+{
+  PetscReal longest = 0, blend = 1;
+
+  for (int n = 0; n < SchemeCount(stepper) && longest < step; n++) {
+    const PetscReal largest = LargestStep(stepper, n, *rates);
+
+    if (largest > longest) blend = blends[n];
+    longest = fmax(longest, largest);
+  }
+  return blend;
+}
+
+PetscErrorCode FrvmsLocalAssign(FrvmsStepper stepper, const FrvmsStepPlan *plan)
+{
+  FrvmsLocalSteps *local = &stepper->local;
+  FrvmsStepResult *last = &stepper->state.last;
+  const PetscReal  needed = ldexp(plan->size, plan->halvings) / (frvmsMargins.step * stepper->safety);
+
+  PetscFunctionBeginUser;
+  for (PetscInt cell = 0; cell < stepper->mesh->cellCount; cell++) {
+    const FrvmsRates rates = FrvmsCellRates(stepper, cell);
+    const PetscReal  level = ceil(log2(needed / FrvmsLocalLargestStep(stepper, &rates)));
+
+    local->ofCells[cell] = (int)fmax(0, fmin(level, MostLevels(stepper) - 1));
+  }
+  PetscCall(FrvmsLevelsSet(local->levels, local->ofCells, last->cellsOnLevel));
+  for (PetscInt cell = 0; cell < stepper->mesh->cellCount; cell++) {
+    const FrvmsRates rates = FrvmsCellRates(stepper, cell);
+
+    local->blends[cell] = ChooseBlend(stepper, &rates, ldexp(needed, -local->ofCells[cell]));
+  }
+  last->levelCount = FRVMS_MAX_LEVELS;
+  while (last->cellsOnLevel[last->levelCount - 1] == 0) last->levelCount--;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The rates are found afresh, since only an evaluation at this very state gives an eddy viscosity that a restart can
+   repeat. */
+PetscErrorCode FrvmsLocalStep(FrvmsStepper stepper, PetscReal time, const FrvmsStepPlan *plan)
+{
+  FrvmsLocalSteps *local = &stepper->local;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsLevelsBegin(local->levels, time));
+  PetscCall(FrvmsOperatorInspect(stepper->op, &(FrvmsHealth){0}));
+  FrvmsOperatorGetFlows(stepper->op, time, stepper->flows);
+  PetscCall(FrvmsLocalAssign(stepper, plan));
+  local->size = plan->size;
+  PetscCall(FrvmsLevelsAdvance(local->levels, stepper->scheme.shockCapturing ? convexStages : blendedStages,
+                               local->blends, time, local->size));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}

@@ -1,0 +1,44 @@
+/* Every fitted number of the automatic step, with its reason. scripts/step_sweep.py checks them together: it compares
+   seeded small cases with runs at a tenth of their step. */
+#pragma once
+#include <petscsys.h>
+
+static const struct {
+  PetscReal step, subStep, powerMethod, subStepPowerMethod, eddyViscosity, advection, mismatch, remainder,
+      startingSpeed, offCentering, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle,
+      forcedShare;
+} frvmsMargins = {
+    /* Of the limit: the rates change a little within a step. */
+    .step = 0.95,
+    .subStep = 0.95,
+    /* The power method comes from below. */
+    .powerMethod = 1.1,
+    /* For the sub-steps it also misses the momentum's damping, and an eighth of the pressure's. */
+    .subStepPowerMethod = 1.35,
+    /* The eddy viscosity is the largest of any point, but a mode feels a mean over its cell. */
+    .eddyViscosity = 0.8,
+    /* With little upwinding, sound near the limit of the stages gains from the flow; 1 would let it grow. */
+    .advection = 1.15,
+    /* Where the speed of sound is not the sub-steps', the stages carry the difference. */
+    .mismatch = 1,
+    /* The rates of R - L are not all real, and the sub-steps of a moving gas are not quite those measured. */
+    .remainder = 1.5,
+    /* A gas at rest may be set in motion within a step, so allow for this speed along a cell's middle side. */
+    .startingSpeed = 0.5,
+    /* The most that the sub-steps are off-centred. More would damp resolved sound. */
+    .offCentering = 0.2,
+    /* Finite volumes on the subcells damp at this share of their speed over the smallest weight. */
+    .shockDecay = 0.8,
+    /* Beyond this Mach number, or this ratio of temperatures, sub-steps would save too little to be worth a risk. */
+    .highestMach = 0.8,
+    .widestRatio = 3,
+    /* A step that ends this far beyond the limit of its own result is tried again. Local steps keep their levels for
+       many steps of the smallest cells, so they are allowed less. */
+    .overrun = 1.5,
+    .localOverrun = 1.25,
+    /* The phase that a formula in time may advance in a step. A forced tone then loses 0.4 % of its amplitude. */
+    .forcedAngle = 0.3,
+    /* The shortest step that a formula can ask for, as a share of the limit without sub-steps. A tone that needs less
+       is far too short for the finest cell. */
+    .forcedShare = 1.0 / 16,
+};
