@@ -33,7 +33,7 @@ HDF5_LIBS := $(or $(PETSC_HDF5),$(call query,--libs $(HDF5_PACKAGE)))
 HDF5_CFLAGS := $(if $(PETSC_HDF5),$(call petsc_variable,HDF5_INCLUDE),$(call query,--cflags $(HDF5_PACKAGE)))
 PACKAGES := fftw3 yaml-0.1 muparser zlib
 PACKAGE_CFLAGS := $(call query,--cflags PETSc) $(HDF5_CFLAGS) $(call query,--cflags $(PACKAGES))
-WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter
+WARNINGS := -Wall -Wextra -Wshadow -Wno-unused-parameter -Wno-missing-field-initializers
 INCLUDES := -Iinclude -Isrc $(patsubst -I%,-isystem %,$(filter -I%,$(PACKAGE_CFLAGS)))
 COMPILE = $(CC) -std=gnu11 -fPIC -fvisibility=hidden $(WARNINGS) $(INCLUDES) $(CFLAGS) -MMD -MP
 LAPACK ?= $(or $(call petsc_variable,BLASLAPACK_LIB),-llapack)
@@ -160,7 +160,6 @@ $(BUILD)/lib/frvms/python/%: src/tools/%
 $(BUILD)/share/frvms/options/%: options/%
 	install -D -m 644 $< $@
 
-$(BUILD)/obj/tests/%.o: WARNINGS += -Wno-missing-field-initializers
 # Test programs link the objects themselves, so that they reach private functions.
 $(BUILD)/tests/%: $(BUILD)/obj/tests/c/%.o $(OBJECTS) $(BUILD)/simd
 	mkdir -p $(@D)

@@ -45,18 +45,14 @@ GROUPS = {
         "extruded": Choice(),
     },
     "cells": {"2x2x1": Choice(), "2x1x1": Choice(), "3x2x2": Choice(), "1x1x1": Choice("-dm_refine 1")},
-<<<<<<< HEAD
     # Off-centre, so that split faces lie on periodic sides too.
     "refinement": {
         "off": Choice(),
         "corner": Choice("-mesh_refine_level X+Y+0.4*Z<0.05", needs="cells!=3x2x2"),
         "in_plane": Choice("-mesh_refine_level X+Y<0.05 -mesh_refine_plane true", needs="mesh=extruded"),
     },
-    "degree": {str(degree): Choice(f"-fr_degree {degree}") for degree in (2, 3, 4)},
-=======
     "degree": {**{str(degree): Choice(f"-fr_degree {degree}") for degree in (2, 3, 4)},
                "6": Choice("-fr_degree 6", needs="cells=2x1x1")},
->>>>>>> 2cbf618 (Cross units, and restarts on other ranks, and compare more tables)
     "form": {
         "split": Choice("-fr_inviscid_form split"),
         "entropy": Choice("-fr_inviscid_form split -fr_split_flux entropy"),
@@ -97,6 +93,9 @@ GROUPS = {
         "multirate": Choice("-ts_type multirate", pinned="-ts_multirate_substeps 10", tolerances={"turned": 1e-3}),
         "error_control": Choice("-ts_adapt_type basic -ts_rtol 1e-4 -ts_atol 1e-4", pinned="-ts_adapt_type none"),
         "petsc": Choice("-ts_type rk -ts_rk_type 4"),
+        "local": Choice("-ts_local_steps true -ts_local_levels 3"),
+        "recommended": Choice("-ts_type multirate -ts_local_steps true", pinned="-ts_multirate_substeps 10",
+                              tolerances={"turned": 1e-3}),
     },
     "precision": {"double": Choice(), "mixed": Choice("-precision mixed")},
     "shocks": {
@@ -116,6 +115,10 @@ GROUPS = {
         "total": Choice(DUCT + "-bc_xmin_total_pressure (1+0.2*mach^2)^3.5@pressure", breaks=OPEN),
         "eddies": Choice(DUCT + "-bc_xmin_turbulence_intensity 0.05 -bc_xmin_turbulence_length 0.3@length",
                          needs="mesh!=plane", breaks=OPEN + " turned"),
+        "quiet": Choice(DUCT + "-bc_xmin_nonreflecting true -bc_xmax_nonreflecting true -flux_boundaries xmin,xmax "
+                        "-flux_interval 1000", breaks=OPEN),
+        "quiet_total": Choice(DUCT + "-bc_xmin_total_pressure (1+0.2*mach^2)^3.5@pressure -bc_xmin_nonreflecting true "
+                              "-bc_xmax_nonreflecting true -bc_xmax_sponge_width 0.5", breaks=OPEN),
         "sponge": Choice(FAR + "-bc_xmax_sponge_width 0.6", breaks=OPEN),
     },
     "sides": {

@@ -109,7 +109,7 @@ def test_the_recommended_setting_needs_no_viscosity(frvms, degree, warp):
     assert history["time"][-1] == 20 and 0.002 < history["kinetic_energy"][-1] < 0.06
     assert history["eps_model"].max() > 1e-4
     for column in ("mass", "momentum_x", "momentum_y", "momentum_z") if warp else ("mass",):
-        assert np.ptp(history[column]) < 2e-8, column
+        assert np.ptp(history[column]) < 2**-24, column  # the rounding of the kernels' matrices to single precision
 
 
 def test_the_eddy_viscosity_vanishes_on_walls_and_nowhere_else(evaluate):

@@ -61,12 +61,15 @@ def released(name):
     return json.loads((RELEASED / f"{name}.json").read_text(encoding="utf-8"))
 
 
+CORRECTED = {"-statistics_every": "0"}  # a fixed stride could lock to the phase of a pulsation
+
+
 def test_every_option_keeps_its_default_and_its_values(tmp_path):
     present = options(tmp_path)
     assert len(released("options")) > 170
     for name, text in released("options").items():
         now, then = present[name].split("|"), text.split("|")
-        assert now[0] == then[0] and takes_all_of(now[1], then[1]), name
+        assert now[0] == CORRECTED.get(name, then[0]) and takes_all_of(now[1], then[1]), name
     assert not takes_all_of("one of a, b", "one of a, c") and not takes_all_of("from 1 to 2", "from 0 to 2")
 
 

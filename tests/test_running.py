@@ -3,6 +3,7 @@ import contextlib
 import os
 import pty
 import re
+import shutil
 import signal
 import subprocess
 import time
@@ -10,7 +11,7 @@ import time
 import h5py
 import numpy
 import pytest
-from conftest import ROOT, SOLVER, command_line
+from conftest import ROOT, SOLVER, command_line, execute
 
 TINY = ["-fr_degree", 2, "-dm_plex_box_faces", "2,2,2"]
 SHORT = [*TINY, "-ts_max_steps", 2]
@@ -160,4 +161,9 @@ READY = [path for path in sorted((ROOT / "options").rglob("*.opts"))
 def test_every_ready_case_takes_a_step(frvms, tmp_path, path):
     """Those that no other test runs. The paper's cases have theirs."""
     more = ["-dm_plex_box_faces", "2,2,2"]
+    if meshing := re.search(r"(?m)^#\s+gmsh (-\d) (\S+) -o (\S+)", path.read_text(encoding="utf-8")):
+        if not shutil.which("gmsh"):
+            pytest.skip("Gmsh is not installed")
+        execute(["gmsh", meshing[1], ROOT / meshing[2], "-o", meshing[3]], tmp_path)
+        more = []
     assert frvms("-options_file", path, *more, "-ts_max_steps", 1, "-output_dir", "run").summary["steps"] == 1

@@ -93,7 +93,8 @@ def means(result):
 def test_all_averages_begin_at_the_automatic_start_also_across_restarts_and_ranks(frvms):
     whole = frvms(*GUSTS, "-statistics_tolerance", 0.02)
     start, end = whole.summary["statistics_start"], whole.summary["time"]
-    assert 3 < start < 15 and end < 30 and "warnings" not in whole.summary
+    assert 0.8 * np.exp(-start) < 0.1 / np.sqrt(2), "the transient has sunk below the gusts"
+    assert start < 15 and end < 30 and "warnings" not in whole.summary
     given = frvms(*GUSTS, "-statistics_start", start, "-ts_max_time", end)
     assert means(whole) == pytest.approx(means(given), rel=1e-9)
 

@@ -138,7 +138,7 @@ def test_a_resolved_wall_is_a_no_slip_one(frvms):
 @pytest.mark.parametrize("name", ["channel_1000", "channel_5200"])
 def test_a_channel_restarts_on_other_ranks_as_if_unbroken(frvms, name):
     options = ["-options_file", CASES / f"{name}.opts", "-dm_plex_box_faces", "1,6,1", "-fr_degree", 3,
-               "-precision", "double", "-statistics_start", 0]
+               "-precision", "double", "-statistics_start", 0, "-statistics_every", 2]
     whole, first = frvms(*options, "-ts_max_time", 1), frvms(*options, "-ts_max_time", 0.5)
     second = frvms("-restart", first.folder, "-ts_max_time", 1, ranks=4 if "1000" in name else 1)
     assert force(second) == pytest.approx(force(whole), 1e-8)

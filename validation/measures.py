@@ -21,6 +21,24 @@ def mean_force(run: Run, column: str) -> tuple[float, float]:
     return mean, error / abs(mean)
 
 
+def coefficient(run: Run, boundary: str, axis: str = "x", area: float = 0) -> tuple[Array, Array]:
+    """The times, and a force over the dynamic pressure and the area; by default the run's reference area."""
+    forces = run.table(f"forces_{boundary}")
+    return forces["time"], 2 * forces[f"force_{axis}"] / (area or float(run.options["forces_area"]))
+
+
+def mean_coefficient(run: Run, boundary: str, area: float = 0) -> tuple[float, float]:
+    """Of the drag, during the run's averages, with its standard error."""
+    time, drag = coefficient(run, boundary, area=area)
+    return block_mean(drag[time >= float(run.options["statistics_start"])])
+
+
+def bubble_end(x: Array, speed: Array) -> float:
+    """Where the speed along a line last rises through zero."""
+    inside = np.isfinite(speed)
+    return float(last_periods(x[inside], speed[inside], 0)[0])
+
+
 def last_periods(time: Array, signal: Array, count: int) -> Array:
     """The times at which the signal rises through zero, around its last `count` periods."""
     rising = np.flatnonzero((signal[:-1] < 0) & (signal[1:] >= 0))[-count - 1:]

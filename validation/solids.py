@@ -31,6 +31,13 @@ def solid_geometry(seed: int) -> str:
     return "\n".join(lines) + "\n"
 
 
+def marks_of_leaves(tree: NDArray[np.int64], root_faces: NDArray[np.int64]) -> NDArray[np.int64]:
+    """A cell has its root's boundary on each face that it shares with it."""
+    width, corner = 2**15 >> tree[:, 1:2], tree[:, 2:5]
+    shared = np.stack([corner == 0, corner + width == 2**15], axis=2).reshape(-1, 6)
+    return np.where(shared, root_faces[:, 4::5], -1)
+
+
 @dataclass
 class SavedMesh:
     """Of cells of degree 2, from -mesh_save."""
@@ -42,7 +49,8 @@ class SavedMesh:
     def read(cls, path: Path) -> "SavedMesh":
         with h5py.File(path) as file:
             order = np.argsort(file["numbers"][:, 0])
-            return cls(file["coordinates"][:][order].reshape(-1, 3, 3, 3, 3), file["marks"][:][order],
+            marks = file["marks"][:] if "marks" in file else marks_of_leaves(file["tree"][:], file["root_faces"][:])
+            return cls(file["coordinates"][:][order].reshape(-1, 3, 3, 3, 3), marks[order],
                        [bytes(row).split(b"\0")[0].decode() for row in file["boundary_names"][:]])
 
     def derivatives(self, points: Array) -> list[Array]:

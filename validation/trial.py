@@ -71,11 +71,11 @@ class Trial:
         (self.folder / name).write_text(text, encoding="utf-8")
         return self.folder / name
 
-    def gmsh(self, geometry: str, *arguments: object, name: str = "") -> Path:
+    def gmsh(self, geometry: str, *arguments: object, name: str = "", ending: str = "msh") -> Path:
         """Meshes a file of the source tree, with Gmsh's arguments such as -2. Runs find the mesh by its bare name."""
         if not shutil.which("gmsh"):
             raise Absent("it needs Gmsh")
-        mesh = self.folder / f"{name or Path(geometry).stem}.msh"
+        mesh = self.folder / f"{name or Path(geometry).stem}.{ending}"
         self.execute(["gmsh", ROOT / geometry, *arguments, "-o", mesh], self.folder / "gmsh.log")
         self.inputs.update(mesh.read_bytes())
         return mesh

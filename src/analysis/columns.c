@@ -42,14 +42,15 @@ static PetscErrorCode Describe(Frvms run, PetscInt count, const FrvmsColumn colu
   *record = (FrvmsRecord){0};
   PetscCall(PetscMalloc2(2 * count, &record->sources, 2 * count, &record->row));
   PetscCall(PetscMalloc1(2 * count, names));
-  for (PetscInt c = 0; c < count; c++) {
-    if (!columns[c].name[0]) continue;
-    (*names)[record->count] = FrvmsFormat("%s", columns[c].name);
-    record->sources[record->count++] = (FrvmsTwin){c, 1, -0.0}; /* which keeps every bit */
-  }
-  for (PetscInt c = 0; c < count && run->units.si; c++) {
-    if (!columns[c].name[0] || columns[c].unit == FRVMS_UNIT_NONE) continue;
-    record->sources[record->count] = MakeTwin(run, c, &columns[c], &(*names)[record->count]);
+  for (PetscInt n = 0; n < 4 * count; n++) {
+    const PetscInt c = n % count, twin = n / count % 2;
+
+    if (!columns[c].name[0] || columns[c].appended != (n >= 2 * count)) continue;
+    if (twin && (!run->units.si || columns[c].unit == FRVMS_UNIT_NONE)) continue;
+    if (!twin) (*names)[record->count] = FrvmsFormat("%s", columns[c].name);
+    /* An offset of -0 keeps every bit. */
+    record->sources[record->count] =
+        twin ? MakeTwin(run, c, &columns[c], &(*names)[record->count]) : (FrvmsTwin){c, 1, -0.0};
     record->count++;
   }
   PetscFunctionReturn(PETSC_SUCCESS);

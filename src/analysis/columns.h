@@ -1,5 +1,5 @@
 /* The columns of a table, with their units. In a run with SI units, each column that has a unit gets a twin in SI
-   units, such as time_s for time. The twins come last. A column without a name is left out. */
+   units, such as time_s for time. The twins follow the columns. A column without a name is left out. */
 #pragma once
 #include "io/series.h"
 
@@ -25,6 +25,7 @@ typedef enum {
 typedef struct {
   char      name[48];
   FrvmsUnit unit;
+  PetscBool appended; /* it follows the twins of the others, which so keep their released places */
 } FrvmsColumn;
 
 typedef struct {

@@ -216,11 +216,11 @@ static PetscErrorCode Start(void *context, Frvms run)
   PetscCall(FrvmsPlacesWrite(run, PLACES, &forces->centers));
   PetscCall(FrvmsWindWriteAxes(run, &forces->wind, forces->chosen, forces->centerNumber));
   if (run->settling) PetscCall(WatchBody(run, forces));
-  PetscCall(PetscMalloc1(forces->width, &columns));
+  PetscCall(PetscCalloc1(forces->width, &columns));
   PetscCall(NameColumns(MOMENTS + 3 * forces->centers.count, columns));
   if (forces->rotor.rotating) {
-    columns[forces->width - SHAFT_COLUMNS + TORQUE] = (FrvmsColumn){"torque", FRVMS_UNIT_MOMENT};
-    columns[forces->width - SHAFT_COLUMNS + POWER] = (FrvmsColumn){"power", FRVMS_UNIT_POWER};
+    columns[forces->width - SHAFT_COLUMNS + TORQUE] = (FrvmsColumn){"torque", FRVMS_UNIT_MOMENT, PETSC_TRUE};
+    columns[forces->width - SHAFT_COLUMNS + POWER] = (FrvmsColumn){"power", FRVMS_UNIT_POWER, PETSC_TRUE};
   }
   for (PetscInt b = 0; b < forces->count; b++) {
     char name[FRVMS_NAME_SIZE], file[2 * FRVMS_NAME_SIZE];

@@ -19,6 +19,7 @@ typedef struct {
   PetscInt     cutoffCount, cutoffs[MOST_CUTOFFS];
   PetscReal    filtered[MOST_CUTOFFS][2]; /* energy and viscous dissipation */
   PetscReal    viscosity;
+  PetscReal    interval;
   PetscReal    longestStep; /* since the last row; the very last is often cut short to land on this one */
   PetscErrorCode (*afterStep)(void *context, Frvms run); /* the cadence's, or NULL */
 } History;
@@ -61,7 +62,9 @@ static PetscErrorCode Record(void *context, Frvms run)
 
   PetscFunctionBeginUser;
   row[STEP_SIZE] = history->longestStep > 0 ? history->longestStep : stepper->nextStep;
-  history->longestStep = 0;
+  /* A row that only ends a run must not change the next one, or a restart would differ. */
+  if (history->interval == 0 || fabs(remainder(run->time, history->interval)) < 1e-9 * history->interval)
+    history->longestStep = 0;
   PetscCall(FrvmsMeasureBudget(run, means));
   PetscCall(PetscArraycpy(&row[BUDGET], means, FRVMS_COMMON_TERMS));
   if (history->cutoffCount) PetscCall(MeasureFiltered(history, run, &row[FILTERED]));
@@ -155,6 +158,7 @@ PetscErrorCode FrvmsHistoryCreate(Frvms run, FrvmsMonitor *monitor)
                                0, PETSC_MAX_INT, 1, MOST_CUTOFFS, history->cutoffs, &history->cutoffCount));
   PetscCall(FrvmsCadenceAttach(monitor, interval, Record));
   PetscCall(FrvmsDeclareOutput("history.csv"));
+  history->interval = monitor->interval;
   history->afterStep = monitor->afterStep;
   monitor->afterStep = AfterStep;
   PetscCall(FrvmsKeepNumber(run, "longest_step", &history->longestStep));

@@ -142,6 +142,7 @@ static PetscErrorCode NameColumns(Frvms run, FrvmsColumn columns[COLUMNS])
   columns[TOTAL_PRESSURE] = (FrvmsColumn){"total_pressure", FRVMS_UNIT_PRESSURE};
   columns[ENTROPY] = (FrvmsColumn){"entropy", FRVMS_UNIT_NONE};
   if (FrvmsFindFavre(run, favre)) FrvmsFavreColumns(&columns[FAVRE]);
+  for (PetscInt c = MACH; c < COLUMNS; c++) columns[c].appended = PETSC_TRUE;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

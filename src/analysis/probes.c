@@ -199,7 +199,7 @@ static PetscErrorCode Start(void *context, Frvms run)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsPlacesWrite(run, PLACES, &probes->places));
-  PetscCall(PetscMalloc1(FIRST + count, &columns));
+  PetscCall(PetscCalloc1(FIRST + count, &columns));
   columns[STEP] = (FrvmsColumn){"step", FRVMS_UNIT_NONE};
   columns[TIME] = (FrvmsColumn){"time", FRVMS_UNIT_TIME};
   for (PetscInt n = 0; n < count; n++) {

@@ -182,6 +182,7 @@ PetscErrorCode FrvmsWriteProfiles(Frvms run, const FrvmsPlanes *planes, const Fr
   for (PetscInt c = Y_PLUS; c < FAVRE && rubs; c++)
     PetscCall(PetscStrncpy(columns[c].name, wallUnits[c - Y_PLUS], sizeof columns->name));
   if (FrvmsFindFavre(run, favre)) FrvmsFavreColumns(&columns[FAVRE]);
+  for (PetscInt c = FAVRE; c < COLUMNS; c++) columns[c].appended = PETSC_TRUE;
   PetscCall(PetscCalloc1(planes->count, &rows));
   PetscCall(AverageOverPlanes(run, planes, averages, rows));
   if (rubs) PetscCall(AddWallUnits(run, planes, averages->walls, rows));

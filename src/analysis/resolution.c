@@ -101,7 +101,7 @@ PetscErrorCode FrvmsResolutionSetUp(FrvmsResolution *resolution, Frvms run)
   PetscCall(ISDestroy(&numbers));
   PetscCall(FrvmsKeepVector(run, FRVMS_UNRESOLVED, resolution->squares));
   PetscCall(FrvmsKeepNumber(run, FRVMS_UNRESOLVED_DURATION, &resolution->duration));
-  PetscCall(FrvmsOfferCellField(run, "unresolved", resolution, FillMeasure));
+  PetscCall(FrvmsOfferCellFieldOnRequest(run, "unresolved", resolution, FillMeasure));
   PetscCall(FrvmsDeclareOutput("resolution.csv"));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -24,7 +24,7 @@ PetscErrorCode FrvmsSamplerReadOptions(FrvmsSampler *sampler)
   PetscCall(FrvmsOptionsHeading("Statistics"));
   PetscCall(ReadStart(sampler));
   PetscCall(FrvmsOptionInt("-statistics_every",
-                           "Steps between samples; 0 takes 9 or 10, in an order that no period can lock to", 0,
+                           "Steps between samples; 0 takes up to 10, in an order that no period can lock to", 0,
                            PETSC_MAX_INT, &sampler->stride, NULL));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -57,10 +57,12 @@ PetscBool FrvmsSamplerHasMoved(Frvms run, FrvmsSampler *sampler)
   return PETSC_TRUE;
 }
 
-/* Steps divide the output intervals, and often a period of the flow too. An irrational stride visits all its phases. */
-static bool IsDue(const FrvmsSampler *sampler, PetscInt step)
+/* Steps divide the output intervals, and often a period of the flow too. An irrational stride visits all its phases.
+   A local step holds many of the small cells' steps, so it is sampled more often. */
+static bool IsDue(Frvms run, const FrvmsSampler *sampler)
 {
-  const PetscReal stride = 9 + (sqrt(5) - 1) / 2;
+  const PetscInt  step = run->step, levels = FrvmsStepperGetState(run->stepper)->last.levelCount;
+  const PetscReal stride = (9 + (sqrt(5) - 1) / 2) / fmax(levels / 2.0, 1);
 
   return sampler->stride > 0 ? step % sampler->stride == 0 : floor(step / stride) > floor((step - 1) / stride);
 }
@@ -69,7 +71,7 @@ PetscReal FrvmsSamplerTake(Frvms run, FrvmsSampler *sampler)
 {
   const PetscReal span = run->time - sampler->lastSample;
 
-  if (!IsDue(sampler, run->step) || span <= 0) return 0;
+  if (!IsDue(run, sampler) || span <= 0) return 0;
   sampler->lastSample = run->time;
   return span;
 }

@@ -179,7 +179,7 @@ static PetscErrorCode Finish(void *context, Frvms run)
   if (statistics->duration == 0)
     PetscCall(FrvmsWarn(run->comm,
                         "There are no averages: the run ended before its first sample after -statistics_start %g. "
-                        "Samples are taken every %" PetscInt_FMT " steps (-statistics_every)",
+                        "Samples are up to %" PetscInt_FMT " steps apart (-statistics_every)",
                         statistics->sampler.start, statistics->sampler.stride ? statistics->sampler.stride : 10));
   PetscCall(FrvmsResolutionWrite(&statistics->resolution, run));
   if (statistics->planes.axis >= 0 && statistics->duration > 0)

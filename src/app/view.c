@@ -71,14 +71,14 @@ static PetscErrorCode ViewCost(Frvms run, PetscViewer viewer)
     FrvmsAppend(&text, " at (%.4g, %.4g, %.4g)", account.position[0], account.position[1], account.position[2]);
   for (PetscInt level = 0; account.levelCount > 1 && level < account.levelCount; level++)
     FrvmsAppend(&text, "%s%" PetscInt_FMT, level ? ", " : "; cells on each level ", account.cellsOnLevel[level]);
-  if (account.coreSeconds > 0)
-    FrvmsAppend(&text, "\ncost     about %.2g core seconds for a unit of time", account.coreSeconds);
-  if (account.coreSeconds > 0 && span > 0 && span < 1e100) {
-    const PetscReal seconds = span * account.coreSeconds;
+  const PetscReal seconds = span < 1e100 ? span * account.coreSeconds : 0;
 
-    FrvmsAppend(&text, ", and %.3g core %s to the end time", seconds < 1000 ? seconds : seconds / 3600,
-                seconds < 1000 ? "seconds" : "hours");
-  }
+  if (account.coreSeconds > 0 && span < 1e100 && seconds < 60) FrvmsAppend(&text, "\ncost     under a core-minute");
+  else if (account.coreSeconds > 0)
+    FrvmsAppend(&text, "\ncost     about %.2g core-seconds for a unit of time", account.coreSeconds);
+  if (seconds >= 60)
+    FrvmsAppend(&text, ", and %.*f core-%s to the end time", seconds >= 3600, seconds / (seconds < 3600 ? 60 : 3600),
+                seconds < 3600 ? "minutes" : "hours");
   PetscCall(PetscViewerASCIIPrintf(viewer, "%s\n", text));
   free(text);
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -14,7 +14,11 @@ PetscErrorCode FrvmsBoundaryCreateFarField(Frvms run, const char prefix[], Frvms
   PetscFunctionBeginUser;
   PetscCall(FrvmsOpenBoundaryCreate(run, prefix, boundary));
   PetscCall(FrvmsEddiesSetFromOptions(run, prefix, &FrvmsGetOutside(boundary)->eddies));
-  FrvmsGetOutside(boundary)->streamRank = 2;
+  FrvmsOutside *outside = FrvmsGetOutside(boundary);
+
+  outside->streamRank = 2;
+  /* A rotor's tones are steady in its frame, so a running mean would hold them too. */
+  outside->spongeFixed = (PetscBool)(run->frame.rotating && outside->spongeTime == 0);
   boundary->state = State;
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -36,34 +36,49 @@ static void FillNode(const FrvmsElement *element, const FrvmsMatrix slope, const
   node->index = face / 6 * size * size * size + at;
 }
 
-static PetscErrorCode Measure(Frvms run, FrvmsLayer *layer)
+/* With M the mean of n n^T, the root of r^T M r is the distance from a plane boundary, and half the side of a cube
+   that is all one boundary. It does not depend on the axes. */
+static PetscErrorCode MeasureDepth(Frvms run, PetscReal (*moments)[3], FrvmsLayer *layer)
 {
   const FrvmsMesh *mesh = run->mesh;
-  const size_t     values = 3 * (size_t)mesh->cellCount * PetscPowInt(mesh->geometryDegree + 1, 3);
-  PetscReal        ends[2][3], sums[4][3] = {{0}}; /* the area; its moments; the normal; the sizes of its parts */
+  const size_t     nodes = (size_t)mesh->cellCount * PetscPowInt(mesh->geometryDegree + 1, 3);
+  PetscReal        largest = 0;
 
   PetscFunctionBeginUser;
-  for (int n = 0; n < 6; n++) ends[n / 3][n % 3] = -PETSC_MAX_REAL;
-  for (size_t n = 0; n < values; n++) {
-    ends[0][n % 3] = fmax(ends[0][n % 3], -mesh->coordinates[n]);
-    ends[1][n % 3] = fmax(ends[1][n % 3], mesh->coordinates[n]);
+  for (size_t n = 0; n < nodes; n++) {
+    PetscReal offset[3], square = 0;
+
+    FrvmsSubtract3(&mesh->coordinates[3 * n], layer->center, offset);
+    for (int i = 0; i < 3; i++) square += offset[i] * FrvmsDot3(moments[i], offset);
+    largest = fmax(largest, square / layer->area);
   }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &largest, 1, MPIU_REAL, MPI_MAX, run->comm));
+  layer->depth = (2 - sqrt(FrvmsDot3(layer->normal, layer->normal))) * sqrt(largest);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Measure(Frvms run, FrvmsLayer *layer)
+{
+  enum { AREA, POSITION, NORMAL, MOMENTS, ROWS = MOMENTS + 3 };
+  PetscReal sums[ROWS][3] = {{0}};
+
+  PetscFunctionBeginUser;
   for (const FrvmsLayerNode *node = layer->nodes; node < layer->nodes + layer->count; node++) {
-    sums[0][0] += node->weight;
+    sums[AREA][0] += node->weight;
     for (int i = 0; i < 3; i++) {
-      sums[1][i] += node->weight * node->position[i];
-      sums[2][i] += node->weight * node->normal[i];
-      sums[3][i] += node->weight * PetscSqr(node->normal[i]);
+      sums[POSITION][i] += node->weight * node->position[i];
+      sums[NORMAL][i] += node->weight * node->normal[i];
+      for (int j = 0; j < 3; j++) sums[MOMENTS + i][j] += node->weight * node->normal[i] * node->normal[j];
     }
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, ends, 6, MPIU_REAL, MPI_MAX, run->comm));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 12, MPIU_REAL, MPI_SUM, run->comm));
-  layer->area = sums[0][0];
-  for (int i = 0; i < 3 && layer->area > 0; i++) {
-    layer->center[i] = sums[1][i] / layer->area;
-    layer->normal[i] = sums[2][i] / layer->area;
-    layer->depth += sums[3][i] / layer->area * (ends[0][i] + ends[1][i]);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3 * ROWS, MPIU_REAL, MPI_SUM, run->comm));
+  layer->area = sums[AREA][0];
+  if (layer->area == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  for (int i = 0; i < 3; i++) {
+    layer->center[i] = sums[POSITION][i] / layer->area;
+    layer->normal[i] = sums[NORMAL][i] / layer->area;
   }
+  PetscCall(MeasureDepth(run, &sums[MOMENTS], layer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

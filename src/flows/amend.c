@@ -50,7 +50,7 @@ static PetscErrorCode SetUp(void *context, Frvms run)
 
   PetscFunctionBeginUser;
   if (amended->inner.setUp) PetscCall(amended->inner.setUp(amended->inner.context, run));
-  PetscCall(FrvmsFrameSetUp(run));
+  PetscCall(FrvmsFrameSetUp(run, amended->startsAbsolute));
   for (int n = 0; n < FRVMS_FRAME_NUMBERS && run->frame.rotating; n++)
     PetscCall(FrvmsKeepNumber(run, FrvmsFrameKeys[n], &amended->frame[n]));
   if (amended->driven) PetscCall(FrvmsDriveSetUp(run, &amended->drive));

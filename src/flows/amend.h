@@ -44,7 +44,7 @@ FrvmsFrame               FrvmsFrameOfNumbers(const PetscReal numbers[FRVMS_FRAME
 /* balance.c. Collective, before the operator has its boundaries: gives it the acceleration at each node. */
 PetscErrorCode FrvmsFrameBalance(Frvms run);
 /* Collective. Refuses a frame that the mesh's periods contradict, and gives it to the operator. */
-PetscErrorCode FrvmsFrameSetUp(Frvms run);
+PetscErrorCode FrvmsFrameSetUp(Frvms run, PetscBool startsAbsolute);
 /* Not collective. Whether there is rotation or gravity. */
 PetscBool FrvmsFrameActs(const FrvmsFrame *frame);
 /* Not collective. Makes velocities that were relative to an `earlier` frame relative to the run's. */

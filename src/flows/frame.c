@@ -133,7 +133,7 @@ PetscBool FrvmsFrameActs(const FrvmsFrame *frame)
   return (PetscBool)(frame->rotating || FrvmsDot3(frame->gravity, frame->gravity) > 0);
 }
 
-PetscErrorCode FrvmsFrameSetUp(Frvms run)
+PetscErrorCode FrvmsFrameSetUp(Frvms run, PetscBool startsAbsolute)
 {
   const FrvmsFrame *frame = &run->frame;
   PetscReal         across[3];
@@ -147,7 +147,8 @@ PetscErrorCode FrvmsFrameSetUp(Frvms run)
     PetscCall(FrvmsWarn(run->comm, "-source_gravity is not along the axis of -frame_angular_velocity, and rotates with "
                                    "the mesh. Gravity that stands still is a -source_force with t and density"));
   PetscCall(FrvmsOperatorSetFrame(run->op, frame));
-  PetscCall(FrvmsFrameBalance(run));
+  /* A gas at rest in the absolute frame has one pressure, and is steady only with the true centrifugal force. */
+  if (!startsAbsolute) PetscCall(FrvmsFrameBalance(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -27,7 +27,7 @@ static const struct {
                 {"snapshot" STAMP ".hdf", "*"},
                 {"checkpoint" STAMP ".h5", "*"},
                 {"spectrum" STAMP ".csv", "k,energy\n"},
-                {"history.csv", "step,time,dt,*"},
+                {"history.csv", "*"},
                 {"probes.csv", "step,time,*"},
                 {"profiles.csv", "[xyz],density,*"},
                 {"forces_*.csv", "step,time,force_x,*"},
@@ -37,6 +37,7 @@ static const struct {
                 {"plane_[0-9]*.csv", "x,y,z,distance,*"},
                 {"probes_places.csv", "number,place_x,*"},
                 {"moments_places.csv", "number,place_x,*"},
+                {"resolution.csv", "unresolved,*"},
                 {"wind_axes.csv", "*"}};
 
 /* Takes over the name. */

@@ -98,7 +98,6 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
         UNROLL (d, 3) advection += cell->scale[d] * Absolute(state.velocity[d]);
       UNROLL (d, 3) momentum[d] += weight * state.velocity[d];
       flow.advection = Larger(flow.advection, advection);
-      flow.meanAdvection += advection * advection * advection * advection;
       flow.speedSquared = Larger(flow.speedSquared, 2 * state.kinetic);
       flow.hottest = Larger(flow.hottest, soundSquared);
       flow.coldest = Smaller(flow.coldest, soundSquared);
@@ -107,7 +106,6 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
     }
   }
   flow.sponge = StrongestSponge(kernel, batch, first, size * size, flow.sponge);
-  if (plane == size - 1) flow.meanAdvection = Root(Root(flow.meanAdvection / (Real)Cube(size)));
   *FlowOf(kernel, batch) = flow;
   if (!health->fault && Any(~healthy)) ReportFault(kernel, batch, first, size * size);
   UNROLL (d, 3) health->momentum[d] += SumActive(cell, metrics ? momentum[d] : momentum[d] / cell->inverseJacobian);

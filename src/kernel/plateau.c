@@ -124,5 +124,6 @@ Vector FindPlateauViscosity(Kernel *kernel, PetscInt batch)
   EACH_SIZE(SIZED_CASE)
   const CellSpectrum spectrum = SumModes(&kernel->modes, cell, size, velocity);
 
-  return (Real)kernel->input.scheme->eddyConstant * PlateauViscosity(&spectrum, size, Root(cell->widthSquared), viscosity);
+  return (Real)kernel->input.scheme->eddyConstant *
+         PlateauViscosity(&spectrum, size, Root(cell->widthSquared), viscosity);
 }

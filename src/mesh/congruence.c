@@ -8,6 +8,22 @@ typedef struct {
   PetscReal             tolerance;
 } Search;
 
+PetscInt FrvmsFileFindPartner(const FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion)
+{
+  const PetscReal tolerance = FrvmsFaceTolerance(file, face);
+  PetscReal       centre[3], source[3];
+
+  FrvmsFaceCentre(file, face, centre);
+  FrvmsMotionApply(&file->motions[motion ^ 1], centre, source);
+  for (PetscInt n = FrvmsOpenFacesFrom(open, FrvmsPlace(source) - tolerance);
+       n < open->count && open->faces[n].key <= FrvmsPlace(source) + tolerance; n++) {
+    const PetscInt other = open->faces[n].index;
+
+    if (other != face && file->faces[other].across < 0 && FrvmsFileFit(file, face, other, motion) >= 0) return other;
+  }
+  return -1;
+}
+
 /* Corner n % 4 of the side's face n / 4. */
 static const PetscReal *Corner(const Search *search, int side, PetscInt n)
 {

@@ -76,8 +76,6 @@ void FrvmsFileTieHangingNodes(FrvmsFile *file);
 
 /* ---- periodic.c ---- */
 
-/* The one of these open faces that `motion` brings to `face`, or -1. */
-PetscInt FrvmsFileFindPartner(const FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion);
 /* Joins the surfaces that the file links. */
 PetscErrorCode FrvmsFileJoinLinks(FrvmsFile *file);
 /* Joins boundaries by a translation or a rotation; `pairs` has their names, two by two. The mesh notes rotations. */
@@ -85,6 +83,8 @@ PetscErrorCode FrvmsFileJoinBoundaries(FrvmsFile *file, const char pairs[], Frvm
 
 /* ---- congruence.c ---- */
 
+/* The one of these open faces that `motion` brings to `face`, or -1. */
+PetscInt FrvmsFileFindPartner(const FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion);
 /* The translation that takes the first side's faces to the second's, or else the smallest such rotation. If neither
    fits, it is the translation between the means of their centres. */
 PetscErrorCode FrvmsFileFindMotion(FrvmsFile *file, const FrvmsOpenFaces sides[2], PetscReal means[2][3],

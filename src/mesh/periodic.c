@@ -4,22 +4,6 @@
 
 typedef enum { STRANGER, POSSIBLE, CERTAIN } Membership;
 
-PetscInt FrvmsFileFindPartner(const FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion)
-{
-  const PetscReal tolerance = FrvmsFaceTolerance(file, face);
-  PetscReal       centre[3], source[3];
-
-  FrvmsFaceCentre(file, face, centre);
-  FrvmsMotionApply(&file->motions[motion ^ 1], centre, source);
-  for (PetscInt n = FrvmsOpenFacesFrom(open, FrvmsPlace(source) - tolerance);
-       n < open->count && open->faces[n].key <= FrvmsPlace(source) + tolerance; n++) {
-    const PetscInt other = open->faces[n].index;
-
-    if (other != face && file->faces[other].across < 0 && FrvmsFileFit(file, face, other, motion) >= 0) return other;
-  }
-  return -1;
-}
-
 /* Joins a face to the open one that `motion` brings to it, or to the open ones that it brings to its parts. */
 static PetscBool JoinPartner(FrvmsFile *file, const FrvmsOpenFaces *open, PetscInt face, PetscInt motion)
 {

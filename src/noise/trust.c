@@ -111,7 +111,7 @@ static PetscErrorCode WriteSeries(Frvms run, const FrvmsFarField *field, const F
   PetscReal   *table;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc2(width, &columns, width * sound->count, &table));
+  PetscCall(PetscCalloc2(width, &columns, width * sound->count, &table));
   columns[0] = (FrvmsColumn){"time", FRVMS_UNIT_TIME};
   for (size_t c = 1; c < width; c++) {
     columns[c].unit = FRVMS_UNIT_PRESSURE;

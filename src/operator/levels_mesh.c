@@ -169,15 +169,5 @@ PetscErrorCode FrvmsLevelsSet(FrvmsLevels levels, int ofCells[], PetscInt counts
   for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++) MarkCell(levels, ofCells, cell);
   for (PetscInt n = 0; n < op->layout.faceBatchCount; n++) MarkFaces(levels, n);
   if (op->wallModel) PetscCall(MarkSamplers(levels));
-  if (getenv("LEVELS"))
-    for (int l = 0; l < levels->count; l++) {
-      int a = 0, b = 0, c = 0, d = 0;
-      for (int n = 0; n < batches; n++)
-        a += levels->selection.batches[n] >> l & 1, b += levels->selection.readBatches[n] >> l & 1;
-      for (int n = 0; n < op->layout.faceBatchCount; n++)
-        c += levels->selection.faceBatches[n] >> l & 1, d += levels->faceBorders[n] >> l & 1;
-      printf("LEVEL %d cells %d batches %d read %d faces %d borders %d of %d\n", l, (int)counts[l], a, b, c, d,
-             (int)op->layout.faceBatchCount);
-    }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

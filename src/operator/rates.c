@@ -73,7 +73,6 @@ static void IncludeBoundary(FrvmsOperator op, const FrvmsFaceBatch *faces, int l
   for (int d = 0; d < 3; d++) advection += fabs(FrvmsDot3(state.velocity, gradients[d]));
   flow->speedSquared = speedSquared;
   flow->advection = fmax(flow->advection, advection);
-  flow->meanAdvection = fmax(flow->meanAdvection, advection);
 }
 
 void FrvmsOperatorGetFlows(FrvmsOperator op, PetscReal time, FrvmsCellFlow flows[])

@@ -181,6 +181,7 @@ static void FitScales(FrvmsStepper stepper, FrvmsSoundRadii sound, PetscReal dif
   if (diffusivity > 0)
     scales->diffusion =
         fmin(margin * diffusion / (radii.diffusion * diffusivity), scales->bent ? INFINITY : scales->diffusion);
+  if (!scales->bent) return;
   scales->shear = fmin(scales->shear, wave);
   if (wave >= scales->wave) return;
   scales->upwind *= wave / scales->wave;

@@ -117,14 +117,15 @@ static FrvmsSlowRates SlowRates(FrvmsStepper stepper, const FrvmsRates *rates, P
   const PetscReal upwinding =
       stepper->scheme.damping == FRVMS_DAMPS_ALL ? stepper->scheme.alpha * rates->upwind * radii.upwinding : 0;
 
-  return (FrvmsSlowRates){
-      .advection = frvmsMargins.advection * rates->advection,
-      .mismatch = (getenv("MIS") ? atof(getenv("MIS")) : frvmsMargins.mismatch) * fmax(mismatch, 0) * sound,
-      .diffusion = rates->slowDiffusion + FrvmsModelledDiffusion(stepper, rates) + upwinding / radii.diffusion,
-      .remainder = frvmsMargins.remainder * sqrt(rates->soundSquared) * subSteps->remainderRate * scale /
-                   (subSteps->soundScale * radii.diffusion)};
+  return (FrvmsSlowRates){.advection = frvmsMargins.advection * rates->advection,
+                          .mismatch = frvmsMargins.mismatch * fmax(mismatch, 0) * sound,
+                          .diffusion = rates->slowDiffusion + FrvmsModelledDiffusion(stepper, rates) +
+                                       upwinding / radii.diffusion,
+                          .remainder = frvmsMargins.remainder * sqrt(rates->soundSquared) * subSteps->remainderRate *
+                                       scale / (subSteps->soundScale * radii.diffusion)};
 }
 
+/* The fastest node counts, since in a parallel shear flow each streamline has modes of its own. */
 FrvmsSlowRates FrvmsMultirateCellRates(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates)
 {
   return SlowRates(stepper, rates, PetscMax(stepper->scales[cell].wave, stepper->scales[cell].shear));
@@ -144,11 +145,10 @@ void FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsRates *rates)
   FrvmsAcousticStage   *stage = &subSteps->stage;
   const FrvmsSlowRates *slow = &subSteps->slow;
   const PetscReal       hottest = rates->soundSquared, coldest = 1 / rates->inverseSoundSquared;
-  const PetscReal       warmth = getenv("WARM") ? atof(getenv("WARM")) : 0.5;
 
   subSteps->suitable = (PetscBool)(rates->speedSquared < PetscSqr(frvmsMargins.highestMach) * coldest &&
                                    hottest < frvmsMargins.widestRatio * coldest);
-  stage->soundSquared = warmth * hottest + (1 - warmth) * coldest;
+  stage->soundSquared = (hottest + coldest) / 2;
   stage->momentumUpwinding = MomentumUpwinding(stepper, sqrt(rates->speedSquared / coldest));
   subSteps->slow = SlowRates(stepper, rates, subSteps->soundScale);
   subSteps->undamped = (PetscBool)(slow->remainder > slow->diffusion);
@@ -156,12 +156,6 @@ void FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsRates *rates)
       (slow->advection + slow->mismatch + (slow->diffusion + slow->remainder) * radii.diffusion / radii.wave) /
       (sqrt(stage->soundSquared) * subSteps->soundScale);
 
-  if (getenv("RATES"))
-    printf("RATES adv %g spread %g diff %g (eddy %g) remainder %g sound %g relief %g %g\n",
-           slow->advection * radii.wave, slow->mismatch * radii.wave, slow->diffusion * radii.diffusion,
-           FrvmsModelledDiffusion(stepper, rates) * radii.diffusion, slow->remainder * radii.diffusion,
-           sqrt(stage->soundSquared) * subSteps->soundScale * radii.wave, stepper->state.memory.reliefs[0],
-           stepper->state.memory.reliefs[1]);
   stage->offCentering = fmin(slowness, frvmsMargins.offCentering);
   subSteps->largest = LargestSubStep(stepper, stage);
 }

@@ -32,9 +32,7 @@ FrvmsRates FrvmsCellRates(FrvmsStepper stepper, PetscInt cell)
   return (FrvmsRates){.wave = wave,
                       .shear = scales->shear * sound + advection,
                       .upwind = scales->upwind * sound + advection,
-                      .advection = PetscMax(flow->advection + (getenv("MEAN") ? atof(getenv("MEAN")) : 0) *
-                                                                  (flow->meanAdvection - flow->advection),
-                                            frvmsMargins.startingSpeed * scales->middle),
+                      .advection = PetscMax(flow->advection, frvmsMargins.startingSpeed * scales->middle),
                       .diffusion = damping + open / radii->diffusion,
                       .slowDiffusion = damping,
                       .eddy = FrvmsDiffusivityRatio(stepper, stepper->scheme.eddyPrandtl) * flow->eddyViscosity *

@@ -1,7 +1,7 @@
 """Orr-Sommerfeld wave
 
-A small wave of wavenumber 1 grows in a laminar channel at Re 7500 and Mach 0.05, with the recommended setting on 16 cells
-of degree 6. The reference is the eigenvalue of the Orr-Sommerfeld equation, which the case solves.
+A small wave of wavenumber 1 grows in a laminar channel at Re 7500 and Mach 0.05, with the recommended setting on 16
+cells of degree 6. The reference is the eigenvalue of the Orr-Sommerfeld equation, which the case solves.
 """
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial

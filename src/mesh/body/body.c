@@ -92,7 +92,7 @@ PetscErrorCode FrvmsBodyCreate(MPI_Comm comm, FrvmsBody **body)
   /* A restart may be given the saved mesh in place of the surface. */
   if (file && surface && file->origin != surface->origin)
     PetscCall(FrvmsSettingRemove(file->origin > surface->origin ? "-mesh_body" : "-dm_plex_filename"));
-  PetscCall(FrvmsOptionsHeading("Mesh from a surface"));
+  PetscCall(FrvmsOptionsHeading("Bodies"));
   PetscCall(FrvmsOptionString("-mesh_body",
                               "STL or OBJ files, with commas between: mesh the space round these surfaces",
                               sizeof(list), list, NULL));
@@ -111,8 +111,8 @@ PetscErrorCode FrvmsBodyCreate(MPI_Comm comm, FrvmsBody **body)
 
 static PetscErrorCode WarnOfMisfit(const FrvmsBody *body, const FrvmsFeature *thin)
 {
-  const FrvmsLayerFacts *quality = &body->quality;
-  const PetscReal       *far = quality->farthestPlace;
+  const FrvmsFittedLayerFacts *quality = &body->quality;
+  const PetscReal             *far = quality->farthestPlace;
 
   PetscFunctionBeginUser;
   if (thin->faces >= FEWEST_THIN_FACES)
@@ -135,16 +135,16 @@ static PetscErrorCode WarnOfMisfit(const FrvmsBody *body, const FrvmsFeature *th
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode Fit(FrvmsBody *body, FrvmsOctree *tree, FrvmsLayer *layer, FrvmsFeature *thin)
+static PetscErrorCode Fit(FrvmsBody *body, FrvmsOctree *tree, FrvmsFittedLayer *layer, FrvmsFeature *thin)
 {
   PetscFunctionBeginUser;
-  PetscCall(FrvmsLayerRelease(layer));
+  PetscCall(FrvmsFittedLayerRelease(layer));
   PetscCall(FrvmsOctreeRelease(tree));
   PetscCall(FrvmsOctreeCreateCarved(&body->recipe, body->file.fault, tree, thin));
   if (body->file.fault[0]) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrvmsLayerCreate(tree, layer));
-  PetscCall(FrvmsLayerFit(layer));
-  FrvmsLayerMeasure(layer, &body->quality);
+  PetscCall(FrvmsFittedLayerCreate(tree, layer));
+  PetscCall(FrvmsFittedLayerFit(layer));
+  FrvmsFittedLayerMeasure(layer, &body->quality);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -162,7 +162,7 @@ static PetscErrorCode MakeCells(FrvmsBody *body)
   const bool       mayChoose = body->recipe.detail < 0;
   char            *fault = body->file.fault;
   FrvmsOctree      tree = {0};
-  FrvmsLayer       layer = {0};
+  FrvmsFittedLayer layer = {0};
   FrvmsFeature     thin;
 
   PetscFunctionBeginUser;
@@ -179,8 +179,8 @@ static PetscErrorCode MakeCells(FrvmsBody *body)
                    "Give another -mesh_body_size, or take the detail out in the CAD program",
                    worst[0], worst[1], worst[2], body->recipe.size);
   if (!fault[0]) PetscCall(WarnOfMisfit(body, &thin));
-  if (!fault[0]) PetscCall(FrvmsLayerDescribe(&layer, &body->file));
-  PetscCall(FrvmsLayerRelease(&layer));
+  if (!fault[0]) PetscCall(FrvmsFittedLayerDescribe(&layer, &body->file));
+  PetscCall(FrvmsFittedLayerRelease(&layer));
   PetscCall(FrvmsOctreeRelease(&tree));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -2,11 +2,11 @@
 #include "mesh/body/layer.h"
 
 typedef struct {
-  const FrvmsLayer *layer;
-  FrvmsFile        *file;
-  FrvmsNumbering    bricks;           /* their nodes, by their places on the lattice */
-  PetscInt         *lines;            /* for each node of the wall, the first of the file's nodes on its line, or -1 */
-  PetscInt64        sides[6], *parts; /* the tags of the boundaries */
+  const FrvmsFittedLayer *layer;
+  FrvmsFile              *file;
+  FrvmsNumbering          bricks; /* their nodes, by their places on the lattice */
+  PetscInt               *lines;  /* for each node of the wall, the first of the file's nodes on its line, or -1 */
+  PetscInt64              sides[6], *parts; /* the tags of the boundaries */
 } Output;
 
 static PetscErrorCode AddNode(FrvmsFile *file, const PetscReal position[3])
@@ -41,14 +41,14 @@ static PetscErrorCode AddSideFace(const Output *out, const PetscInt nodes[27], i
 
 static PetscErrorCode AddBrick(Output *out, PetscInt cell)
 {
-  const FrvmsLayerCell *brick = &out->layer->cells[cell];
-  const FrvmsOctree    *tree = out->layer->tree;
-  PetscReal             points[27][3];
-  PetscInt              nodes[27], *number;
-  int                   at[3];
+  const FrvmsFittedLayerCell *brick = &out->layer->cells[cell];
+  const FrvmsOctree          *tree = out->layer->tree;
+  PetscReal                   points[27][3];
+  PetscInt                    nodes[27], *number;
+  int                         at[3];
 
   PetscFunctionBeginUser;
-  FrvmsLayerFillCell(out->layer, cell, points);
+  FrvmsFittedLayerFillCell(out->layer, cell, points);
   for (int n = 0; n < 27; n++) {
     FrvmsOctantPoint(tree, brick->octant, n, at);
     PetscCall(FrvmsNumberingEnter(&out->bricks, at, &number));
@@ -99,11 +99,11 @@ static int SideOfColumn(const FrvmsOctree *tree, PetscInt octant, int stair, int
 
 static PetscErrorCode AddColumn(Output *out, PetscInt column)
 {
-  const FrvmsLayer    *layer = out->layer;
-  const FrvmsWallFace *wall = &layer->faces[column];
-  const PetscInt       octant = layer->cells[layer->brickCount + column].octant, layers = layer->tree->recipe->layers;
-  PetscInt             tops[9], nodes[27];
-  int                  at[3];
+  const FrvmsFittedLayer *layer = out->layer;
+  const FrvmsWallFace    *wall = &layer->faces[column];
+  const PetscInt octant = layer->cells[layer->brickCount + column].octant, layers = layer->tree->recipe->layers;
+  PetscInt       tops[9], nodes[27];
+  int            at[3];
 
   PetscFunctionBeginUser;
   for (int n = 0; n < 9; n++) {
@@ -125,7 +125,7 @@ static PetscErrorCode AddColumn(Output *out, PetscInt column)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsLayerDescribe(const FrvmsLayer *layer, FrvmsFile *file)
+PetscErrorCode FrvmsFittedLayerDescribe(const FrvmsFittedLayer *layer, FrvmsFile *file)
 {
   static const char *const sides[6] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
   const FrvmsParts        *parts = &layer->tree->recipe->parts;

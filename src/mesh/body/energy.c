@@ -147,12 +147,12 @@ static PetscReal RowEnergy(Column *column, const FrvmsSamples *samples, int j, c
   return energy;
 }
 
-PetscReal FrvmsCellEnergy(const FrvmsLayer *layer, PetscInt cell, const FrvmsSamples *samples,
+PetscReal FrvmsCellEnergy(const FrvmsFittedLayer *layer, PetscInt cell, const FrvmsSamples *samples,
                           const FrvmsSpring springs[], PetscReal (*gradient)[3])
 {
-  const FrvmsLayerCell *own = &layer->cells[cell];
-  const PetscInt       *wall = cell < layer->brickCount ? NULL : layer->faces[cell - layer->brickCount].nodes;
-  Column                column;
+  const FrvmsFittedLayerCell *own = &layer->cells[cell];
+  const PetscInt             *wall = cell < layer->brickCount ? NULL : layer->faces[cell - layer->brickCount].nodes;
+  Column                      column;
 
   column.weight = own->weight;
   for (int d = 0; d < 3; d++) column.scales[d] = 1 / own->sizes[d];

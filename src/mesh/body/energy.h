@@ -22,5 +22,5 @@ FrvmsSamples FrvmsSamplesCreate(int count);
 
 /* Returns a cell's energy, and adds its derivatives to gradient[node]. A column has springs[count^2], or NULL for its
    distortion alone. */
-PetscReal FrvmsCellEnergy(const FrvmsLayer *layer, PetscInt cell, const FrvmsSamples *samples,
+PetscReal FrvmsCellEnergy(const FrvmsFittedLayer *layer, PetscInt cell, const FrvmsSamples *samples,
                           const FrvmsSpring springs[], PetscReal (*gradient)[3]);

@@ -27,10 +27,10 @@ static const PetscReal smoothReach = 0.2, smoothCosine = 0.94, smoothStiffening 
 enum { MOST_MENDINGS = 12 };
 
 typedef struct {
-  FrvmsLayer  *layer;
-  Stage        stage;
-  FrvmsSamples samples;
-  bool        *isChosen;                         /* for each node: whether it is to be improved */
+  FrvmsFittedLayer *layer;
+  Stage             stage;
+  FrvmsSamples      samples;
+  bool             *isChosen;                    /* for each node: whether it is to be improved */
   PetscInt     freeCount, movedCount, cellCount; /* the nodes that are; those that they move too; and their cells */
   PetscInt    *free, *moved, *cells;
   FrvmsSpring *springs;                                 /* [column][FRVMS_MOST_SAMPLES^2] */
@@ -45,7 +45,7 @@ static FrvmsSpring *SpringsOf(const Fit *fit, PetscInt cell)
 }
 
 /* Returns how many nodes a cell has; a column's corners on the wall come twice. */
-static int ListNodes(const FrvmsLayer *layer, PetscInt cell, PetscInt nodes[17])
+static int ListNodes(const FrvmsFittedLayer *layer, PetscInt cell, PetscInt nodes[17])
 {
   memcpy(nodes, layer->cells[cell].corners, 8 * sizeof(*nodes));
   if (cell < layer->brickCount) return 8;
@@ -55,14 +55,14 @@ static int ListNodes(const FrvmsLayer *layer, PetscInt cell, PetscInt nodes[17])
 
 static PetscErrorCode Select(Fit *fit)
 {
-  const FrvmsLayer *layer = fit->layer;
-  bool             *moves;
+  const FrvmsFittedLayer *layer = fit->layer;
+  bool                   *moves;
 
   PetscFunctionBeginUser;
   PetscCall(PetscMalloc1(layer->nodeCount, &moves));
   fit->freeCount = fit->movedCount = fit->cellCount = 0;
   for (PetscInt n = 0; n < layer->nodeCount; n++) {
-    const FrvmsLayerNode *node = &layer->nodes[n];
+    const FrvmsFittedLayerNode *node = &layer->nodes[n];
 
     moves[n] = fit->isChosen[n] && node->freeAxes && (fit->stage.isCurved || !node->masterCount);
     if (moves[n]) fit->free[fit->freeCount++] = n;
@@ -87,28 +87,28 @@ static PetscReal Bending(const Fit *fit, PetscInt node)
 
 static PetscReal Evaluate(void *context, const PetscReal points[], PetscReal gradient[])
 {
-  const Fit  *fit = context;
-  FrvmsLayer *layer = fit->layer;
-  PetscReal   energy = 0;
+  const Fit        *fit = context;
+  FrvmsFittedLayer *layer = fit->layer;
+  PetscReal         energy = 0;
 
   for (PetscInt f = 0; f < fit->freeCount; f++)
     memcpy(layer->nodes[fit->free[f]].own, &points[3 * f], sizeof(PetscReal[3]));
   for (PetscInt m = 0; m < fit->movedCount; m++) {
-    FrvmsLayerPlace(layer, fit->moved[m]);
+    FrvmsFittedLayerPlace(layer, fit->moved[m]);
     memset(fit->gradient[fit->moved[m]], 0, sizeof(*fit->gradient));
   }
   for (PetscInt c = 0; c < fit->cellCount; c++)
     energy += FrvmsCellEnergy(layer, fit->cells[c], &fit->samples, SpringsOf(fit, fit->cells[c]), fit->gradient);
   for (PetscInt m = fit->movedCount; m-- > 0;) {
-    const FrvmsLayerNode *node = &layer->nodes[fit->moved[m]];
+    const FrvmsFittedLayerNode *node = &layer->nodes[fit->moved[m]];
 
     for (int k = 0; k < node->masterCount; k++)
       for (int d = 0; d < 3; d++)
         fit->gradient[node->masters[k]][d] += node->weights[k] * fit->gradient[fit->moved[m]][d];
   }
   for (PetscInt f = 0; f < fit->freeCount; f++) {
-    const FrvmsLayerNode *node = &layer->nodes[fit->free[f]];
-    const PetscReal       spring = Bending(fit, fit->free[f]);
+    const FrvmsFittedLayerNode *node = &layer->nodes[fit->free[f]];
+    const PetscReal             spring = Bending(fit, fit->free[f]);
 
     energy += spring * FrvmsDot3(node->own, node->own);
     for (int d = 0; d < 3; d++)
@@ -118,7 +118,7 @@ static PetscReal Evaluate(void *context, const PetscReal points[], PetscReal gra
 }
 
 /* The eye follows the staircase, as far as it can without passing through the surface. */
-static void MoveEye(const FrvmsLayer *layer, const FrvmsLayerCell *column, FrvmsWallFace *face)
+static void MoveEye(const FrvmsFittedLayer *layer, const FrvmsFittedLayerCell *column, FrvmsWallFace *face)
 {
   PetscReal centre[3] = {0};
 
@@ -152,15 +152,15 @@ static bool IsSmooth(int count, const FrvmsHit hits[])
 
 static void AttachSprings(Fit *fit, PetscInt cell)
 {
-  const FrvmsLayer   *layer = fit->layer;
-  const FrvmsSamples *samples = &fit->samples;
-  const int           count = samples->count;
-  const PetscInt      column = cell - layer->brickCount;
-  FrvmsWallFace      *face = &layer->faces[column];
-  const PetscReal     size = layer->cells[cell].sizes[0];
-  FrvmsSpring        *springs = SpringsOf(fit, cell);
-  FrvmsHit            hits[FRVMS_MOST_SAMPLES * FRVMS_MOST_SAMPLES];
-  PetscReal           farthest = 0;
+  const FrvmsFittedLayer *layer = fit->layer;
+  const FrvmsSamples     *samples = &fit->samples;
+  const int               count = samples->count;
+  const PetscInt          column = cell - layer->brickCount;
+  FrvmsWallFace          *face = &layer->faces[column];
+  const PetscReal         size = layer->cells[cell].sizes[0];
+  FrvmsSpring            *springs = SpringsOf(fit, cell);
+  FrvmsHit                hits[FRVMS_MOST_SAMPLES * FRVMS_MOST_SAMPLES];
+  PetscReal               farthest = 0;
 
   MoveEye(layer, &layer->cells[cell], face);
   for (int s = 0; s < count * count; s++) {
@@ -236,7 +236,7 @@ static PetscErrorCode RunStage(Fit *fit, Stage stage)
       if (fit->cells[c] >= fit->layer->brickCount) AttachSprings(fit, fit->cells[c]);
     }
     for (PetscInt f = 0; f < problem.count; f++) {
-      const FrvmsLayerNode *node = &fit->layer->nodes[fit->free[f]];
+      const FrvmsFittedLayerNode *node = &fit->layer->nodes[fit->free[f]];
 
       memcpy(&points[3 * f], node->own, sizeof(node->own));
       for (int d = 0; d < 3; d++) fit->stiffness[fit->free[f]][d][d] += 2 * Bending(fit, fit->free[f]);
@@ -252,18 +252,18 @@ static PetscErrorCode RunStage(Fit *fit, Stage stage)
 /* Gives more weight to the poor cells among those that last moved, and chooses their nodes. Returns how many. */
 static PetscInt ChoosePoorCells(Fit *fit)
 {
-  FrvmsLayer *layer = fit->layer;
-  PetscInt    count = 0, nodes[17];
+  FrvmsFittedLayer *layer = fit->layer;
+  PetscInt          count = 0, nodes[17];
 
   memset(fit->isChosen, 0, layer->nodeCount * sizeof(*fit->isChosen));
   for (PetscInt c = 0; c < fit->cellCount; c++) {
-    const FrvmsJacobians found = FrvmsLayerJacobians(layer, fit->cells[c]);
+    const FrvmsJacobians found = FrvmsFittedLayerJacobians(layer, fit->cells[c]);
 
     if (found.scaled >= poorJacobian && found.least >= poorEvenness * found.largest) continue;
     count++;
     layer->cells[fit->cells[c]].weight *= 2;
     for (int n = ListNodes(layer, fit->cells[c], nodes); n-- > 0;) {
-      const FrvmsLayerNode *node = &layer->nodes[nodes[n]];
+      const FrvmsFittedLayerNode *node = &layer->nodes[nodes[n]];
 
       fit->isChosen[nodes[n]] = true;
       for (int m = 0; m < node->masterCount; m++) fit->isChosen[node->masters[m]] = true;
@@ -272,7 +272,7 @@ static PetscInt ChoosePoorCells(Fit *fit)
   return count;
 }
 
-PetscErrorCode FrvmsLayerFit(FrvmsLayer *layer)
+PetscErrorCode FrvmsFittedLayerFit(FrvmsFittedLayer *layer)
 {
   const size_t nodes = layer->nodeCount, stageCount = PETSC_STATIC_ARRAY_LENGTH(stages);
   Fit          fit = {.layer = layer};

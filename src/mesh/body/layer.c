@@ -3,10 +3,10 @@
 /* In cells: the thickness that the layer starts with, which is less than the staircase's clearance. */
 static const PetscReal firstThickness = 0.2;
 
-void FrvmsLayerPlace(FrvmsLayer *layer, PetscInt node)
+void FrvmsFittedLayerPlace(FrvmsFittedLayer *layer, PetscInt node)
 {
-  const FrvmsLayerNode *rule = &layer->nodes[node];
-  PetscReal             sum[3] = {rule->own[0], rule->own[1], rule->own[2]};
+  const FrvmsFittedLayerNode *rule = &layer->nodes[node];
+  PetscReal                   sum[3] = {rule->own[0], rule->own[1], rule->own[2]};
 
   for (int m = 0; m < rule->masterCount; m++)
     for (int d = 0; d < 3; d++) sum[d] += rule->weights[m] * layer->positions[rule->masters[m]][d];
@@ -36,7 +36,7 @@ static int8_t FreeAxes(const FrvmsOctree *tree, const int at[3])
   return (int8_t)axes;
 }
 
-static PetscErrorCode AddNode(FrvmsLayer *layer, const FrvmsLayerNode *node, PetscInt *number)
+static PetscErrorCode AddNode(FrvmsFittedLayer *layer, const FrvmsFittedLayerNode *node, PetscInt *number)
 {
   PetscFunctionBeginUser;
   PetscCall(FrvmsGrow(layer->nodeCount, sizeof(*node), &layer->nodes));
@@ -45,9 +45,9 @@ static PetscErrorCode AddNode(FrvmsLayer *layer, const FrvmsLayerNode *node, Pet
 }
 
 /* A vertex in the middle of an edge or a face of a larger brick is the mean of its corners. */
-static FrvmsLayerNode Hang(const FrvmsNumbering *vertices, const int at[3], int axes, int half)
+static FrvmsFittedLayerNode Hang(const FrvmsNumbering *vertices, const int at[3], int axes, int half)
 {
-  FrvmsLayerNode node = {0};
+  FrvmsFittedLayerNode node = {0};
 
   for (int corner = 0; corner < 8; corner++) {
     int end[3];
@@ -60,10 +60,10 @@ static FrvmsLayerNode Hang(const FrvmsNumbering *vertices, const int at[3], int 
   return node;
 }
 
-static FrvmsLayerNode MakeVertex(const FrvmsOctree *tree, const FrvmsNumbering *vertices, const int at[3])
+static FrvmsFittedLayerNode MakeVertex(const FrvmsOctree *tree, const FrvmsNumbering *vertices, const int at[3])
 {
-  FrvmsLayerNode node = {0};
-  PetscInt       leaves[8];
+  FrvmsFittedLayerNode node = {0};
+  PetscInt             leaves[8];
 
   FrvmsOctreeSurround(tree, at, leaves);
   FrvmsOctreePlace(tree, at, node.own);
@@ -76,7 +76,7 @@ static FrvmsLayerNode MakeVertex(const FrvmsOctree *tree, const FrvmsNumbering *
   return node;
 }
 
-static PetscErrorCode AddCell(FrvmsLayer *layer, const FrvmsLayerCell *cell)
+static PetscErrorCode AddCell(FrvmsFittedLayer *layer, const FrvmsFittedLayerCell *cell)
 {
   PetscFunctionBeginUser;
   PetscCall(FrvmsGrow(layer->brickCount + layer->columnCount, sizeof(*cell), &layer->cells));
@@ -84,10 +84,10 @@ static PetscErrorCode AddCell(FrvmsLayer *layer, const FrvmsLayerCell *cell)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddBrick(FrvmsLayer *layer, FrvmsNumbering *vertices, PetscInt octant)
+static PetscErrorCode AddBrick(FrvmsFittedLayer *layer, FrvmsNumbering *vertices, PetscInt octant)
 {
-  const FrvmsBounds bounds = FrvmsOctantBounds(layer->tree, octant);
-  FrvmsLayerCell    brick = {.octant = octant, .weight = 1};
+  const FrvmsBounds    bounds = FrvmsOctantBounds(layer->tree, octant);
+  FrvmsFittedLayerCell brick = {.octant = octant, .weight = 1};
 
   PetscFunctionBeginUser;
   FrvmsSubtract3(bounds.upper, bounds.lower, brick.sizes);
@@ -98,7 +98,7 @@ static PetscErrorCode AddBrick(FrvmsLayer *layer, FrvmsNumbering *vertices, Pets
     FrvmsOctantPoint(layer->tree, octant, (int)FrvmsCornerNode(2, corner), at);
     PetscCall(FrvmsNumberingEnter(vertices, at, &number));
     if (*number < 0) {
-      const FrvmsLayerNode node = MakeVertex(layer->tree, vertices, at);
+      const FrvmsFittedLayerNode node = MakeVertex(layer->tree, vertices, at);
 
       PetscCall(AddNode(layer, &node, number));
     }
@@ -109,10 +109,10 @@ static PetscErrorCode AddBrick(FrvmsLayer *layer, FrvmsNumbering *vertices, Pets
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static FrvmsLayerNode MakeWallVertex(const FrvmsOctree *tree, const int at[3], const PetscReal sizes[3])
+static FrvmsFittedLayerNode MakeWallVertex(const FrvmsOctree *tree, const int at[3], const PetscReal sizes[3])
 {
-  FrvmsLayerNode node = {.freeAxes = FreeAxes(tree, at)};
-  PetscInt       leaves[8];
+  FrvmsFittedLayerNode node = {.freeAxes = FreeAxes(tree, at)};
+  PetscInt             leaves[8];
 
   FrvmsOctreeSurround(tree, at, leaves);
   FrvmsOctreePlace(tree, at, node.own);
@@ -126,21 +126,21 @@ static FrvmsLayerNode MakeWallVertex(const FrvmsOctree *tree, const int at[3], c
 }
 
 /* An edge that is half of a larger one lies on that one's parabola. */
-static FrvmsLayerNode MakeEdgeNode(const FrvmsLayer *layer, const int at[3], const PetscInt ends[2])
+static FrvmsFittedLayerNode MakeEdgeNode(const FrvmsFittedLayer *layer, const int at[3], const PetscInt ends[2])
 {
   for (int e = 0; e < 2; e++) {
-    const FrvmsLayerNode *middle = &layer->nodes[ends[e]];
+    const FrvmsFittedLayerNode *middle = &layer->nodes[ends[e]];
 
     for (int m = 0; m < 2 && middle->masterCount == 2; m++)
       if (middle->masters[m] == ends[!e])
-        return (FrvmsLayerNode){
+        return (FrvmsFittedLayerNode){
             .weights = {0.375, 0.75, -0.125}, .masters = {ends[!e], ends[e], middle->masters[!m]}, .masterCount = 3};
   }
-  return (FrvmsLayerNode){
+  return (FrvmsFittedLayerNode){
       .weights = {0.5, 0.5}, .masters = {ends[0], ends[1]}, .masterCount = 2, .freeAxes = FreeAxes(layer->tree, at)};
 }
 
-static PetscErrorCode AddWallNodes(FrvmsLayer *layer, FrvmsNumbering *wall, const FrvmsLayerCell *brick,
+static PetscErrorCode AddWallNodes(FrvmsFittedLayer *layer, FrvmsNumbering *wall, const FrvmsFittedLayerCell *brick,
                                    FrvmsWallFace *face)
 {
   static const int order[9] = {0, 2, 6, 8, 1, 3, 5, 7, 4};
@@ -148,10 +148,10 @@ static PetscErrorCode AddWallNodes(FrvmsLayer *layer, FrvmsNumbering *wall, cons
 
   PetscFunctionBeginUser;
   for (int step = 0; step < 9; step++) {
-    const int      n = order[step], stride = n % 3 == 1 ? 1 : 3;
-    FrvmsLayerNode node = {{0}, {0.25, 0.25, 0.25, 0.25}, {nodes[1], nodes[3], nodes[5], nodes[7]}, 4, 7};
-    PetscInt      *number;
-    int            at[3];
+    const int            n = order[step], stride = n % 3 == 1 ? 1 : 3;
+    FrvmsFittedLayerNode node = {{0}, {0.25, 0.25, 0.25, 0.25}, {nodes[1], nodes[3], nodes[5], nodes[7]}, 4, 7};
+    PetscInt            *number;
+    int                  at[3];
 
     FrvmsOctantPoint(layer->tree, brick->octant, FrvmsPointOverWall(face->face, n), at);
     PetscCall(FrvmsNumberingEnter(wall, at, &number));
@@ -164,11 +164,11 @@ static PetscErrorCode AddWallNodes(FrvmsLayer *layer, FrvmsNumbering *wall, cons
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode AddColumn(FrvmsLayer *layer, FrvmsNumbering *wall, FrvmsLayerCell brick, int side)
+static PetscErrorCode AddColumn(FrvmsFittedLayer *layer, FrvmsNumbering *wall, FrvmsFittedLayerCell brick, int side)
 {
-  FrvmsLayerCell column = {.octant = brick.octant, .weight = 1};
-  FrvmsWallFace  face = {.face = side};
-  int            at[3];
+  FrvmsFittedLayerCell column = {.octant = brick.octant, .weight = 1};
+  FrvmsWallFace        face = {.face = side};
+  int                  at[3];
 
   PetscFunctionBeginUser;
   PetscCall(AddWallNodes(layer, wall, &brick, &face));
@@ -188,12 +188,12 @@ static PetscErrorCode AddColumn(FrvmsLayer *layer, FrvmsNumbering *wall, FrvmsLa
 }
 
 /* The larger cells come first, so that each node follows its masters. */
-PetscErrorCode FrvmsLayerCreate(const FrvmsOctree *tree, FrvmsLayer *layer)
+PetscErrorCode FrvmsFittedLayerCreate(const FrvmsOctree *tree, FrvmsFittedLayer *layer)
 {
   FrvmsNumbering vertices = {0}, wall = {0};
 
   PetscFunctionBeginUser;
-  *layer = (FrvmsLayer){.tree = tree};
+  *layer = (FrvmsFittedLayer){.tree = tree};
   for (int level = 0; level < tree->depth; level++)
     for (PetscInt octant = 0; octant < tree->count; octant++)
       if (tree->octants[octant].level == level && FrvmsIsFluidLeaf(tree, octant))
@@ -205,11 +205,11 @@ PetscErrorCode FrvmsLayerCreate(const FrvmsOctree *tree, FrvmsLayer *layer)
   PetscCall(PetscFree(vertices.slots));
   PetscCall(PetscFree(wall.slots));
   PetscCall(PetscMalloc1(layer->nodeCount, &layer->positions));
-  for (PetscInt node = 0; node < layer->nodeCount; node++) FrvmsLayerPlace(layer, node);
+  for (PetscInt node = 0; node < layer->nodeCount; node++) FrvmsFittedLayerPlace(layer, node);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FrvmsWallPoint(const FrvmsLayer *layer, PetscInt column, PetscReal u, PetscReal v, PetscReal point[3],
+void FrvmsWallPoint(const FrvmsFittedLayer *layer, PetscInt column, PetscReal u, PetscReal v, PetscReal point[3],
                     PetscReal tangents[2][3])
 {
   PetscReal nodes[9][3];
@@ -219,7 +219,7 @@ void FrvmsWallPoint(const FrvmsLayer *layer, PetscInt column, PetscReal u, Petsc
 }
 
 /* Halving one axis after the other keeps a flat face exactly flat. */
-void FrvmsLayerFillCell(const FrvmsLayer *layer, PetscInt cell, PetscReal points[27][3])
+void FrvmsFittedLayerFillCell(const FrvmsFittedLayer *layer, PetscInt cell, PetscReal points[27][3])
 {
   memset(points, 0, 27 * sizeof(*points));
   for (int c = 0; c < 8; c++)
@@ -233,7 +233,7 @@ void FrvmsLayerFillCell(const FrvmsLayer *layer, PetscInt cell, PetscReal points
   }
 }
 
-PetscErrorCode FrvmsLayerRelease(FrvmsLayer *layer)
+PetscErrorCode FrvmsFittedLayerRelease(FrvmsFittedLayer *layer)
 {
   PetscFunctionBeginUser;
   PetscCall(PetscFree(layer->nodes));

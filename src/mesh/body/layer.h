@@ -12,14 +12,14 @@ typedef struct {
   PetscInt  masters[4];
   int8_t    masterCount;
   int8_t    freeAxes; /* bit d is set if own[d] may change */
-} FrvmsLayerNode;
+} FrvmsFittedLayerNode;
 
 /* Corners are x fastest; those of a column go from the wall to the staircase along its third axis. */
 typedef struct {
   PetscInt  octant, corners[8];
   PetscReal sizes[3]; /* that it should have */
   PetscReal weight;   /* of its shape, which rises where a cell needs mending */
-} FrvmsLayerCell;
+} FrvmsFittedLayerCell;
 
 typedef struct {
   PetscInt  nodes[9];
@@ -29,14 +29,14 @@ typedef struct {
 } FrvmsWallFace;
 
 typedef struct {
-  const FrvmsOctree *tree;
-  PetscInt           nodeCount, vertexCount; /* the bricks' vertices come first, and then the wall's nodes */
-  FrvmsLayerNode    *nodes;
+  const FrvmsOctree    *tree;
+  PetscInt              nodeCount, vertexCount; /* the bricks' vertices come first, and then the wall's nodes */
+  FrvmsFittedLayerNode *nodes;
   PetscReal (*positions)[3];
-  PetscInt        brickCount, columnCount;
-  FrvmsLayerCell *cells; /* the bricks, and then the columns */
-  FrvmsWallFace  *faces; /* of each column */
-} FrvmsLayer;
+  PetscInt              brickCount, columnCount;
+  FrvmsFittedLayerCell *cells; /* the bricks, and then the columns */
+  FrvmsWallFace        *faces; /* of each column */
+} FrvmsFittedLayer;
 
 /* How good the mesh is. */
 typedef struct {
@@ -44,33 +44,33 @@ typedef struct {
   PetscReal largestShare, farthestPlace[3],
       size; /* the wall's largest distance from the surface, in cells of that size */
   PetscInt farthestPart;
-} FrvmsLayerFacts;
+} FrvmsFittedLayerFacts;
 
 /* The wall starts as the staircase, moved a little towards the surface, so all cells are valid. */
-PetscErrorCode FrvmsLayerCreate(const FrvmsOctree *tree, FrvmsLayer *layer);
-PetscErrorCode FrvmsLayerRelease(FrvmsLayer *layer);
+PetscErrorCode FrvmsFittedLayerCreate(const FrvmsOctree *tree, FrvmsFittedLayer *layer);
+PetscErrorCode FrvmsFittedLayerRelease(FrvmsFittedLayer *layer);
 /* Updates a node's position. */
-void FrvmsLayerPlace(FrvmsLayer *layer, PetscInt node);
+void FrvmsFittedLayerPlace(FrvmsFittedLayer *layer, PetscInt node);
 /* The nodes of a cell, of degree 2. */
-void FrvmsLayerFillCell(const FrvmsLayer *layer, PetscInt cell, PetscReal points[27][3]);
+void FrvmsFittedLayerFillCell(const FrvmsFittedLayer *layer, PetscInt cell, PetscReal points[27][3]);
 /* Which point of its octant's 3 x 3 x 3 lattice lies over node n of a face of the wall. */
 int FrvmsPointOverWall(int face, int n);
 
 /* fit.c: moves the wall onto the surface, and the staircase to suit. */
-PetscErrorCode FrvmsLayerFit(FrvmsLayer *layer);
+PetscErrorCode FrvmsFittedLayerFit(FrvmsFittedLayer *layer);
 
 /* quality.c */
-FrvmsJacobians FrvmsLayerJacobians(const FrvmsLayer *layer, PetscInt cell);
+FrvmsJacobians FrvmsFittedLayerJacobians(const FrvmsFittedLayer *layer, PetscInt cell);
 /* Also gives each face of the wall its part. */
-void FrvmsLayerMeasure(FrvmsLayer *layer, FrvmsLayerFacts *facts);
+void FrvmsFittedLayerMeasure(FrvmsFittedLayer *layer, FrvmsFittedLayerFacts *facts);
 
 /* cells.c: fills `file` as a reader would, with cells of degree 2. */
-PetscErrorCode FrvmsLayerDescribe(const FrvmsLayer *layer, FrvmsFile *file);
+PetscErrorCode FrvmsFittedLayerDescribe(const FrvmsFittedLayer *layer, FrvmsFile *file);
 
 /* Gauss's rule on [0, 1]. */
 static const PetscReal frvmsGaussPoints[3] = {0.1127016653792583, 0.5, 0.8872983346207417},
                        frvmsGaussWeights[3] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
 
 /* A point of a face of the wall, and the derivatives along its two axes. */
-void FrvmsWallPoint(const FrvmsLayer *layer, PetscInt column, PetscReal u, PetscReal v, PetscReal point[3],
+void FrvmsWallPoint(const FrvmsFittedLayer *layer, PetscInt column, PetscReal u, PetscReal v, PetscReal point[3],
                     PetscReal tangents[2][3]);

@@ -5,16 +5,16 @@
 #include "mesh/body/layer.h"
 
 struct FrvmsBody {
-  MPI_Comm        comm;
-  PetscMPIInt     rank;
-  char            name[256]; /* of the files */
-  PetscReal       scale;     /* -dm_plex_scale, which is applied to the finished mesh */
-  FrvmsBounds     bounds;    /* of the whole surface */
-  FrvmsRecipe     recipe;    /* on every rank */
-  bool            isSized;   /* -mesh_body_size is given */
-  FrvmsBodyFacts  facts;
-  FrvmsLayerFacts quality;
-  FrvmsFile       file; /* on the first rank, until the mesh takes it */
+  MPI_Comm              comm;
+  PetscMPIInt           rank;
+  char                  name[256]; /* of the files */
+  PetscReal             scale;     /* -dm_plex_scale, which is applied to the finished mesh */
+  FrvmsBounds           bounds;    /* of the whole surface */
+  FrvmsRecipe           recipe;    /* on every rank */
+  bool                  isSized;   /* -mesh_body_size is given */
+  FrvmsBodyFacts        facts;
+  FrvmsFittedLayerFacts quality;
+  FrvmsFile             file; /* on the first rank, until the mesh takes it */
 };
 
 /* recipe.c. The first declares the options, also where there is no body. */

@@ -1,15 +1,15 @@
 /* Measuring the cells, and the wall's distance from the surface. */
 #include "mesh/body/layer.h"
 
-FrvmsJacobians FrvmsLayerJacobians(const FrvmsLayer *layer, PetscInt cell)
+FrvmsJacobians FrvmsFittedLayerJacobians(const FrvmsFittedLayer *layer, PetscInt cell)
 {
   PetscReal points[27][3];
 
-  FrvmsLayerFillCell(layer, cell, points);
+  FrvmsFittedLayerFillCell(layer, cell, points);
   return FrvmsSampleJacobians(points[0], cell < layer->brickCount ? 2 : FRVMS_WALL_INTERVALS);
 }
 
-static void MeasureFace(FrvmsLayer *layer, PetscInt column, FrvmsLayerFacts *facts)
+static void MeasureFace(FrvmsFittedLayer *layer, PetscInt column, FrvmsFittedLayerFacts *facts)
 {
   const FrvmsOctree *tree = layer->tree;
   FrvmsWallFace     *face = &layer->faces[column];
@@ -30,11 +30,11 @@ static void MeasureFace(FrvmsLayer *layer, PetscInt column, FrvmsLayerFacts *fac
   }
 }
 
-void FrvmsLayerMeasure(FrvmsLayer *layer, FrvmsLayerFacts *facts)
+void FrvmsFittedLayerMeasure(FrvmsFittedLayer *layer, FrvmsFittedLayerFacts *facts)
 {
-  *facts = (FrvmsLayerFacts){.leastJacobian = 2};
+  *facts = (FrvmsFittedLayerFacts){.leastJacobian = 2};
   for (PetscInt cell = 0; cell < layer->brickCount + layer->columnCount; cell++) {
-    const PetscReal scaled = FrvmsLayerJacobians(layer, cell).scaled;
+    const PetscReal scaled = FrvmsFittedLayerJacobians(layer, cell).scaled;
 
     if (scaled >= facts->leastJacobian) continue;
     facts->leastJacobian = scaled;

@@ -47,7 +47,7 @@ PetscErrorCode FrvmsRecipeReadOptions(FrvmsRecipe *recipe)
   recipe->wake = recipe->detail = -1;
   recipe->levels = MOST_LEVELS;
   recipe->growth = 2;
-  PetscCall(FrvmsOptionsHeading("Mesh from a surface"));
+  PetscCall(FrvmsOptionsHeading("Bodies"));
   PetscCall(FrvmsOptionReal("-mesh_body_size",
                             "The cells' size on the surfaces; by default from the body and the Reynolds number",
                             1 / farthest, farthest, &recipe->size, NULL));
