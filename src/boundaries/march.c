@@ -16,6 +16,25 @@ PetscErrorCode FrvmsOutsideSetUp(Frvms run, FrvmsOutside *outside)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+static PetscErrorCode LimitStep(Frvms run)
+{
+  PetscReal longest = PETSC_MAX_REAL;
+  PetscBool limits = PETSC_FALSE;
+
+  PetscFunctionBeginUser;
+  for (PetscInt b = 0; b <= run->mesh->boundaryCount; b++) {
+    const FrvmsOutside *outside = FrvmsOwnOutside(run, b);
+
+    if (!outside || outside->longestStep == 0) continue;
+    longest = fmin(longest, outside->longestStep);
+    limits = PETSC_TRUE;
+  }
+  if (!limits) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &longest, 1, MPIU_REAL, MPI_MIN, run->comm));
+  PetscCall(FrvmsStepperLimitStep(run->stepper, "a non-reflecting outflow", longest));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsBoundariesStart(Frvms run)
 {
   const PetscReal *state;
@@ -33,6 +52,7 @@ PetscErrorCode FrvmsBoundariesStart(Frvms run)
     if (outside->eddies) PetscCall(FrvmsOutsideCarryEddies(outside));
   }
   PetscCall(VecRestoreArrayRead(run->state, &state));
+  PetscCall(LimitStep(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -52,6 +72,7 @@ PetscErrorCode FrvmsBoundariesAdvance(Frvms run)
     outside->time = run->time;
   }
   PetscCall(VecRestoreArrayRead(run->state, &state));
+  PetscCall(LimitStep(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -29,6 +29,7 @@ struct FrvmsOutside {
   PetscBool                  started, nonreflecting;
   PetscReal                  time; /* of the last step's end */
   PetscReal    crossing;           /* the unit of its relaxation's times: by default what sound needs for the mesh */
+  PetscReal    longestStep;        /* that the condition can follow on this rank, or 0 if it can follow any */
   FrvmsEddies *eddies;             /* or NULL */
   struct {
     PetscReal time, distance[3], velocity[3];

@@ -219,6 +219,22 @@ static PetscErrorCode ReviewMassFlow(const FrvmsOutside *outside)
       outside->given->prefix, 100 * fabs(lack) / fmax(wanted, wanted - lack), lack > 0 ? "little" : "much");
 }
 
+/* A non-reflecting outflow holds its pressure only after some time. */
+static PetscErrorCode ReviewPressure(const FrvmsOutside *outside, PetscReal dynamic)
+{
+  const FrvmsPersistence *error = &((const FrvmsOutflow *)outside->own)->kept.persistence;
+  const char             *prefix = outside->given->prefix;
+
+  if (fabs(error->mean[0]) <= fmax(0.03 * dynamic, 1e-5 * outside->run->gas.pressure) ||
+      PetscSqr(error->mean[0]) < 0.25 * error->square)
+    return PETSC_SUCCESS;
+  return FrvmsWarn(outside->run->comm,
+                   "%s has not reached its pressure: it is %.2g %% too %s. Run for longer, or give a shorter "
+                   "%s_relaxation_time than %.2g",
+                   prefix, 100 * fabs(error->mean[0]) / outside->run->gas.pressure, error->mean[0] > 0 ? "high" : "low",
+                   prefix, outside->crossing);
+}
+
 static PetscErrorCode Review(FrvmsOutside *outside, const PetscReal state[])
 {
   enum { DYNAMIC, SUPERSONIC, EXCESS, SPREAD, SUMS };
@@ -241,6 +257,7 @@ static PetscErrorCode Review(FrvmsOutside *outside, const PetscReal state[])
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, SUMS, MPIU_REAL, MPI_SUM, run->comm));
   if (outflow->massFlow) PetscCall(ReviewMassFlow(outside));
+  else if (outside->nonreflecting) PetscCall(ReviewPressure(outside, sums[DYNAMIC]));
   if (outside->given->formulas[FRVMS_GIVEN_PRESSURE] && sums[SUPERSONIC] > 0.2 && fabs(sums[EXCESS]) > 0.01)
     PetscCall(
         FrvmsWarn(run->comm,

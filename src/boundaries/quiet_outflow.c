@@ -11,7 +11,11 @@
 static const PetscReal slowestCarrier = 0.3;
 /* In crossings of the mesh by sound. The mass flow answers the wave in full within two of them, so it would ring at a
    higher rate. The velocity's mean must outlast an eddy. */
-static const PetscReal fastestMassRate = 0.6, velocityRate = 0.2;
+static const PetscReal fastestMassRate = 0.6, velocityRate = 0.2, spongeGradientRate = 0.05;
+
+/* Of the time for which the forecast is stable. Its error grows as the step's square, and at this share the case
+   `quiet_vortex` of the validation hardly feels it. */
+static const PetscReal longestShare = 0.4;
 
 enum { DRIFT, CARRIER, SPEED, EXCESS, MASS_FLOW, SOUND, SUMS };
 
@@ -65,6 +69,9 @@ static PetscErrorCode Forecast(FrvmsOutside *outside, const PetscReal state[])
     outflow->outwards[n] = FrvmsDot3(inside.velocity, node->normal);
   }
   PetscCall(FrvmsConvectionForecast(outflow->convection, state, outflow->forecasts));
+  outside->longestStep = PETSC_MAX_REAL;
+  for (PetscInt n = 0; n < outside->layer.count; n++)
+    outside->longestStep = fmin(outside->longestStep, longestShare * outflow->forecasts[n].reach);
   PetscCall(FrvmsMemoryStore(&outflow->memory, &outside->layer, outflow->nodes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -118,8 +125,12 @@ PetscErrorCode FrvmsQuietOutflowAdvance(FrvmsOutside *outside, const PetscReal s
     kept->pressure -= uptake * (outflow->errors[n] - sums[EXCESS] + error);
     for (int i = 0; i < 3; i++) kept->velocity[i] += ofVelocity * (inside.velocity[i] - kept->velocity[i]);
   }
+  /* A sponge answers each change of the wave with a gradient. Taken for a steady one, that would feed the change. */
+  const PetscReal ofGradient = outside->spongeWidth > 0 ? FrvmsUptake(spongeGradientRate, crossings) : uptake;
+
   /* With hardly any flow through the boundary there is nothing to carry a gradient. */
-  outflow->kept.gradient += uptake * sums[DRIFT] * sums[CARRIER] / (PetscSqr(sums[CARRIER]) + PetscSqr(1e-3 * step));
+  outflow->kept.gradient +=
+      ofGradient * sums[DRIFT] * sums[CARRIER] / (PetscSqr(sums[CARRIER]) + PetscSqr(1e-3 * step));
   outflow->kept.speed = sums[SPEED];
   PetscCall(Forecast(outside, state));
   PetscFunctionReturn(PETSC_SUCCESS);

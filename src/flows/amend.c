@@ -93,6 +93,7 @@ static PetscErrorCode Start(void *context, Frvms run)
   PetscCall(FrvmsFormulasCheckSpan(run));
   PetscCall(FrvmsSourceFormulasStart(run, &amended->sources));
   PetscCall(FrvmsFormulasLimitStep(run));
+  PetscCall(FrvmsSourcesLimitStep(run, &amended->sources));
   PetscCall(FrvmsWallsCheckFrame(run));
   if (amended->replaced && run->initialFrom[0] && !run->restarted)
     PetscCall(FrvmsNote(run->comm,

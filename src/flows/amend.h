@@ -58,3 +58,6 @@ PetscErrorCode FrvmsFlowCheckPlane(Frvms run, Vec state);
 
 /* jumps.c: where the formulas' gas jumps between two of a cell's nodes, mixes the two states in the subcell it cuts. */
 void FrvmsFirstStatePlaceJumps(Frvms run, const FrvmsFirstState *first, const PetscReal positions[], PetscReal state[]);
+
+/* source_rate.c. Collective, once the sources have started: limits the step to what they and the frame allow. */
+PetscErrorCode FrvmsSourcesLimitStep(Frvms run, const FrvmsSourceFormulas *sources);

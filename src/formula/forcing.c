@@ -4,7 +4,7 @@
    (D_3 + D_4) / (D_1 + D_2) is the square of the phase that the step advances, whatever its mean, size and phase. */
 #include "formula/private.h"
 
-enum { SAMPLES = 5, FEWEST_PROBES = 64, WIDEST_STRIDE = 128, MOST_FORMULAS = 64 };
+enum { SAMPLES = 5, INSTANTS = 24, FEWEST_PROBES = 64, WIDEST_STRIDE = 128, MOST_FORMULAS = 64 };
 
 /* As shares of the step. They are uneven, so that no tone can hide between them. */
 static const PetscReal times[SAMPLES] = {0, 0.2137, 0.4659, 0.7793, 1};
@@ -70,13 +70,18 @@ static PetscErrorCode ChooseProbes(FrvmsFormula *formula)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* Raises largest[0] to D_1 + D_2, and largest[1] to D_3 + D_4, by Newton's divided differences. */
-static void Differentiate(PetscReal values[SAMPLES], PetscReal largest[2])
+/* Raises largest[0] to D_1 + D_2, and largest[1] to D_3 + D_4, by Newton's divided differences. What they fail to
+   predict of the last value, at the share `between` of the step, counts as a high derivative too. */
+static void Differentiate(PetscReal values[SAMPLES + 1], PetscReal between, PetscReal largest[2])
 {
   for (int order = 1; order < SAMPLES; order++)
     for (int n = SAMPLES - 1; n >= order; n--)
       values[n] = order * (values[n] - values[n - 1]) / (times[n] - times[n - order]);
-  const PetscReal lower = fabs(values[1]) + fabs(values[2]), higher = fabs(values[3]) + fabs(values[4]);
+  PetscReal predicted = 0;
+
+  for (int n = SAMPLES - 1; n >= 0; n--) predicted = values[n] + predicted * (between - times[n]) / (n + 1);
+  const PetscReal lower = fabs(values[1]) + fabs(values[2]);
+  const PetscReal higher = fabs(values[3]) + fabs(values[4]) + fabs(values[SAMPLES] - predicted);
 
   if (!isfinite(higher)) return; /* the step itself will tell of that */
   largest[0] = fmax(largest[0], lower);
@@ -86,14 +91,20 @@ static void Differentiate(PetscReal values[SAMPLES], PetscReal largest[2])
 static void Watch(FrvmsFormula *formula, PetscReal time, PetscReal step, PetscReal largest[3][2])
 {
   SetLocals(formula);
-  for (PetscInt probe = 0; probe < formula->probes.count; probe++) {
-    PetscReal values[3] = {0}, series[3][SAMPLES];
+  /* Each probe has one instant of its own, so that together they find a short pulse. A formula of the time alone has a
+     single probe, which takes many. */
+  const PetscInt repeats = FrvmsFormulaUsesPlace(formula) ? 1 : INSTANTS;
 
-    for (int n = 0; n < SAMPLES; n++) {
-      FrvmsFormulaUpdate(formula, time + times[n] * step, formula->probes.positions[probe], values);
+  for (PetscInt probe = 0; probe < formula->probes.count * repeats; probe++) {
+    const PetscReal *position = formula->probes.positions[probe / repeats];
+    const PetscReal  between = repeats > 1 ? (probe % repeats + 0.5) / repeats : ldexp((double)HashOf(position), -24);
+    PetscReal        values[3] = {0}, series[3][SAMPLES + 1];
+
+    for (int n = 0; n <= SAMPLES; n++) {
+      FrvmsFormulaUpdate(formula, time + (n < SAMPLES ? times[n] : between) * step, position, values);
       for (int i = 0; i < 3; i++) series[i][n] = values[i];
     }
-    for (PetscInt i = 0; i < formula->count; i++) Differentiate(series[i], largest[i]);
+    for (PetscInt i = 0; i < formula->count; i++) Differentiate(series[i], between, largest[i]);
   }
 }
 

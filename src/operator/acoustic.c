@@ -1,4 +1,5 @@
 /* The life cycle of the sub-steps, and the order of their passes. */
+#include "base/vector3.h"
 #include "operator/acoustic_private.h"
 #include "operator/private.h"
 
@@ -43,7 +44,7 @@ PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *result)
 PetscReal FrvmsAcousticsBytesPerCell(const FrvmsScheme *scheme, PetscBool curved)
 {
   const PetscReal size = (PetscReal)scheme->degree + 1;
-  const PetscReal fields = 3 * FRVMS_SOUND_FIELDS + (curved ? FRVMS_SOUND_METRICS : 0), faceFields = curved ? 4 : 3;
+  const PetscReal fields = 3 * FRVMS_SOUND_FIELDS + (curved ? FRVMS_SOUND_METRICS : 0), faceFields = curved ? 5 : 4;
 
   return scheme->kernels->realSize * (fields * size + 6 * faceFields) * size * size;
 }
@@ -64,6 +65,8 @@ static PetscErrorCode Reserve(FrvmsAcoustics acoustics)
   PetscCall(FrvmsAllocate(faces, &acoustics->pressures));
   PetscCall(FrvmsAllocate(faces, &acoustics->momenta));
   PetscCall(FrvmsAllocate(faces, &acoustics->normals));
+  PetscCall(FrvmsAllocate(faces, &acoustics->drifts));
+  PetscCall(FrvmsAllocate(op->layout.batchCount, &acoustics->drifting));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -75,7 +78,7 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
   if (!acoustics) PetscFunctionReturn(PETSC_SUCCESS);
   void *const arrays[] = {acoustics->change,  acoustics->forcing, acoustics->offset,  acoustics->pressures,
                           acoustics->momenta, acoustics->normals, acoustics->weights, acoustics->metrics,
-                          acoustics->areas,   acoustics->kernel};
+                          acoustics->areas,   acoustics->kernel,  acoustics->drifts,  acoustics->drifting};
 
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
   PetscCall(FrvmsExchangeDestroy(&acoustics->halves));
@@ -105,6 +108,39 @@ static PetscErrorCode Pass(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel,
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* An eddy that crosses a non-reflecting boundary changes the entering wave p - c m by far more than its own pressure.
+   Held for a whole step, that wave would be a staircase, which makes sound. So the last stage follows its slope. */
+static void FindDrifts(FrvmsAcoustics acoustics, const FrvmsFaceBatch *faces, int lane)
+{
+  FrvmsOperator             op = acoustics->op;
+  const FrvmsAcousticStage *stage = &acoustics->stage;
+  const PetscInt            place = op->layout.places[faces->faces[lane] / 6], batch = place / op->layout.lanes;
+  const int face = (int)(faces->faces[lane] % 6), area = FrvmsFaceRecordLength(acoustics->halves.record);
+  PetscReal drifts[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS] = {0}, normal[3];
+
+  for (int n = 0; n < area; n++) {
+    for (int sign = -1; sign <= 1; sign += 2) {
+      const FrvmsPrimitive state =
+          FrvmsImposedState(op, faces, lane, n, stage->time + sign * stage->duration / 2, normal);
+      const PetscReal impedance = state.density * sqrt(stage->soundSquared);
+
+      drifts[n] += sign * (state.pressure - impedance * FrvmsDot3(state.velocity, normal)) / 2;
+    }
+  }
+  FrvmsInterleave(op, acoustics->drifts, 6 * batch + face, (int)(place % op->layout.lanes), area, drifts);
+  acoustics->drifting[batch] |= 1U << face;
+}
+
+static void FollowBoundaries(FrvmsAcoustics acoustics)
+{
+  const FrvmsLayout *layout = &acoustics->op->layout;
+
+  for (const FrvmsFaceBatch *faces = layout->faceBatches; faces < layout->faceBatches + layout->faceBatchCount; faces++)
+    for (int lane = 0; faces->kind >= 0 && acoustics->op->boundaries[faces->kind].nodeState && lane < faces->count;
+         lane++)
+      FindDrifts(acoustics, faces, lane);
+}
+
 /* A pass that advances by `step`, with the forcing of the time `index` sub-steps into the stage. */
 static FrvmsSoundPass PassAt(const FrvmsAcousticStage *stage, PetscReal index, PetscReal share, PetscReal damping)
 {
@@ -114,6 +150,7 @@ static FrvmsSoundPass PassAt(const FrvmsAcousticStage *stage, PetscReal index, P
                           .forcing = stage->last ? step : step * index / count,
                           .offset = stage->last || stage->first ? 0 : -share / count,
                           .damping = damping,
+                          .lateness = index / count - 0.5,
                           .closes = (PetscBool)(index == count)};
 }
 
@@ -153,6 +190,7 @@ PetscErrorCode FrvmsAcousticsStage(FrvmsAcoustics acoustics, const FrvmsAcoustic
                                                  .sink = op->scheme.kernels->acoustic->begin,
                                                  .sinkContext = acoustics}));
   PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
+  if (stage->last) FollowBoundaries(acoustics);
   PetscCall(TakeSubSteps(acoustics));
   PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -39,6 +39,7 @@ typedef struct {
   PetscReal step;            /* how far this pass advances */
   PetscReal forcing, offset; /* what it adds of these two */
   PetscReal damping;         /* its weight in the halves that this pass writes */
+  PetscReal lateness;        /* its time after the stage's middle, over the stage's duration */
   PetscBool closes;          /* the stage: the result goes to the register u */
 } FrvmsSoundPass;
 
@@ -55,7 +56,9 @@ struct _n_FrvmsAcoustics {
   void              *weights;                   /* [batch][face][weight] */
   void              *metrics;                   /* [batch][term], or on bricks |grad xi_d| at [batch][d] */
   void              *areas;                     /* [batch][face][node], or NULL on bricks */
-  FrvmsSoundLink    *links;                     /* those of a face start at linkStarts[6 batch + face] */
+  void              *drifts;   /* [batch][face][node]: how much a boundary changes p* within the stage */
+  unsigned char     *drifting; /* [batch]: a bit for each face that has any */
+  FrvmsSoundLink    *links;    /* those of a face start at linkStarts[6 batch + face] */
   PetscInt          *linkStarts;
   FrvmsExchange      halves; /* of p* and m* in turn */
   FrvmsAcousticStage stage;

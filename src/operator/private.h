@@ -59,3 +59,7 @@ PetscErrorCode FrvmsGeometryCreate(FrvmsOperator op);
 PetscErrorCode FrvmsGeometryDestroy(FrvmsGeometry *geometry);
 PetscErrorCode FrvmsEvaluationRegisterEvents(void);
 PetscReal      FrvmsSchemeFlopsPerNode(const FrvmsScheme *scheme, PetscBool curved);
+
+/* rates.c. What a condition imposes on the register u at node n of a boundary face, and the normal there. */
+FrvmsPrimitive FrvmsImposedState(FrvmsOperator op, const FrvmsFaceBatch *faces, int lane, int n, PetscReal time,
+                                 PetscReal normal[3]);

@@ -27,31 +27,33 @@ FrvmsCellScales FrvmsOperatorGetCellScales(FrvmsOperator op, PetscInt cell)
                            .bent = (PetscBool)(metric.bent > 0)};
 }
 
-/* The state that a condition imposes at the middle node of one of its faces. */
-static FrvmsPrimitive ImposedState(FrvmsOperator op, const FrvmsFaceBatch *faces, int lane, PetscReal time)
+FrvmsPrimitive FrvmsImposedState(FrvmsOperator op, const FrvmsFaceBatch *faces, int lane, int n, PetscReal time,
+                                 PetscReal normal[3])
 {
   const FrvmsBoundary *boundary = &op->boundaries[faces->kind];
-  const size_t         size = op->facts.element.nodeCount, lanes = op->layout.lanes, middle = size / 2 * (size + 1);
+  const size_t         size = op->facts.element.nodeCount, lanes = op->layout.lanes;
   const size_t         place = op->layout.places[faces->faces[lane] / 6];
-  const size_t         node = FrvmsFacePoint((int)(faces->faces[lane] % 6), (int)size, (int)size / 2, (int)size / 2);
-  PetscReal            state[FRVMS_VARIABLES], normal[3];
+  const size_t         node = FrvmsFacePoint((int)(faces->faces[lane] % 6), (int)size, n % (int)size, n / (int)size);
+  PetscReal            state[FRVMS_VARIABLES];
 
   for (size_t v = 0; v < FRVMS_VARIABLES; v++)
     state[v] =
         op->registers[0][((place / lanes * op->nodesPerCell + node) * FRVMS_VARIABLES + v) * lanes + place % lanes];
-  FrvmsDeinterleave(op, op->geometry.boundaries, faces->boundaryIndex * size * size + middle, lane, 3, normal);
+  FrvmsDeinterleave(op, op->geometry.boundaries, faces->boundaryIndex * size * size + n, lane, 3, normal);
   const FrvmsPrimitive inside = FrvmsGasToPrimitive(&op->gas, state);
 
-  return boundary->state(
-      boundary->context, time,
-      op->geometry.boundaryNodes + 3 * ((faces->boundaryIndex * lanes + lane) * size * size + middle), normal, &inside);
+  if (boundary->nodeState) return boundary->nodeState(boundary->context, time, faces->faces[lane], n, &inside);
+  return boundary->state(boundary->context, time,
+                         op->geometry.boundaryNodes + 3 * ((faces->boundaryIndex * lanes + lane) * size * size + n),
+                         normal, &inside);
 }
 
 static void IncludeBoundary(FrvmsOperator op, const FrvmsFaceBatch *faces, int lane, PetscReal time,
                             FrvmsCellFlow *flow)
 {
   const FrvmsGas      *gas = &op->gas;
-  const FrvmsPrimitive state = ImposedState(op, faces, lane, time);
+  const int            size = (int)op->facts.element.nodeCount;
+  const FrvmsPrimitive state = FrvmsImposedState(op, faces, lane, size / 2 * (size + 1), time, (PetscReal[3]){0});
   const PetscInt       place = op->layout.places[faces->faces[lane] / 6], lanes = op->layout.lanes;
   const PetscReal      soundSquared = gas->gamma * state.pressure / state.density;
   const PetscReal      ratio = state.pressure / (state.density * gas->pressure),

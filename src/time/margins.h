@@ -5,7 +5,7 @@
 
 static const struct {
   PetscReal step, subStep, powerMethod, subStepPowerMethod, eddyViscosity, advection, mismatch, remainder,
-      startingSpeed, offCentering, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle,
+      startingSpeed, offCentering, resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle,
       forcedShare;
 } frvmsMargins = {
     /* Of the limit: the rates change a little within a step. */
@@ -27,6 +27,9 @@ static const struct {
     .startingSpeed = 0.5,
     /* The most that the sub-steps are off-centred. More would damp resolved sound. */
     .offCentering = 0.2,
+    /* Where the temperature varies, sound whose half period is a step gains from the stages. So the off-centring rises
+       by this times the spread of temperature; 1 was enough for ratios up to 2. */
+    .resonance = 1.5,
     /* Finite volumes on the subcells damp at this share of their speed over the smallest weight. */
     .shockDecay = 0.8,
     /* Beyond this Mach number, or this ratio of temperatures, sub-steps would save too little to be worth a risk. */

@@ -156,7 +156,8 @@ void FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsRates *rates)
       (slow->advection + slow->mismatch + (slow->diffusion + slow->remainder) * radii.diffusion / radii.wave) /
       (sqrt(stage->soundSquared) * subSteps->soundScale);
 
-  stage->offCentering = fmin(slowness, frvmsMargins.offCentering);
+  stage->offCentering =
+      fmin(slowness, frvmsMargins.offCentering) + frvmsMargins.resonance * (hottest - coldest) / (hottest + coldest);
   subSteps->largest = LargestSubStep(stepper, stage);
 }
 

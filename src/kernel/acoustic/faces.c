@@ -84,6 +84,19 @@ void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
   }
 }
 
+/* Adds `weight` times what a boundary's entering wave has gained since the time of Q. `areas` may be NULL. */
+INLINE void AddDrift(FrvmsAcoustics acoustics, PetscInt batch, int face, Real weight, void *areas, Vector common[])
+{
+  if (!acoustics->stage.last || !(acoustics->drifting[batch] >> face & 1)) return;
+  const Vector *drifts = FaceOf(acoustics, acoustics->drifts, 6 * batch + face);
+
+  for (int n = 0; n < FaceNodeCount(acoustics); n++) {
+    const Vector gain = weight * (Real)acoustics->pass.lateness * drifts[n];
+
+    common[n] += areas ? FaceOf(acoustics, areas, 6 * batch + face)[n] * gain : gain;
+  }
+}
+
 void FindCommonPressures(FrvmsAcoustics acoustics, PetscInt batch)
 {
   const int     area = FaceNodeCount(acoustics);
@@ -99,6 +112,7 @@ void FindCommonPressures(FrvmsAcoustics acoustics, PetscInt batch)
       common[n] = own[n] + across[n];
       held[n] = pressure[nodes[n]];
     }
+    AddDrift(acoustics, batch, face, 1, NULL, common);
   }
 }
 
@@ -112,5 +126,6 @@ void FindCommonMassFluxes(FrvmsAcoustics acoustics, PetscInt batch)
     const Vector *across = Gather(acoustics, acoustics->momenta, batch, face, common);
 
     for (int n = 0; n < area; n++) common[n] = own[n] - across[n];
+    AddDrift(acoustics, batch, face, (Real)(-1 / sqrt(acoustics->stage.soundSquared)), acoustics->areas, common);
   }
 }
