@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from . import multirate, report
+from . import multirate, real_meshes, report
 from .cases import PEERS, Case, Peer, select, survey_cases, target_cases
 from .features import feature_cases
 from .measure import Failure, Result, Solver, core_share, measure_peaks, time_other
@@ -36,8 +36,9 @@ def read_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--solver", type=Path, default=Path("build/bin/frvms"), help="the program to time (%(default)s)")
     add("--rows", nargs="+", default=[], metavar="NAME",
-        help="rows by name, or the groups targets, features, multirate, degrees, dealiasing, models, cells and widths "
-        "(all)")
+        help="rows by name, or the groups targets, features, real, multirate, degrees, dealiasing, models, cells and "
+        "widths (all)")
+    add("--baseline", type=Path, metavar="SOLVER", help="an earlier frvms, to be timed beside this one on real meshes")
     add("--cells", type=int, default=12, help="an even number of cells along the targets' box (%(default)s)")
     add("--steps", type=int, default=2, help="time steps of a usual run (%(default)s)")
     add("--turns", type=int, default=3, help="runs of each target; other rows get at most two (%(default)s)")
@@ -98,7 +99,7 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> int:
     peaks = {width: peak for width, peak in measure_peaks(scratch).items() if solver.has_width(width)}
     side = arguments.cells
     cases = select(target_cases(side) + feature_cases(side) + survey_cases(side, list(peaks)), arguments.rows,
-                   others=("multirate",))
+                   others=("real", "multirate"))
     jobs = plan(solver, cases, arguments, scratch)
     share_before = core_share()
     results, failed = take_turns(jobs)
@@ -109,6 +110,10 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> int:
         box = report.best(results[case.name])
         print(report.scaling(Model(case.degree, 1e-9 * box.nanoseconds, box.stages_per_step, 1e-6 * arguments.latency,
                                    1e9 * arguments.bandwidth)), end="")
+    if not arguments.rows or "real" in arguments.rows:
+        text, lost = real_meshes.table(arguments.solver, arguments.baseline, arguments.mpiexec, scratch)
+        print(text, end="")
+        failed += lost
     if not arguments.rows or "multirate" in arguments.rows:
         text, lost = multirate.tables(arguments.solver, scratch, side, min(arguments.turns, 2))
         print(text, end="")

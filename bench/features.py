@@ -1,4 +1,5 @@
-"""What formulas, shock capturing and the wall model add to a step. Each row is timed against one without them."""
+"""What formulas, shock capturing, the wall model and split faces add to a step, each against a row without it."""
+import math
 from dataclasses import replace
 
 from .cases import SPLIT, Case, Target
@@ -9,6 +10,7 @@ FEATURE_TARGETS = [
     Target("Shock capturing where it does not act: time / the split form's", "no-shocks", "no-capturing", 1.1),
     Target("Shock capturing on the supersonic vortex: time / the split form's", "shocks", "no-capturing", 1.3),
     Target("Wall model: time / a no-slip wall's", "wall-model", "wall", 1.05),
+    Target("A tenth of the faces split: time for a node / a conforming mesh's", "split-faces", "conforming", 1.15),
 ]
 
 DUCT = ("-flow_type", "uniform", "-dm_plex_box_bd", "none,periodic,periodic", "-bc_xmin", "inflow",
@@ -25,7 +27,13 @@ def feature_cases(side: int) -> list[Case]:
                   precision="mixed", step_factor=30 * side)
     channel = Case("wall", "features", (max(1, side // 3), max(2, side // 2), max(1, side // 3)), degree=5, dealias=7,
                    precision="mixed", step_factor=10 * side)
+    box = Case("conforming", "features", (side, side, side), degree=4, dealias=5, precision="mixed", step_factor=5,
+               options=SPLIT)
+    width = 2 * math.pi / side
     return [
+        box,
+        # One layer of cells is refined. With 12 cells along the box, its small faces are a seventh of all.
+        replace(box, name="split-faces", options=(*SPLIT, "-mesh_refine_level", f"abs(x-{width / 2:g})<{width / 4:g}")),
         replace(duct, options=(*DUCT, "1,0,0")),
         replace(duct, name="formula-inflow", options=(*DUCT, f"{PROFILE},0,0")),
         replace(duct, name="timed-inflow", options=(*DUCT, f"{PROFILE}*sin(t),0,0")),

@@ -7,6 +7,7 @@ import json
 import os
 import sys
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -49,14 +50,14 @@ class Outcome:
 
 
 class Runner:
-    def __init__(self, solver: Path, scratch: Path) -> None:
-        self.solver, self.scratch = solver.resolve(), scratch
+    def __init__(self, solver: Path, scratch: Path, launcher: Sequence[str] = ()) -> None:
+        self.solver, self.scratch, self.launcher = solver.resolve(), scratch, launcher
 
     def run(self, options: str, *paths: str) -> Outcome:
         folder = Path(tempfile.mkdtemp(dir=self.scratch), "run")
         environment = [f"{name}={os.environ.get(name, value)}" for name, value in DEFAULT_ENVIRONMENT.items()]
-        output_of(["env", *environment, str(self.solver), *options.split(), *paths, "-precision", "mixed",
-                   "-history_interval", "1e6", "-output_dir", str(folder)])
+        output_of(["env", *environment, *self.launcher, str(self.solver), *options.split(), *paths,
+                   "-precision", "mixed", "-history_interval", "1e6", "-output_dir", str(folder)])
         summary = json.loads((folder / "summary.json").read_text())
         count = int(summary["rhs_evaluations"])
         return Outcome(1e-9 * summary["ns_per_node_stage"] * summary["nodes"] * count if count else 0, count, folder)

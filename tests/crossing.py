@@ -31,6 +31,7 @@ NEEDED = {"ranks": [], "half": [], "restart": ["half"], "short": [], "step": ["s
           "precision": ["short"]}  # the further runs of each run and oracle
 SCALARS = (r"history:(kinetic_energy|dissipation|eps_.*|enstrophy|mass)|flux_.*:(mass_flow|total_pressure)"
            r"|(probes|line_0|noise):(mean_)?(density|pressure)(_\d)?")  # file:column, the same in any axes and units
+SI_TWIN = r"_(m2?|s2?|m3|Pa|K|Nm?|W)$"  # a multiple of another column
 LENGTH, PRESSURE, TEMPERATURE, GAS_CONSTANT = 0.2, 9e4, 300, 287
 DENSITY = PRESSURE / (GAS_CONSTANT * TEMPERATURE)
 UNITS = {
@@ -318,15 +319,16 @@ class Case:
             return
         end = self.runs["automatic"].summary["time"]
         self.add("restart", {"-restart": str(self.folder / "half"), "-ts_max_steps": str(STEPS)})
-        short = f"-ts_max_time {end} -ts_dt {end / (STEPS * SHORTER)} " + self.plain.joined("pinned")
+        count = max(STEPS * SHORTER, SHORTER * self.runs["automatic"].summary["rhs_evaluations"] // 3)
+        short = f"-ts_max_time {end} -ts_dt {end / count} " + self.plain.joined("pinned")
         other = {"-precision": "double" if self.draw["precision"] == "mixed" else "mixed"}
         self.add("short", {**self.plain.options, **self.plain.read(short)})
         self.add("turned", {**self.turned.options, **self.turned.read(short)})
         self.add("precision", {**self.plain.options, **self.plain.read(short), **other})
 
-    def difference(self, name, reference):
+    def difference(self, name, reference, share=1):
         """The largest difference of two last states, in units of the stream's density, momentum and, for the energy,
-        of the sound that its speed would make."""
+        of the sound that its speed would make. Only the best `share` of the nodes counts."""
         ours, theirs = self.runs[name].nodes.copy(), self.runs[reference].nodes
         if name == "turned":
             ours[:, :3] = (ours[:, :3] - self.turned.shift) @ self.turned.turn
@@ -339,7 +341,7 @@ class Case:
         distance, partner = KDTree(places(theirs)).query(places(ours))
         if len(ours) != len(theirs) or distance.max() > 1e-9:
             return np.inf
-        return np.abs((ours[:, 9:] - theirs[partner, 9:]) / self.scales()).max()
+        return np.quantile(np.abs((ours[:, 9:] - theirs[partner, 9:]) / self.scales()).max(1), share)
 
     def scales(self):
         speed = max(1, np.abs(self.runs["automatic"].nodes[:, 10:13]).max() / 2)  # a blast outruns a slow stream
@@ -352,7 +354,7 @@ class Case:
             theirs, ours = read_columns(path), read_columns(self.runs[name].folder / path.name)
             rows = slice(-1, None) if "step" in theirs else slice(None)
             for column, values in theirs.items():
-                if not re.fullmatch(columns, f"{path.stem}:{column}"):
+                if not re.fullmatch(columns, f"{path.stem}:{column}") or re.search(SI_TWIN, column):
                     continue
                 error = np.abs(ours[column][rows] - values[rows]) / (1 + np.abs(values[rows]))
                 error[np.isnan(ours[column][rows]) & np.isnan(values[rows])] = 0
@@ -370,13 +372,19 @@ class Case:
                 yield name, self.difference(name, "automatic"), tolerance
                 error, column = self.table_difference(name, "automatic")
                 yield f"{name}: {column}", error, 100 * tolerance
-        for name, tolerance in [("turned", round_off), ("precision", single)]:
+        # The sub-steps' operator, and so the time error, differs between Cartesian cells and others.
+        split = "multirate" in self.plain.options.values() and "short" in self.runs
+        turned = max(round_off, self.difference("automatic", "short") / SHORTER if split else 0)
+        # Mixed precision integrates the pressure's work by parts, which differs by the truncation error.
+        for name, tolerance, columns in [("turned", turned, SCALARS),
+                                         ("precision", single, f"(?!history:eps_(dilatation|sgs))({SCALARS})")]:
             if name in self.runs:
                 yield name, self.difference(name, "short"), tolerance
-                error, column = self.table_difference(name, "short", SCALARS)
+                error, column = self.table_difference(name, "short", columns)
                 yield f"{name}: {column}", error, 100 * tolerance
         if "step" not in self.broken:
-            yield "step", self.difference("automatic", "short"), 0.1
+            # Where a wall meets an open side, the corner's nodes wander at any step.
+            yield "step", self.difference("automatic", "short", 0.98), 0.1
         nodes = self.runs["automatic"].nodes
         drift = np.abs(nodes[:, 3] @ (nodes[:, 9:] - nodes[:, 4:9])) / self.scales()
         for name, error in [("mass", drift[0]), ("momentum", drift[1:4].max()), ("energy", drift[4])]:
@@ -388,13 +396,7 @@ class Case:
         failed = {name: run.fault() for name, run in self.runs.items() if run.fault()}
         if failed:
             return failed
-
-        def wider(oracle, table=None):
-            given = max(GROUPS[group][name].tolerances.get(oracle, 0) for group, name in self.draw.items())
-            return given * (100 if table else 1)
-
-        self.errors = {name: (error, max(tolerance, wider(*name.split(":"))))
-                       for name, error, tolerance in self.measure()}
+        self.errors = {name: (error, tolerance) for name, error, tolerance in self.measure()}
         return {name: f"{error:.2g}, above {tolerance:.2g}" for name, (error, tolerance) in self.errors.items()
                 if not error <= tolerance}
 

@@ -23,7 +23,6 @@ class Choice:
     needs: str = ""  # "group=a|b other!=c": what the draw must have besides
     breaks: str = ""  # what no longer holds: mass, momentum, energy, or an oracle (turned, restart, ...)
     pinned: str = ""  # options for the runs with a short fixed step, so that those all integrate alike
-    tolerances: dict = dataclasses.field(default_factory=dict)  # of oracles that it meets less closely; say why
 
 
 OPEN = "mass momentum energy"
@@ -89,13 +88,11 @@ GROUPS = {
     "integrator": {
         "ssprk3": Choice(),
         "optimized": Choice("-ts_lowstorage_type optimized", pinned="-ts_lowstorage_type central5"),
-        # The sub-steps' operator, and so the time error, differs between Cartesian cells and others.
-        "multirate": Choice("-ts_type multirate", pinned="-ts_multirate_substeps 10", tolerances={"turned": 1e-3}),
+        "multirate": Choice("-ts_type multirate", pinned="-ts_multirate_substeps 10"),
         "error_control": Choice("-ts_adapt_type basic -ts_rtol 1e-4 -ts_atol 1e-4", pinned="-ts_adapt_type none"),
         "petsc": Choice("-ts_type rk -ts_rk_type 4"),
         "local": Choice("-ts_local_steps true -ts_local_levels 3"),
-        "recommended": Choice("-ts_type multirate -ts_local_steps true", pinned="-ts_multirate_substeps 10",
-                              tolerances={"turned": 1e-3}),
+        "recommended": Choice("-ts_type multirate -ts_local_steps true", pinned="-ts_multirate_substeps 10"),
     },
     "precision": {"double": Choice(), "mixed": Choice("-precision mixed")},
     "shocks": {
@@ -139,7 +136,7 @@ GROUPS = {
         "steady": Choice("-source_force [0.5*sin(2*pi*Y),0.2,0]@force", breaks="momentum energy"),
         "unsteady": Choice("-source_force [0,cos(4*T),0]@force -source_heat sin(2*pi*X+3*T)@heat",
                            breaks="momentum energy"),
-        "flow_rate": Choice("-flow_bulk_velocity 1@speed -flow_rate_direction [1,0,0]", needs="ends=periodic",
+        "flow_rate": Choice("-flow_bulk_velocity 1@speed -flow_rate_direction [1,0,0]", needs="ends=periodic shocks!=blast",
                             breaks="momentum energy"),
     },
     "gas_source": {
@@ -150,8 +147,8 @@ GROUPS = {
     "frame": {
         "fixed": Choice(),
         "gravity": Choice("-source_gravity [0.2,-0.5,0]@acceleration", needs="mesh!=sector", breaks="momentum energy"),
-        "coriolis": Choice("-frame_angular_velocity [0,0,1.5]@rate -frame_centrifugal false", needs="mesh!=sector",
-                           breaks="momentum"),
+        "coriolis": Choice("-frame_angular_velocity [0,0,1.5]@rate -frame_center <0,0,0> "
+                           "-frame_centrifugal false", needs="mesh!=sector", breaks="momentum"),
         "vessel": Choice("-frame_angular_velocity [0,0,0.5]@rate -frame_center <0.4,0.3,0> -initial_frame absolute",
                          needs="mesh!=sector|sheared ends!=periodic sides!=periodic"),
         "rotor": Choice("-frame_angular_velocity [0.2,0,0]@rate -frame_center <0,-1,0> -initial_frame absolute",

@@ -51,8 +51,20 @@ def test_a_sphere_is_fitted_and_described(mesh):
     assert result.mesh.body_volume() == pytest.approx(enclosed_volume(BALL), rel=0.003)
     reported = float(re.search(r"least scaled Jacobian: ([\d.]+)", result.stdout)[1])
     assert reported == pytest.approx(result.mesh.least_scaled_jacobian(), abs=0.02) and reported > 0.4
-    assert float(re.search(r"(\S+) at most", result.stdout)[1]) < 0.003 and "core-hours" in result.stdout
+    assert float(re.search(r"(\S+) at most", result.stdout)[1]) < 0.003 and "\ncost " in result.stdout
     assert re.search(r"ball, \d+ faces: wall\n", result.stdout) and result.stdout.count("faces: farfield") == 6
+
+
+def test_refinement_brings_the_wall_nearer_to_the_surface(mesh, frvms):
+    def distance(result):
+        return float(re.search(r"distance from the surface: (\S+) rms", result.stdout)[1])
+
+    cube = {"cube.stl": turned(box([-0.4] * 3, [0.4] * 3), 2)}
+    coarse, fine = mesh(cube, *TIGHT), mesh(cube, *TIGHT, "-mesh_refine_level", "wall_distance<0.01", ranks=2)
+    case = ["-mesh_body", "cube.stl", *CHEAP, *TIGHT, "-statistics_start", 0, "-statistics_every", 1,
+            "-ts_max_steps", 3]
+    adapted = frvms(*case, "-mesh_adapt_from", frvms(*case).folder, "-mesh_adapt_growth", 4, "-check_only")
+    assert distance(fine) < 0.7 * distance(coarse) and distance(adapted) < 0.9 * distance(coarse)
 
 
 def test_a_dirty_surface_in_millimetres_far_away(mesh):

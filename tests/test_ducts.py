@@ -36,7 +36,7 @@ def test_a_duct_finds_its_mass_flow_from_any_first_guess(frvms, ends, guess):
     result = frvms(*DUCT, *ends, "-flow_velocity", f"{guess},0,0", "-ts_max_time", 100)
     inlet, outlet = last(result, "xmin"), last(result, "xmax")
     assert [-inlet["mass_flow"], outlet["mass_flow"]] == pytest.approx([MASS_FLOW] * 2, rel=0.002)
-    assert [outlet["total_pressure"], outlet["total_temperature"]] == pytest.approx([1.1 * PRESSURE, PRESSURE], rel=5e-4)
+    assert [outlet["total_pressure"] / 1.1, outlet["total_temperature"]] == pytest.approx([PRESSURE] * 2, rel=5e-4)
     assert outlet["mach"] == pytest.approx(MACH, rel=0.002) and not result.stderr
 
 
@@ -114,9 +114,9 @@ def test_the_drag_lies_along_the_real_stream(frvms, stream):
 def test_favre_averages_and_total_values_of_an_entropy_wave(frvms):
     """With the density 1 + a sin at one pressure, Favre's temperature is the reference, and Reynolds's is higher."""
     result = frvms(*"-flow_type uniform -flow_mach 0.5 -flow_reynolds 1e9 -vms_small_modes 0 -fr_degree 7 -ts_dt 0.002 "
-                   "-dm_plex_box_faces 2,1,1 -dm_plex_box_upper 1,9,9 -initial_density 1+0.3*sin(2*pi*x) -ts_max_time 1 "
+                   "-dm_plex_box_faces 2,1,1 -dm_plex_box_upper 1,9,9 -initial_density 1+0.3*sin(2*pi*x) "
                    "-statistics_start 0 -statistics_every 5 -statistics_favre -probe_lines 0.1,1,1,0.8,1,1,3 "
-                   "-snapshot_times 0 -snapshot_fields density,mach,total_pressure,entropy".split())
+                   "-ts_max_time 1 -snapshot_times 0 -snapshot_fields density,mach,total_pressure,entropy".split())
     line, pressure = result.table("line_0.csv"), 1 / (1.4 * 0.5**2)
     assert line["favre_temperature"] == pytest.approx(pressure, rel=1e-3)
     assert line["mean_temperature"] == pytest.approx(pressure / np.sqrt(1 - 0.3**2), rel=1e-3)

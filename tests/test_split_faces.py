@@ -2,6 +2,7 @@
 import math
 
 import numpy as np
+import pytest
 
 import meshes
 from crossing import quadrangles
@@ -67,3 +68,44 @@ def test_split_faces_rotate_with_a_periodic_sector(program, tmp_path):
         return np.sort(np.stack([rate[..., 0], np.hypot(rate[..., 1], rate[..., 2]), rate[..., 4]]).reshape(3, -1))
 
     assert np.abs(invariants(one, slice(None)) - invariants(three, middle)).max() < 1e-9
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("scheme", ["-fr_degree 1 -fr_dealias_degree 2", "-fr_degree 2 -fr_dealias_degree 2"])
+@pytest.mark.parametrize("flow", ["-flow_reynolds 1e12 -flow_velocity 0,0,0", "-flow_reynolds 1 -flow_velocity 0,0,0",
+                                  "-flow_reynolds 1e12 -flow_velocity 1,0.6,0"], ids=["sound", "viscous", "shear"])
+def test_no_mode_grows_without_upwinding(program, tmp_path, scheme, flow):
+    cuts, order = ((2, 2, 2), 1) if "degree 1" in scheme else ((1, 2, 1), 2)
+    path = meshes.split_box({(0, 0, 0): cuts}, (2, 1, 1), order, 1, warp=0.04).write(tmp_path / "split.msh")
+    mesh = f"-dm_plex_filename {path}"
+    found, = rates(program, tmp_path, [f"{STREAM} {mesh} {scheme} {flow} -fr_inviscid_form split -riemann_alpha 0 "
+                                       "-vms_small_modes 0 -jacobian true"])
+    values = np.linalg.eigvals(found.jacobian)
+    assert found.split_faces.sum() > 0 and values.real.max() < 1e-6 * np.abs(values).max()
+
+
+@pytest.mark.plain
+@pytest.mark.parametrize("reynolds", [1e9, 100])
+def test_the_order_is_that_of_conforming_meshes(frvms, reynolds):
+    def error(cells, level):
+        return frvms(*"-flow_type manufactured -fr_degree 2 -fr_inviscid_form split -fr_dealias_ratio 1.25 "
+                     "-box_warp 0.05 -box_geometry_degree 2 -ts_max_time 0.1 -history_interval 1 "
+                     "-ts_lowstorage_type optimized".split(),
+                     "-flow_reynolds", reynolds, "-dm_plex_box_faces", f"{cells},{cells},{cells}",
+                     "-mesh_refine_level", level).summary["error_velocity"]
+
+    split, conforming = (np.log(error(4, level) / error(6, level)) / np.log(1.5) for level in ("x+y+z<0.5", 0))
+    assert split > conforming - 0.5 > 1.5
+
+
+def test_boundaries_with_split_faces_are_joined_by_name(program, tmp_path):
+    path = meshes.split_box({(0, 0, 0): (2, 2, 2)}, periodic=(False, True, True), seed=1).write(tmp_path / "open.msh")
+    found, = rates(program, tmp_path, [f"{STREAM} {SCHEMES[1]} -dm_plex_filename {path} -mesh_periodic xmin,xmax"])
+    assert found.split_faces.sum() == 6 and np.abs(found.rate).max() < 1e-10 * found.state.max()
+
+
+def test_hoprs_mortars_keep_a_uniform_stream(program, tmp_path, shared):
+    cases = [f"{STREAM} {SCHEMES[1]} -flow_velocity 1,0.6,-0.4 -dm_plex_filename {path}"
+             for path in sorted((shared / "data" / "meshes" / "hanging").glob("*.h5"))]
+    for case, found in zip(cases, rates(program, tmp_path, cases), strict=True):
+        assert found.split_faces.sum() > 0 and np.abs(found.rate).max() < 1e-10 * found.state.max(), case

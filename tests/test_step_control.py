@@ -1,9 +1,12 @@
 """The automatic step resolves forcing, is stable where the state or the cells vary widely, and says what limits it."""
+import random
 import re
 
 import h5py
 import numpy as np
 import pytest
+
+import step_sweep
 
 
 def words(text):
@@ -18,7 +21,7 @@ SOUND, PRESSURE = 10, 100 / 1.4
 
 @pytest.mark.parametrize("interval", [0.01, 0.7])
 @pytest.mark.parametrize("forcing, exact", [
-    ("-source_heat exp(-((x-2)/0.3)^2)*sin(10*pi*t)", 0.4 / (2 * SOUND) * 0.3 * np.pi**0.5 * np.exp(-0.0225 * np.pi**2)),
+    ("-source_heat exp(-((x-2)/0.3)^2)*sin(10*pi*t)", 0.06 / SOUND * np.pi**0.5 * np.exp(-0.0225 * np.pi**2)),
     ("-bc_xmin farfield -bc_xmin_velocity 2e-3*sin(10*pi*t),0,0", 1e-3 * SOUND)], ids=["source", "boundary"])
 def test_a_forced_tone_keeps_its_amplitude_at_any_output_interval(frvms, forcing, exact, interval):
     line = frvms(*words(TUBE + forcing), "-history_interval", interval).table("line_0.csv")
@@ -50,7 +53,8 @@ def test_a_stiff_source_and_a_fast_frame_are_resolved(frvms, source, exact):
 def test_averages_do_not_lock_to_a_pulsation(frvms):
     """Ten steps make one period."""
     profile = frvms(*words("-fr_degree 2 -dm_plex_box_faces 1,1,1 -dm_plex_box_upper 9,9,9 -ts_dt 0.1 -ts_max_time 78 "
-                           "-source_force pi*cos(2*pi*t),0,0 -statistics_start 0 -profile_axis y")).table("profiles.csv")
+                           "-source_force pi*cos(2*pi*t),0,0 -statistics_start 0 -profile_axis y")
+                    ).table("profiles.csv")
     assert profile["uu"] == pytest.approx(0.125, rel=0.1)
 
 
@@ -125,3 +129,10 @@ def test_a_run_names_the_cell_that_limits_it_and_shows_the_levels(frvms):
                                                                                "cell_quality"))
     assert np.bincount(level.astype(int)) / 27 == pytest.approx(summary["cells_on_level"])
     assert step.max() / step.min() == pytest.approx(8, rel=0.1) and quality == pytest.approx(1)
+
+
+@pytest.mark.plain
+def test_seeded_cases_err_only_by_their_time_error(tmp_path):
+    generator = random.Random(1)
+    assert not list(step_sweep.faults([step_sweep.draw(generator) for _ in range(8)], tmp_path))
+    assert list(step_sweep.faults([step_sweep.draw(generator) for _ in range(2)], tmp_path / "bold", boldness=4))

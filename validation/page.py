@@ -36,7 +36,8 @@ def table(section: Section) -> str:
             value = record.values.get(figure.name)
             shown = "not run" if value is None else figure.show(value)
             rows.append([f"`{case.name}`" if figure is case.figures[0] else ""] * several + [
-                figure.name, f"**{shown}**" if value and not figure.holds(value) else shown, figure.bounds()])
+                figure.name, f"**{shown}**" if value and not figure.holds(value) else shown,
+                figure.bounds() + (f"; the aim of {figure.aim} is missed" if figure.aim else "")])
     head = ["case"] * several + ["figure", "frvms", "bounds"]
     lines = ["| " + " | ".join(row) + " |" for row in [head, *rows]]
     lines.insert(1, "|---" * len(head) + "|")

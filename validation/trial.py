@@ -71,7 +71,7 @@ class Trial:
         (self.folder / name).write_text(text, encoding="utf-8")
         return self.folder / name
 
-    def gmsh(self, geometry: str, *arguments: object, name: str = "", ending: str = "msh") -> Path:
+    def gmsh(self, geometry: str | Path, *arguments: object, name: str = "", ending: str = "msh") -> Path:
         """Meshes a file of the source tree, with Gmsh's arguments such as -2. Runs find the mesh by its bare name."""
         if not shutil.which("gmsh"):
             raise Absent("it needs Gmsh")

@@ -8,7 +8,7 @@ static const PetscReal mostMetres = 50;
 /* The run's length, in the times that the stream takes to pass the body; and its limit if it ends by itself. */
 static const PetscReal   passages = 50, mostPassages = 1000;
 static const char *const sides[6] = {"xmin", "xmax", "ymin", "ymax", "zmin", "zmax"};
-enum { DEGREE = 3, TIMED_STEPS = 3, LONGEST_LIST = 4000 };
+enum { DEGREE = 3, LONGEST_LIST = 4000 };
 
 static const FrvmsSetting *Find(const char name[])
 {
@@ -139,56 +139,7 @@ PetscErrorCode FrvmsBodySuggestConditions(Frvms run)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-typedef struct {
-  Frvms     run;
-  PetscInt  steps;
-  PetscReal seconds, span; /* of the steps after the first, which also sets things up */
-} Trial;
-
-static PetscErrorCode NeverLand(void *context, PetscReal time, PetscReal *landing)
-{
-  *landing = PETSC_MAX_REAL;
-  return PETSC_SUCCESS;
-}
-
-static PetscInt NoRequest(void *context)
-{
-  return 0;
-}
-
-static PetscErrorCode AfterTrialStep(void *context, PetscBool *stop)
-{
-  Trial                   *trial = context;
-  const FrvmsStepperState *stepper = FrvmsStepperGetState(trial->run->stepper);
-
-  if (trial->steps++ == 0) trial->seconds = stepper->seconds;
-  else trial->span += stepper->last.step;
-  *stop = (PetscBool)(trial->steps > TIMED_STEPS);
-  return PETSC_SUCCESS;
-}
-
-/* The cost is measured, since it depends on the cells, the scheme and the machine. */
 PetscErrorCode FrvmsViewBodyCheck(Frvms run)
 {
-  const FrvmsStepperState *stepper = FrvmsStepperGetState(run->stepper);
-  const PetscReal          duration = stepper->endTime - run->time;
-  Trial                    trial = {.run = run};
-
-  PetscFunctionBeginUser;
-  if (!run->application->body) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrvmsBodyView(run->application->body, run->mesh));
-  if (duration > 0 && stepper->maxSteps > run->step + 1)
-    PetscCall(FrvmsStepperRun(run->stepper, &(FrvmsStepHooks){.context = &trial,
-                                                              .nextLanding = NeverLand,
-                                                              .request = NoRequest,
-                                                              .afterStep = AfterTrialStep}));
-  if (stepper->last.diverged)
-    PetscCall(FrvmsWarn(run->comm, "a trial of the first steps diverged: %s", stepper->last.fault));
-  if (trial.span <= 0 || stepper->last.diverged) PetscFunctionReturn(PETSC_SUCCESS);
-  const PetscReal hours = (stepper->seconds - trial.seconds) * run->size / trial.span * duration / 3600;
-
-  PetscCall(PetscPrintf(
-      run->comm, "  cost, judged by the first steps: %.2g core-hours, for %.2g steps of %.2g to the time %g\n", hours,
-      duration / trial.span * (trial.steps - 1), trial.span / (trial.steps - 1), stepper->endTime));
-  PetscFunctionReturn(PETSC_SUCCESS);
+  return run->application->body ? FrvmsBodyView(run->application->body, run->mesh) : PETSC_SUCCESS;
 }

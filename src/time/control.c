@@ -5,7 +5,7 @@
 
 /* A step may be this much longer than asked for, rather than leave a sliver. */
 static const PetscReal stretch = 1e-6;
-enum { MOST_HALVINGS = 2 };
+enum { MOST_HALVINGS = 2, UNDAMPED_STEPS = 1000 }; /* on the coarsest pipes, noise doubles in a quarter of the second */
 
 PetscErrorCode FrvmsControlIsByError(FrvmsStepper stepper, PetscBool *byError)
 {
@@ -326,12 +326,25 @@ static PetscReal ShareOfLimit(FrvmsStepper stepper, const FrvmsStepPlan *plan)
   return fmax(finest, frvmsMargins.step * fmin(stepper->safety, stepper->state.fixedStep > 0 ? 1 : PETSC_MAX_REAL));
 }
 
+/* R - L feeds eddies in curved cells a little in each step. Viscosity or a model outweighs that, if there is enough. */
+static PetscErrorCode WarnOfUndampedSteps(FrvmsStepper stepper, const FrvmsStepPlan *plan)
+{
+  if (!plan->candidate->multirate || !stepper->subSteps.undamped || stepper->scheme.smallModes > 0 ||
+      ++stepper->undampedCount != UNDAMPED_STEPS)
+    return PETSC_SUCCESS;
+  return FrvmsWarn(stepper->comm,
+                   "with no model and so little viscosity, -ts_type multirate slowly amplifies noise in curved cells, "
+                   "and this run has taken %d such steps. Give a model, or -ts_type lowstorage",
+                   UNDAMPED_STEPS);
+}
+
 /* The median, because the limit collapses in the last steps of any divergence, whatever its cause. */
 PetscErrorCode FrvmsControlNoteTry(FrvmsStepper stepper, const FrvmsStepPlan *plan)
 {
   PetscReal sorted[FRVMS_RECENT_STEPS];
 
   PetscFunctionBeginUser;
+  PetscCall(WarnOfUndampedSteps(stepper, plan));
   stepper->recentShares[stepper->triedCount++ % FRVMS_RECENT_STEPS] = ShareOfLimit(stepper, plan);
   const PetscInt count = (PetscInt)PetscMin(stepper->triedCount, FRVMS_RECENT_STEPS);
 

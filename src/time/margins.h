@@ -1,4 +1,4 @@
-/* Every fitted number of the automatic step, with its reason. scripts/step_sweep.py checks them together: it compares
+/* Every fitted number of the automatic step, with its reason. tests/step_sweep.py checks them together: it compares
    seeded small cases with runs at a tenth of their step. */
 #pragma once
 #include <petscsys.h>

@@ -1,9 +1,9 @@
 """Cooled plate
 
-The flat plate at Re 10,000 and Mach 0.5 with the recommended setting, held at 0.4 of the stream's temperature
-from an impulsive start. The reference is Pohlhausen's similarity solution, which the case solves with
-Sutherland's law and the heat of friction. The last cell is left out: the outflow's condition on the derivatives raises
-the heat flux at its edge by 16 %.
+The flat plate at Re 10,000 and Mach 0.5 with the recommended setting, held at 0.4 of the stream's temperature from an
+impulsive start. The reference is Pohlhausen's similarity solution, which the case solves with Sutherland's law and the
+heat of friction. The last cell is left out: the outflow's condition on the derivatives raises the heat flux at its edge
+by 16 %.
 """
 import numpy as np
 from frvms.tables import Array

@@ -1,16 +1,17 @@
 """Non-reflecting boundaries
 
-The cases of `options/ducts` use the recommended settings and [non-reflecting
-ends](boundaries.md#non-reflecting-boundaries). A plane pulse meets an outflow and a total-pressure inflow at Mach 0.3;
-an echo is the largest wave that comes back, over the one that arrived. A vortex leaves through an outflow; its false
-pressure is the largest error on the line 3.5 radii upstream, over the depression in its core. The walls of an empty
-duct feel 5 % of synthetic turbulence at Mach 0.2.
+The cases of `options/ducts` use the recommended settings and [non-reflecting ends](ducts.md#non-reflecting-boundaries).
+A plane pulse meets an outflow and a total-pressure inflow at Mach 0.3; an echo is the largest wave that comes back,
+over the one that arrived. A vortex leaves through an outflow; its false pressure is the largest error on the line 3.5
+radii upstream, over the depression in its core. The walls of an empty duct feel 5 % of synthetic turbulence at Mach
+0.2. The duct's mass flow is that from first guesses of 0 to 2 for a speed of 1.24, with non-reflecting ends or with a
+sponge. A free vortex leaves an annulus in radial equilibrium.
 """
 import numpy as np
 from frvms import Run
 from frvms.tables import read_table
 
-from ..case import Case, Measured, Topic, at_most, near, span
+from ..case import Case, Measured, Topic, at_most, near, span, within
 from ..trial import Trial
 
 TOPIC = Topic.DUCTS
@@ -35,6 +36,21 @@ def pulse(trial: Trial) -> Measured:
     for probe, label in enumerate(("near the inlet", "near the outlet")):
         axes.plot(probes["time"], probes[f"pressure_{probe}"] - probes[f"pressure_{probe}"][0], label=label)
     axes.legend()
+
+
+def operating_point(trial: Trial) -> Measured:
+    cooling = 1.1**(1 / GAMMA - 1)
+    exact = 100 * np.sqrt(2 / (GAMMA - 1) * (1 / cooling - 1)) / 0.3 / np.sqrt(cooling)
+    sponge = "-bc_xmin_nonreflecting false -bc_xmax_nonreflecting false -bc_xmax_sponge_width 1".split()
+    for name, ends in ("quiet", []), ("sponge", sponge):
+        runs = [trial.run("ducts/duct.opts", *ends, "-flow_velocity", f"{guess},0,0", name=f"{name}_{guess}")
+                for guess in (0, 1, 2)]
+        yield f"mass flow, {name}", span([run.table("flux_xmax")["mass_flow"][-1] / exact - 1 for run in runs])
+
+
+def swirl(trial: Trial) -> Measured:
+    trial.gmsh("options/ducts/annulus.geo", "-3")
+    yield "axial speed at the outlet", span(trial.run("ducts/annulus.opts").table("line_0")["w"] - 1)
 
 
 def false_pressures(run: Run, swirl: float = 0.1) -> dict[float, float]:
@@ -76,6 +92,9 @@ def turbulence(trial: Trial) -> Measured:
 
 
 CASES = [Case("quiet_pulse", pulse, 1, [at_most(f"echo of the {end}", 0.03, ".3f") for end in ("inflow", "outflow")]),
+         Case("quiet_duct", operating_point, 4, [within(f"mass flow, {name}", 0.002, "+.2%")
+                                                 for name in ("quiet", "sponge")]),
+         Case("radial_equilibrium", swirl, 12, [within("axial speed at the outlet", 0.01)]),
          Case("quiet_vortex", vortex, 2, [at_most("false pressure", 0.05, ".3f")]),
          Case("quiet_turbulence", turbulence, 20, [at_most("rms Cp along the walls", 0.02, ".3f"),
                                                    near("intensity at the inlet", 0.05, 0.1, ".3f")])]

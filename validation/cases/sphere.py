@@ -2,7 +2,8 @@
 
 [`-mesh_body`](bodies.md) meshes a sphere of unit diameter at degree 3. The references at Re 100 and 300 are Johnson and
 Patel's (1999), and those at Re 3700 the DNS of Rodríguez and others (2011). All are for incompressible flow, and the
-runs have Mach 0.15 to 0.2. The bubble reaches from the sphere's rear to where the mean flow on the axis turns.
+runs have Mach 0.15 to 0.2. The bubble reaches from the sphere's rear to where the mean flow on the axis turns. At Re
+300 the figures are of the last two periods before t = 70, when the shedding has only a third of its final strength.
 """
 import numpy as np
 
@@ -27,9 +28,9 @@ def shedding(trial: Trial) -> Measured:
     make_surface(trial)
     run = trial.run("bodies/sphere_300.opts")
     (time, drag), lift = coefficient(run, "sphere"), coefficient(run, "sphere", "y")[1]
-    late = time >= float(run.options["statistics_start"])
+    late = time >= time[-1] - 22
     time, drag, lift = time[late], drag[late], lift[late]
-    crossings = last_periods(time, lift - np.polyval(np.polyfit(time, lift, 1), time), 3)
+    crossings = last_periods(time, lift - np.polyval(np.polyfit(time, lift, 1), time), 2)
     yield DRAG, drag[(time >= crossings[0]) & (time < crossings[-1])].mean()
     yield "Strouhal number", 1 / np.diff(crossings).mean()
     x, speed = np.loadtxt(trial.table("sphere/JohnsonPatel_JFM1999_uaverage_Re300.csv"), delimiter=",", skiprows=1,
