@@ -2,7 +2,9 @@
 import csv
 import json
 import os
+import re
 import shlex
+import shutil
 import signal
 import subprocess
 import tempfile
@@ -75,6 +77,15 @@ def execute(command, cwd, expect=0, timeout=240, env=None, folder=None):
     assert expect in (None, process.returncode), (
         f"status {process.returncode}, not {expect}: {shlex.join(map(str, command))}\n{stdout[-3000:]}\n{stderr}")
     return Result(process.returncode, stdout, stderr, folder)
+
+
+def follow_tutorial(name, folder, shorter):
+    """Runs the indented commands of a tutorial as in the top of the source tree. The solver also gets `shorter`."""
+    shutil.copytree(ROOT / "tutorials" / name, folder / "tutorials" / name)
+    (folder / "build").symlink_to(BUILD)
+    text = (folder / "tutorials" / name / "README.md").read_text(encoding="utf-8")
+    for words in map(shlex.split, re.findall(r"(?m)^    (\w.*)", text)):
+        execute(words + (shorter.split() if words[0].endswith("frvms") else []), folder)
 
 
 def output_folder(args, cwd, before):

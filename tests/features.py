@@ -136,8 +136,8 @@ GROUPS = {
         "steady": Choice("-source_force [0.5*sin(2*pi*Y),0.2,0]@force", breaks="momentum energy"),
         "unsteady": Choice("-source_force [0,cos(4*T),0]@force -source_heat sin(2*pi*X+3*T)@heat",
                            breaks="momentum energy"),
-        "flow_rate": Choice("-flow_bulk_velocity 1@speed -flow_rate_direction [1,0,0]", needs="ends=periodic shocks!=blast",
-                            breaks="momentum energy"),
+        "flow_rate": Choice("-flow_bulk_velocity 1@speed -flow_rate_direction [1,0,0]",
+                            needs="ends=periodic shocks!=blast", breaks="momentum energy"),
     },
     "gas_source": {
         "off": Choice(),

@@ -1,11 +1,12 @@
 """-mesh_body. Volumes and Jacobians are measured in the saved mesh, by other code than the mesher's."""
 import gzip
 import re
+import shutil
 import sys
 
 import numpy
 import pytest
-from conftest import ROOT
+from conftest import ROOT, follow_tutorial
 
 sys.path.insert(0, str(ROOT))
 from validation.solids import SavedMesh  # noqa: E402
@@ -160,3 +161,11 @@ def test_a_run_is_the_same_on_three_ranks_and_through_a_restart(frvms, tmp_path)
     assert drag > 0 and parts.table("forces_ball.csv")["force_x"][-1] == pytest.approx(drag, rel=1e-10)
     assert whole.table("wind_axes.csv")["area"] == pytest.approx(numpy.pi / 4, rel=0.005)
     assert (whole.folder / "surface_ball.csv").exists()
+
+
+@pytest.mark.plain
+@pytest.mark.skipif(not shutil.which("gmsh"), reason="Gmsh is not installed")
+def test_the_tutorial_from_cad_to_drag(tmp_path):
+    follow_tutorial("cad", tmp_path, "-fr_degree 2 -mesh_body_size 80 -ts_max_time 60 -statistics_start 20")
+    page = (tmp_path / "mirror" / "report.html").read_text(encoding="utf-8")
+    assert "Lift and drag" in page and "not settled" in page

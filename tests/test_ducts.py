@@ -1,13 +1,11 @@
 """Open boundaries that hold an operating point, and the figures of an internal flow, against gas dynamics."""
-import re
-import shlex
 import shutil
 import sys
 
 import h5py
 import numpy as np
 import pytest
-from conftest import BUILD, ROOT, execute
+from conftest import ROOT, execute, follow_tutorial
 
 sys.path[:0] = [str(ROOT), str(ROOT / "src" / "tools")]
 from frvms import Run  # noqa: E402
@@ -140,11 +138,6 @@ def test_bad_ends_are_refused(frvms, options, message):
 @needs_gmsh
 @pytest.mark.plain
 def test_the_cascade_tutorial(tmp_path):
-    folder = ROOT / "tutorials" / "cascade"
-    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
-    for command in re.findall(r"(?m)^    ((?:gmsh|frvms).*)", (folder / "README.md").read_text(encoding="utf-8")):
-        program, *words = shlex.split(command)
-        short = "-fr_degree 2 -ts_max_time 0.3 -statistics_start 0.1".split() if program == "frvms" else []
-        execute([program if program == "gmsh" else BUILD / "bin" / program, *words, *short], tmp_path)
+    follow_tutorial("cascade", tmp_path, "-fr_degree 2 -ts_max_time 0.3 -statistics_start 0.1")
     page = (tmp_path / "cascade" / "report.html").read_text(encoding="utf-8")
     assert page.index("loss") < page.index("sentropic Mach")

@@ -187,7 +187,7 @@ def test_values_between_nodes_stay_those_of_the_polynomial_in_a_resolved_flow(fr
 @pytest.mark.plain
 def test_a_mach_stem_is_the_same_on_cartesian_cells_as_on_all_but_cartesian_ones(frvms):
     runs = [frvms("-options_file", CASES / "double_mach.opts", "-dm_plex_box_faces", "18,6,1", "-box_warp", warp,
-                  "-fr_degree", 3, "-precision", "double",
+                  "-fr_degree", 3, "-precision", "double", "-ts_dt", 0.001,
                   "-probe_planes", "2,0,0,3,0,0,2,0.4,0,101,5") for warp in (0, 1e-11)]
     exact, moved = (tubes.nodes(run.folder, (18, 6, 1))[1] for run in runs)
     assert exact == pytest.approx(moved, abs=1e-3)

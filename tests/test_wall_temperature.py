@@ -1,6 +1,7 @@
 """Walls much colder or hotter than the gas, from an impulsive start."""
 import numpy as np
 import pytest
+from conftest import ROOT
 from scipy.integrate import solve_bvp
 
 GAMMA, PRANDTL, SUTHERLAND, MACH = 1.4, 0.71, 110.3 / 300, 0.2
@@ -60,3 +61,19 @@ def test_the_heat_flux_is_that_of_the_similar_solution(frvms, scheme, wall):
                    *([] if scheme == "recommended" else ["-vms_small_modes", 0]))
     exact = similar_heat_flux(wall) * GAMMA / (GAMMA - 1) * REST / np.sqrt(reynolds * end)
     assert run.table("surface_ymin.csv")["heat_flux"] == pytest.approx(exact, rel=0.03)
+
+
+@pytest.mark.plain
+def test_a_cold_plate_with_shock_capturing_has_pohlhausens_heat_flux(frvms, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    monkeypatch.syspath_prepend(ROOT / "src" / "tools")
+    from validation.cases.cooled_plate import similar_heat_flux
+
+    surface = frvms(*"-options_file recommended.opts -shock_capturing -flow_type uniform -flow_mach 0.5 -fr_degree 3 "
+                    "-flow_reynolds 2000 -flow_viscosity_law sutherland -flow_sutherland_ratio 0.4 -bc_default farfield "
+                    "-dm_plex_box_faces 5,4,1 -dm_plex_box_upper 1.5,0.5,9 -dm_plex_box_bd none,none,periodic "
+                    "-box_stretching 0,1.5,0 -bc_ymin wall -bc_ymin_temperature 0.4 -bc_xmax outflow -ts_max_time 4 "
+                    "-history_interval 4 -surface_boundaries ymin".split()).table("surface_ymin.csv")
+    middle = (surface["x"] > 0.6) & (surface["x"] < 1.2)
+    exact = similar_heat_flux(0.4, 1.4, 0.5, 0.71, 0.4) / (0.4 * 0.5**2 * np.sqrt(2000 * surface["x"][middle]))
+    assert -surface["heat_flux"][middle] == pytest.approx(exact, rel=0.15)

@@ -62,7 +62,7 @@ class SavedMesh:
                 for k, j, i in ((value, value, slope), (value, slope, value), (slope, value, value))]
 
     def volume(self) -> float:
-        points, weights = np.polynomial.legendre.leggauss(3)
+        points, weights = np.polynomial.legendre.leggauss(3)  # type: ignore[no-untyped-call]
         a, b, c = self.derivatives(points)
         return float(((np.cross(a, b) * c).sum(axis=2) @ np.kron(weights, np.kron(weights, weights))).sum())
 

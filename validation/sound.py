@@ -35,7 +35,7 @@ def point_source(offsets: Array, stream: ArrayLike, sound: float, frequency: flo
 def gaussian_source(offsets: Array, width: float, stream: ArrayLike, sound: float, frequency: float, mass: complex,
                     force: ArrayLike) -> Tones:
     """The same for those amplitudes per unit volume, times exp(-r^2 / (2 width^2)), well outside it."""
-    nodes, weights = np.polynomial.hermite_e.hermegauss(8)
+    nodes, weights = np.polynomial.hermite_e.hermegauss(8)  # type: ignore[no-untyped-call]
     places = width * np.stack(np.meshgrid(nodes, nodes, nodes), -1).reshape(-1, 3)
     volumes = width**3 * np.einsum("i,j,k", weights, weights, weights).ravel()
     return np.asarray(point_source(offsets[..., None, :] - places, stream, sound, frequency, mass, force) @ volumes)

@@ -82,10 +82,9 @@ static const Wall *WallOf(Frvms run, PetscInt boundary)
 }
 
 /* Flat patches on a true surface of revolution sweep a little too, so the measure is a mean over the wall. */
-static PetscErrorCode CheckRevolution(Frvms run, PetscInt boundary)
+static PetscErrorCode CheckRevolution(Frvms run, PetscInt boundary, const Wall *wall)
 {
   const PetscReal allowedSlope = 0.1;
-  const Wall     *wall = WallOf(run, boundary);
   PetscReal       sums[2] = {0};
 
   PetscFunctionBeginUser;
@@ -111,8 +110,11 @@ static PetscErrorCode CheckRevolution(Frvms run, PetscInt boundary)
 PetscErrorCode FrvmsWallsCheckFrame(Frvms run)
 {
   PetscFunctionBeginUser;
-  for (PetscInt b = 0; b < run->mesh->boundaryCount; b++)
-    if (WallOf(run, b) && WallOf(run, b)->given->absolute) PetscCall(CheckRevolution(run, b));
+  for (PetscInt b = 0; b < run->mesh->boundaryCount; b++) {
+    const Wall *wall = WallOf(run, b);
+
+    if (wall && wall->given->absolute) PetscCall(CheckRevolution(run, b, wall));
+  }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -43,6 +43,8 @@ void                     FrvmsFrameToNumbers(const FrvmsFrame *frame, PetscReal 
 FrvmsFrame               FrvmsFrameOfNumbers(const PetscReal numbers[FRVMS_FRAME_NUMBERS]);
 /* balance.c. Collective, before the operator has its boundaries: gives it the acceleration at each node. */
 PetscErrorCode FrvmsFrameBalance(Frvms run);
+/* Collective. The same, but with the true gravity and centrifugal force. */
+PetscErrorCode FrvmsFrameAccelerate(Frvms run);
 /* Collective. Refuses a frame that the mesh's periods contradict, and gives it to the operator. */
 PetscErrorCode FrvmsFrameSetUp(Frvms run, PetscBool startsAbsolute);
 /* Not collective. Whether there is rotation or gravity. */

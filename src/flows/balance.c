@@ -110,6 +110,28 @@ static PetscErrorCode SetAccelerations(Frvms run, Potential *potential)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FrvmsFrameAccelerate(Frvms run)
+{
+  const size_t nodes = PetscPowInt(run->scheme.degree + 1, 3);
+  PetscReal(*values)[3];
+
+  PetscFunctionBeginUser;
+  if (!run->frame.centrifugal) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(nodes * run->mesh->cellCount, &values));
+  for (PetscInt cell = 0; cell < run->mesh->cellCount; cell++)
+    PetscCall(FrvmsOperatorGetCellNodes(run->op, cell, values[cell * nodes], NULL));
+  for (size_t n = 0; n < nodes * run->mesh->cellCount; n++) {
+    PetscReal carried[3] = {0};
+
+    FrvmsFrameCarry(&run->frame, values[n], 1, carried);
+    FrvmsCross3(carried, run->frame.angularVelocity, values[n]);
+    for (int i = 0; i < 3; i++) values[n][i] += run->frame.gravity[i];
+  }
+  PetscCall(FrvmsOperatorSetAccelerations(run->op, (PetscReal *)values));
+  PetscCall(PetscFree(values));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsFrameBalance(Frvms run)
 {
   Potential potential = {.frame = run->frame, .pressure = run->gas.pressure};

@@ -148,7 +148,7 @@ PetscErrorCode FrvmsFrameSetUp(Frvms run, PetscBool startsAbsolute)
                                    "the mesh. Gravity that stands still is a -source_force with t and density"));
   PetscCall(FrvmsOperatorSetFrame(run->op, frame));
   /* A gas at rest in the absolute frame has one pressure, and is steady only with the true centrifugal force. */
-  if (!startsAbsolute) PetscCall(FrvmsFrameBalance(run));
+  PetscCall(startsAbsolute ? FrvmsFrameAccelerate(run) : FrvmsFrameBalance(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -142,12 +142,12 @@ static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
 static void FinishSides(const Kernel *kernel, const Face *face)
 {
   const int size = kernel->large.size;
-  Vector   *model = face->sides[0] + kernel->slot.model;
-
   for (int side = 0; side < 2 && face->sides[side] && !kernel->solution.identity; side++)
     Contract(&kernel->solution.project, Shifted(face->reduced, side * RIGHT),
              (Strip){face->sides[side] + kernel->slot.flux, VARIABLES}, 1, kernel->nodes, VARIABLES);
-  if (!HasModel(kernel) || !kernel->filtered) return;
+  if (!HasModel(kernel) || !kernel->filtered || !face->sides[0]) return;
+  Vector *model = face->sides[0] + kernel->slot.model;
+
   Contract(&kernel->large.project, face->model, (Strip){model, DIFFUSED}, 1, size, DIFFUSED);
   for (int n = 0; face->sides[1] && n < size * size * DIFFUSED; n++) face->sides[1][kernel->slot.model + n] = -model[n];
 }

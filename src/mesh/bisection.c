@@ -63,7 +63,8 @@ static PetscErrorCode Measure(Bisection *work, PetscInt nodes, const PetscInt nu
   const PetscReal shift = tilt * (bounds[0] + bounds[1]);
 
   for (int class = 0; class < work->classes; class ++) total += (PetscReal)work->totals[class];
-  for (PetscInt n = 0; n < 3 * work->count; n++) work->extents[n / 3].centre[n % 3] += shift * numbers[n / 3] / total;
+  for (PetscInt n = 0; n < work->count; n++)
+    for (int d = 0; d < 3; d++) work->extents[n].centre[d] += shift * numbers[n] / total;
   work->lowest = -bounds[0];
   work->highest = bounds[1] + shift;
   PetscFunctionReturn(PETSC_SUCCESS);

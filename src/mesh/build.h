@@ -67,6 +67,7 @@ uint64_t FrvmsHashCell(const FrvmsMesh *mesh, PetscInt cell);
 #define FRVMS_HASH_START 14695981039346656037u
 static inline uint64_t FrvmsHash(uint64_t hash, const void *data, size_t size)
 {
+  /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): it cannot see the bytes of a wider integer */
   for (size_t i = 0; i < size; i++) hash = (hash ^ ((const unsigned char *)data)[i]) * 1099511628211u;
   return hash;
 }

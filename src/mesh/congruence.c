@@ -99,7 +99,7 @@ static PetscBool KeepsDistances(const Search *search, const PetscReal *const fro
 static void FindRotation(const Search *search, PetscReal means[2][3], FrvmsMotion *best)
 {
   const PetscInt   count = 4 * search->sides[1].count;
-  const PetscReal *from[3] = {means[0]}, *to[3] = {means[1]};
+  const PetscReal *from[3] = {means[0], means[0], means[0]}, *to[3] = {means[1], means[1], means[1]};
   PetscReal        largest = -2;
 
   ChooseTriangle(search, from);

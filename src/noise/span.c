@@ -125,12 +125,12 @@ static void Transform(const FrvmsIntegral *integral, PetscInt mode, PetscInt sig
   for (PetscInt n = 0; n < averaged; n++) {
     const double x = (n + 0.5) / averaged, share = PetscSqr(x * (1 - x));
 
-    steady += share * CMPLX(real[n], imaginary[n]);
+    steady += share * (real[n] + I * imaginary[n]);
     total += share;
   }
   spectrum[self->size] = steady /= total;
   for (PetscInt n = 0; n < self->size; n++)
-    spectrum[n] = n < integral->sampleCount ? self->weights[n] * (CMPLX(real[n], imaginary[n]) - steady) : 0;
+    spectrum[n] = n < integral->sampleCount ? self->weights[n] * (real[n] + I * imaginary[n] - steady) : 0;
   fftw_execute_dft(self->forward, spectrum, spectrum);
 }
 

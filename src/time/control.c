@@ -61,12 +61,12 @@ static void ChooseBest(FrvmsStepper stepper, PetscReal longest)
   for (const FrvmsStepCap *cap = stepper->caps; cap < stepper->caps + FRVMS_MAX_CAPS && cap->reason; cap++)
     longest = fmin(longest, cap->longest);
   local->step = FrvmsCoarsenStep(stepper->safety * fmin(stepper->state.memory.localStep, longest));
-  stepper->best = NULL;
+  stepper->best = stepper->candidates;
   for (FrvmsCandidate *candidate = stepper->candidates; candidate < End(stepper); candidate++) {
     candidate->step = FrvmsCoarsenStep(stepper->safety * fmin(frvmsMargins.step * candidate->largest, longest));
     const PetscReal work = WorkOfSteps(stepper, candidate, 1 / candidate->step);
 
-    if (!IsUsable(stepper, candidate) || (stepper->best && !(work < least))) continue;
+    if (!IsUsable(stepper, candidate) || (least > 0 && !(work < least))) continue;
     stepper->best = candidate;
     least = work;
   }

@@ -20,7 +20,7 @@ ATMOSPHERE_IN_DB = 194.1 - 20 * np.log10(1 / (1.4 * 0.2**2))  # of the unit pres
 def level(table: Columns, frequency: float, start: float, end: float) -> Array:
     kept = (table["time"] >= start) & (table["time"] <= end)
     amplitudes = tones(table["time"][kept], pressures(table)[:, kept], frequency, 3)
-    return decibels(np.linalg.norm(amplitudes, axis=1) / np.sqrt(2)) + ATMOSPHERE_IN_DB
+    return np.asarray(decibels(np.linalg.norm(amplitudes, axis=1) / np.sqrt(2)) + ATMOSPHERE_IN_DB)
 
 
 def measure(trial: Trial) -> Measured:

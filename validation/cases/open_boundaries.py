@@ -41,9 +41,9 @@ def pulse(trial: Trial) -> Measured:
 def operating_point(trial: Trial) -> Measured:
     cooling = 1.1**(1 / GAMMA - 1)
     exact = 100 * np.sqrt(2 / (GAMMA - 1) * (1 / cooling - 1)) / 0.3 / np.sqrt(cooling)
-    sponge = "-bc_xmin_nonreflecting false -bc_xmax_nonreflecting false -bc_xmax_sponge_width 1".split()
-    for name, ends in ("quiet", []), ("sponge", sponge):
-        runs = [trial.run("ducts/duct.opts", *ends, "-flow_velocity", f"{guess},0,0", name=f"{name}_{guess}")
+    sponge = "-bc_xmin_nonreflecting false -bc_xmax_nonreflecting false -bc_xmax_sponge_width 1"
+    for name, ends in {"quiet": "", "sponge": sponge}.items():
+        runs = [trial.run("ducts/duct.opts", *ends.split(), "-flow_velocity", f"{guess},0,0", name=f"{name}_{guess}")
                 for guess in (0, 1, 2)]
         yield f"mass flow, {name}", span([run.table("flux_xmax")["mass_flow"][-1] / exact - 1 for run in runs])
 

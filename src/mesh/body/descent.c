@@ -85,7 +85,8 @@ static bool Step(Search *search, PetscReal points[], PetscReal *value)
   PetscReal       share = FindDirection(search);
   const PetscReal slope = Dot(search->size, search->gradient, search->direction);
 
-  for (int trial = 0; trial < MOST_TRIALS && slope < -1e-12 * *value; trial++, share *= 0.3) {
+  for (int trial = 0; trial < MOST_TRIALS && slope < -1e-12 * *value; trial++) {
+    if (trial > 0) share *= 0.3;
     for (size_t n = 0; n < search->size; n++) search->trial[n] = points[n] + share * search->direction[n];
     const PetscReal reached = search->problem->evaluate(search->problem->context, search->trial, search->trialGradient);
 

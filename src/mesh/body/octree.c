@@ -217,7 +217,7 @@ PetscErrorCode FrvmsOctreeSplit(FrvmsOctree *tree, PetscInt octant)
   }
   tree->octants[octant].children = tree->count;
   for (int c = 0; c < 8; c++) {
-    FrvmsOctant child = {.level = (int8_t)(parent.level + 1), .isFluid = parent.isFluid};
+    FrvmsOctant child = {.level = (uint8_t)(parent.level + 1), .isFluid = parent.isFluid};
 
     for (int d = 0; d < 3; d++) child.at[d] = parent.at[d] + (c >> d & 1) * width / 2;
     PetscCall(AddOctant(tree, child));

@@ -6,7 +6,7 @@
 
 typedef struct {
   int      at[3]; /* the lower corner */
-  int8_t   level;
+  uint8_t  level;
   bool     isFluid;
   PetscInt children; /* the first of eight, or 0 for a leaf */
 } FrvmsOctant;

@@ -282,7 +282,7 @@ FrvmsHit FrvmsTrianglesFacing(const FrvmsTriangles *triangles, const PetscReal p
 
   if (hidden) hit = screen;
   FrvmsSubtract3(point, hit.point, normal);
-  if (hidden || hit.distance < 1e-5 * size) FrvmsTriangleNormal(hit.triangle, normal);
+  if (hit.triangle && (hidden || hit.distance < 1e-5 * size)) FrvmsTriangleNormal(hit.triangle, normal);
   (void)FrvmsMakeUnit(normal);
   FrvmsSubtract3(eye, hit.point, view);
   const PetscReal sign = FrvmsDot3(view, normal) < 0 ? -1 : 1;

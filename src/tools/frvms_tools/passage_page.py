@@ -56,7 +56,8 @@ def notes(passage: Passage) -> str:
 
 
 def tables(passages: list[Passage]) -> str:
-    rows, means = [], []
+    rows: list[list[str]] = []
+    means: list[Average] = []
     for passage in passages:
         groups = {"outlet against inlet": {PERFORMANCE[name]: mean for name, mean in performance(passage).items()},
                   **{name: station_means(passage, name) for name in passage.stations}}

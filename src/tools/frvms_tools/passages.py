@@ -75,14 +75,14 @@ def find_passage(run: Run, window: tuple[float, float]) -> Passage | None:
         time = np.intersect1d(time, table["time"])
     if len(time) < 2:
         return None
-    shared = set.intersection(*map(set, tables.values()))
+    shared = set.intersection(*(set(table) for table in tables.values()))
     stations = {name: {column: np.interp(time, table["time"], table[column]) for column in shared}
                 for name, table in tables.items()}
     start = averaging_start(run, [until(Curve(time, station[name]), window[1]) for station in stations.values()
                                   for name in ("mass_flow", "total_pressure")], window[0])
     passage = Passage(run, time, stations, {}, {}, start, window[1])
     flows = {name: passage.level(station, "mass_flow") for name, station in stations.items()}
-    least = CLOSED_SHARE * max(map(abs, flows.values()))
+    least = CLOSED_SHARE * max(abs(flow) for flow in flows.values())
     passage.stations = {name: stations[name] for name in sorted(flows, key=flows.__getitem__)}
     passage.inlet, passage.outlet = (
         merge([stations[name] for name in names], [flows[name] for name in names])
