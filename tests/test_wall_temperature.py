@@ -70,8 +70,9 @@ def test_a_cold_plate_with_shock_capturing_has_pohlhausens_heat_flux(frvms, monk
     from validation.cases.cooled_plate import similar_heat_flux
 
     surface = frvms(*"-options_file recommended.opts -shock_capturing -flow_type uniform -flow_mach 0.5 -fr_degree 3 "
-                    "-flow_reynolds 2000 -flow_viscosity_law sutherland -flow_sutherland_ratio 0.4 -bc_default farfield "
+                    "-flow_reynolds 2000 -flow_viscosity_law sutherland -flow_sutherland_ratio 0.4 "
                     "-dm_plex_box_faces 5,4,1 -dm_plex_box_upper 1.5,0.5,9 -dm_plex_box_bd none,none,periodic "
+                    "-bc_default farfield "
                     "-box_stretching 0,1.5,0 -bc_ymin wall -bc_ymin_temperature 0.4 -bc_xmax outflow -ts_max_time 4 "
                     "-history_interval 4 -surface_boundaries ymin".split()).table("surface_ymin.csv")
     middle = (surface["x"] > 0.6) & (surface["x"] < 1.2)

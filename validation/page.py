@@ -23,7 +23,8 @@ interruption, it goes on where it stopped. Without `VALIDATE_OPTIONS` it also re
 Single reference values come with frvms. Published tables do not: a case looks for them in `../shared/data`, or in
 `data` under `FRVMS_SHARED`, names any that it lacks, and skips those figures. Turbulent cases use
 [the recommended setting](models.md#the-recommended-setting). A ± after a figure is the standard error over five blocks
-of time, and a figure in bold is out of its bounds. Costs are for one Zen 5 core.
+of time, and a figure in bold is out of its bounds. Where frvms misses an aim, the bounds only keep the figure from
+getting worse. Costs are for one core, and vary twofold between processors.
 """
 
 

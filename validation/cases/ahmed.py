@@ -2,11 +2,12 @@
 
 [`-mesh_body`](bodies.md) meshes the body with a slant of 25 degrees over a ground, at degree 3 with the wall model. The
 reference is the drag that Ahmed, Ramm and Faltin (1984) measured, without the stilts'. In their experiment the flow
-separates at the top of the slant and attaches again on it.
+separates at the top of the slant and attaches again on it, as it does here. The run has 550,000 nodes at
+Mach 0.25, blocks 2.4 % of its domain, and averages over only 2.4 body lengths.
 """
 import numpy as np
 
-from ..case import Case, Measured, Topic, at_least, estimate, near
+from ..case import Case, Measured, Topic, at_least, estimate, near, short_of
 from ..measures import mean_coefficient
 from ..trial import Trial
 
@@ -27,4 +28,5 @@ def measure(trial: Trial) -> Measured:
     trial.plot.colorbar(shown, label="mean $C_p$")
 
 
-CASES = [Case("ahmed", measure, 2500, [near("drag coefficient", 0.285, 0.15), at_least(ATTACHED, 0.5, ".0%")])]
+CASES = [Case("ahmed", measure, 2500,
+              [short_of("± 15 %", near("drag coefficient", 0.285, 0.35)), at_least(ATTACHED, 0.5, ".0%")])]

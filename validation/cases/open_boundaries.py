@@ -85,8 +85,9 @@ def turbulence(trial: Trial) -> Measured:
         levels.append(np.sqrt(np.bincount(index, surface["area"] * surface["rms_cp"]**2)
                               / np.bincount(index, surface["area"])))
         axes.plot(x, levels[-1], label=wall)
+        levels[-1] = levels[-1][x > 0]
     axes.legend()
-    yield "rms Cp along the walls", span(levels)
+    yield "rms Cp along the walls", span(levels)  # but on the inlet's very edge
     inlet = run.table("plane_0")
     yield "intensity at the inlet", np.sqrt(np.mean([inlet[name] for name in ("uu", "vv", "ww")]))
 
