@@ -49,7 +49,8 @@ def options(directory, solver=SOLVER):
 def takes_all_of(now, then):
     """A list may gain choices, a formula variables, and a number other forms. Its bounds must stay or widen."""
     def bounds(values):
-        ends = re.search(r"from (\S+) to ([^\s,]+)", values := re.sub(r"of at least ([^\s,]+)", r"from \1 to inf", values))
+        values = re.sub(r"of at least ([^\s,]+)", r"from \1 to inf", values)
+        ends = re.search(r"from (\S+) to ([^\s,]+)", values)
         return (re.sub(r"from \S+ to [^\s,]+", "", values), *map(float, ends.groups())) if ends else (values, 0, 0)
 
     (words, low, high), (old_words, old_low, old_high) = bounds(now), bounds(then)
