@@ -154,6 +154,12 @@ GROUPS = {
         "rotor": Choice("-frame_angular_velocity [0.2,0,0]@rate -frame_center <0,-1,0> -initial_frame absolute",
                         needs="mesh=sector", breaks="energy"),
     },
+    "noise": {
+        "off": Choice(),
+        "wall": Choice("-noise_boundaries ymin -noise_stream [1,0,0]@speed", breaks="turned",
+                       needs="sides=walls|moving|wall_model mesh=box|graded frame=fixed ends=farfield|duct"),
+        "box": Choice("-noise_box <0.2,0.2,0.1>,<0.8,0.7,0.9>", needs="mesh=box|graded|bent", breaks="turned"),
+    },
     "units": {"scaled": Choice(), "si": Choice()},
     "stored_on": {"1": Choice(), "3": Choice()},  # the ranks of the run that one rank continues
     "outputs": {

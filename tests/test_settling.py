@@ -103,9 +103,12 @@ def test_all_averages_begin_at_the_automatic_start_also_across_restarts_and_rank
     assert drag.mean == pytest.approx(whole.summary["drag_coefficient"], abs=drag.uncertainty)
     assert drag.uncertainty == pytest.approx(whole.summary["drag_coefficient_uncertainty"], rel=0.2)
 
-    first = frvms(*GUSTS, "-statistics_tolerance", 0.02, "-ts_max_time", start)
+    # Not by -ts_max_time: the stream's speed, which sets the record's time scale, is the formula's mean up to it.
+    rows = whole.table("forces_ymin.csv")
+    steps = round(np.interp(start, rows["time"], rows["step"]))
+    first = frvms(*GUSTS, "-statistics_tolerance", 0.02, "-ts_max_steps", steps)
     assert "have not settled" in first.summary["warnings"][0] and first.summary["statistics_duration"] > 0
-    frvms("-restart", first.folder, "-ts_max_time", round(start + 3), ranks=3)
+    frvms("-restart", first.folder, "-ts_max_time", round(start + 3), "-ts_max_steps", 100000, ranks=3)
     last = frvms("-restart", first.folder, "-ts_max_time", 100)
     for key in "time", "statistics_start", "drag_coefficient", "drag_coefficient_uncertainty":
         assert last.summary[key] == pytest.approx(whole.summary[key], rel=1e-7)
