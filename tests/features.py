@@ -56,8 +56,9 @@ GROUPS = {
         "split": Choice("-fr_inviscid_form split"),
         "entropy": Choice("-fr_inviscid_form split -fr_split_flux entropy"),
         "lagrange": Choice("-fr_inviscid_form lagrange"),
-        "chain": Choice("-fr_inviscid_form chain", breaks=OPEN),
-        "fixed_chain": Choice("-fr_inviscid_form chain -fr_conservation_fix true"),
+        # The chain form amplifies aliasing errors, and so round-off too, where viscosity does not damp them.
+        "chain": Choice("-fr_inviscid_form chain", needs="reynolds!=20000", breaks=OPEN),
+        "fixed_chain": Choice("-fr_inviscid_form chain -fr_conservation_fix true", needs="reynolds!=20000"),
     },
     "dealiasing": {"off": Choice("-fr_dealias_degree DEGREE"), "on": Choice("-fr_dealias_ratio 1.25")},
     "interpolated": {
@@ -68,7 +69,8 @@ GROUPS = {
     "correction": {
         "usual": Choice(),
         "sd": Choice("-fr_correction sd", needs="shocks=off"),
-        "g2_solution": Choice("-fr_correction g2 -fr_correction_degree solution", needs="shocks=off"),
+        # So weak a correction lets the chain form diverge, at any step, where these flows turn supersonic.
+        "g2_solution": Choice("-fr_correction g2 -fr_correction_degree solution", needs="shocks=off mach!=0.7"),
     },
     "riemann": {
         "roe": Choice(),
@@ -147,7 +149,7 @@ GROUPS = {
     "frame": {
         "fixed": Choice(),
         "gravity": Choice("-source_gravity [0.2,-0.5,0]@acceleration", needs="mesh!=sector", breaks="momentum energy"),
-        "coriolis": Choice("-frame_angular_velocity [0,0,1.5]@rate -frame_center <0,0,0> "
+        "coriolis": Choice("-frame_angular_velocity [0,0,1.5]@rate -frame_center <0.5,0.4,0> "
                            "-frame_centrifugal false", needs="mesh!=sector", breaks="momentum"),
         "vessel": Choice("-frame_angular_velocity [0,0,0.5]@rate -frame_center <0.4,0.3,0> -initial_frame absolute",
                          needs="mesh!=sector|sheared ends!=periodic sides!=periodic"),
@@ -158,14 +160,16 @@ GROUPS = {
         "off": Choice(),
         "wall": Choice("-noise_boundaries ymin -noise_stream [1,0,0]@speed", breaks="turned",
                        needs="sides=walls|moving|wall_model mesh=box|graded frame=fixed ends=farfield|duct"),
-        "box": Choice("-noise_box <0.2,0.2,0.1>,<0.8,0.7,0.9>", needs="mesh=box|graded|bent", breaks="turned"),
+        "box": Choice("-noise_box <0.2,0.2,0.1>,<0.8,0.7,0.9> -noise_stream 0,0,0", needs="mesh=box|graded|bent",
+                      breaks="turned"),
     },
     "units": {"scaled": Choice(), "si": Choice()},
     "stored_on": {"1": Choice(), "3": Choice()},  # the ranks of the run that one rank continues
     "outputs": {
         "off": Choice(),
+        # No point lies on a face, where the solution has two values.
         "on": Choice("-statistics_start 0 -statistics_every 3 -probe_points <0.3,0.4,0.2>,<0.8,0.6,0.3> "
-                     "-probe_interval 1000 -probe_lines <0.1,0.3,0.2>,<0.9,0.7,0.3>,5"),
+                     "-probe_interval 1000 -probe_lines <0.11,0.32,0.21>,<0.93,0.71,0.34>,5"),
         "automatic": Choice("-statistics_tolerance 0.02 -statistics_every 2 -surface_boundaries ymin",
                             needs="sides!=periodic|slip"),
     },
