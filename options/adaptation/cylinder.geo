@@ -1,5 +1,5 @@
 // A coarse plane O-grid round a cylinder of unit diameter. Its quarters lie behind, above, ahead of and below the body.
-DefineConstant[radius = 20, rings = 5, growth = 2.4, behind = 2, beside = 2, ahead = 2];
+DefineConstant[radius = 20, rings = 4, growth = 2.6, behind = 2, beside = 2, ahead = 2];
 cells[] = {behind, beside, ahead, beside};
 
 Point(1) = {0, 0, 0};

@@ -59,6 +59,7 @@ PetscErrorCode FrvmsBoundariesStart(Frvms run)
 PetscErrorCode FrvmsBoundariesAdvance(Frvms run)
 {
   const PetscReal *state;
+  PetscBool        moved = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   PetscCall(VecGetArrayRead(run->state, &state));
@@ -70,8 +71,10 @@ PetscErrorCode FrvmsBoundariesAdvance(Frvms run)
     if (outside->methods->advance) PetscCall(outside->methods->advance(outside, state, run->time - outside->time));
     if (outside->eddies) PetscCall(FrvmsOutsideCarryEddies(outside));
     outside->time = run->time;
+    moved = (PetscBool)(moved || outside->methods->advance || outside->eddies);
   }
   PetscCall(VecRestoreArrayRead(run->state, &state));
+  if (moved) PetscCall(FrvmsStepperFollowBoundaries(run->stepper, run->time));
   PetscCall(LimitStep(run));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

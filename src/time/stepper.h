@@ -84,6 +84,9 @@ PetscErrorCode FrvmsStepperBytesPerCell(const FrvmsScheme *scheme, PetscBool cur
    given earlier for that reason. The reason is a static phrase for the banner, such as "the frame's rotation". */
 PetscErrorCode FrvmsStepperLimitStep(FrvmsStepper stepper, const char reason[], PetscReal longest);
 void           FrvmsStepperSetForcing(FrvmsStepper stepper, FrvmsForcing forcing);
+/* Collective. The step minds the states outside the boundaries. This takes in their change after a step, which a
+   restart would see too. */
+PetscErrorCode FrvmsStepperFollowBoundaries(FrvmsStepper stepper, PetscReal time);
 
 /* Once the state is filled and any memory restored: sets the clock, checks the state and finds the first step. */
 PetscErrorCode FrvmsStepperBegin(FrvmsStepper stepper, PetscReal time, PetscInt step);

@@ -176,6 +176,19 @@ PetscErrorCode FrvmsStepperInspect(FrvmsStepper stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscErrorCode FrvmsStepperFollowBoundaries(FrvmsStepper stepper, PetscReal time)
+{
+  FrvmsVerdict verdict;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsVerdictReach(stepper, time, &(FrvmsHealth){0}, &verdict));
+  verdict.rates.eddy = stepper->rates.eddy;
+  verdict.rates.shock = stepper->rates.shock;
+  stepper->rates = verdict.rates;
+  FrvmsControlFindStableStep(stepper);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* A density that tends to zero shrinks the step without end, and never becomes a fault. */
 PetscBool FrvmsStepperHasStalled(FrvmsStepper stepper, const FrvmsVerdict *verdict, PetscReal time)
 {
