@@ -6,7 +6,8 @@
 
 enum { NUMBER, POSITION, MESH_FREQUENCY = POSITION + 3, STEP_FREQUENCY, FLOOR, REFERENCE, COLUMNS };
 
-/* With these steps in a period a scheme of third order loses 0.3 dB a period. */
+/* With these steps in a period a scheme of third order loses 0.3 dB a period. In a stream the period is that with which
+   sound that runs upstream passes the gas. */
 static const PetscReal stepsPerPeriod = 12;
 
 /* With these nodes in a wavelength, sound loses less than 1 dB over a few of them. */
@@ -138,7 +139,9 @@ PetscErrorCode FrvmsFarFieldWrite(Frvms run, const FrvmsFarField *field, const F
                                                {"reference_pressure", FRVMS_UNIT_PRESSURE}};
   const PetscReal          wavelength = NodesPerWavelength(run) * field->surface->largestSpacing;
   const PetscReal          meshFrequency = PatternSpeed(run, field->surface, &field->medium) / wavelength;
-  const PetscReal period = fmax(FRVMS_SAMPLES_PER_PERIOD * sound->longestGap, stepsPerPeriod * sound->longestStep);
+  const PetscReal          mach = sqrt(FrvmsDot3(field->medium.stream, field->medium.stream)) / field->medium.sound;
+  const PetscReal          period =
+      fmax(FRVMS_SAMPLES_PER_PERIOD * sound->longestGap, stepsPerPeriod * sound->longestStep / (1 - mach));
   PetscReal(*rows)[COLUMNS];
 
   PetscFunctionBeginUser;

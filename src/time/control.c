@@ -80,21 +80,32 @@ void FrvmsControlFindStableStep(FrvmsStepper stepper)
   ChooseBest(stepper, PETSC_MAX_REAL);
 }
 
+/* Sub-steps take sound apart from its convection, so their error goes by the frequency with which it passes the gas.
+   That is highest for sound that runs upstream. */
+static PetscReal ForcedAngle(FrvmsStepper stepper)
+{
+  const FrvmsRates *rates = &stepper->rates;
+  const PetscBool   split = (PetscBool)(stepper->subSteps.acoustics && stepper->subSteps.suitable);
+
+  return frvmsMargins.forcedAngle * (split ? 1 - sqrt(rates->speedSquared * rates->inverseSoundSquared) : 1);
+}
+
 /* Steps lie on a ladder of quarter octaves, so that round-off does not move them. This goes down by octaves and then
    up by rungs. Nothing resolves a jump, so the ladder ends well below the step of the fastest sound. */
 static PetscErrorCode ResolveForcing(FrvmsStepper stepper, PetscReal time, PetscReal reach)
 {
   const FrvmsForcing *forcing = &stepper->forcing;
   const PetscReal top = ceil(4 * log2(reach)) / 4, shortest = frvmsMargins.forcedShare * stepper->candidates->largest;
+  const PetscReal angle = ForcedAngle(stepper);
   PetscReal       rung = top + 1, phase = PETSC_MAX_REAL;
 
   PetscFunctionBeginUser;
   if (stepper->forced.time == time && stepper->forced.reach == reach) PetscFunctionReturn(PETSC_SUCCESS);
-  while (phase > frvmsMargins.forcedAngle && exp2(rung) > shortest)
+  while (phase > angle && exp2(rung) > shortest)
     PetscCall(forcing->findPhase(forcing->context, time, exp2(--rung), &phase));
   for (int halving = 1; halving <= 2 && rung < top; halving++) {
     PetscCall(forcing->findPhase(forcing->context, time, exp2(rung + ldexp(1, -halving)), &phase));
-    if (phase <= frvmsMargins.forcedAngle) rung += ldexp(1, -halving);
+    if (phase <= angle) rung += ldexp(1, -halving);
   }
   stepper->forced = (FrvmsForcedStep){time, reach, rung < top ? exp2(rung) : PETSC_MAX_REAL};
   PetscFunctionReturn(PETSC_SUCCESS);
