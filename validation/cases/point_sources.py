@@ -18,6 +18,7 @@ TOPIC = Topic.SOUND
 AMPLITUDE, WIDTH, SOUND = -0.01j, 0.14, 2  # as in options/noise/stream.opts
 ROUND_OFF = "noise of mixed precision, over the pressure"
 
+
 def over_exact(run: Run, kind: str, speed: int) -> np.ndarray:
     """Each observer's complex amplitude, over the exact one."""
     noise, places = run.table("noise"), run.table("noise_observers")
