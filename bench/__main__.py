@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from . import multirate, real_meshes, report
+from . import mesher, multirate, real_meshes, report
 from .cases import PEERS, Case, Peer, select, survey_cases, target_cases
 from .features import feature_cases
 from .measure import Failure, Result, Solver, core_share, measure_peaks, time_other
@@ -36,8 +36,8 @@ def read_arguments() -> argparse.Namespace:
     add = parser.add_argument
     add("--solver", type=Path, default=Path("build/bin/frvms"), help="the program to time (%(default)s)")
     add("--rows", nargs="+", default=[], metavar="NAME",
-        help="rows by name, or the groups targets, features, real, multirate, degrees, dealiasing, models, cells and "
-        "widths (all)")
+        help="rows by name, or the groups targets, features, real, multirate, mesher, degrees, dealiasing, models, "
+             "cells and widths (all)")
     add("--baseline", type=Path, metavar="SOLVER", help="an earlier frvms, to be timed beside this one on real meshes")
     add("--cells", type=int, default=12, help="an even number of cells along the targets' box (%(default)s)")
     add("--steps", type=int, default=2, help="time steps of a usual run (%(default)s)")
@@ -99,7 +99,7 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> int:
     peaks = {width: peak for width, peak in measure_peaks(scratch).items() if solver.has_width(width)}
     side = arguments.cells
     cases = select(target_cases(side) + feature_cases(side) + survey_cases(side, list(peaks)), arguments.rows,
-                   others=("real", "multirate"))
+                   others=("real", "multirate", "mesher"))
     jobs = plan(solver, cases, arguments, scratch)
     share_before = core_share()
     results, failed = take_turns(jobs)
@@ -118,6 +118,8 @@ def benchmark(arguments: argparse.Namespace, scratch: Path) -> int:
         text, lost = multirate.tables(arguments.solver, scratch, side, min(arguments.turns, 2))
         print(text, end="")
         failed += lost
+    if not arguments.rows or "mesher" in arguments.rows:
+        print(mesher.table(arguments.solver, scratch), end="")
     if failed:
         print(f"These rows failed: {', '.join(failed)}.")
     return 1 if failed else 0

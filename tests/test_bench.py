@@ -1,5 +1,6 @@
 """The benchmark's driver, on tiny cases. No test depends on how long anything takes."""
 import json
+import re
 import shlex
 import sys
 
@@ -122,3 +123,12 @@ def test_the_manuals_slurm_job_starts_and_then_continues(tmp_path):
         done = execute(["bash", "-ec", srun + small], tmp_path)
         assert done.stdout.splitlines()[-1].startswith("-restart") == (steps == 3)
         assert json.loads((tmp_path / "tgv448/summary.json").read_text())["steps"] == steps
+
+
+def test_the_mesher_is_timed_at_each_size(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    from bench import mesher
+
+    text = mesher.table(SOLVER, tmp_path, rows=20, sizes=(0.25, 0.15))
+    coarse, fine = (int(count.replace(",", "")) for count in re.findall(r"^\| ([\d,]+) ", text, re.M))
+    assert 100 < coarse < fine and "1,600 triangles" in text

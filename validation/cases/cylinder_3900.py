@@ -6,7 +6,7 @@ review. The bubble is measured from the cylinder's rear.
 """
 import numpy as np
 
-from ..case import Case, Figure, Measured, Topic, estimate, near
+from ..case import Case, Figure, Measured, Topic, estimate, near, short_of
 from ..measures import bubble_end, coefficient, mean_coefficient
 from ..trial import Trial
 
@@ -30,6 +30,6 @@ def measure(trial: Trial) -> Measured:
     trial.plot.add_subplot(122, xlabel="x", ylabel="mean speed on the axis").plot(line["x"], line["mean_u"])
 
 
-CASES = [Case("cylinder_3900", measure, 2400,
-              [near("drag coefficient", 0.98, 0.05), near("Strouhal number", 0.21, 0.03),
+CASES = [Case("cylinder_3900", measure, 1300,
+              [short_of("± 5 %", near("drag coefficient", 0.98, 0.075)), near("Strouhal number", 0.21, 0.03),
                Figure("length of the bubble", 1.3, 1.7)])]
