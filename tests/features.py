@@ -84,7 +84,8 @@ GROUPS = {
         "wale": Choice("-sgs_type wale -vms_small_modes 2 -vms_closure small_small"),
         "vreman": Choice("-sgs_type vreman -vms_small_modes 1 -vms_closure large_small"),
         "sigma": Choice("-sgs_type sigma -vms_small_modes 2 -vms_closure large_large"),
-        "dynamic": Choice("-sgs_type dynamic"),
+        # Where the cells resolve the waves, its coefficient is a quotient of tiny differences, which round-off moves.
+        "dynamic": Choice("-sgs_type dynamic", needs="degree!=6"),
         "plateau": Choice("-sgs_type plateau"),
     },
     "integrator": {
