@@ -375,9 +375,11 @@ class Case:
         # The sub-steps' operator, and so the time error, differs between Cartesian cells and others.
         split = "multirate" in self.plain.options.values() and "short" in self.runs
         turned = max(round_off, self.difference("automatic", "short") / SHORTER if split else 0)
-        # Mixed precision integrates the pressure's work by parts, which differs by the truncation error.
+        # Mixed precision integrates the pressure's work by parts, which differs by the truncation error. The force
+        # that holds a flow rate is an error of the momentum over the step, so its work magnifies round-off.
+        unlike = "eps_dilatation|eps_sgs" + ("|dissipation" if self.draw["source"] == "flow_rate" else "")
         for name, tolerance, columns in [("turned", turned, SCALARS),
-                                         ("precision", single, f"(?!history:eps_(dilatation|sgs))({SCALARS})")]:
+                                         ("precision", single, f"(?!history:({unlike}))({SCALARS})")]:
             if name in self.runs:
                 yield name, self.difference(name, "short"), tolerance
                 error, column = self.table_difference(name, "short", columns)
