@@ -27,7 +27,7 @@ from conftest import BUILD, command_line, execute, read_columns
 from features import GROUPS, WAVES
 
 STEPS, SHORTER = 12, 6  # the automatic steps of a run, and how many times shorter the fixed ones are
-NEEDED = {"ranks": [], "half": [], "restart": ["half"], "short": [], "step": ["short"], "turned": ["short"],
+NEEDED = {"ranks": ["short"], "half": [], "restart": ["half"], "short": [], "step": ["short"], "turned": ["short"],
           "precision": ["short"]}  # the further runs of each run and oracle
 SCALARS = (r"history:(kinetic_energy|dissipation|eps_.*|enstrophy|mass)|flux_.*:(mass_flow|total_pressure)"
            r"|(probes|line_0|noise):(mean_)?(density|pressure)(_\d)?")  # file:column, the same in any axes and units
@@ -325,6 +325,12 @@ class Case:
         self.add("short", {**self.plain.options, **self.plain.read(short)})
         self.add("turned", {**self.turned.options, **self.turned.read(short)})
         self.add("precision", {**self.plain.options, **self.plain.read(short), **other})
+        if "ranks" in self.runs and "short" in self.runs and self.lag("ranks"):
+            self.add("short_ranks", self.runs["short"].options, ranks=3)
+
+    def lag(self, name):
+        """Round-off may move an automatic step a little. The runs then end at other times, by this share."""
+        return abs(self.runs[name].summary["time"] / self.runs["automatic"].summary["time"] - 1)
 
     def difference(self, name, reference, share=1):
         """The largest difference of two last states, in units of the stream's density, momentum and, for the energy,
@@ -368,7 +374,11 @@ class Case:
         round_off = single if mixed else 1e-9
         repeated = 1e-12 if self.draw["stored_on"] == "1" else round_off
         for name, tolerance in [("ranks", round_off), ("restart", repeated)]:
-            if name in self.runs:
+            if name in self.runs and self.lag(name) and tolerance == round_off:
+                yield f"{name}: end time", self.lag(name), 0.01
+                if name == "ranks" and "short_ranks" in self.runs:
+                    yield name, self.difference("short_ranks", "short"), tolerance
+            elif name in self.runs:
                 yield name, self.difference(name, "automatic"), tolerance
                 error, column = self.table_difference(name, "automatic")
                 yield f"{name}: {column}", error, 100 * tolerance

@@ -56,4 +56,4 @@ CASES = [Case("sphere_100", steady, 150, [near(DRAG, 1.09, 0.02)]),
          Case("sphere_300", shedding, 1200,
               [near(DRAG, 0.656, 0.02), short_of("± 4 %", near("Strouhal number", 0.137, 0.12)),
                at_most(WAKE, 0.1, ".3f")]),
-         Case("sphere_3700", turbulent, 2000, [near(DRAG, 0.394, 0.07), near("length of the bubble", 2.28, 0.25)])]
+         Case("sphere_3700", turbulent, 3600, [near(DRAG, 0.394, 0.07), near("length of the bubble", 2.28, 0.25)])]
