@@ -65,7 +65,7 @@ TARGETS = [
     Target("P6 split form with VMS, curved: speed / FLEXI's split form", "flexi-split", "curved-split", 4,
            at_least=True),
     Target("P6 DP6, no model, curved: speed / PyFR's", "pyfr", "curved-plain", 2.5, at_least=True),
-    Target("The same in mixed precision: speed / PyFR's in single", "pyfr-single", "curved-plain-mixed", 1.7,
+    Target("The same in mixed precision: speed / PyFR's in single", "pyfr-single", "curved-plain-mixed", 2,
            at_least=True),
     Target("VMS: time / implicit LES's", "box", "implicit", 1.15),
     Target("Two ranks: speed / two separate runs of half the size", "two-runs", "two-ranks", 0.9, at_least=True),

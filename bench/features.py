@@ -10,6 +10,7 @@ FEATURE_TARGETS = [
     Target("Shock capturing where it does not act: time / the split form's", "no-shocks", "no-capturing", 1.1),
     Target("Shock capturing on the supersonic vortex: time / the split form's", "shocks", "no-capturing", 1.3),
     Target("Wall model: time / a no-slip wall's", "wall-model", "wall", 1.05),
+    Target("Interpolating the pressure: time / interpolating the energy", "conforming", "interpolated-energy", 1.03),
     Target("A tenth of the faces split: time for a node / a conforming mesh's", "split-faces", "conforming", 1.15),
 ]
 
@@ -32,6 +33,7 @@ def feature_cases(side: int) -> list[Case]:
     width = 2 * math.pi / side
     return [
         box,
+        replace(box, name="interpolated-energy", options=(*SPLIT, "-fr_interpolate_pressure", "false")),
         # One layer of cells is refined. With 12 cells along the box, its small faces are a seventh of all.
         replace(box, name="split-faces", options=(*SPLIT, "-mesh_refine_level", f"abs(x-{width / 2:g})<{width / 4:g}")),
         replace(duct, options=(*DUCT, "1,0,0")),
