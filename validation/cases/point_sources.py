@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 from frvms import Run
+from numpy.typing import NDArray
 
 from ..case import Case, Figure, Measured, Topic, span, within
 from ..sound import decibels, gaussian_source, pressures, tones
@@ -19,7 +20,7 @@ AMPLITUDE, WIDTH, SOUND = -0.01j, 0.14, 2  # as in options/noise/stream.opts
 ROUND_OFF = "noise of mixed precision, over the pressure"
 
 
-def over_exact(run: Run, kind: str, speed: int) -> np.ndarray:
+def over_exact(run: Run, kind: str, speed: int) -> NDArray[np.complex128]:
     """Each observer's complex amplitude, over the exact one."""
     noise, places = run.table("noise"), run.table("noise_observers")
     late = noise["time"] >= noise["time"][-1] - 2
@@ -35,7 +36,7 @@ def measure(kind: str, speed: int, trial: Trial) -> Measured:
 
 
 def limits(trial: Trial) -> Measured:
-    for limit, options in (("step", ["-ts_dt", 1 / 24, "-noise_interval", 1 / 24]),
+    for limit, options in (("step", ["-ts_dt", str(1 / 24), "-noise_interval", str(1 / 24)]),
                            ("mesh", ["-dm_plex_box_faces", "4,2,2"])):
         run = trial.run("noise/monopole.opts", "-flow_velocity", "1,0,0", *options, name=limit)
         yield f"the {limit}'s limit over the tone's frequency", run.table("noise_observers")[f"{limit}_frequency"][0]
