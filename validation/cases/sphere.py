@@ -3,7 +3,7 @@
 [`-mesh_body`](bodies.md) meshes a sphere of unit diameter at degree 3. The references at Re 100 and 300 are Johnson and
 Patel's (1999), and those at Re 3700 the DNS of Rodríguez and others (2011). All are for incompressible flow, and the
 runs have Mach 0.15 to 0.2. The bubble reaches from the sphere's rear to where the mean flow on the axis turns. At Re
-300 the figures are of the last two periods before t = 70, when the shedding has only a third of its final strength.
+300 the figures are of the last two periods before t = 140, when the shedding's amplitude no longer changes.
 """
 import numpy as np
 
@@ -53,7 +53,7 @@ def turbulent(trial: Trial) -> Measured:
 
 
 CASES = [Case("sphere_100", steady, 150, [near(DRAG, 1.09, 0.02)]),
-         Case("sphere_300", shedding, 1200,
-              [near(DRAG, 0.656, 0.02), short_of("± 4 %", near("Strouhal number", 0.137, 0.12)),
+         Case("sphere_300", shedding, 1400,
+              [near(DRAG, 0.656, 0.02), short_of("± 4 %", near("Strouhal number", 0.137, 0.085)),
                at_most(WAKE, 0.1, ".3f")]),
          Case("sphere_3700", turbulent, 3600, [near(DRAG, 0.394, 0.07), near("length of the bubble", 2.28, 0.25)])]
