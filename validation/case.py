@@ -1,7 +1,7 @@
 """What a case declares: its figures with their bounds, its cost, and the function that measures them."""
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
@@ -47,7 +47,6 @@ class Figure:
     high: float = math.inf
     style: str = ".3g"  # a format, such as .1%
     reference: float | None = None
-    aim: str = ""  # a tighter bound that frvms does not meet
 
     def holds(self, value: Value) -> bool:
         return bool(value.numbers) and all(math.isfinite(n) and self.low <= n <= self.high for n in value.numbers)
@@ -71,11 +70,6 @@ class Figure:
         if self.low == -math.inf or self.high == math.inf:
             return (f"≤ {high}" if self.low == -math.inf else f"≥ {low}") + unit
         return (f"± {high}" if self.low == -self.high else f"{low} to {high}") + unit
-
-
-def short_of(aim: str, figure: Figure) -> Figure:
-    """A figure that misses its aim. Its bounds then only keep it from getting worse, and the manual says so."""
-    return replace(figure, aim=aim)
 
 
 def near(name: str, reference: float, share: float, style: str = ".4g") -> Figure:

@@ -23,8 +23,8 @@ interruption, it goes on where it stopped. Without `VALIDATE_OPTIONS` it also re
 Single reference values come with frvms. Published tables do not: a case looks for them in `../shared/data`, or in
 `data` under `FRVMS_SHARED`, names any that it lacks, and skips those figures. Turbulent cases use
 [the recommended setting](models.md#the-recommended-setting). A ± after a figure is the standard error over five blocks
-of time, and a figure in bold is out of its bounds. Where frvms misses an aim, the bounds only keep the figure from
-getting worse. Costs are for one core, and vary twofold between processors.
+of time, and a figure in bold is out of its bounds, so `make validate` fails on its case.
+Costs are for one core, and vary twofold between processors.
 """
 
 
@@ -38,7 +38,7 @@ def table(section: Section) -> str:
             shown = "not run" if value is None else figure.show(value)
             rows.append([f"`{case.name}`" if figure is case.figures[0] else ""] * several + [
                 figure.name, f"**{shown}**" if value and not figure.holds(value) else shown,
-                figure.bounds() + (f"; the aim of {figure.aim} is missed" if figure.aim else "")])
+                figure.bounds()])
     head = ["case"] * several + ["figure", "frvms", "bounds"]
     lines = ["| " + " | ".join(row) + " |" for row in [head, *rows]]
     lines.insert(1, "|---" * len(head) + "|")

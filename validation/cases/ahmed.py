@@ -7,7 +7,7 @@ Mach 0.25, blocks 2.4 % of its domain, and averages over only 2.4 body lengths.
 """
 import numpy as np
 
-from ..case import Case, Measured, Topic, at_least, estimate, near, short_of
+from ..case import Case, Measured, Topic, at_least, estimate, near
 from ..measures import mean_coefficient
 from ..trial import Trial
 
@@ -29,4 +29,4 @@ def measure(trial: Trial) -> Measured:
 
 
 CASES = [Case("ahmed", measure, 2500,
-              [short_of("± 15 %", near("drag coefficient", 0.285, 0.35)), at_least(ATTACHED, 0.5, ".0%")])]
+              [near("drag coefficient", 0.285, 0.15), at_least(ATTACHED, 0.5, ".0%")])]

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from ..case import Case, Measured, Topic, estimate, short_of, span, within
+from ..case import Case, Measured, Topic, estimate, span, within
 from ..measures import mean_force
 from ..trial import Trial
 
@@ -51,8 +51,6 @@ def measure(options_file: str, dns: Simulation, trial: Trial) -> Measured:
     right.legend()
 
 
-FRICTION, MEAN = within("friction velocity", 0.015), within("mean velocity", 0.03)
-CASES = [Case("channel_180", partial(measure, "channel.opts", MOSER_180), 240,
-              [FRICTION, within("peak of uu", 0.1, "+.0%"), MEAN]),
-         Case("channel_550", partial(measure, "channel_550.opts", LEE_550), 600,
-              [FRICTION, short_of("± 10 %", within("peak of uu", 0.13, "+.0%")), MEAN])]
+FIGURES = [within("friction velocity", 0.015), within("peak of uu", 0.1, "+.0%"), within("mean velocity", 0.03)]
+CASES = [Case("channel_180", partial(measure, "channel.opts", MOSER_180), 240, FIGURES),
+         Case("channel_550", partial(measure, "channel_550.opts", LEE_550), 600, FIGURES)]

@@ -6,7 +6,7 @@ review. The bubble is measured from the cylinder's rear.
 """
 import numpy as np
 
-from ..case import Case, Figure, Measured, Topic, estimate, near, short_of
+from ..case import Case, Figure, Measured, Topic, estimate, near
 from ..measures import bubble_end, coefficient, mean_coefficient
 from ..trial import Trial
 
@@ -31,5 +31,5 @@ def measure(trial: Trial) -> Measured:
 
 
 CASES = [Case("cylinder_3900", measure, 1300,
-              [short_of("± 5 %", near("drag coefficient", 0.98, 0.075)), near("Strouhal number", 0.21, 0.03),
+              [near("drag coefficient", 0.98, 0.05), near("Strouhal number", 0.21, 0.03),
                Figure("length of the bubble", 1.3, 1.7)])]

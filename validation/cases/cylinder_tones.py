@@ -9,7 +9,7 @@ of the wake, and by less than 1 dB from 60 to 165 degrees. The wall alone gives 
 import numpy as np
 from frvms import Array, Columns
 
-from ..case import Case, Measured, Topic, near, short_of, span, within
+from ..case import Case, Measured, Topic, near, span, within
 from ..measures import last_periods
 from ..sound import decibels, pressures, tones
 from ..trial import Trial
@@ -43,4 +43,4 @@ def measure(trial: Trial) -> Measured:
 
 CASES = [Case("cylinder_tones", measure, 400,
               [near("Strouhal number", 0.183, 0.02),
-               short_of("± 1", within("far field less the direct sound, in dB", 1.3, "+.2f"))])]
+               within("far field less the direct sound, in dB", 1, "+.2f")])]

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from ..case import Case, Measured, Topic, short_of, within
+from ..case import Case, Measured, Topic, within
 from ..trial import Trial
 
 TOPIC = Topic.TURBULENT
@@ -36,5 +36,5 @@ def measure(degree: int, cells: int, trial: Trial) -> Measured:
 
 
 CASES = [Case(f"isotropic_P{degree}", partial(measure, degree, cells), 15,
-              [short_of(aim, within(f"bands at {station}", bound, "+.0%")) for station in STATIONS[1:]])
-         for degree, cells, aim, bound in [(6, 6, "± 25 %", 0.3), (3, 11, "± 40 %", 0.57)]]
+              [within(f"bands at {station}", bound, "+.0%") for station in STATIONS[1:]])
+         for degree, cells, bound in [(6, 6, 0.25), (3, 11, 0.4)]]

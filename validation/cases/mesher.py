@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..case import Case, Measured, Topic, at_least, at_most, short_of
+from ..case import Case, Measured, Topic, at_least, at_most
 from ..solids import SavedMesh, solid_geometry
 from ..surfaces import enclosed_volume, read_binary_stl
 from ..trial import Trial
@@ -51,5 +51,5 @@ def public(trial: Trial) -> Measured:
 
 
 CASES = [Case("mesher_solids", solids, 500, [at_least(JACOBIAN, 0.15, ".2f"), at_most(VOLUME, 0.01, ".2%"),
-                                             short_of("5 %", at_most(WARNED, 0.12, ".2%"))]),
+                                             at_most(WARNED, 0.05, ".2%")]),
          Case("mesher_public", public, 30, [at_least(JACOBIAN, 0.15, ".2f")])]

@@ -7,7 +7,7 @@ runs have Mach 0.15 to 0.2. The bubble reaches from the sphere's rear to where t
 """
 import numpy as np
 
-from ..case import Case, Measured, Topic, at_most, estimate, near, short_of
+from ..case import Case, Measured, Topic, at_most, estimate, near
 from ..measures import bubble_end, coefficient, last_periods, mean_coefficient
 from ..trial import Trial
 
@@ -54,6 +54,6 @@ def turbulent(trial: Trial) -> Measured:
 
 CASES = [Case("sphere_100", steady, 150, [near(DRAG, 1.09, 0.02)]),
          Case("sphere_300", shedding, 1400,
-              [near(DRAG, 0.656, 0.02), short_of("± 4 %", near("Strouhal number", 0.137, 0.085)),
+              [near(DRAG, 0.656, 0.02), near("Strouhal number", 0.137, 0.04),
                at_most(WAKE, 0.1, ".3f")]),
          Case("sphere_3700", turbulent, 3600, [near(DRAG, 0.394, 0.07), near("length of the bubble", 2.28, 0.25)])]

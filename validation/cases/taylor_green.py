@@ -9,7 +9,7 @@ from functools import partial
 from frvms_tools.runs import read_run
 from frvms_tools.taylor_green import compare
 
-from ..case import Case, Figure, Measured, Topic, at_most, short_of
+from ..case import Case, Measured, Topic, at_most
 from ..trial import Failed, Trial
 
 TOPIC = Topic.TURBULENT
@@ -29,13 +29,9 @@ def measure(grid: str, reynolds: int, trial: Trial) -> Measured:
     yield "spectrum error", errors
 
 
-def figure(aim: float, bound: float) -> Figure:
-    return short_of(f"{100 * aim:.0f} %" if aim < bound else "", at_most("spectrum error", bound, ".0%"))
-
-
 CASES = [Case(f"taylor_green_{grid}" if reynolds == 5000 else f"taylor_green_{reynolds}_{grid}",
-              partial(measure, grid, reynolds), seconds, [figure(aim, bound)])
-         for grid, reynolds, aim, bound, seconds in [
-             ("P3_R56", 5000, 0.25, 0.33, 20), ("P4_R60", 5000, 0.15, 0.26, 25), ("P5_R60", 5000, 0.13, 0.13, 25),
-             ("P6_R56", 5000, 0.13, 0.16, 20), ("P7_R64", 5000, 0.13, 0.2, 40), ("P8_R54", 5000, 0.13, 0.13, 25),
-             ("P6_R84", 5000, 0.12, 0.16, 90), ("P6_R42", 1600, 0.16, 0.18, 12), ("P6_R56", 1600, 0.15, 0.15, 20)]]
+              partial(measure, grid, reynolds), seconds, [at_most("spectrum error", bound, ".0%")])
+         for grid, reynolds, bound, seconds in [
+             ("P3_R56", 5000, 0.25, 20), ("P4_R60", 5000, 0.15, 25), ("P5_R60", 5000, 0.13, 25),
+             ("P6_R56", 5000, 0.13, 20), ("P7_R64", 5000, 0.13, 40), ("P8_R54", 5000, 0.13, 25),
+             ("P6_R84", 5000, 0.12, 90), ("P6_R42", 1600, 0.16, 12), ("P6_R56", 1600, 0.15, 20)]]

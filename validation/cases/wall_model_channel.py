@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from ..case import Case, Measured, Topic, at_most, estimate, short_of, span, within
+from ..case import Case, Measured, Topic, at_most, estimate, span, within
 from ..measures import mean_force
 from ..trial import Trial
 
@@ -18,8 +18,6 @@ TOPIC = Topic.TURBULENT
 BULK = {1000: 19.990, 5200: 24.104}  # the DNS's bulk velocity in wall units
 
 BOUNDS = [within("friction velocity", 0.02), within("mean velocity", 0.03)]
-COARSE_BOUNDS = [short_of("± 2 %", within("friction velocity", 0.035)),
-                 short_of("± 3 %", within("mean velocity", 0.05))]
 COARSE_CORE = ["-dm_plex_box_faces", "4,3,4", "-mesh_refine_level", "wall_distance < 0.5"]
 SAMPLING_HEIGHT = 1 / 3
 
@@ -45,7 +43,7 @@ def measure(reynolds: int, degree: int, trial: Trial, refined: bool = False) -> 
         axes.legend()
 
 
-CASES = [Case(f"wall_model_{reynolds}_P{degree}", partial(measure, reynolds, degree), seconds, bounds)
-         for degree, seconds, bounds in [(5, 150, BOUNDS), (3, 30, COARSE_BOUNDS)] for reynolds in BULK]
+CASES = [Case(f"wall_model_{reynolds}_P{degree}", partial(measure, reynolds, degree), seconds, BOUNDS)
+         for degree, seconds in [(5, 150), (3, 30)] for reynolds in BULK]
 CASES += [Case("wall_model_1000_refined", partial(measure, 1000, 5, refined=True), 150,
                [*BOUNDS, at_most("kink", 0.01)])]

@@ -5,7 +5,7 @@ reference is Prandtl's law, $1/\\sqrt f = 2 \\log_{10}(Re \\sqrt f) - 0.8$.
 """
 import numpy as np
 
-from ..case import Case, Measured, Topic, estimate, short_of, within
+from ..case import Case, Measured, Topic, estimate, within
 from ..measures import mean_force
 from ..trial import Trial
 
@@ -33,4 +33,4 @@ def measure(trial: Trial) -> Measured:
     axes.legend()
 
 
-CASES = [Case("wall_model_pipe", measure, 170, [short_of("± 4 %", within(FACTOR, 0.06))])]
+CASES = [Case("wall_model_pipe", measure, 170, [within(FACTOR, 0.04)])]
