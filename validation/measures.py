@@ -47,6 +47,13 @@ def last_periods(time: Array, signal: Array, count: int) -> Array:
     return np.asarray(time[rising] - signal[rising] * np.diff(time)[rising] / np.diff(signal)[rising])
 
 
+def shedding_figures(time: Array, drag: Array, lift: Array, count: int) -> tuple[float, float]:
+    """The mean drag and the frequency, over the last `count` periods of a lift that swings about zero."""
+    crossings = last_periods(time, lift, count)
+    window = np.linspace(crossings[0], crossings[-1], 1000, endpoint=False)
+    return float(np.interp(window, time, drag).mean()), float(1 / np.diff(crossings).mean())
+
+
 def wall_friction(surface: Columns) -> tuple[Array, Array]:
     """The mean Cf along x, with the points that neighbouring cells share as one."""
     x, index = np.unique(surface["x"].round(6), return_inverse=True)

@@ -3,10 +3,8 @@
 The mesh of [the Gmsh tutorial](../tutorials/gmsh/README.md), at degree 3 and Mach 0.2, with no model. The figures are
 of the last three periods of the shedding, and the references are the commonly quoted values for incompressible flow.
 """
-import numpy as np
-
 from ..case import Case, Measured, Topic, near
-from ..measures import last_periods
+from ..measures import shedding_figures
 from ..trial import Trial
 
 TOPIC = Topic.BODIES
@@ -16,10 +14,9 @@ def measure(trial: Trial) -> Measured:
     trial.gmsh("tutorials/gmsh/cylinder.geo", "-3")
     forces = trial.run("cylinder.opts").table("forces_cylinder")
     time, drag, lift = forces["time"], 2 * forces["force_x"], 2 * forces["force_y"]
-    crossings = last_periods(time, lift, 3)
-    yield "Strouhal number", 1 / np.diff(crossings).mean()
-    window = np.linspace(crossings[0], crossings[-1], 1000, endpoint=False)
-    yield "drag coefficient", np.interp(window, time, drag).mean()
+    mean_drag, frequency = shedding_figures(time, drag, lift, 3)
+    yield "Strouhal number", frequency
+    yield "drag coefficient", mean_drag
     axes = trial.plot.add_subplot(xlabel="time", ylabel="coefficient", ylim=(-0.6, 1.8))
     axes.plot(time, drag, label="drag")
     axes.plot(time, lift, label="lift")

@@ -1,14 +1,13 @@
 """Cylinder at Re 100 on an adapted mesh
 
 A plane O-grid of 32 cells of degree 3 is [adapted](refinement.md#by-the-flow) three times, to 269 cells. The references
-are those of finer adapted meshes of the same domain, at Mach 0.2. Halving all cells twice is as accurate, with 512
-cells, and costs less: with local steps, the small cells at the wall take most of the time in either mesh.
+come from frvms too: another starting mesh of the same domain, adapted to 214 cells. Halving all cells twice gives 512
+cells and a drag 0.2 % lower, and costs less, since the small cells at the wall take most of the time in either mesh.
 """
-import numpy as np
 from frvms import Run
 
 from ..case import Case, Measured, Topic, near
-from ..measures import coefficient, last_periods
+from ..measures import coefficient, shedding_figures
 from ..trial import Trial
 
 TOPIC = Topic.BODIES
@@ -19,9 +18,7 @@ GROWTHS = 2, 2, 2
 def shedding(run: Run) -> tuple[float, float]:
     """The drag coefficient and the Strouhal number of the last two periods."""
     (time, drag), lift = coefficient(run, "cylinder", area=1), coefficient(run, "cylinder", "y", 1)[1]
-    crossings = last_periods(time, lift - lift[len(lift) // 2:].mean(), 2)
-    window = np.linspace(crossings[0], crossings[-1], 1000, endpoint=False)
-    return float(np.interp(window, time, drag).mean()), float(1 / np.diff(crossings).mean())
+    return shedding_figures(time, drag, lift - lift[len(lift) // 2:].mean(), 2)
 
 
 def measure(trial: Trial) -> Measured:
