@@ -22,3 +22,10 @@ def test_every_pair_of_features_occurs(draws):
 def test_crossed_features_meet_the_oracles(draws, share, tmp_path):
     failed = [case.report() for case in crossing.run_draws(draws[share::SHARES], tmp_path) if case.faults()]
     assert not failed, "\n".join(failed)
+
+
+def test_a_restart_repeats_the_steps_between_boundaries_that_adapt(tmp_path):
+    draw = crossing.plainest({"cells": "1x1x1", "refinement": "corner", "integrator": "optimized", "mach": "0.05",
+                              "ends": "quiet_total", "source": "unsteady", "frame": "coriolis"})
+    case, = crossing.run_draws([draw], tmp_path, "restart")
+    assert not case.faults() and "restart" in case.errors
