@@ -149,6 +149,8 @@ static PetscErrorCode WriteHeader(Writer *writer, const char options[])
   PetscCall(WriteReal(writer, "stepper_shock_rate", memory->shockRate));
   PetscCall(WriteReal(writer, "stepper_local_step", memory->localStep));
   PetscCall(WriteReal(writer, "stepper_local_work", memory->localWork));
+  PetscCall(WriteReal(writer, "stepper_cfl_factor", memory->cflFactor));
+  PetscCall(WriteReal(writer, "stepper_cfl_ceiling", memory->cflCeiling));
   for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++)
     PetscCall(WriteReal(writer, frvmsReliefNames[n], memory->reliefs[n]));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -160,6 +160,10 @@ static void ReadHeader(Reader *reader)
     for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++)
       header->memory.reliefs[n] = RequireNumber(reader, frvmsReliefNames[n], 0, 100);
   }
+  if (H5Aexists(reader->file, "stepper_cfl_factor") > 0) {
+    header->memory.cflFactor = RequireNumber(reader, "stepper_cfl_factor", 0, 100);
+    header->memory.cflCeiling = RequireNumber(reader, "stepper_cfl_ceiling", 0, 100);
+  }
   header->options = RequireText(reader, "options");
   header->meshName = RequireText(reader, "mesh_name");
   header->meshIdentity = RequireText(reader, "mesh_identity");

@@ -79,7 +79,10 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
   Mask               healthy = ~(Mask){0};
   int                nearest[MAX_NODES];
 
-  if (plane == 0) flow = (CellFlow){.coldest = Splat(REAL_LARGEST), .eddyViscosity = flow.eddyViscosity};
+  if (plane == 0) {
+    flow.advection = flow.speedSquared = flow.hottest = flow.viscosity = flow.sponge = Splat(0);
+    flow.coldest = Splat(REAL_LARGEST);
+  }
   for (int i = 0; metrics && i < size; i++) nearest[i] = NearestPoint(kernel, i);
   for (int j = 0, node = first; j < size; j++) {
     for (int i = 0; i < size; i++, node++) {

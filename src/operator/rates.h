@@ -21,6 +21,7 @@ typedef struct {
     type speedSquared, hottest, coldest; /* the last two are squares of the speed of sound */                          \
     type viscosity, eddyViscosity;       /* kinematic; the second is that of the last evaluation */                    \
     type sponge;                         /* its strength */                                                            \
+    type changeSquared, secondDifferenceSquared; /* of the momentum, in the last multirate step */ \
   }
 typedef FRVMS_CELL_FLOW(PetscReal) FrvmsCellFlow;
 

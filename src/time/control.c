@@ -318,7 +318,7 @@ PetscBool FrvmsControlReplan(FrvmsStepper stepper, PetscReal time, const FrvmsVe
   if (shocks && plan->candidate->order < 3 && (verdict->faulty > 0 || verdict->rates.shock > 0)) {
     plan->candidate = stepper->candidates;
     if (!fixed) size = fmin(size, plan->candidate->step);
-  } else if (!fixed && (verdict->faulty > 0 || size > frvmsMargins.overrun * stepper->safety *
+  } else if (!fixed && (FrvmsFeedbackRejects(stepper, verdict) || verdict->faulty > 0 || size > frvmsMargins.overrun * stepper->safety *
                                                           LargestAfter(stepper, plan->candidate, &verdict->rates)))
     size /= 2;
   else return PETSC_FALSE;

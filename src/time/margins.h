@@ -45,3 +45,27 @@ static const struct {
        is far too short for the finest cell. */
     .forcedShare = 1.0 / 16,
 };
+
+/* The numbers of feedback.c. tests/test_feedback.py checks them on a wake, against shorter steps. */
+static const struct {
+  PetscReal largestFactor, largestShare, calm, resolvedRatio, tolerated, rejectedAlarm, rise, retreat, ceilingRetreat, recovery;
+} frvmsFeedback = {
+    /* The wakes of a cylinder, a cube and a car are unstable at about three times their estimates. */
+    .largestFactor = 3,
+    /* Of the cells, that may be beyond their estimate. The others set the scale of the time error. */
+    .largestShare = 1.0 / 3,
+    /* The least change in a step, over the highest speed, of a turbulent flow. Laminar shedding has a third of it. */
+    .calm = 0.03,
+    /* A second difference over the change. Turbulence has up to 0.3, and an unstable mode at least 0.58. */
+    .resolvedRatio = 0.4,
+    /* The excess that shortens the step, over the largest second difference within the estimate. */
+    .tolerated = 0.3,
+    /* At this many times that, the step is tried again. */
+    .rejectedAlarm = 4,
+    /* The factor rises by this in each step, up to a ceiling. An alarm lowers both, and the ceiling then needs forty steps
+       to recover, so that oscillations stay rare. */
+    .rise = 1.05,
+    .retreat = 0.85,
+    .ceilingRetreat = 0.95,
+    .recovery = 1.0012,
+};

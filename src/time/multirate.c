@@ -102,6 +102,7 @@ PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper)
     subSteps->soundScale = fmax(subSteps->soundScale, fmax(scales->wave, scales->shear));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &subSteps->soundScale, 1, MPIU_REAL, MPI_MAX, stepper->comm));
   PetscCall(FrvmsAcousticsCreate(stepper->op, &subSteps->acoustics));
+  subSteps->hasExit = (PetscBool)(FrvmsAcousticsGetFacts(subSteps->acoustics)->thinnestOpen > 0);
   if (!stepper->mesh->axisAligned) PetscCall(MeasureSubSteps(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -176,6 +177,7 @@ void FrvmsMultirateCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *
     const PetscReal rate = 1 / FrvmsMultirateSlowStep(CandidateOf(stepper, n), &slow);
 
     verdict->slowRates[n] = PetscMax(verdict->slowRates[n], rate);
+    if (CandidateOf(stepper, n) == stepper->subSteps.tried.candidate) FrvmsFeedbackCount(stepper, cell, 1 / rate, verdict);
   }
 }
 
@@ -193,8 +195,11 @@ PetscReal FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *
   const FrvmsSubSteps *subSteps = &stepper->subSteps;
   const PetscReal      count = subSteps->fixedCount > 0 ? (PetscReal)subSteps->fixedCount : MOST_SUB_STEPS;
   const PetscReal      relief = fmax(stepper->state.memory.reliefs[candidate->multirate - FrvmsMultirateSchemes], 1);
+  const PetscReal      estimate = relief * FrvmsMultirateSlowStep(candidate, &subSteps->slow);
+  /* The estimate for viscosity alone is sharp, so feedback stops there. */
+  const PetscReal viscous = FrvmsMultirateSlowStep(candidate, &(FrvmsSlowRates){.advection = PETSC_SMALL, .diffusion = stepper->rates.slowDiffusion});
 
-  return fmin(count * subSteps->largest, relief * FrvmsMultirateSlowStep(candidate, &subSteps->slow));
+  return fmin(count * subSteps->largest, fmax(estimate, fmin(FrvmsFeedbackFactor(stepper) * estimate, viscous)));
 }
 
 static PetscInt SubStepCount(FrvmsStepper stepper, PetscReal size)

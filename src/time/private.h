@@ -64,7 +64,10 @@ typedef struct {
   PetscReal  faulty, request;
   PetscReal  overrun;                            /* a cell's local step, over the limit of its result */
   PetscReal  slowRates[FRVMS_MULTIRATE_SCHEMES]; /* 1 over the shortest step that any one cell allows each scheme */
-  PetscReal  errorSquared, momentum[3];
+  /* Of a multirate step: the largest change of any cell, the largest second difference of those within their estimated
+     limit, and the largest excess of those beyond it. */
+  PetscReal  changeSquared, trustedSquared, excess;
+  PetscReal  errorSquared, momentum[3], cellsBeyond;
   PetscReal  cellsByStep[FRVMS_STEP_BINS]; /* only where local steps may be taken */
 } FrvmsVerdict;
 
@@ -90,7 +93,9 @@ typedef struct {
   PetscReal          remainderRate; /* what R - L adds on curved cells, for c = 1 */
   PetscBool          suitable;      /* the flow is subsonic, and its temperatures are not too far apart */
   PetscBool          undamped;      /* that remainder outweighs the diffusion, so only the first scheme is safe */
+  PetscBool          hasExit;       /* an open boundary, through which a growing wave can leave */
   PetscInt           fixedCount;    /* -ts_multirate_substeps, or 0 */
+  FrvmsStepPlan      tried;         /* the step that left the register u; of size 0 unless that was a multirate one */
 } FrvmsSubSteps;
 
 /* Local steps. */
@@ -230,6 +235,16 @@ void FrvmsVerdictGiveUp(FrvmsStepper stepper, PetscReal time, const char reason[
 PetscErrorCode FrvmsMeasureScales(FrvmsStepper stepper);
 PetscErrorCode FrvmsMeasureStageSound(FrvmsStepper stepper, const FrvmsAcousticStage *stage, FrvmsSoundRadii *radii);
 PetscErrorCode FrvmsMeasureStage(FrvmsStepper stepper, const FrvmsAcousticStage *stage, PetscReal *radius);
+
+/* feedback.c: multirate steps beyond their estimated limit. None is collective. */
+/* The step over that estimate; at least 1. */
+PetscReal FrvmsFeedbackFactor(FrvmsStepper stepper);
+/* Adds a cell to the verdict on a multirate step; `estimate` is its limit for that step's scheme. */
+void FrvmsFeedbackCount(FrvmsStepper stepper, PetscInt cell, PetscReal estimate, FrvmsVerdict *verdict);
+/* Whether a try has begun to oscillate, and must be repeated. That lowers the factor. */
+PetscBool FrvmsFeedbackRejects(FrvmsStepper stepper, const FrvmsVerdict *verdict);
+/* Moves the factor, after a good step. */
+void FrvmsFeedbackRemember(FrvmsStepper stepper, const FrvmsVerdict *verdict);
 
 /* multirate.c: the schemes, and the size and cost of their steps */
 extern const FrvmsMultirateScheme FrvmsMultirateSchemes[]; /* a NULL name ends the list */

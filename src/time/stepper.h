@@ -27,6 +27,7 @@ typedef struct {
   PetscReal localStep, localWork; /* the coarsest level's step, and the evaluations for a unit of time */
   /* The step that the worst cell allows each multirate scheme, over that for all the largest rates in one cell. */
   PetscReal reliefs[FRVMS_MULTIRATE_SCHEMES];
+  PetscReal cflFactor, cflCeiling; /* a multirate step over its estimated limit, and the most that this may rise to */
 } FrvmsStepMemory;
 
 typedef struct {

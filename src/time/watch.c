@@ -165,6 +165,7 @@ PetscErrorCode FrvmsStepperInspect(FrvmsStepper stepper)
       (time == 0 && stepper->scheme.shockCapturing))
     PetscCall(FrvmsOperatorObserve(stepper->op, time, solution, NULL, &(FrvmsObserver){0}));
   stepper->local.size = 0;
+  stepper->subSteps.tried = (FrvmsStepPlan){0};
   PetscCall(FrvmsStepperExamine(stepper, time, &health, &verdict));
   if (verdict.faulty > 0) PetscFunctionReturn(FrvmsVerdictReportFault(stepper, &health, time));
   /* The unbroken run knew these from its last stage. */
@@ -204,6 +205,7 @@ PetscErrorCode FrvmsStepperRecord(FrvmsStepper stepper, const FrvmsStepPlan *pla
   stepper->state.last.request = (PetscInt)verdict->request;
   FrvmsLocalChoose(stepper, verdict);
   if (stepper->subSteps.acoustics) FrvmsMultirateRemember(stepper, verdict);
+  FrvmsFeedbackRemember(stepper, verdict);
   PetscCall(Adopt(stepper, verdict));
   /* Under FrvmsStepperRun the next landing is known only after the hooks. */
   if (!stepper->hooks.afterStep) PetscCall(FrvmsControlPlan(stepper, &(FrvmsStepPlan){0}));

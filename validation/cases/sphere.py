@@ -3,7 +3,7 @@
 [`-mesh_body`](bodies.md) meshes a sphere of unit diameter at degree 3. The references at Re 100 and 300 are Johnson and
 Patel's (1999), and those at Re 3700 the DNS of Rodríguez and others (2011). All are for incompressible flow, and the
 runs have Mach 0.15 to 0.2. The bubble reaches from the sphere's rear to where the mean flow on the axis turns. At Re
-300 the figures are of the last two periods before t = 140, when the shedding's amplitude no longer changes.
+300 the figures are of the last two periods before t = 90.
 """
 import numpy as np
 

@@ -140,6 +140,25 @@ INLINE void AddWide(Wide *value, Vector change)
   UNROLL (p, PARTS) value->parts[p] += wide.parts[p];
 }
 
+/* In the last stage Q lies midway, so the offset is the first half of the step's change, and d the second. */
+static void FindDifferences(FrvmsAcoustics acoustics, PetscInt batch)
+{
+  const int     stride = acoustics->fieldStride, count = acoustics->size * FaceNodeCount(acoustics);
+  const Vector *early = FieldsOf(acoustics, acoustics->offset, batch), *late = FieldsOf(acoustics, acoustics->change, batch);
+  Vector        first = Splat(0), second = Splat(0);
+
+  for (int n = 0; n < count; n++) {
+    Vector sum[3], difference[3];
+
+    UNROLL (f, 3) sum[f] = late[f * stride + n] + early[f * stride + n];
+    UNROLL (f, 3) difference[f] = late[f * stride + n] - early[f * stride + n];
+    first = Larger(first, Dot(sum, sum));
+    second = Larger(second, Dot(difference, difference));
+  }
+  FlowOf(acoustics->main, batch)->changeSquared = first;
+  FlowOf(acoustics->main, batch)->secondDifferenceSquared = second;
+}
+
 /* Adds d to the register u, which then holds the next stage's Q. In the last stage what L has added enters as in a gas
    at rest, for only then is it a divergence, and conserves. */
 static void Close(FrvmsAcoustics acoustics, PetscInt batch)
@@ -181,6 +200,7 @@ static void AdvancePressure(FrvmsAcoustics acoustics, PetscInt batch)
 
   FindCommonMassFluxes(acoustics, batch);
   acoustics->kernel->sweeps.pressure(&sweep);
+  if (acoustics->pass.closes && acoustics->stage.last) FindDifferences(acoustics, batch);
   if (acoustics->pass.closes) Close(acoustics, batch);
   else ShowPressure(acoustics, batch, acoustics->pass.damping);
 }

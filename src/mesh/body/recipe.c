@@ -6,6 +6,8 @@
 
 /* Reynolds numbers of the body's length, from which its wake and its boundary layers are turbulent. */
 static const PetscReal turbulentWake = 1000, turbulentWall = 1e5;
+/* In laminar boundary layers, L / sqrt(Re). At 3.5 the validation's sphere at Re 300 has 3 % too little drag. */
+static const PetscReal thickestFirstCell = 3;
 /* In widths of the body: how far the sides of the domain are from it, and how much farther downstream. */
 static const PetscReal farField = 8, farWake = 8;
 static const PetscReal farthest = 1e30, meshingBytesPerCell = 4000;
@@ -200,7 +202,6 @@ static PetscReal FitToClearance(const FrvmsBody *body, PetscReal size)
   return size;
 }
 
-/* The first cell spans about a laminar boundary layer. */
 static PetscInt CountLayers(const FrvmsBody *body, PetscReal size)
 {
   const FrvmsBodyFacts *facts = &body->facts;
@@ -208,7 +209,7 @@ static PetscInt CountLayers(const FrvmsBody *body, PetscReal size)
   PetscInt              layers = 1;
 
   for (; !facts->isTurbulent && layers < 6 &&
-         size * body->scale / firstCells > 4.5 * facts->length / sqrt(facts->reynolds);
+         size * body->scale / firstCells > thickestFirstCell * facts->length / sqrt(facts->reynolds);
        layers++)
     firstCells = 1 + firstCells * body->recipe.growth;
   return layers;
