@@ -216,6 +216,15 @@ static void ConsiderLocalSteps(FrvmsStepper stepper, PetscReal time, PetscReal l
   stepper->state.nextStep = local->step;
 }
 
+/* The jumps of an impulsive start are stiffer than any rate shows, and the limiter would hide what they do to a whole
+   step. So the first steps double from a short one. */
+static void StartGently(FrvmsStepper stepper, PetscReal time, FrvmsStepPlan *plan)
+{
+  const PetscReal size = fmax(time, frvmsMargins.firstShare * stepper->state.nextStep);
+
+  if (size < plan->size / 2) *plan = (FrvmsStepPlan){size, time + size, plan->candidate, 0};
+}
+
 /* Takes over what a program has set on the TS. TSSolve itself may cut the step to the end time. */
 static PetscErrorCode FollowTS(FrvmsStepper stepper, PetscReal time)
 {
@@ -258,6 +267,7 @@ PetscErrorCode FrvmsControlPlanFrom(FrvmsStepper stepper, PetscReal now, PetscRe
   else {
     *plan = PlanLeastWork(stepper, time, landing);
     ConsiderLocalSteps(stepper, time, landing, plan);
+    if (stepper->scheme.shockCapturing) StartGently(stepper, time, plan);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,7 +6,7 @@
 static const struct {
   PetscReal step, subStep, powerMethod, subStepPowerMethod, eddyViscosity, advection, mismatch, remainder,
       startingSpeed, offCentering, resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle,
-      forcedShare;
+      forcedShare, firstShare;
 } frvmsMargins = {
     /* Of the limit: the rates change a little within a step. */
     .step = 0.95,
@@ -44,6 +44,8 @@ static const struct {
     /* The shortest step that a formula can ask for, as a share of the limit without sub-steps. A tone that needs less
        is far too short for the finest cell. */
     .forcedShare = 1.0 / 16,
+    /* Of the first step, under shock capturing. */
+    .firstShare = 1.0 / 16,
 };
 
 /* The numbers of feedback.c. tests/test_feedback.py checks them on a wake, against shorter steps. */
