@@ -1,12 +1,14 @@
 """The automatic step resolves forcing, is stable where the state or the cells vary widely, and says what limits it."""
 import random
 import re
+import shutil
 
 import h5py
 import numpy as np
 import pytest
 
 import step_sweep
+from conftest import ROOT, execute
 
 
 def words(text):
@@ -79,6 +81,20 @@ def test_thin_bent_cells_stay_quiet(frvms, aspect):
     assert np.abs(line["v"]).max() < 1e-3
 
 
+@pytest.mark.plain
+@pytest.mark.skipif(not shutil.which("gmsh"), reason="the pipe's mesh needs Gmsh")
+def test_noise_does_not_grow_along_a_slip_pipe(frvms, tmp_path):
+    execute(["gmsh", ROOT / "options" / "wall_model" / "pipe.geo",
+             *"-3 -setnumber around 2 -setnumber radial 1 -setnumber along 3 -o pipe.msh".split()], tmp_path)
+    case = words("-dm_plex_filename pipe.msh -mesh_periodic start,end -bc_wall slip -fr_degree 3 "
+                 "-flow_velocity 0,0,1 -flow_mach 0.3 -flow_reynolds 1e12 -precision double -ts_max_time 40 "
+                 "-initial_added_velocity 1e-5*random(),1e-5*random(),1e-5*random() -history_interval 20")
+    free = frvms(*case, "-output_dir", "free")
+    fixed = frvms(*case, "-ts_dt", free.history["dt"][0], "-output_dir", "fixed")
+    assert free.history["enstrophy"][2] < free.history["enstrophy"][1] and "amplify noise" not in free.stderr
+    assert fixed.history["enstrophy"][2] > fixed.history["enstrophy"][1] and "amplify noise" in fixed.stderr
+
+
 def test_a_strong_sponge_limits_the_step(frvms):
     result = frvms(*words(
         "-vortex_speed 0.3 -vortex_center 2,0 -vortex_radius 0.4 -fr_degree 3 -dm_plex_box_faces 6,4,1 "
@@ -136,3 +152,12 @@ def test_seeded_cases_err_only_by_their_time_error(tmp_path):
     generator = random.Random(1)
     assert not list(step_sweep.faults([step_sweep.draw(generator) for _ in range(8)], tmp_path))
     assert list(step_sweep.faults([step_sweep.draw(generator) for _ in range(2)], tmp_path / "bold", boldness=4))
+
+
+@pytest.mark.plain
+def test_a_supersonic_stream_starts_along_a_wall_in_thin_cells(frvms):
+    frvms(*words("-flow_mach 2 -flow_reynolds 403 -fr_degree 3 -flow_viscosity_law sutherland -shock_capturing "
+                 "-dm_plex_box_faces 3,3,1 -dm_plex_box_lower 0,0,0 -dm_plex_box_upper 1,0.01,1 -box_warp 0.03 "
+                 "-dm_plex_box_bd none,none,periodic -box_geometry_degree 2 -box_stretching 0,1.8,0 -ts_max_steps 40 "
+                 "-initial_added_velocity 0.1*sin(200*pi*y)+1e-3*random(),1e-5*random(),0.1*sin(2*pi*x) "
+                 "-bc_xmin farfield -bc_xmax farfield -bc_ymin wall -bc_ymax slip"), expect=0)

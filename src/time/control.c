@@ -5,7 +5,7 @@
 
 /* A step may be this much longer than asked for, rather than leave a sliver. */
 static const PetscReal stretch = 1e-6;
-enum { MOST_HALVINGS = 2, UNDAMPED_STEPS = 1000 }; /* on the coarsest pipes, noise doubles in a quarter of the second */
+enum { MOST_HALVINGS = 2, UNDAMPED_STEPS = 250 }; /* in the coarsest pipes, noise doubles in that many steps */
 
 PetscErrorCode FrvmsControlIsByError(FrvmsStepper stepper, PetscBool *byError)
 {
@@ -35,6 +35,17 @@ static PetscReal WorkOfSteps(FrvmsStepper stepper, const FrvmsCandidate *candida
   return count * FrvmsControlWork(stepper, candidate, candidate->step);
 }
 
+/* R - L feeds the eddies in curved cells a little in each step. That adds up if they are never damped and never leave. */
+static PetscBool FeedsEddies(FrvmsStepper stepper)
+{
+  const FrvmsSubSteps *subSteps = &stepper->subSteps;
+  PetscInt             steps = 0;
+
+  (void)TSGetStepNumber(stepper->state.ts, &steps);
+  return (PetscBool)(steps >= UNDAMPED_STEPS && !subSteps->hasExit && stepper->rates.speedSquared > PetscSqr(frvmsMargins.stream) &&
+                     frvmsMargins.feeding * subSteps->slow.remainder > subSteps->slow.diffusion);
+}
+
 /* The sub-steps have no limiter, and shocks get no scheme of second order. With a fixed count of them, nothing else
    makes a run fall back. */
 static PetscBool IsUsable(FrvmsStepper stepper, const FrvmsCandidate *candidate)
@@ -43,7 +54,8 @@ static PetscBool IsUsable(FrvmsStepper stepper, const FrvmsCandidate *candidate)
   if (stepper->subSteps.undamped && candidate->multirate && candidate->multirate != FrvmsMultirateSchemes)
     return PETSC_FALSE;
   if (stepper->subSteps.acoustics && stepper->subSteps.fixedCount > 0) return (PetscBool)(candidate->multirate != NULL);
-  return (PetscBool)(!candidate->multirate || stepper->subSteps.suitable);
+  if (!candidate->multirate) return PETSC_TRUE;
+  return (PetscBool)(stepper->subSteps.suitable && (stepper->state.fixedStep > 0 || !FeedsEddies(stepper)));
 }
 
 static PetscReal LargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate, const FrvmsRates *rates)
@@ -347,16 +359,12 @@ static PetscReal ShareOfLimit(FrvmsStepper stepper, const FrvmsStepPlan *plan)
   return fmax(finest, frvmsMargins.step * fmin(stepper->safety, stepper->state.fixedStep > 0 ? 1 : PETSC_MAX_REAL));
 }
 
-/* R - L feeds eddies in curved cells a little in each step. Viscosity or a model outweighs that, if there is enough. */
 static PetscErrorCode WarnOfUndampedSteps(FrvmsStepper stepper, const FrvmsStepPlan *plan)
 {
-  if (!plan->candidate->multirate || !stepper->subSteps.undamped || stepper->scheme.smallModes > 0 ||
-      ++stepper->undampedCount != UNDAMPED_STEPS)
-    return PETSC_SUCCESS;
-  return FrvmsWarn(stepper->comm,
-                   "with no model and so little viscosity, -ts_type multirate slowly amplifies noise in curved cells, "
-                   "and this run has taken %d such steps. Give a model, or -ts_type lowstorage",
-                   UNDAMPED_STEPS);
+  if (!plan->candidate->multirate || stepper->warnedOfEddies || !FeedsEddies(stepper)) return PETSC_SUCCESS;
+  stepper->warnedOfEddies = PETSC_TRUE;
+  return FrvmsWarn(stepper->comm, "with so little viscosity, sub-steps slowly amplify noise in curved cells. Without "
+                                  "-ts_dt and -ts_multirate_substeps the run would do without them");
 }
 
 /* The median, because the limit collapses in the last steps of any divergence, whatever its cause. */

@@ -6,7 +6,7 @@
 static const struct {
   PetscReal step, subStep, powerMethod, subStepPowerMethod, eddyViscosity, advection, mismatch, remainder,
       startingSpeed, offCentering, resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle,
-      forcedShare, firstShare;
+      forcedShare, firstShare, feeding, stream;
 } frvmsMargins = {
     /* Of the limit: the rates change a little within a step. */
     .step = 0.95,
@@ -23,6 +23,9 @@ static const struct {
     .mismatch = 1,
     /* The rates of R - L are not all real, and the sub-steps of a moving gas are not quite those measured. */
     .remainder = 1.5,
+    /* Diffusion of this share of those rates outweighs what they feed to eddies. A gas slower than `stream` feeds none. */
+    .feeding = 0.02,
+    .stream = 0.05,
     /* A gas at rest may be set in motion within a step, so allow for this speed along a cell's middle side. */
     .startingSpeed = 0.5,
     /* The most that the sub-steps are off-centred. More would damp resolved sound. */
@@ -48,7 +51,7 @@ static const struct {
     .firstShare = 1.0 / 16,
 };
 
-/* The numbers of feedback.c. tests/test_feedback.py checks them on a wake, against shorter steps. */
+/* The numbers of feedback.c. tests/test_feedback.py checks them against shorter steps. */
 static const struct {
   PetscReal largestFactor, largestShare, calm, resolvedRatio, tolerated, rejectedAlarm, rise, retreat, ceilingRetreat, recovery;
 } frvmsFeedback = {

@@ -166,8 +166,8 @@ struct _n_FrvmsStepper {
   PetscReal  firstRate;     /* the fastest of the state that the run began with */
   PetscReal  announcedStep; /* the TS's step as we left it, to notice TSSetTimeStep */
   PetscReal  recentShares[FRVMS_RECENT_STEPS];
-  PetscInt64 triedCount, undampedCount;
-  PetscBool  warnedOfStep;
+  PetscInt64 triedCount;
+  PetscBool  warnedOfStep, warnedOfEddies;
 
   PetscLogDouble clock;
   PetscReal      evaluationsBefore;
