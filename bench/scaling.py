@@ -1,4 +1,15 @@
-"""The model of docs/scaling.md: a rank's time per stage when it owns a cube of cells among other ranks."""
+"""A model of a rank's time per stage of the default TS type, when it owns n^3 cells and shares all six sides.
+
+The efficiency is the time to compute, over that with the reduction and with the wait for the halo. Only (n - 4)^3 cells
+hide the halo, because each of eight vector lanes takes an eighth of the cube, and a batch waits if any lane must.
+The default bandwidth of 0.2 GB/s is 200 Gbit/s shared by 125 ranks.
+
+A real run is faster where neighbours share a machine. It is slower for what else the model leaves out:
+- packing the halo, and each shared face's flux on both ranks, which the rows two-ranks and two-runs measure;
+- the shared cache, memory bandwidth and clock rate of a full socket;
+- uneven partitions, part-filled vectors, system noise and output;
+- an MPI library that moves large messages only inside MPI calls.
+"""
 from dataclasses import dataclass
 from math import ceil, log2
 

@@ -3,8 +3,16 @@
     python3 scripts/runge_kutta.py viscous12
     python3 scripts/runge_kutta.py mine --stages 9 --order 3 --alpha 0.3 --diffusion 0.2 --degree 4
 
-docs/time-stepping.md describes the steps. A polynomial of third order has many tables, and the seed decides which is
-found; they are equally stable.
+1. Linear programming gives the polynomial of the wanted order with the largest stable step on the convex hull of the
+   spectrum. The hull allows for diffusion, as a multiple of the highest frequency of undamped sound.
+2. Least squares finds stages v = a v + h R(u), u = u + b v + c h R(u) with that polynomial and third order. The spare
+   freedom goes into small error terms of fourth order, stage times within the step, and stages that amplify no mode
+   more than twofold. At second order the stages are the polynomial's factors, in the order that amplifies round-off
+   least: at most 120-fold.
+3. The embedded estimate has the weights of second order that are smallest on the hull.
+
+It repeats the shipped tables of second order. A polynomial of third order has many tables, and the seed decides which
+is found; they are equally stable.
 """
 import argparse
 import math

@@ -8,7 +8,7 @@ static const FrvmsStageRule shuOsher[] = {
     {{1, 0, 0}, {2.0 / 3, 1 - 2.0 / 3, 2.0 / 3}, 2.0 / 3},
 };
 
-/* The optimised schemes: v = a v + R, then u = u + b v + c R. docs/time-stepping.md tells how they were found. */
+/* The optimised schemes: v = a v + R, then u = u + b v + c R. */
 #define STAGE(a, b, c, error)                                                                                          \
   {                                                                                                                    \
     {a, 0, 1}, {1, b, c}, error                                                                                        \
