@@ -31,7 +31,9 @@ INLINE void ShufflePoints(const Vector from[], Vector to[], int size, int width,
 
 void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector trace[])
 {
-  const int size = kernel->nodes, width = 2 * kernel->fields + 1, end = size * size * width;
+  const int             size = kernel->nodes, width = 2 * kernel->fields + 1, end = size * size * width;
+  const FrvmsSelection *selection = kernel->job->selection;
+
   for (PetscInt n = firstPiece; n < endPiece; n++) {
     const FrvmsPiece *piece = &kernel->input.layout->pieces[n];
     const Mask        lanes = ShuffleMask(piece->cellLane);
@@ -39,6 +41,7 @@ void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector 
 
     KeptTrace *tag = &kernel->keptTraces[piece->slot];
 
+    if (selection && !(selection->pieces[n].readers & selection->wanted)) continue;
     if (piece->whole || tag->serial != kernel->job->serial || tag->face != 6 * piece->batch + piece->face)
       FindTrace(kernel, piece->batch, piece->face, piece->whole ? trace : kept);
     *tag = (KeptTrace){kernel->job->serial, 6 * piece->batch + piece->face};
@@ -50,7 +53,8 @@ void GatherTrace(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, Vector 
 
 void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const Vector side[])
 {
-  const SlotLayout at = kernel->slot;
+  const SlotLayout      at = kernel->slot;
+  const FrvmsSelection *selection = kernel->job->selection;
 
   for (PetscInt n = firstPiece; n < endPiece; n++) {
     const FrvmsPiece *piece = &kernel->input.layout->pieces[n];
@@ -58,6 +62,7 @@ void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const V
     Vector           *slot = Slot(kernel, piece->slot);
 
     if (piece->whole) return; /* the face wrote straight into the slot */
+    if (selection && !(selection->pieces[n].writers & selection->wanted)) continue;
     ShufflePoints(side + at.jump, slot + at.jump, kernel->points, kernel->fields, lanes, piece->orientation, 1);
     ShufflePoints(side + at.flux, slot + at.flux, kernel->nodes, VARIABLES, lanes, piece->orientation, 1);
     if (kernel->filtered)

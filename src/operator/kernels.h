@@ -18,13 +18,19 @@ typedef struct {
   PetscReal *jacobians;      /* [cell][node], or [cell] */
 } FrvmsGeometry;
 
+/* The levels whose evaluations need a piece's trace, and those that need what its faces hand back. */
+typedef struct {
+  unsigned readers, writers;
+} FrvmsPieceLevels;
+
 /* The part of the mesh that an evaluation covers under local steps. Each mask has a bit for each level. */
 typedef struct {
-  unsigned  wanted;
-  PetscReal share;       /* of the whole mesh's cells, on those levels */
-  unsigned *batches;     /* the levels of its cells */
-  unsigned *readBatches; /* those that read any of its cells */
-  unsigned *faceBatches; /* those on either side */
+  unsigned                wanted;
+  PetscReal               share;       /* of the whole mesh's cells, on those levels */
+  unsigned               *batches;     /* the levels of its cells */
+  unsigned               *readBatches; /* those that read any of its cells */
+  unsigned               *faceBatches; /* those on either side */
+  const FrvmsPieceLevels *pieces;
   void (*beforeFaces)(void *context, PetscInt faceBatch);
 } FrvmsSelection;
 

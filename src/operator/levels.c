@@ -29,6 +29,10 @@ PetscErrorCode FrvmsLevelsCreate(FrvmsOperator op, FrvmsLevels *result)
                          &levels->borders, faces, &levels->faceBorders));
   PetscCall(PetscMalloc3(batches, &levels->selection.batches, batches, &levels->selection.readBatches, faces,
                          &levels->selection.faceBatches));
+  const PetscInt pieces = faces > 0 ? op->layout.faceBatches[faces - 1].pieces[2] : 0;
+
+  PetscCall(PetscMalloc2(pieces, &levels->pieces, pieces, &levels->borderPieces));
+  levels->selection.pieces = levels->pieces;
   PetscCall(FrvmsExchangeCreate(&op->halo, (FrvmsFaceRecord){1, 1, 2, 0, sizeof(int)}, &levels->exchange));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -45,6 +49,7 @@ PetscErrorCode FrvmsLevelsDestroy(FrvmsLevels *pointer)
   PetscCall(FrvmsExchangeDestroy(&levels->exchange));
   PetscCall(PetscFree5(levels->ofPlaces, levels->across, levels->readers, levels->borders, levels->faceBorders));
   PetscCall(PetscFree3(levels->selection.batches, levels->selection.readBatches, levels->selection.faceBatches));
+  PetscCall(PetscFree2(levels->pieces, levels->borderPieces));
   PetscCall(PetscFree(*pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -77,7 +82,9 @@ static void AccountForFaces(void *context, PetscInt faceBatch)
   if (!(levels->faceBorders[faceBatch] & levels->selection.wanted)) return;
   op->job.commonFluxes = PETSC_TRUE;
   if (op->scheme.smallModes <= op->scheme.degree) op->job.terms &= ~FRVMS_TERM_MODEL;
+  levels->selection.pieces = levels->borderPieces;
   op->scheme.kernels->face(op->kernel, faceBatch);
+  levels->selection.pieces = levels->pieces;
   op->scheme.kernels->levels->account(levels, faceBatch);
   op->job = job;
 }

@@ -127,6 +127,29 @@ static void MarkFaces(FrvmsLevels levels, PetscInt index)
   }
 }
 
+/* Only interior faces leave out pieces: the others hand all their lanes to conditions and tables. */
+static void MarkPiece(FrvmsLevels levels, PetscInt kind, PetscInt index)
+{
+  const FrvmsLayout *layout = &levels->op->layout;
+  const FrvmsPiece  *piece = &layout->pieces[index];
+  const unsigned     always = kind == FRVMS_FACE_INTERIOR ? 0 : ~0U;
+  FrvmsPieceLevels   usual = {always, always}, border = usual;
+
+  for (int lane = 0; lane < layout->lanes; lane++) {
+    if (piece->faceLane[lane] < 0) continue;
+    const PetscInt place = piece->batch * layout->lanes + lane;
+    const int      own = levels->ofPlaces[place], other = levels->across[6 * place + piece->face];
+    const unsigned both = 1U << own | 1U << other;
+
+    usual.readers |= both;
+    usual.writers |= 1U << own;
+    if (other != own) border.readers |= both;
+    if (other > own) border.writers |= both;
+  }
+  levels->pieces[index] = usual;
+  levels->borderPieces[index] = border;
+}
+
 /* A modelled wall reads the cells in which it samples the flow, on whichever rank they are. */
 static PetscErrorCode MarkSamplers(FrvmsLevels levels)
 {
@@ -167,7 +190,12 @@ PetscErrorCode FrvmsLevelsSet(FrvmsLevels levels, int ofCells[], PetscInt counts
   PetscCall(PetscArrayzero(levels->selection.batches, batches));
   PetscCall(PetscArrayzero(levels->selection.readBatches, batches));
   for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++) MarkCell(levels, ofCells, cell);
-  for (PetscInt n = 0; n < op->layout.faceBatchCount; n++) MarkFaces(levels, n);
+  for (PetscInt n = 0; n < op->layout.faceBatchCount; n++) {
+    const FrvmsFaceBatch *faces = &op->layout.faceBatches[n];
+
+    MarkFaces(levels, n);
+    for (PetscInt piece = faces->pieces[0]; piece < faces->pieces[2]; piece++) MarkPiece(levels, faces->kind, piece);
+  }
   if (op->wallModel) PetscCall(MarkSamplers(levels));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -6,17 +6,18 @@
 /* The arrays without a type are in the kernels' precision, with the lanes innermost. The register v holds q, the state
    at the start of each cell's step. */
 struct _n_FrvmsLevels {
-  FrvmsOperator  op;   /* for the driver */
-  struct Kernel *main; /* for the kernels */
-  int            count;
-  PetscInt       cellCounts[FRVMS_MAX_LEVELS]; /* of the whole mesh */
-  int           *ofPlaces;                     /* -1 in an idle lane */
-  int           *across;                       /* [6 place + face]: the neighbour's level, or the cell's own */
-  unsigned      *readers;                      /* [place]: the levels whose evaluations read the cell */
-  unsigned      *borders;                      /* [batch]: the levels of its cells that have a finer neighbour */
-  unsigned      *faceBorders;                  /* [face batch]: the levels on both sides of such cells' faces */
-  FrvmsSelection selection;
-  FrvmsExchange  exchange; /* of the levels */
+  FrvmsOperator     op;   /* for the driver */
+  struct Kernel    *main; /* for the kernels */
+  int               count;
+  PetscInt          cellCounts[FRVMS_MAX_LEVELS]; /* of the whole mesh */
+  int              *ofPlaces;                     /* -1 in an idle lane */
+  int              *across;                       /* [6 place + face]: the neighbour's level, or the cell's own */
+  unsigned         *readers;                      /* [place]: the levels whose evaluations read the cell */
+  unsigned         *borders;                      /* [batch]: the levels of its cells that have a finer neighbour */
+  unsigned         *faceBorders;                  /* [face batch]: the levels on both sides of such cells' faces */
+  FrvmsPieceLevels *pieces, *borderPieces;        /* for an evaluation, and for the accounts */
+  FrvmsSelection    selection;
+  FrvmsExchange     exchange; /* of the levels */
 
   void *slopes, *changes; /* [batch][node][variable]: k, and the last stage's value less q */
   void *owed;             /* [batch][face][node][variable]: the finer side's flux less the cell's own, times the time */
