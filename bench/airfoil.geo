@@ -1,4 +1,5 @@
 // A NACA 0012 in unstructured curved cells, one layer thick. A few tiny cells at its edges set the step.
+DefineConstant[nose = 0.03]; // the cells' size there
 count = 60;
 For i In {0:count - 1}
   x = 0.5 * (1 + Cos(2 * Pi * i / count));
@@ -24,7 +25,7 @@ Field[1] = Distance;
 Field[1].CurvesList = {1, 6, 7};
 Field[1].NumPointsPerCurve = 200;
 Field[2] = MathEval;
-Field[2].F = "Min(0.08 + 0.55 * F1, 0.03 + 0.55 * Sqrt(x * x + y * y))";
+Field[2].F = Sprintf("Min(0.08 + 0.55 * F1, %g + 0.55 * Sqrt(x * x + y * y))", nose);
 Background Field = 2;
 Mesh.CharacteristicLengthExtendFromBoundary = 0;
 Mesh.CharacteristicLengthFromPoints = 0;

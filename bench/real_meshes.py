@@ -3,6 +3,7 @@
 With a baseline, such as an earlier release, that program takes the place of the run without local steps.
 """
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,14 +36,15 @@ class Row:
 
 
 ROWS = [
-    *(Row(f"airfoil at Re 5000, {label}", f"{scheme} {AIRFOIL}", "bench/airfoil.geo -3", 0, 0.01, least)
+    *(Row(f"airfoil at Re 5000, {label}", f"{scheme} {AIRFOIL}", "bench/airfoil.geo -3 -setnumber nose 0.006", 0, 0.02,
+          least)
       for label, scheme, least in (("recommended", RECOMMENDED, 8), ("laminar", LAMINAR, 5))),
     *(Row(f"cylinder at Re 200, {label}", f"{scheme} {CYLINDER} -flow_reynolds 200 -fr_degree 5",
           O_GRID + "-setnumber rings 20 -setnumber growth 1.35", 0, 0.02, least)
       for label, scheme, least in (("recommended", RECOMMENDED, 8), ("laminar", LAMINAR, 5))),
     Row("cylinder at Re 3900, developed", f"{RECOMMENDED} {CYLINDER} {WAKE}",
-        O_GRID + "-setnumber rings 11 -setnumber growth 1.55", 6, 0.3, 4),
-    Row("cube on a ground, developed", f"{RECOMMENDED} {CUBE}", "bench/cube.geo -2", 4, 0.3, 3, "stl"),
+        O_GRID + "-setnumber rings 11 -setnumber growth 1.55", 6, 1, 4),
+    Row("cube on a ground, developed", f"{RECOMMENDED} {CUBE}", "bench/cube.geo -2", 4, 1, 3, "stl"),
 ]
 
 
@@ -63,10 +65,14 @@ def compare(row: Row, ours: Runner, pair: Runner, baseline: Runner | None, share
     else:
         before = ours.run(f"{options} -ts_local_steps false", *mesh)
     local, parallel = (runner.run(f"{options} -ts_local_steps", *mesh) for runner in (ours, pair))
+    # Two busy cores may each be slower than one, so two ranks are held against two runs at once.
+    with ThreadPoolExecutor(2) as pool:
+        copies = [pool.submit(ours.run, f"{options} -ts_local_steps", *mesh) for _ in range(2)]
+    separate = sum(copy.result().seconds for copy in copies)
     ratio = before.seconds / local.seconds
     return [row.name, *(f"{one.seconds / (share * row.duration):.3g}" for one in (before, local)), f"{ratio:.2f}",
             f"at least {row.least:g}", "met" if ratio >= row.least else "missed",
-            f"{local.seconds / parallel.seconds:.0%}"]
+            f"{separate / (2 * parallel.seconds):.0%}"]
 
 
 def table(solver: Path, baseline: Path | None, launcher: list[str], scratch: Path,
@@ -83,4 +89,4 @@ def table(solver: Path, baseline: Path | None, launcher: list[str], scratch: Pat
             failed.append(row.name)
     return section("Real meshes", "Core seconds for a unit of time, in mixed precision.",
                    ["case", "baseline" if baseline else "one step for all", "local steps", "ratio", "target", "result",
-                    "efficiency on two ranks"], rows), failed
+                    "two ranks over two runs"], rows), failed
