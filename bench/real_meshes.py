@@ -36,8 +36,8 @@ class Row:
 
 
 ROWS = [
-    *(Row(f"airfoil at Re 5000, {label}", f"{scheme} {AIRFOIL}", "bench/airfoil.geo -3 -setnumber nose 0.006", 0, 0.02,
-          least)
+    *(Row(f"airfoil at Re 5000, {label}", f"{scheme} {AIRFOIL}",
+          "bench/airfoil.geo -3 -setnumber nose 0.01 -clscale 0.6", 0, 0.02, least)
       for label, scheme, least in (("recommended", RECOMMENDED, 8), ("laminar", LAMINAR, 5))),
     *(Row(f"cylinder at Re 200, {label}", f"{scheme} {CYLINDER} -flow_reynolds 200 -fr_degree 5",
           O_GRID + "-setnumber rings 20 -setnumber growth 1.35", 0, 0.02, least)
