@@ -279,7 +279,7 @@ PetscErrorCode FrvmsControlPlanFrom(FrvmsStepper stepper, PetscReal now, PetscRe
   else {
     *plan = PlanLeastWork(stepper, time, landing);
     ConsiderLocalSteps(stepper, time, landing, plan);
-    if (stepper->scheme.shockCapturing) StartGently(stepper, time, plan);
+    if (stepper->rates.shock > 0) StartGently(stepper, time, plan);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -47,7 +47,7 @@ static const struct {
     /* The shortest step that a formula can ask for, as a share of the limit without sub-steps. A tone that needs less
        is far too short for the finest cell. */
     .forcedShare = 1.0 / 16,
-    /* Of the first step, under shock capturing. */
+    /* Of the first step, in a run that starts with a shock. */
     .firstShare = 1.0 / 16,
 };
 
