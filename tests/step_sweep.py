@@ -25,6 +25,16 @@ SCHEMES = [RECOMMENDED, RECOMMENDED + " -precision double", RECOMMENDED + " -ts_
            "-fr_inviscid_form split -vms_small_modes 0 -ts_type multirate -ts_local_steps"]
 
 
+def as_dictionary(text):
+    options = {}
+    for word in text.split():
+        if word[0] == "-" and word[1].isalpha():
+            name, options[word] = word, "true"
+        else:
+            options[name] = word
+    return options
+
+
 def draw(generator):
     """The options of one case, as a dictionary."""
     choose, uniform = generator.choice, generator.uniform
@@ -46,13 +56,7 @@ def draw(generator):
               "heated": f"-bc_ymin wall -bc_ymin_temperature {ratio} -bc_ymax wall -bc_ymax_temperature 1 "
                         + choose(["", f"-initial_temperature {ratio}+(1-{ratio})*y/{height}"])}[sides],
              "-fr_inviscid_form split -shock_capturing" if mach > 1 else "", "-history_interval 1e6"]
-    options = {}
-    for word in " ".join(words).split():
-        if word[0] == "-" and word[1].isalpha():
-            name, options[word] = word, "true"
-        else:
-            options[name] = word
-    return options
+    return as_dictionary(" ".join(words))
 
 
 def error(run, reference):

@@ -154,10 +154,25 @@ def test_seeded_cases_err_only_by_their_time_error(tmp_path):
     assert list(step_sweep.faults([step_sweep.draw(generator) for _ in range(2)], tmp_path / "bold", boldness=4))
 
 
+THIN = ("-flow_type uniform -flow_viscosity_law sutherland -dm_plex_box_lower 0,0,0 -dm_plex_box_upper 1,0.01,1 "
+        "-initial_added_velocity 0.1*sin(2*pi*y/0.01)+1e-3*random(),1e-5*random(),0.1*sin(2*pi*x) "
+        "-history_interval 1e6 -box_stretching 0,1.8,0 ")
+BENT = f"{step_sweep.RECOMMENDED} -dm_plex_box_faces 3,3,1 -dm_plex_box_bd none,none,periodic -box_warp 0.03 "
+
+
 @pytest.mark.plain
-def test_a_supersonic_stream_starts_along_a_wall_in_thin_cells(frvms):
-    frvms(*words("-flow_mach 2 -flow_reynolds 403 -fr_degree 3 -flow_viscosity_law sutherland -shock_capturing "
-                 "-dm_plex_box_faces 3,3,1 -dm_plex_box_lower 0,0,0 -dm_plex_box_upper 1,0.01,1 -box_warp 0.03 "
-                 "-dm_plex_box_bd none,none,periodic -box_geometry_degree 2 -box_stretching 0,1.8,0 -ts_max_steps 40 "
-                 "-initial_added_velocity 0.1*sin(200*pi*y)+1e-3*random(),1e-5*random(),0.1*sin(2*pi*x) "
-                 "-bc_xmin farfield -bc_xmax farfield -bc_ymin wall -bc_ymax slip"), expect=0)
+def test_hard_cases_in_thin_cells_err_only_by_their_time_error(tmp_path):
+    cases = [BENT + "-box_geometry_degree 2 -flow_mach 2 -flow_reynolds 403 -fr_degree 3 -shock_capturing "
+             "-bc_xmin farfield -bc_xmax farfield -bc_ymin wall -bc_ymax slip",
+             BENT + "-box_geometry_degree 2 -flow_mach 0.01 -flow_reynolds 2100 -fr_degree 2 -bc_xmin inflow "
+             "-bc_xmax outflow -bc_ymin slip -bc_ymax slip",
+             "-flow_mach 0.6 -flow_reynolds 1.51e5 -fr_degree 3 -dm_plex_box_faces 2,3,1"]
+    assert not list(step_sweep.faults([step_sweep.as_dictionary(THIN + case) for case in cases], tmp_path))
+
+
+@pytest.mark.parametrize("safety", [1.1, 4])
+def test_a_run_that_lives_on_repeated_steps_warns(frvms, safety):
+    result = frvms(*words("-fr_degree 3 -dm_plex_box_faces 4,1,1 -initial_added_velocity 0,0.01*random(),0 "
+                          "-flow_reynolds 1e5 -ts_max_steps 60 -ts_max_time 99 -history_interval 99 "
+                          f"-ts_step_safety {safety}"))
+    assert ("had to be repeated" in result.stderr) == (safety > 2)

@@ -5,7 +5,8 @@
 
 /* A step may be this much longer than asked for, rather than leave a sliver. */
 static const PetscReal stretch = 1e-6;
-enum { MOST_HALVINGS = 2, UNDAMPED_STEPS = 250 }; /* in the coarsest pipes, noise doubles in that many steps */
+enum { MOST_HALVINGS = 2, TOLERATED_REPEATS = 4 };
+enum { UNDAMPED_STEPS = 250 }; /* in the coarsest pipes, noise doubles in that many steps */
 
 PetscErrorCode FrvmsControlIsByError(FrvmsStepper stepper, PetscBool *byError)
 {
@@ -35,14 +36,16 @@ static PetscReal WorkOfSteps(FrvmsStepper stepper, const FrvmsCandidate *candida
   return count * FrvmsControlWork(stepper, candidate, candidate->step);
 }
 
-/* R - L feeds the eddies in curved cells a little in each step. That adds up if they are never damped and never leave. */
+/* R - L feeds the eddies in curved cells a little in each step. That adds up if they are never damped and never leave.
+ */
 static PetscBool FeedsEddies(FrvmsStepper stepper)
 {
   const FrvmsSubSteps *subSteps = &stepper->subSteps;
   PetscInt             steps = 0;
 
   (void)TSGetStepNumber(stepper->state.ts, &steps);
-  return (PetscBool)(steps >= UNDAMPED_STEPS && !subSteps->hasExit && stepper->rates.speedSquared > PetscSqr(frvmsMargins.stream) &&
+  return (PetscBool)(steps >= UNDAMPED_STEPS && !subSteps->hasExit &&
+                     stepper->rates.speedSquared > PetscSqr(frvmsMargins.stream) &&
                      frvmsMargins.feeding * subSteps->slow.remainder > subSteps->slow.diffusion);
 }
 
@@ -336,12 +339,14 @@ PetscBool FrvmsControlReplan(FrvmsStepper stepper, PetscReal time, const FrvmsVe
     if (fixed || (verdict->faulty > 0 && plan->size < stepper->local.candidate.step / 4)) plan->halvings++;
     return PETSC_TRUE;
   }
-  if (!shocks && !stepper->subSteps.acoustics) return PETSC_FALSE;
+  /* A plain step that fails has diverged. One that only outruns its limit, as a model's first may, is tried again. */
+  if (!shocks && !stepper->subSteps.acoustics && (verdict->faulty > 0 || stepper->safety > 1)) return PETSC_FALSE;
   if (shocks && plan->candidate->order < 3 && (verdict->faulty > 0 || verdict->rates.shock > 0)) {
     plan->candidate = stepper->candidates;
     if (!fixed) size = fmin(size, plan->candidate->step);
-  } else if (!fixed && (FrvmsFeedbackRejects(stepper, verdict) || verdict->faulty > 0 || size > frvmsMargins.overrun * stepper->safety *
-                                                          LargestAfter(stepper, plan->candidate, &verdict->rates)))
+  } else if (!fixed &&
+             (FrvmsFeedbackRejects(stepper, verdict) || verdict->faulty > 0 ||
+              size > frvmsMargins.overrun * stepper->safety * LargestAfter(stepper, plan->candidate, &verdict->rates)))
     size /= 2;
   else return PETSC_FALSE;
   if (size < plan->size) *plan = (FrvmsStepPlan){size, time + size, plan->candidate, 0};
@@ -367,6 +372,24 @@ static PetscErrorCode WarnOfUndampedSteps(FrvmsStepper stepper, const FrvmsStepP
                                   "-ts_dt and -ts_multirate_substeps the run would do without them");
 }
 
+/* The repeated steps keep a run alive whose others are unstable. */
+static PetscErrorCode WarnOfBoldSteps(FrvmsStepper stepper)
+{
+  PetscInt repeated;
+
+  PetscFunctionBeginUser;
+  PetscCall(TSGetStepRejections(stepper->state.ts, &repeated));
+  if (repeated < TOLERATED_REPEATS || stepper->safety <= 1 || stepper->state.fixedStep > 0 || stepper->byError ||
+      stepper->warnedOfStep)
+    PetscFunctionReturn(PETSC_SUCCESS);
+  stepper->warnedOfStep = PETSC_TRUE;
+  PetscCall(FrvmsWarn(stepper->comm,
+                      "%d steps had to be repeated, so -ts_step_safety %g is beyond the limit of stability, and the "
+                      "result may be wrong. Give a smaller one, or none",
+                      TOLERATED_REPEATS, stepper->safety));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The median, because the limit collapses in the last steps of any divergence, whatever its cause. */
 PetscErrorCode FrvmsControlNoteTry(FrvmsStepper stepper, const FrvmsStepPlan *plan)
 {
@@ -374,6 +397,7 @@ PetscErrorCode FrvmsControlNoteTry(FrvmsStepper stepper, const FrvmsStepPlan *pl
 
   PetscFunctionBeginUser;
   PetscCall(WarnOfUndampedSteps(stepper, plan));
+  PetscCall(WarnOfBoldSteps(stepper));
   stepper->recentShares[stepper->triedCount++ % FRVMS_RECENT_STEPS] = ShareOfLimit(stepper, plan);
   const PetscInt count = (PetscInt)PetscMin(stepper->triedCount, FRVMS_RECENT_STEPS);
 

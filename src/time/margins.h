@@ -6,13 +6,18 @@
 static const struct {
   PetscReal step, subStep, powerMethod, subStepPowerMethod, eddyViscosity, advection, mismatch, remainder,
       startingSpeed, offCentering, resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle,
-      forcedShare, firstShare, feeding, stream;
+      thinAspect, thinDiffusion, thinRemainder, forcedShare, firstShare, feeding, stream;
 } frvmsMargins = {
     /* Of the limit: the rates change a little within a step. */
     .step = 0.95,
     .subStep = 0.95,
     /* The power method comes from below. */
     .powerMethod = 1.1,
+    /* In bent cells of this aspect ratio or more it converges slowly. Diffusion and R - L are raised by these shares.
+     */
+    .thinAspect = 10,
+    .thinDiffusion = 0.3,
+    .thinRemainder = 1,
     /* For the sub-steps it also misses the momentum's damping, and an eighth of the pressure's. */
     .subStepPowerMethod = 1.35,
     /* The eddy viscosity is the largest of any point, but a mode feels a mean over its cell. */
@@ -23,7 +28,8 @@ static const struct {
     .mismatch = 1,
     /* The rates of R - L are not all real, and the sub-steps of a moving gas are not quite those measured. */
     .remainder = 1.5,
-    /* Diffusion of this share of those rates outweighs what they feed to eddies. A gas slower than `stream` feeds none. */
+    /* Diffusion of this share of those rates outweighs what they feed to eddies. A gas slower than `stream` feeds none.
+     */
     .feeding = 0.02,
     .stream = 0.05,
     /* A gas at rest may be set in motion within a step, so allow for this speed along a cell's middle side. */
@@ -53,7 +59,8 @@ static const struct {
 
 /* The numbers of feedback.c. tests/test_feedback.py checks them against shorter steps. */
 static const struct {
-  PetscReal largestFactor, largestShare, calm, resolvedRatio, tolerated, rejectedAlarm, rise, retreat, ceilingRetreat, recovery;
+  PetscReal largestFactor, largestShare, calm, resolvedRatio, tolerated, rejectedAlarm, rise, retreat, ceilingRetreat,
+      recovery;
 } frvmsFeedback = {
     /* The wakes of a cylinder, a cube and a car are unstable at about three times their estimates. */
     .largestFactor = 3,
@@ -67,8 +74,8 @@ static const struct {
     .tolerated = 0.3,
     /* At this many times that, the step is tried again. */
     .rejectedAlarm = 4,
-    /* The factor rises by this in each step, up to a ceiling. An alarm lowers both, and the ceiling then needs forty steps
-       to recover, so that oscillations stay rare. */
+    /* The factor rises by this in each step, up to a ceiling. An alarm lowers both, and the ceiling then needs forty
+       steps to recover, so that oscillations stay rare. */
     .rise = 1.05,
     .retreat = 0.85,
     .ceilingRetreat = 0.95,

@@ -178,6 +178,7 @@ static void FitScales(FrvmsStepper stepper, FrvmsSoundRadii sound, PetscReal dif
   const PetscReal  wave = margin / sqrt(gas->gamma * gas->pressure) *
                          fmax(sound.frequency / radii.wave, damping > 0 ? scales->wave * sound.damping / damping : 0);
 
+  diffusion *= 1 + frvmsMargins.thinDiffusion * FrvmsThinness(scales);
   if (diffusivity > 0)
     scales->diffusion =
         fmin(margin * diffusion / (radii.diffusion * diffusivity), scales->bent ? INFINITY : scales->diffusion);

@@ -55,7 +55,7 @@ static PetscErrorCode MeasureSubSteps(FrvmsStepper stepper)
                                      .momentumUpwinding = MomentumUpwinding(stepper, 0),
                                      .offCentering = 0.02};
   FrvmsSoundRadii           measured;
-  PetscReal                 remainder;
+  PetscReal                 remainder, thinness = 0;
 
   PetscFunctionBeginUser;
   stage.duration = 0.02 * LargestSubStep(stepper, &stage);
@@ -69,7 +69,10 @@ static PetscErrorCode MeasureSubSteps(FrvmsStepper stepper)
   stage.subSteps = PROBED_SUB_STEPS;
   stage.duration = stage.subSteps * LargestSubStep(stepper, &stage);
   PetscCall(FrvmsMeasureStage(stepper, &stage, &remainder));
-  subSteps->remainderRate = remainder / sound;
+  for (PetscInt cell = 0; cell < stepper->mesh->cellCount; cell++)
+    thinness = fmax(thinness, FrvmsThinness(&stepper->scales[cell]));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &thinness, 1, MPIU_REAL, MPI_MAX, stepper->comm));
+  subSteps->remainderRate = (1 + frvmsMargins.thinRemainder * thinness) * remainder / sound;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -177,7 +180,8 @@ void FrvmsMultirateCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *
     const PetscReal rate = 1 / FrvmsMultirateSlowStep(CandidateOf(stepper, n), &slow);
 
     verdict->slowRates[n] = PetscMax(verdict->slowRates[n], rate);
-    if (CandidateOf(stepper, n) == stepper->subSteps.tried.candidate) FrvmsFeedbackCount(stepper, cell, 1 / rate, verdict);
+    if (CandidateOf(stepper, n) == stepper->subSteps.tried.candidate)
+      FrvmsFeedbackCount(stepper, cell, 1 / rate, verdict);
   }
 }
 
@@ -197,7 +201,8 @@ PetscReal FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *
   const PetscReal      relief = fmax(stepper->state.memory.reliefs[candidate->multirate - FrvmsMultirateSchemes], 1);
   const PetscReal      estimate = relief * FrvmsMultirateSlowStep(candidate, &subSteps->slow);
   /* The estimate for viscosity alone is sharp, so feedback stops there. */
-  const PetscReal viscous = FrvmsMultirateSlowStep(candidate, &(FrvmsSlowRates){.advection = PETSC_SMALL, .diffusion = stepper->rates.slowDiffusion});
+  const PetscReal viscous = FrvmsMultirateSlowStep(
+      candidate, &(FrvmsSlowRates){.advection = PETSC_SMALL, .diffusion = stepper->rates.slowDiffusion});
 
   return fmin(count * subSteps->largest, fmax(estimate, fmin(FrvmsFeedbackFactor(stepper) * estimate, viscous)));
 }

@@ -66,9 +66,9 @@ typedef struct {
   PetscReal  slowRates[FRVMS_MULTIRATE_SCHEMES]; /* 1 over the shortest step that any one cell allows each scheme */
   /* Of a multirate step: the largest change of any cell, the largest second difference of those within their estimated
      limit, and the largest excess of those beyond it. */
-  PetscReal  changeSquared, trustedSquared, excess;
-  PetscReal  errorSquared, momentum[3], cellsBeyond;
-  PetscReal  cellsByStep[FRVMS_STEP_BINS]; /* only where local steps may be taken */
+  PetscReal changeSquared, trustedSquared, excess;
+  PetscReal errorSquared, momentum[3], cellsBeyond;
+  PetscReal cellsByStep[FRVMS_STEP_BINS]; /* only where local steps may be taken */
 } FrvmsVerdict;
 
 /* Spectral radii about the gas at rest. */
@@ -195,6 +195,8 @@ PetscErrorCode FrvmsJacobianUpdateShifted(TS ts, PetscReal time, Vec state, Vec 
 /* rates.c; none is collective. */
 /* Estimates each cell's scales. */
 PetscErrorCode FrvmsRatesSetUp(FrvmsStepper stepper);
+/* From 0 in a brick or a stout cell, to 1 in a thin bent one. */
+PetscReal FrvmsThinness(const FrvmsCellScales *scales);
 /* Over the kinematic viscosity. */
 PetscReal FrvmsDiffusivityRatio(FrvmsStepper stepper, PetscReal prandtl);
 /* From the stepper's flows, without shocks. */

@@ -11,6 +11,11 @@ PetscErrorCode FrvmsRatesSetUp(FrvmsStepper stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+PetscReal FrvmsThinness(const FrvmsCellScales *scales)
+{
+  return scales->bent ? fmin(PetscSqr(scales->wave / (frvmsMargins.thinAspect * scales->middle)), 1) : 0;
+}
+
 /* Heat or the normal stress, whichever diffuses faster. */
 PetscReal FrvmsDiffusivityRatio(FrvmsStepper stepper, PetscReal prandtl)
 {
