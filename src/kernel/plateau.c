@@ -106,6 +106,23 @@ static Vector CornerViscosity(const Kernel *kernel, const Wide *values)
   return sum / 8;
 }
 
+/* The nodes' spacing across a modelled wall, in the lanes that lie on one. */
+static Vector WallSpacing(const Kernel *kernel, PetscInt batch)
+{
+  const FrvmsKernelInput *input = &kernel->input;
+  Vector                  spacing = Splat(0);
+
+  for (int lane = 0; *input->wallModel && lane < LANES; lane++) {
+    const FrvmsNeighbor *across = input->mesh->neighbors[FrvmsLaneCell(&input->layout->batches[batch], lane)];
+
+    for (int face = 0; face < 6; face++)
+      if (across[face].boundary >= 0 && input->boundaries[across[face].boundary].modelled)
+        spacing[lane] =
+            PetscMax(spacing[lane], 2 / (kernel->nodes * CellMetricOf(kernel, batch)->scale[face / 2][lane]));
+  }
+  return spacing;
+}
+
 Vector FindPlateauViscosity(Kernel *kernel, PetscInt batch)
 {
   const CellMetric *cell = CellMetricOf(kernel, batch);
@@ -125,5 +142,5 @@ Vector FindPlateauViscosity(Kernel *kernel, PetscInt batch)
   const CellSpectrum spectrum = SumModes(&kernel->modes, cell, size, velocity);
 
   return (Real)kernel->input.scheme->eddyConstant *
-         PlateauViscosity(&spectrum, size, Root(cell->widthSquared), viscosity);
+         PlateauViscosity(&spectrum, size, Root(cell->widthSquared), WallSpacing(kernel, batch), viscosity);
 }

@@ -19,8 +19,9 @@ INLINE Vector Opening(Gate gate, Vector value)
   return Smaller(Larger((value - gate.closed) * (1 / (gate.open - gate.closed)), Splat(0)), Splat(1));
 }
 
-/* Over C. A cell has `modes` along each direction. */
-INLINE Vector PlateauViscosity(const CellSpectrum *spectrum, int modes, Vector width, Vector molecular)
+/* Over C. A cell has `modes` along each direction. `wallSpacing` is that of its nodes across a modelled wall, or 0. */
+INLINE Vector PlateauViscosity(const CellSpectrum *spectrum, int modes, Vector width, Vector wallSpacing,
+                               Vector molecular)
 {
   /* A flow that is resolved, or in transition, has a steeper spectrum than Kolmogorov's. Energy that piles up at the
      cutoff makes it flatter. */
@@ -32,7 +33,10 @@ INLINE Vector PlateauViscosity(const CellSpectrum *spectrum, int modes, Vector w
      lie far above this. */
   const Gate spread = {(Real)0.02, (Real)0.06};
   /* Below this Reynolds number, the nodes are less than three Kolmogorov lengths apart. */
-  const Gate   inertial = {2, 4};
+  const Gate inertial = {2, 4};
+  /* The wall model draws a turbulent layer's stress from the wall's nodes. Where the cells hold no eddies to refill
+     them, the flow there would reverse. So a layer that is far thinner than the cell counts as turbulent. */
+  const Gate   modelled = {100, 300};
   const Vector twiceEnergy = spectrum->normal[0] + spectrum->normal[1] + spectrum->normal[2];
   const Vector viscosity = width * Root(HALF * twiceEnergy), inverse = 1 / (twiceEnergy + REAL_TINY);
   Vector       invariant = Splat(0); /* the second, of the stress over its trace: 1/3 if that is isotropic */
@@ -44,8 +48,10 @@ INLINE Vector PlateauViscosity(const CellSpectrum *spectrum, int modes, Vector w
   }
   const Vector flatness = spectrum->flatness + (flat.open - flat.closed) * Opening(isotropic, 3 * invariant);
 
-  return viscosity * Opening(flat, flatness) * Opening(spread, 3 * invariant) *
-         Opening(inertial, viscosity / (molecular + REAL_TINY));
+  const Vector reynolds = viscosity / (molecular + REAL_TINY);
+
+  return viscosity * Larger(Opening(flat, flatness) * Opening(spread, 3 * invariant) * Opening(inertial, reynolds),
+                            Opening(modelled, reynolds * wallSpacing / width));
 }
 
 /* Nothing varies within the cell. */
