@@ -36,7 +36,7 @@ INLINE Vector PlateauViscosity(const CellSpectrum *spectrum, int modes, Vector w
   const Gate inertial = {2, 4};
   /* The wall model draws a turbulent layer's stress from the wall's nodes. Where the cells hold no eddies to refill
      them, the flow there would reverse. So a layer that is far thinner than the cell counts as turbulent. */
-  const Gate   modelled = {100, 300};
+  const Gate   modelled = {15, 45};
   const Vector twiceEnergy = spectrum->normal[0] + spectrum->normal[1] + spectrum->normal[2];
   const Vector viscosity = width * Root(HALF * twiceEnergy), inverse = 1 / (twiceEnergy + REAL_TINY);
   Vector       invariant = Splat(0); /* the second, of the stress over its trace: 1/3 if that is isotropic */
