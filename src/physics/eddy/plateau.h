@@ -35,8 +35,9 @@ INLINE Vector PlateauViscosity(const CellSpectrum *spectrum, int modes, Vector w
   /* Below this Reynolds number, the nodes are less than three Kolmogorov lengths apart. */
   const Gate inertial = {2, 4};
   /* The wall model draws a turbulent layer's stress from the wall's nodes. Where the cells hold no eddies to refill
-     them, the flow there would reverse. So a layer that is far thinner than the cell counts as turbulent. */
-  const Gate   modelled = {15, 45};
+     them, the flow there would reverse. So a layer that is far thinner than the cell counts as turbulent. A gate from
+     15 to 45 would raise the friction of the channel at Re_tau 1000 and degree 5 by 3 %. */
+  const Gate   modelled = {100, 300};
   const Vector twiceEnergy = spectrum->normal[0] + spectrum->normal[1] + spectrum->normal[2];
   const Vector viscosity = width * Root(HALF * twiceEnergy), inverse = 1 / (twiceEnergy + REAL_TINY);
   Vector       invariant = Splat(0); /* the second, of the stress over its trace: 1/3 if that is isotropic */
