@@ -218,3 +218,11 @@ def test_the_pipe_starts_near_prandtls_friction(frvms, tmp_path):
     result = frvms("-options_file", CASES / "pipe.opts", "-dm_plex_filename", "pipe.msh", "-fr_degree", 3,
                    "-ts_max_time", 0.06, "-forces_interval", 0.01, "-statistics_start", 0)
     assert 8 * force(result, "wall")[2] / (12 * math.pi) == pytest.approx(0.018, 0.15)
+
+
+def test_a_layer_without_eddies_keeps_its_slip(frvms):
+    """The stress would drain the wall's nodes to a standstill, if the model did not refill them from above."""
+    result = frvms("-options_file", "recommended.opts", *SLAB, "-bc_ymin", "wall_model", "-flow_mach", 0.2,
+                   "-flow_reynolds", 3e6, "-dm_plex_box_faces", "1,4,1", "-dm_plex_box_upper", "0.04,0.16,0.04",
+                   "-ts_max_time", 2, "-history_interval", 2, "-probe_points", "0.01,0,0.01", "-probe_interval", 2)
+    assert 0.4 < result.table("probes.csv")["u_0"][-1] < 0.9
