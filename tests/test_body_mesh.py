@@ -127,6 +127,14 @@ def test_several_bodies_and_a_split_layer(mesh):
     assert heights(split) == pytest.approx(heights(whole) / 7)
 
 
+@pytest.mark.parametrize("condition, layers", [("wall", 2), ("wall_model", 1)])
+def test_only_a_resolved_wall_gets_thin_cells(frvms, tmp_path, condition, layers):
+    (tmp_path / "ball.obj").write_bytes(obj(ball=BALL))
+    result = frvms("-mesh_body", "ball.obj", "-mesh_body_size", 0.3, "-flow_reynolds", 300, "-bc_ball", condition,
+                   "-fr_degree", 1, *domain([-1.5] * 3, [1.5] * 3), "-check_only")
+    assert f"-mesh_body_layers {layers}" in result.stdout
+
+
 def test_holes_and_thin_parts_are_told_with_their_place(mesh):
     holed = BALL[BALL[:, :, 0].max(axis=1) < 0.25] * 2 + [0, 0.1, 0]
     message = mesh({"ball.stl": holed}, "-mesh_body_size", 0.25, *domain(-2, 2), expect=2).stderr

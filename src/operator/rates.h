@@ -17,11 +17,11 @@ typedef struct {
 /* What the state gives: the extremes over the cell's nodes. The kernels keep it with a vector for each real. */
 #define FRVMS_CELL_FLOW(type)                                                                                          \
   struct {                                                                                                             \
-    type advection;                      /* sum|u . grad xi_d| */                                                      \
-    type speedSquared, hottest, coldest; /* the last two are squares of the speed of sound */                          \
-    type viscosity, eddyViscosity;       /* kinematic; the second is that of the last evaluation */                    \
-    type sponge;                         /* its strength */                                                            \
-    type changeSquared, secondDifferenceSquared; /* of the momentum, in the last multirate step */ \
+    type advection;                              /* sum|u . grad xi_d| */                                              \
+    type speedSquared, hottest, coldest;         /* the last two are squares of the speed of sound */                  \
+    type viscosity, eddyViscosity;               /* kinematic; the second is that of the last evaluation */            \
+    type sponge;                                 /* its strength */                                                    \
+    type changeSquared, secondDifferenceSquared; /* of the momentum, in the last multirate step */                     \
   }
 typedef FRVMS_CELL_FLOW(PetscReal) FrvmsCellFlow;
 

@@ -2,8 +2,9 @@
 
 [`-mesh_body`](bodies.md) meshes the body with a slant of 25 degrees over a ground, at degree 3 with the wall model. The
 reference is the drag that Ahmed, Ramm and Faltin (1984) measured, without the stilts'. In their experiment the flow
-separates at the top of the slant and attaches again on it, as it does here. The run has 550,000 nodes at
-Mach 0.25, blocks 2.4 % of its domain, and averages over only 2.4 body lengths.
+separates at the top of the slant and attaches again on it. Here it stays attached: the cells are too coarse for that
+bubble. The run has 580,000 nodes at Mach 0.18, blocks 0.5 % of its domain, and averages over only four body lengths, in
+which the drag still rises by 5 %.
 """
 import numpy as np
 
@@ -28,5 +29,5 @@ def measure(trial: Trial) -> Measured:
     trial.plot.colorbar(shown, label="mean $C_p$")
 
 
-CASES = [Case("ahmed", measure, 2500,
+CASES = [Case("ahmed", measure, 1650,
               [near("drag coefficient", 0.285, 0.15), at_least(ATTACHED, 0.5, ".0%")])]

@@ -1,6 +1,6 @@
 """Taylor-Green vortex with the paper's scheme
 
-The runs are octants at Re 5000, of degree 6 at R84 unless stated, and [the names](running.md#case-names) are the paper's.
+The runs are octants at Re 5000, of degree 6 at R84 unless [their names](running.md#case-names) say otherwise.
 Each bound is a claim of [the paper](paper.md). ε is the resolved viscous dissipation, averaged from t = 8.5 to 20.
 The DNS has ε = 0.00309 under the paper's filter, which keeps the wavenumbers with no component above 40. The L2 errors
 are against the unfiltered DNS of Dairay et al. (2017), and [do not rank models](reports.md#the-taylor-green-vortex).

@@ -37,4 +37,4 @@ def measure(trial: Trial) -> Measured:
     yield VELOCITY, span(errors)
 
 
-CASES = [Case("periodic_hill", measure, 1800, [near("x of reattachment", 5.09, 0.05), at_most(VELOCITY, 0.03, ".3f")])]
+CASES = [Case("periodic_hill", measure, 600, [near("x of reattachment", 5.09, 0.05), at_most(VELOCITY, 0.03, ".3f")])]

@@ -144,7 +144,8 @@ INLINE void AddWide(Wide *value, Vector change)
 static void FindDifferences(FrvmsAcoustics acoustics, PetscInt batch)
 {
   const int     stride = acoustics->fieldStride, count = acoustics->size * FaceNodeCount(acoustics);
-  const Vector *early = FieldsOf(acoustics, acoustics->offset, batch), *late = FieldsOf(acoustics, acoustics->change, batch);
+  const Vector *early = FieldsOf(acoustics, acoustics->offset, batch);
+  const Vector *late = FieldsOf(acoustics, acoustics->change, batch);
   Vector        first = Splat(0), second = Splat(0);
 
   for (int n = 0; n < count; n++) {

@@ -282,6 +282,33 @@ static PetscErrorCode ChooseDomain(FrvmsBody *body, const FrvmsBounds *box, cons
 }
 
 /* A part's name is spelt as in -bc_NAME. */
+static void SpellPartOption(const char prefix[], const char part[], char option[FRVMS_NAME_SIZE + 32])
+{
+  (void)snprintf(option, FRVMS_NAME_SIZE + 32, "%s%s", prefix, part);
+  for (char *c = option + 1; *c; c++)
+    if (!(*c & 0x80)) *c = (char)(isalnum(*c) ? tolower(*c) : '_');
+}
+
+/* A wall that the user wants modelled needs no thin cells, whatever its Reynolds number. */
+static PetscErrorCode ChooseLayers(FrvmsBody *body)
+{
+  const FrvmsRecipe *recipe = &body->recipe;
+  bool               isModelled = true;
+
+  PetscFunctionBeginUser;
+  for (PetscInt p = 0; p < recipe->parts.count; p++) {
+    char                option[FRVMS_NAME_SIZE + 32];
+    const FrvmsSetting *setting;
+
+    SpellPartOption("-bc_", recipe->parts.names[p], option);
+    PetscCall(FrvmsSettingGet(option, &setting));
+    if (!setting) PetscCall(FrvmsSettingGet("-bc_default", &setting));
+    isModelled = isModelled && setting && setting->value && FrvmsSameWord(setting->value, "wall_model");
+  }
+  PetscCall(FrvmsBodyChoose(body, "-mesh_body_layers", "%d", isModelled ? 1 : (int)CountLayers(body, recipe->size)));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode ReadPartSizes(FrvmsRecipe *recipe)
 {
   PetscFunctionBeginUser;
@@ -290,9 +317,7 @@ static PetscErrorCode ReadPartSizes(FrvmsRecipe *recipe)
     char      option[FRVMS_NAME_SIZE + 32];
     PetscReal size = 0;
 
-    (void)snprintf(option, sizeof(option), "-mesh_body_size_%s", recipe->parts.names[p]);
-    for (char *c = option + 1; *c; c++)
-      if (!(*c & 0x80)) *c = (char)(isalnum(*c) ? tolower(*c) : '_');
+    SpellPartOption("-mesh_body_size_", recipe->parts.names[p], option);
     PetscCall(FrvmsOptionReal(option,
                               "The cells' size on this part; it is rounded to -mesh_body_size times a power of two",
                               recipe->size / 256, recipe->size * 256, &size, NULL));
@@ -335,7 +360,7 @@ PetscErrorCode FrvmsRecipeComplete(FrvmsBody *body, const PetscReal velocity[3],
 
   PetscCall(FrvmsBodyChooseNumber(body, "-mesh_body_wake", 2,
                                   recipe->inside || speed == 0 ? 0 : body->facts.width / body->scale));
-  PetscCall(FrvmsBodyChoose(body, "-mesh_body_layers", "%d", (int)CountLayers(body, recipe->size)));
+  PetscCall(ChooseLayers(body));
   if (recipe->inside) PetscCall(FrvmsBodyChoose(body, "-mesh_body_levels", "1"));
   PetscCall(ChooseDomain(body, &box, stream));
   PetscCall(FrvmsRecipeReadOptions(recipe));
