@@ -32,9 +32,14 @@ static PetscReal Alarm(const FrvmsVerdict *verdict)
   return verdict->excess / (frvmsFeedback.tolerated * sqrt(verdict->trustedSquared) + PETSC_SMALL);
 }
 
+PetscBool FrvmsFeedbackApplies(FrvmsStepper stepper)
+{
+  return (PetscBool)(stepper->subSteps.hasExit && stepper->state.fixedStep == 0);
+}
+
 PetscReal FrvmsFeedbackFactor(FrvmsStepper stepper)
 {
-  return stepper->subSteps.hasExit && stepper->state.fixedStep == 0 ? fmax(stepper->state.memory.cflFactor, 1) : 1;
+  return FrvmsFeedbackApplies(stepper) ? fmax(stepper->state.memory.cflFactor, 1) : 1;
 }
 
 static void BackOff(FrvmsStepper stepper)
@@ -63,7 +68,7 @@ void FrvmsFeedbackRemember(FrvmsStepper stepper, const FrvmsVerdict *verdict)
   const PetscReal      ceiling = memory->cflCeiling > 0 ? memory->cflCeiling : frvmsFeedback.largestFactor;
   const bool calm = verdict->changeSquared < PetscSqr(frvmsFeedback.calm) * fmax(verdict->rates.speedSquared, 1);
 
-  if (tried->size == 0 || !stepper->subSteps.hasExit || stepper->state.fixedStep > 0) return;
+  if (tried->size == 0) return;
   memory->cflCeiling = fmin(frvmsFeedback.recovery * ceiling, frvmsFeedback.largestFactor);
   if (Alarm(verdict) > 1) BackOff(stepper);
   else if (calm || verdict->cellsBeyond > frvmsFeedback.largestShare * (PetscReal)stepper->mesh->globalCellCount)

@@ -62,11 +62,11 @@ static const struct {
   PetscReal largestFactor, largestShare, calm, resolvedRatio, tolerated, rejectedAlarm, rise, retreat, ceilingRetreat,
       recovery;
 } frvmsFeedback = {
-    /* The wakes of a cylinder, a cube and a car are unstable at about three times their estimates. */
+    /* The flow round a cylinder at Re 3900 is unstable at three times its estimate. */
     .largestFactor = 3,
     /* Of the cells, that may be beyond their estimate. The others set the scale of the time error. */
     .largestShare = 1.0 / 3,
-    /* The least change in a step, over the highest speed, of a turbulent flow. Laminar shedding has a third of it. */
+    /* The least change in a step, over the highest speed, of a turbulent flow. That cylinder has twice as much. */
     .calm = 0.03,
     /* A second difference over the change. Turbulence has up to 0.3, and an unstable mode at least 0.58. */
     .resolvedRatio = 0.4,

@@ -80,7 +80,7 @@ static PetscErrorCode Try(FrvmsStepper stepper, const FrvmsStepPlan *plan, Petsc
   PetscFunctionBeginUser;
   stepper->state.last.subSteps = stepper->state.last.levelCount = 0;
   stepper->local.size = 0;
-  stepper->subSteps.tried = plan->candidate->multirate ? *plan : (FrvmsStepPlan){0};
+  stepper->subSteps.tried = plan->candidate->multirate && FrvmsFeedbackApplies(stepper) ? *plan : (FrvmsStepPlan){0};
   PetscCall(FrvmsControlNoteTry(stepper, plan));
   PetscCall(FrvmsOperatorLoad(stepper->op, ts->vec_sol));
   if (plan->candidate->multirate) PetscCall(TryMultirate(stepper, plan, health));

@@ -95,7 +95,7 @@ typedef struct {
   PetscBool          undamped;      /* that remainder outweighs the diffusion, so only the first scheme is safe */
   PetscBool          hasExit;       /* an open boundary, through which a growing wave can leave */
   PetscInt           fixedCount;    /* -ts_multirate_substeps, or 0 */
-  FrvmsStepPlan      tried;         /* the step that left the register u; of size 0 unless that was a multirate one */
+  FrvmsStepPlan      tried;         /* the step that left the register u; of size 0 unless feedback watched it */
 } FrvmsSubSteps;
 
 /* Local steps. */
@@ -239,6 +239,8 @@ PetscErrorCode FrvmsMeasureStageSound(FrvmsStepper stepper, const FrvmsAcousticS
 PetscErrorCode FrvmsMeasureStage(FrvmsStepper stepper, const FrvmsAcousticStage *stage, PetscReal *radius);
 
 /* feedback.c: multirate steps beyond their estimated limit. None is collective. */
+/* Whether the run may take such steps. */
+PetscBool FrvmsFeedbackApplies(FrvmsStepper stepper);
 /* The step over that estimate; at least 1. */
 PetscReal FrvmsFeedbackFactor(FrvmsStepper stepper);
 /* Adds a cell to the verdict on a multirate step; `estimate` is its limit for that step's scheme. */

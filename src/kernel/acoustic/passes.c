@@ -201,7 +201,9 @@ static void AdvancePressure(FrvmsAcoustics acoustics, PetscInt batch)
 
   FindCommonMassFluxes(acoustics, batch);
   acoustics->kernel->sweeps.pressure(&sweep);
-  if (acoustics->pass.closes && acoustics->stage.last) FindDifferences(acoustics, batch);
+  /* Only a run with an open boundary reads them. */
+  if (acoustics->pass.closes && acoustics->stage.last && acoustics->facts.thinnestOpen > 0)
+    FindDifferences(acoustics, batch);
   if (acoustics->pass.closes) Close(acoustics, batch);
   else ShowPressure(acoustics, batch, acoustics->pass.damping);
 }
