@@ -28,19 +28,19 @@ typedef struct {
 
 static PetscErrorCode Classify(Bisection *work, const FrvmsMesh *mesh, const PetscReal coordinates[])
 {
-  PetscReal *octaves;
-  PetscBool  pays;
+  int      *tiers;
+  PetscBool pays;
 
   PetscFunctionBeginUser;
-  PetscCall(PetscMalloc1(work->count, &octaves));
-  PetscCall(FrvmsFindPaces(mesh, work->count, coordinates, octaves, &pays));
+  PetscCall(PetscMalloc1(work->count, &tiers));
+  PetscCall(FrvmsFindTiers(mesh, work->count, coordinates, tiers, &pays));
   work->classes = pays ? MOST_CLASSES : 1;
   for (PetscInt n = 0; n < work->count; n++) {
-    /* The odd shift keeps equal cells of a round size in one class. */
-    work->extents[n].class = pays ? (int)fmin(CLASSES_PER_OCTAVE * octaves[n] + 0.37, MOST_CLASSES - 1) : 0;
+    work->extents[n].class =
+        pays ? PetscMin(tiers[n] * CLASSES_PER_OCTAVE / FRVMS_TIERS_PER_OCTAVE, MOST_CLASSES - 1) : 0;
     work->totals[work->extents[n].class]++;
   }
-  PetscCall(PetscFree(octaves));
+  PetscCall(PetscFree(tiers));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, work->totals, MOST_CLASSES, MPIU_INT, MPI_SUM, work->comm));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

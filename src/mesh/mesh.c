@@ -158,7 +158,8 @@ static PetscErrorCode Build(FrvmsBuild *build)
   PetscCall(FrvmsPlexLabelByName(build));
   PetscCall(FrvmsPlexSetCoordinates(build));
   PetscCall(CountBoundaryFaces(mesh));
-  PetscCall(FrvmsFindPaces(mesh, mesh->cellCount, mesh->coordinates, NULL, &mesh->byPace));
+  PetscCall(PetscCalloc1(mesh->cellCount, &mesh->tiers));
+  PetscCall(FrvmsFindTiers(mesh, mesh->cellCount, mesh->coordinates, mesh->tiers, &mesh->byPace));
   if (options.savePath[0]) PetscCall(FrvmsBuildSave(build, options.savePath));
   PetscCall(FrvmsPlexView(mesh, "-dm_view"));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -199,6 +200,7 @@ PetscErrorCode FrvmsMeshDestroy(FrvmsMesh **mesh)
   PetscCall(PetscFree((*mesh)->coordinates));
   PetscCall(PetscFree((*mesh)->neighbors));
   PetscCall(PetscFree((*mesh)->parts));
+  PetscCall(PetscFree((*mesh)->tiers));
   if ((*mesh)->forest) PetscCall(PetscFree((*mesh)->forest->leaves));
   PetscCall(PetscFree((*mesh)->forest));
   PetscCall(PetscFree((*mesh)->rotations));

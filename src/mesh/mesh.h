@@ -42,8 +42,10 @@ typedef struct {
   PetscInt faceCount;
 } FrvmsOverlap;
 
-/* A guess at how often a cell must step, from its shape alone. With s the root of sum|grad xi_d|^2, its pace is
-   s (wave + diffusion s). Local steps need their ranks and batches by pace; see pace.h. */
+/* A guess at how often a cell must step, from its shape alone. With s the geometric mean of sum|grad xi_d| and the root
+   of sum|grad xi_d|^2, its pace is s (wave + diffusion s). Cells of like pace form a tier. Local steps need their
+   ranks and batches by tier; see pace.h. */
+enum { FRVMS_TIERS_PER_OCTAVE = 8, FRVMS_MAX_TIERS = 12 * FRVMS_TIERS_PER_OCTAVE };
 typedef struct {
   PetscReal wave, diffusion; /* both 0 if the run takes no local steps */
   PetscReal globalWave;      /* `wave` for global steps, which may take sound in cheap sub-steps */
@@ -79,6 +81,7 @@ typedef struct {
   struct FrvmsForest *forest;    /* see forest.h; NULL unless cells were refined one by one, or have split faces */
   FrvmsPace           pace;      /* the request's */
   PetscBool           byPace;    /* the cells are spread and ordered for local steps */
+  int                *tiers;     /* [cell], if they are */
 } FrvmsMesh;
 
 /* What a run asks of its mesh. The sizes let the mesh refuse, before any large allocation, a run that cannot be

@@ -8,11 +8,11 @@ static const PetscReal leastGain = 1.5;
 enum { POINTS = 4 };
 static const PetscReal points[POINTS] = {-1, -0.6, 0.6, 1};
 
-/* The root of sum|grad xi_d|^2 near one corner, from the cell's positions at those points. */
+/* The s of FrvmsPace near one corner, from the cell's positions at those points. */
 static PetscReal FinenessAt(const FrvmsMesh *mesh, const PetscReal positions[], int corner)
 {
   const int first = 2 * (corner & 1) + 4 * (corner & 2) + 8 * (corner & 4);
-  PetscReal tangents[3][3] = {{0}}, area[3], sum = 0;
+  PetscReal tangents[3][3] = {{0}}, area[3], sum = 0, squares = 0;
 
   for (int vertex = 0; vertex < 8; vertex++) {
     const PetscReal *position = positions + 3 * (first + (vertex & 1) + 2 * (vertex & 2) + 4 * (vertex & 4));
@@ -22,9 +22,11 @@ static PetscReal FinenessAt(const FrvmsMesh *mesh, const PetscReal positions[], 
   }
   for (int d = 0; d < 3; d++) {
     FrvmsCross3(tangents[(d + 1) % 3], tangents[(d + 2) % 3], area);
-    if (d < 2 || !mesh->dummySpan) sum += FrvmsDot3(area, area);
+    if (d == 2 && mesh->dummySpan) continue;
+    sum += sqrt(FrvmsDot3(area, area));
+    squares += FrvmsDot3(area, area);
   }
-  const PetscReal fineness = sqrt(sum) / fabs(FrvmsDot3(area, tangents[2]));
+  const PetscReal fineness = sqrt(sum * sqrt(squares)) / fabs(FrvmsDot3(area, tangents[2]));
 
   return isfinite(fineness) ? fineness : 0; /* a flat cell is refused elsewhere */
 }
@@ -34,18 +36,27 @@ static PetscReal PaceOf(const FrvmsPace *pace, PetscReal fineness)
   return fineness * (pace->wave + pace->diffusion * fineness);
 }
 
-PetscErrorCode FrvmsFindPaces(const FrvmsMesh *mesh, PetscInt count, const PetscReal coordinates[], PetscReal octaves[],
+/* The odd shift keeps equal cells of a round size in one tier. */
+static int TierOf(const FrvmsPace *pace, PetscReal finest, PetscReal fineness)
+{
+  const PetscReal octaves = log2(PaceOf(pace, finest) / PaceOf(pace, fineness));
+
+  return (int)fmin(FRVMS_TIERS_PER_OCTAVE * octaves + 0.37, FRVMS_MAX_TIERS - 1);
+}
+
+PetscErrorCode FrvmsFindTiers(const FrvmsMesh *mesh, PetscInt count, const PetscReal coordinates[], int tiers[],
                               PetscBool *pays)
 {
   enum { MOST = FRVMS_MAX_GEOMETRY_DEGREE + 1 };
   const FrvmsPace *pace = &mesh->pace;
   const PetscInt   size = mesh->geometryDegree + 1;
   PetscReal matrix[POINTS * MOST], work[3 * POINTS * MOST * (POINTS + MOST)], positions[3 * POINTS * POINTS * POINTS];
-  PetscReal finest = PETSC_SMALL, sums[2] = {0, (PetscReal)count};
+  PetscReal finest = PETSC_SMALL, sums[2] = {0, (PetscReal)count}, *finenesses;
 
   PetscFunctionBeginUser;
   *pays = PETSC_FALSE;
   if (pace->wave == 0) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(PetscMalloc1(count, &finenesses));
   FrvmsTransferMatrix(size, size, 0, POINTS, points, matrix);
   for (PetscInt cell = 0; cell < count; cell++) {
     PetscReal fineness = PETSC_SMALL;
@@ -53,13 +64,13 @@ PetscErrorCode FrvmsFindPaces(const FrvmsMesh *mesh, PetscInt count, const Petsc
     FrvmsTensorApply(matrix, matrix, matrix, POINTS, size, 3, coordinates + (size_t)cell * 3 * size * size * size,
                      positions, work);
     for (int corner = 0; corner < 8; corner++) fineness = fmax(fineness, FinenessAt(mesh, positions, corner));
-    finest = fmax(finest, fineness);
+    finest = fmax(finest, finenesses[cell] = fineness);
     sums[0] += PaceOf(pace, fineness);
-    if (octaves) octaves[cell] = PaceOf(pace, fineness);
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, mesh->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &finest, 1, MPIU_REAL, MPI_MAX, mesh->comm));
-  for (PetscInt cell = 0; octaves && cell < count; cell++) octaves[cell] = log2(PaceOf(pace, finest) / octaves[cell]);
+  for (PetscInt cell = 0; tiers && cell < count; cell++) tiers[cell] = TierOf(pace, finest, finenesses[cell]);
+  PetscCall(PetscFree(finenesses));
   *pays = (PetscBool)(pace->always ||
                       finest * (pace->globalWave + pace->diffusion * finest) * sums[1] > leastGain * sums[0]);
   PetscFunctionReturn(PETSC_SUCCESS);

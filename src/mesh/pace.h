@@ -1,9 +1,9 @@
-/* The cells' paces; see FrvmsPace. */
+/* The cells' paces, and the tiers that they form; see FrvmsPace. */
 #pragma once
 #include "mesh/mesh.h"
 
-/* Collective. For `count` cells with these nodes, laid out as the mesh's coordinates, octaves[cell] gets the logarithm
-   of the fastest pace of all ranks over the cell's own. `pays` tells whether to spread and order the cells by that; if
-   the run takes no local steps, nothing else is set. `octaves` may be NULL. */
-PetscErrorCode FrvmsFindPaces(const FrvmsMesh *mesh, PetscInt count, const PetscReal coordinates[], PetscReal octaves[],
+/* Collective. For `count` cells with these nodes, laid out as the mesh's coordinates, tiers[cell] gets the tier of
+   its pace, from 0 for the fastest cells of all ranks. `pays` tells whether to spread and order the cells by that; if
+   the run takes no local steps, nothing else is set. `tiers` may be NULL. */
+PetscErrorCode FrvmsFindTiers(const FrvmsMesh *mesh, PetscInt count, const PetscReal coordinates[], int tiers[],
                               PetscBool *pays);

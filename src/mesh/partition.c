@@ -222,7 +222,7 @@ PetscErrorCode FrvmsPlexBalance(FrvmsBuild *build)
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_size(mesh->comm, &size));
   if (size == 1 || build->partitioner || KeepsBlocks(mesh)) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrvmsFindPaces(mesh, count, mesh->coordinates, NULL, &pays));
+  PetscCall(FrvmsFindTiers(mesh, count, mesh->coordinates, NULL, &pays));
   if (!pays) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(PetscCalloc4(count, &ranks, size, &sizes, count, &order, count, &owners));
   PetscCall(FrvmsBisectCells(mesh, count, mesh->cellNumbers, mesh->coordinates, ranks));

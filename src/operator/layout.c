@@ -16,7 +16,7 @@ static const FrvmsNeighbor *Neighbor(const Planner *planner, PetscInt face)
   return &planner->mesh->neighbors[face / 6][face % 6];
 }
 
-/* Cuts this rank's block into as many equal boxes as the lanes and its shape allow. Other meshes are one row. */
+/* Cuts this rank's block into as many equal boxes as the lanes and its shape allow. Other meshes bring an order. */
 static PetscInt CutIntoBoxes(const FrvmsMesh *mesh, int lanes, PetscInt block[3], PetscInt box[3])
 {
   PetscInt count = 1;
@@ -206,6 +206,10 @@ static PetscErrorCode ScheduleBatch(Planner *planner, PetscInt index)
   FrvmsBatch *batch = &planner->layout->batches[index];
 
   PetscFunctionBeginUser;
+  /* Those that fill a face batch go first, before the opposite faces take some of them. */
+  for (int face = 0; face < 6; face++)
+    if (CountWaiting(planner, batch, face, FRVMS_FACE_INTERIOR) == planner->layout->lanes)
+      PetscCall(ScheduleFace(planner, index, face, FRVMS_FACE_INTERIOR));
   for (int face = 0; face < 6; face++) {
     for (int lane = 0; lane < planner->layout->lanes; lane++) {
       const PetscInt left = 6 * batch->cells[lane] + face;

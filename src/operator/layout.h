@@ -1,8 +1,8 @@
 /* The order of work in one evaluation.
 
-   Cells are grouped into batches, one cell in each SIMD lane. Each lane walks through its own part of the mesh, so
-   that a batch's neighbours mostly form a batch too. Faces are grouped likewise, and each face batch runs just
-   before the first cell batch that needs it. Its results wait in slots that are reused as soon as they are read.
+   Cells are grouped into batches, one cell in each SIMD lane. In a box each lane walks through its own part, so that a
+   batch's neighbours form a batch too; order.c groups other meshes. Faces are grouped likewise. Each face batch runs
+   just before the first cell batch that needs it. Its results wait in slots that are reused as soon as they are read.
    An evaluation is thus a single pass over memory, and may update the state in place. */
 #pragma once
 #include "mesh/mesh.h"
@@ -49,7 +49,7 @@ typedef struct {
   PetscInt       *places; /* for each cell: lanes * batch + lane */
 } FrvmsLayout;
 
-/* order[batch][lane] gives the cells of each batch, or is NULL for batches by place. */
+/* order[batch][lane] gives the cells of each batch, or is NULL for a box whose lanes go by place. */
 PetscErrorCode FrvmsLayoutCreate(const FrvmsMesh *mesh, int lanes, const PetscInt order[], FrvmsLayout *layout);
 PetscErrorCode FrvmsLayoutDestroy(FrvmsLayout *layout);
 

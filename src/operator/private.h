@@ -53,7 +53,7 @@ PetscErrorCode FrvmsRunKernel(FrvmsOperator op, FrvmsEvent event, FrvmsKernelFun
 /* Evaluates the right-hand side at the register u. Collective. */
 PetscErrorCode FrvmsOperatorEvaluate(FrvmsOperator op, FrvmsJob job);
 PetscErrorCode FrvmsKernelsSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);
-/* Collective. order[batch][lane] holds the cells, with -1 in idle lanes; it is NULL if they stay by place. */
+/* Not collective. order[batch][lane] holds the cells, with -1 in idle lanes; it is NULL if they stay by place. */
 PetscErrorCode FrvmsOrderCells(FrvmsOperator op, PetscInt **order);
 PetscErrorCode FrvmsGeometryCreate(FrvmsOperator op);
 PetscErrorCode FrvmsGeometryDestroy(FrvmsGeometry *geometry);

@@ -17,6 +17,8 @@ static const FrvmsLevelStage convexStages[] = {{0, 0, 1, 1.0 / 6, PETSC_FALSE},
 
 /* A fit to timings. A cell costs more than in a global stage, and each level has lanes and neighbours that idle. */
 static const PetscReal cellCost = 1.25, idleCells = 8;
+/* How far the batches that hold a patch of cells reach beyond it, in cells. */
+static const PetscReal rim = 1.5;
 
 static int SchemeCount(FrvmsStepper stepper)
 {
@@ -136,6 +138,49 @@ PetscReal FrvmsLocalWork(FrvmsStepper stepper, PetscReal size)
   return whole + fmax(memory->localWork * memory->localStep - whole, 0) * size / (stepper->safety * memory->localStep);
 }
 
+/* The lanes of all the batches that hold any of `count` cells, out of a tier's `total`. Those cells form a patch, with
+   a rim of others. */
+static PetscReal TouchedLanes(PetscReal count, PetscReal total)
+{
+  return count > 0 ? fmin(total, PetscPowRealInt(cbrt(count) + rim, 3)) : 0;
+}
+
+/* A batch is evaluated for each level of its lanes, so it may pay to raise a tier's cells to a common floor. */
+static int CheapestFloor(const PetscReal counts[FRVMS_MAX_LEVELS])
+{
+  PetscReal total = 0, above = 0, least = PETSC_MAX_REAL;
+  int       best = 0;
+
+  for (int level = 0; level < FRVMS_MAX_LEVELS; level++) total += counts[level];
+  PetscReal below = total;
+
+  for (int level = FRVMS_MAX_LEVELS - 1; below > 0; below -= counts[level--]) {
+    const PetscReal work = above + ldexp(TouchedLanes(below, total), level);
+
+    if (counts[level] == 0) continue;
+    if (work <= least) best = level;
+    least = fmin(least, work);
+    above += ldexp(TouchedLanes(counts[level], total), level);
+  }
+  return best;
+}
+
+/* From the counts of the whole mesh, so that the levels do not depend on the ranks. */
+static PetscErrorCode RaiseToFloors(FrvmsStepper stepper, int ofCells[])
+{
+  const FrvmsMesh *mesh = stepper->mesh;
+  PetscReal        counts[FRVMS_MAX_TIERS][FRVMS_MAX_LEVELS] = {0};
+  int              floors[FRVMS_MAX_TIERS];
+
+  PetscFunctionBeginUser;
+  for (PetscInt cell = 0; cell < mesh->cellCount; cell++) counts[mesh->tiers[cell]][ofCells[cell]]++;
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, counts, FRVMS_MAX_TIERS * FRVMS_MAX_LEVELS, MPIU_REAL, MPI_SUM, mesh->comm));
+  for (int tier = 0; tier < FRVMS_MAX_TIERS; tier++) floors[tier] = CheapestFloor(counts[tier]);
+  for (PetscInt cell = 0; cell < mesh->cellCount; cell++)
+    ofCells[cell] = PetscMax(ofCells[cell], floors[mesh->tiers[cell]]);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 /* The most accurate scheme that is stable at this step, or else the one that comes nearest. */
 static PetscReal ChooseBlend(FrvmsStepper stepper, const FrvmsRates *rates, PetscReal step)
 {
@@ -163,6 +208,7 @@ PetscErrorCode FrvmsLocalAssign(FrvmsStepper stepper, const FrvmsStepPlan *plan)
 
     local->ofCells[cell] = (int)fmax(0, fmin(level, MostLevels(stepper) - 1));
   }
+  if (local->fixedCount == 0) PetscCall(RaiseToFloors(stepper, local->ofCells));
   PetscCall(FrvmsLevelsSet(local->levels, local->ofCells, last->cellsOnLevel));
   for (PetscInt cell = 0; cell < stepper->mesh->cellCount; cell++) {
     const FrvmsRates rates = FrvmsCellRates(stepper, cell);

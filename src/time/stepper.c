@@ -133,8 +133,10 @@ PetscErrorCode FrvmsStepperGuessPace(const FrvmsGas *gas, const FrvmsScheme *sch
   *pace = (FrvmsPace){0};
   PetscCall(ReadLocalSteps(&wanted, &levels));
   if (!wanted || !(multirate || FrvmsSameWord(GivenType(), FRVMS_TS_LOWSTORAGE))) PetscFunctionReturn(PETSC_SUCCESS);
-  *pace =
-      (FrvmsPace){wave, PetscSqr((PetscReal)scheme->dealiasDegree + 1) * gas->viscosity, wave, (PetscBool)(levels > 0)};
+  /* A fit to the cells' measured limits. Upwinding shortens the step of sound, so that diffusion counts for less. */
+  const PetscReal stiffness = 0.7 * fmax(1.1 - scheme->alpha, 0.1) * PetscSqr((PetscReal)scheme->dealiasDegree + 1);
+
+  *pace = (FrvmsPace){wave, stiffness * gas->viscosity, wave, (PetscBool)(levels > 0)};
   /* Sub-steps take sound at about a tenth of the cost, but only under global steps. */
   if (multirate && !scheme->shockCapturing) pace->globalWave *= fmin(gas->mach + 0.1, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
