@@ -1,30 +1,15 @@
 #include "kernel/exchange.h"
 
-/* The place of a lane's face among the records, or -1. */
-INLINE PetscInt RecordIndex(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt batch, int lane, int face)
-{
-  const PetscInt cell = kernel->input.layout->batches[batch].cells[lane];
-
-  return cell < 0 ? -1 : exchange->halo->indices[6 * cell + face];
-}
-
-int HasExchangedFace(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt batch, int face)
-{
-  for (int lane = 0; batch >= exchange->halo->firstBatch && lane < LANES; lane++)
-    if (RecordIndex(kernel, exchange, batch, lane, face) >= 0) return 1;
-  return 0;
-}
-
 void SendFaces(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt batch, int face, const Vector values[])
 {
-  if (batch < exchange->halo->firstBatch) return;
-  const size_t length = FrvmsFaceRecordLength(exchange->record);
+  const size_t    length = FrvmsFaceRecordLength(exchange->record);
+  const PetscInt *cells = kernel->input.layout->batches[batch].cells;
 
-  for (int lane = 0; lane < LANES; lane++) {
-    const PetscInt index = RecordIndex(kernel, exchange, batch, lane, face);
+  for (unsigned left = ExchangedLanes(exchange, batch, face); left; left &= left - 1) {
+    const int lane = __builtin_ctz(left);
+    Real     *out = (Real *)exchange->outgoing + exchange->halo->indices[6 * cells[lane] + face] * length;
 
-    for (size_t n = 0; index >= 0 && n < length; n++)
-      ((Real *)exchange->outgoing)[index * length + n] = values[n][lane];
+    for (size_t n = 0; n < length; n++) out[n] = values[n][lane];
   }
 }
 
@@ -88,8 +73,8 @@ static void ReceiveSplitFace(const Kernel *kernel, const FrvmsExchange *exchange
 void ReceiveFaces(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt batch, int face, int carriesArea,
                   Vector values[])
 {
-  for (int lane = 0; batch >= exchange->halo->firstBatch && lane < LANES; lane++) {
-    if (RecordIndex(kernel, exchange, batch, lane, face) < 0) continue;
+  for (unsigned left = ExchangedLanes(exchange, batch, face); left; left &= left - 1) {
+    const int      lane = __builtin_ctz(left);
     const PetscInt cell = kernel->input.layout->batches[batch].cells[lane];
 
     if (kernel->input.mesh->neighbors[cell][face].part)

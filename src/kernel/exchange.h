@@ -3,9 +3,13 @@
 #pragma once
 #include "kernel/kernel.h"
 
-/* Whether any lane has a record for this face. */
-int HasExchangedFace(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt batch, int face);
-/* Packs the lanes that have. */
+/* A bit for each lane that has a record for this face. */
+INLINE unsigned ExchangedLanes(const FrvmsExchange *exchange, PetscInt batch, int face)
+{
+  return exchange->halo->lanes[6 * batch + face];
+}
+
+/* Packs those lanes. */
 void SendFaces(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt batch, int face, const Vector values[]);
 /* Unpacks into one lane what arrived for `face`, which is 6 cell + face, in this side's numbering of the nodes. `part`
    counts the neighbours of a large face, and is else 0. */

@@ -73,7 +73,7 @@ void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const V
 void KernelSend(Kernel *kernel, PetscInt batch)
 {
   for (int face = 0; face < 6; face++) {
-    if (!HasExchangedFace(kernel, kernel->input.traces, batch, face)) continue;
+    if (!ExchangedLanes(kernel->input.traces, batch, face)) continue;
     FindTrace(kernel, batch, face, kernel->traces[0]);
     SendFaces(kernel, kernel->input.traces, batch, face, kernel->traces[0]);
   }

@@ -78,12 +78,13 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
   if (!acoustics) PetscFunctionReturn(PETSC_SUCCESS);
   void *const arrays[] = {acoustics->change,  acoustics->forcing, acoustics->offset,  acoustics->pressures,
                           acoustics->momenta, acoustics->normals, acoustics->weights, acoustics->metrics,
-                          acoustics->areas,   acoustics->kernel,  acoustics->drifts,  acoustics->drifting};
+                          acoustics->kernel,  acoustics->drifts,  acoustics->drifting};
 
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
   PetscCall(FrvmsExchangeDestroy(&acoustics->halves));
   PetscCall(PetscFree(acoustics->linkStarts));
   PetscCall(PetscFree(acoustics->links));
+  PetscCall(PetscFree(acoustics->metricStarts));
   PetscCall(PetscFree(*pointer));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -87,7 +87,6 @@ static PetscErrorCode FillFace(const Builder *builder, PetscInt cell, PetscInt b
 {
   FrvmsAcoustics acoustics = builder->acoustics;
   FrvmsOperator  op = acoustics->op;
-  const int      size = acoustics->size;
   PetscReal      weights[FRVMS_SOUND_WEIGHTS] = {0}, reflection = 0;
 
   PetscFunctionBeginUser;
@@ -102,11 +101,8 @@ static PetscErrorCode FillFace(const Builder *builder, PetscInt cell, PetscInt b
     weights[FRVMS_SOUND_SHARE] = weights[FRVMS_SOUND_CLOSED] = 0.5;
     weights[FRVMS_SOUND_PRESSURE_JUMP] = builder->upwinding / 2;
   }
+  weights[FRVMS_SOUND_AREA] = Length(AreaVector(builder, 0, face / 2));
   FrvmsInterleave(op, acoustics->weights, 6 * batch + face, lane, FRVMS_SOUND_WEIGHTS, weights);
-  if (!op->geometry.curved) PetscFunctionReturn(PETSC_SUCCESS);
-  for (int n = 0; n < size * size; n++)
-    builder->work[n] = Length(AreaVector(builder, FrvmsFacePoint(face, size, n % size, n / size), face / 2));
-  FrvmsInterleave(op, acoustics->areas, 6 * batch + face, lane, (size_t)size * acoustics->planes, builder->work);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -128,27 +124,42 @@ static void RaiseScales(const Builder *builder, PetscInt cell, int node, PetscRe
   facts->wave = fmax(facts->wave, FrvmsLongestDiagonal(&builder->mapping.points[node]) / jacobian);
 }
 
+static size_t MetricCount(FrvmsAcoustics acoustics, PetscBool curved)
+{
+  return curved ? FRVMS_SOUND_METRICS * acoustics->fieldStride + 6 * acoustics->size * acoustics->planes
+                : FRVMS_SOUND_BRICK_METRICS;
+}
+
+static void FindCurvedMetrics(const Builder *builder, const PetscReal jacobians[], PetscReal values[])
+{
+  const int  size = builder->acoustics->size, stride = builder->acoustics->fieldStride;
+  PetscReal *area = values + FRVMS_SOUND_METRICS * stride;
+
+  for (int node = 0; node < builder->mapping.count; node++) {
+    for (int term = 0; term < 9; term++) values[9 * node + term] = AreaVector(builder, node, term / 3)[term % 3];
+    values[FRVMS_SOUND_INVERSE_JACOBIAN * stride + node] = 1 / jacobians[node];
+  }
+  for (int face = 0; face < 6; face++)
+    for (int n = 0; n < size * builder->acoustics->planes; n++)
+      *area++ = Length(AreaVector(builder, FrvmsFacePoint(face, size, n % size, n / size), face / 2));
+}
+
 static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
 {
   FrvmsAcoustics   acoustics = builder->acoustics;
   FrvmsOperator    op = acoustics->op;
   const PetscInt   cell = FrvmsLaneCell(&op->layout.batches[batch], lane), count = builder->mapping.count;
   const PetscReal *jacobians = op->geometry.jacobians + (size_t)cell * count;
-  const int        stride = acoustics->fieldStride;
+  const size_t    *starts = acoustics->metricStarts + batch, vector = (size_t)op->layout.lanes * op->scheme.kernels->realSize;
   PetscReal       *values = builder->work;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsMappingSetCell(&builder->mapping, cell));
   for (int face = 0; face < 6; face++) PetscCall(FillFace(builder, cell, batch, lane, face));
   for (int node = 0; node < count; node++) RaiseScales(builder, cell, node, jacobians[node]);
-  if (op->geometry.curved) {
-    for (int node = 0; node < count; node++) {
-      for (int term = 0; term < 9; term++) values[9 * node + term] = AreaVector(builder, node, term / 3)[term % 3];
-      values[FRVMS_SOUND_INVERSE_JACOBIAN * stride + node] = 1 / jacobians[node];
-    }
-  } else
-    for (int d = 0; d < 3; d++) values[d] = AreaVector(builder, 0, d)[d] / jacobians[0];
-  FrvmsInterleave(op, acoustics->metrics, batch, lane, op->geometry.curved ? FRVMS_SOUND_METRICS * stride : 3, values);
+  for (int d = 0; d < FRVMS_SOUND_BRICK_METRICS; d++) values[d] = (d < 3 ? AreaVector(builder, 0, d)[d] : 1) / jacobians[0];
+  if (op->layout.batches[batch].curved) FindCurvedMetrics(builder, jacobians, values);
+  FrvmsInterleave(op, (char *)acoustics->metrics + starts[0] * vector, 0, lane, starts[1] - starts[0], values);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -169,7 +180,6 @@ PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
 {
   FrvmsOperator op = acoustics->op;
   const size_t  vector = (size_t)op->layout.lanes * op->scheme.kernels->realSize, batches = op->layout.batchCount;
-  const int     metrics = FRVMS_SOUND_METRICS * acoustics->fieldStride;
   Builder       builder = {.acoustics = acoustics};
   FrvmsElement *element;
 
@@ -177,10 +187,11 @@ PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
   ChooseUpwinding(&builder);
   PetscCall(LinkFaces(acoustics));
   PetscCall(FrvmsAllocate(batches * 6 * FRVMS_SOUND_WEIGHTS * vector, &acoustics->weights));
-  PetscCall(FrvmsAllocate(batches * (op->geometry.curved ? metrics : 3) * vector, &acoustics->metrics));
-  if (op->geometry.curved)
-    PetscCall(FrvmsAllocate(batches * 6 * acoustics->size * acoustics->planes * vector, &acoustics->areas));
-  PetscCall(PetscCalloc2(1, &element, metrics, &builder.work));
+  PetscCall(PetscCalloc1(batches + 1, &acoustics->metricStarts));
+  for (size_t batch = 0; batch < batches; batch++)
+    acoustics->metricStarts[batch + 1] = acoustics->metricStarts[batch] + MetricCount(acoustics, op->layout.batches[batch].curved);
+  PetscCall(FrvmsAllocate(acoustics->metricStarts[batches] * vector, &acoustics->metrics));
+  PetscCall(PetscCalloc2(1, &element, MetricCount(acoustics, PETSC_TRUE), &builder.work));
   PetscCall(FrvmsElementBuild(op->scheme.degree, op->scheme.degree, 0, &op->scheme.correction, element));
   PetscCall(FrvmsMappingCreate(op->mesh, element, &builder.mapping));
   for (PetscInt batch = 0; batch < op->layout.batchCount; batch++)

@@ -20,12 +20,14 @@
    alone. In d the off-centred pressure takes the place of the last. Between stages `offset` holds changes of the
    conservative variables instead. */
 enum { FRVMS_SOUND_PRESSURE = 3, FRVMS_SOUND_LAST, FRVMS_SOUND_FIELDS };
-/* A curved cell has the nine terms J grad xi_d of each node in turn, and then 1 / J as a field of its own. */
-enum { FRVMS_SOUND_INVERSE_JACOBIAN = 9, FRVMS_SOUND_METRICS };
+/* A curved batch has the nine terms J grad xi_d of each node in turn, then 1 / J as a field of its own, and then the
+   areas at [face][node]. A batch of bricks has |grad xi_d| and then 1 / J, once. */
+enum { FRVMS_SOUND_INVERSE_JACOBIAN = 9, FRVMS_SOUND_METRICS, FRVMS_SOUND_BRICK_METRICS = 4 };
 
 /* With ' across the face and 0 beyond a boundary, and m each side's outward momentum, the common values are
-     p* = share (p + p') + (closed alpha_m + open) c (m + m'),   m* = (1 - share) (m - m') + pressure (p - p') / c. */
-enum { FRVMS_SOUND_SHARE, FRVMS_SOUND_CLOSED, FRVMS_SOUND_OPEN, FRVMS_SOUND_PRESSURE_JUMP, FRVMS_SOUND_WEIGHTS };
+     p* = share (p + p') + (closed alpha_m + open) c (m + m'),   m* = (1 - share) (m - m') + pressure (p - p') / c.
+   The halves of m* carry the face's area, which in a batch of bricks is one more weight. */
+enum { FRVMS_SOUND_SHARE, FRVMS_SOUND_CLOSED, FRVMS_SOUND_OPEN, FRVMS_SOUND_PRESSURE_JUMP, FRVMS_SOUND_AREA, FRVMS_SOUND_WEIGHTS };
 
 /* The lanes of one face of a batch whose neighbours lie on one face of one batch. */
 typedef struct {
@@ -54,8 +56,8 @@ struct _n_FrvmsAcoustics {
   void              *pressures, *momenta;       /* [batch][face][node]: the halves of p* and m* */
   void              *normals;                   /* likewise: the outward momentum for a unit of area */
   void              *weights;                   /* [batch][face][weight] */
-  void              *metrics;                   /* [batch][term], or on bricks |grad xi_d| at [batch][d] */
-  void              *areas;                     /* [batch][face][node], or NULL on bricks */
+  void              *metrics;                   /* those of a batch start at the vector metricStarts[batch] */
+  size_t            *metricStarts;
   void              *drifts;   /* [batch][face][node]: how much a boundary changes p* within the stage */
   unsigned char     *drifting; /* [batch]: a bit for each face that has any */
   FrvmsSoundLink    *links;    /* those of a face start at linkStarts[6 batch + face] */

@@ -37,13 +37,17 @@ PetscErrorCode FrvmsHaloCreate(const FrvmsMesh *mesh, const FrvmsLayout *layout,
   *halo = (FrvmsHalo){.firstBatch = layout->batchCount};
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
   PetscCall(PetscMalloc1(6 * mesh->cellCount, &halo->indices));
+  PetscCall(PetscCalloc1(6 * layout->batchCount, &halo->lanes));
   for (PetscInt face = 0; face < 6 * mesh->cellCount; face++) {
     const FrvmsNeighbor *neighbor = &mesh->neighbors[face / 6][face % 6];
-    const PetscBool      remote = (PetscBool)(FrvmsFaceKind(neighbor, rank) <= FRVMS_FACE_REMOTE);
+    const PetscInt       place = layout->places[face / 6], batch = place / layout->lanes;
 
-    halo->indices[face] = remote ? halo->sentCount : -1;
-    if (remote) halo->sentCount += PetscMax(1, neighbor->partCount);
-    if (remote) halo->firstBatch = PetscMin(halo->firstBatch, layout->places[face / 6] / layout->lanes);
+    halo->indices[face] = -1;
+    if (FrvmsFaceKind(neighbor, rank) > FRVMS_FACE_REMOTE) continue;
+    halo->indices[face] = halo->sentCount;
+    halo->sentCount += PetscMax(1, neighbor->partCount);
+    halo->lanes[6 * batch + face % 6] |= 1U << place % layout->lanes;
+    halo->firstBatch = PetscMin(halo->firstBatch, batch);
   }
   halo->receivedCount = halo->sentCount;
   PetscCall(PetscMalloc1(halo->receivedCount, &senders));
@@ -60,6 +64,7 @@ PetscErrorCode FrvmsHaloDestroy(FrvmsHalo *halo)
   PetscFunctionBeginUser;
   PetscCall(PetscSFDestroy(&halo->sf));
   PetscCall(PetscFree(halo->indices));
+  PetscCall(PetscFree(halo->lanes));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

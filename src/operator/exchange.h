@@ -12,6 +12,7 @@ typedef struct {
   PetscSF   sf;
   PetscInt  sentCount, receivedCount; /* of records */
   PetscInt *indices;                  /* [6 cell + face]: its record's place in both buffers, or -1 */
+  unsigned *lanes;                    /* [6 batch + face]: a bit for each lane that has a record */
   PetscInt  firstBatch;               /* no batch before it has such a face */
 } FrvmsHalo;
 

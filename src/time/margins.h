@@ -4,7 +4,7 @@
 #include <petscsys.h>
 
 static const struct {
-  PetscReal step, subStep, powerMethod, subStepPowerMethod, eddyViscosity, advection, mismatch, remainder,
+  PetscReal step, subStep, powerMethod, eddyViscosity, advection, mismatch, remainder,
       startingSpeed, offCentering, resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle,
       thinAspect, thinDiffusion, thinRemainder, forcedShare, firstShare, feeding, stream;
 } frvmsMargins = {
@@ -18,8 +18,6 @@ static const struct {
     .thinAspect = 10,
     .thinDiffusion = 0.3,
     .thinRemainder = 1,
-    /* For the sub-steps it also misses the momentum's damping, and an eighth of the pressure's. */
-    .subStepPowerMethod = 1.35,
     /* The eddy viscosity is the largest of any point, but a mode feels a mean over its cell. */
     .eddyViscosity = 0.8,
     /* With little upwinding, sound near the limit of the stages gains from the flow; 1 would let it grow. */

@@ -8,7 +8,13 @@
    D the diagonal of those radii, the largest eigenvalue of D^-1 R is 1. */
 #include "time/private.h"
 
-enum { ITERATIONS = 16, AVERAGED = 4, LAST = FRVMS_VARIABLES - 1 };
+enum { ITERATIONS = 16, AVERAGED = 4, TRIED_STAGES = 6, LAST = FRVMS_VARIABLES - 1 };
+static const PetscReal harmlessGrowth = 8;
+
+/* Spectral radii about the gas at rest. */
+typedef struct {
+  PetscReal frequency, damping; /* of undamped sound, and of the pressure's upwinding */
+} SoundRadii;
 
 /* The variables that a disturbance may hold. In PRESSURE the density follows the energy, as in sound. */
 typedef enum { MOMENTUM = 1, PRESSURE = 2, ENTROPY = 4, EVERYTHING = 7 } Parts;
@@ -68,6 +74,8 @@ static PetscErrorCode Respond(const Probe *probe, Parts parts)
   PetscCall(FrvmsOperatorLoad(op, probe->state));
   PetscCall(FrvmsAcousticsStage(probe->stepper->subSteps.acoustics, probe->stage));
   PetscCall(FrvmsOperatorStore(op, probe->wave));
+  /* A last stage takes the disturbance, as the sub-steps have carried it on, away from Q. */
+  if (probe->stage->last) PetscFunctionReturn(VecAYPX(probe->wave, -1, probe->state));
   PetscCall(VecGetArray(probe->wave, &state));
   for (PetscInt n = 0; n < count; n++) state[n] -= probe->rest[n % FRVMS_VARIABLES];
   PetscCall(VecRestoreArray(probe->wave, &state));
@@ -136,6 +144,16 @@ static PetscErrorCode Prepare(Probe *probe)
   PetscCall(VecDuplicate(solution, &probe->wave));
   PetscCall(VecDuplicate(solution, &probe->state));
   PetscCall(Seed(probe));
+  PetscCall(FrvmsOperatorSetQuietBoundaries(probe->stepper->op, PETSC_TRUE));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode Finish(Probe *probe)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsOperatorSetQuietBoundaries(probe->stepper->op, PETSC_FALSE));
+  PetscCall(VecDestroy(&probe->wave));
+  PetscCall(VecDestroy(&probe->state));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -153,22 +171,19 @@ static PetscErrorCode FindRadius(Probe probe, Parts even, Parts odd, PetscReal *
 
   PetscFunctionBeginUser;
   PetscCall(Prepare(&probe));
-  PetscCall(FrvmsOperatorSetQuietBoundaries(probe.stepper->op, PETSC_TRUE));
   for (int n = 0; n < ITERATIONS; n++) {
     PetscCall(Respond(&probe, n % 2 ? odd : even));
     PetscCall(Normalize(&probe, n % 2 ? even : odd, n < ITERATIONS - AVERAGED ? 0 : 1.0 / AVERAGED, &logarithm));
   }
-  PetscCall(FrvmsOperatorSetQuietBoundaries(probe.stepper->op, PETSC_FALSE));
   for (PetscInt cell = 0; probe.radii && cell < probe.stepper->mesh->cellCount; cell++)
     probe.radii[cell] = RoundUp(probe.radii[cell]);
   if (!probe.radii) *radius = RoundUp(logarithm) * (probe.stage ? 2 / probe.stage->duration : 1);
-  PetscCall(VecDestroy(&probe.wave));
-  PetscCall(VecDestroy(&probe.state));
+  PetscCall(Finish(&probe));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* Sound keeps the proportions of its estimates, which are bounds. So is a brick's estimate of diffusion. */
-static void FitScales(FrvmsStepper stepper, FrvmsSoundRadii sound, PetscReal diffusion, FrvmsCellScales *scales)
+static void FitScales(FrvmsStepper stepper, SoundRadii sound, PetscReal diffusion, FrvmsCellScales *scales)
 {
   const FrvmsGas  *gas = &stepper->gas;
   const FrvmsRadii radii = stepper->radii;
@@ -205,18 +220,25 @@ PetscErrorCode FrvmsMeasureScales(FrvmsStepper stepper)
   PetscCall(FindRadius((Probe){stepper, inviscid, .radii = dampings}, PRESSURE, PRESSURE, NULL));
   PetscCall(FindRadius((Probe){stepper, FRVMS_TERM_VISCOUS, .radii = diffusions}, EVERYTHING, EVERYTHING, NULL));
   for (PetscInt cell = 0; cell < count; cell++)
-    FitScales(stepper, (FrvmsSoundRadii){frequencies[cell], dampings[cell]}, diffusions[cell], &stepper->scales[cell]);
+    FitScales(stepper, (SoundRadii){frequencies[cell], dampings[cell]}, diffusions[cell], &stepper->scales[cell]);
   PetscCall(PetscFree(radii));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsMeasureStageSound(FrvmsStepper stepper, const FrvmsAcousticStage *stage, FrvmsSoundRadii *radii)
+/* Stable sub-steps may focus noise a little, but unstable ones multiply it in each. */
+PetscErrorCode FrvmsMeasureGrowth(FrvmsStepper stepper, const FrvmsAcousticStage *stage, PetscBool *grows)
 {
-  const Probe probe = {.stepper = stepper, .stage = stage};
+  Probe     probe = {.stepper = stepper, .stage = stage};
+  PetscReal logarithm = 0;
 
   PetscFunctionBeginUser;
-  PetscCall(FindRadius(probe, PRESSURE, MOMENTUM, &radii->frequency));
-  PetscCall(FindRadius(probe, PRESSURE, PRESSURE, &radii->damping));
+  PetscCall(Prepare(&probe));
+  for (int n = 0; n < TRIED_STAGES && logarithm < log2(harmlessGrowth); n++) {
+    PetscCall(Respond(&probe, PRESSURE | MOMENTUM));
+    PetscCall(Normalize(&probe, PRESSURE | MOMENTUM, 1, &logarithm));
+  }
+  *grows = (PetscBool)(logarithm >= log2(harmlessGrowth));
+  PetscCall(Finish(&probe));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -3,7 +3,7 @@
 #include "time/private.h"
 
 /* A longer step than this many sub-steps would save little. */
-enum { MOST_SUB_STEPS = 64, PROBED_SUB_STEPS = 24, PROBED_SHORT_SUB_STEPS = 8 };
+enum { MOST_SUB_STEPS = 64, PROBED_SUB_STEPS = 16, TRIED_SUB_STEPS = 12, BISECTIONS = 4 };
 
 /* Any scheme whose last two fractions are 1/2 and 1 is of second order. The first has Wicker and Skamarock's; a smaller
    first fraction trades reach along the imaginary axis for reach along the real one, and amplifies what is undamped. */
@@ -22,16 +22,33 @@ FrvmsAmplification FrvmsMultirateAmplification(const FrvmsMultirateScheme *schem
 }
 
 /* With w the highest frequency, and a and b the damping rates of pressure and momentum, a sub-step h is stable while
-   (2 - g h a) (2 - h b) >= g h^2 w^2, where g is 1 plus twice the off-centring. */
-static PetscReal LargestSubStep(FrvmsStepper stepper, const FrvmsAcousticStage *stage)
+   (2 - h a) (2 - h b) >= g h^2 w^2, where g is 1 plus twice the off-centring. */
+static PetscReal EstimatedSubStep(FrvmsStepper stepper, const FrvmsAcousticStage *stage)
 {
   const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(stepper->subSteps.acoustics);
   const PetscReal           g = 1 + 2 * stage->offCentering, w = stepper->radii.wave * facts->wave;
-  const PetscReal           a = g * stepper->radii.upwinding * facts->pressureJump;
+  const PetscReal           a = stepper->radii.upwinding * facts->pressureJump;
   const PetscReal b = stepper->radii.upwinding * fmax(stage->momentumUpwinding * facts->thinnest, facts->thinnestOpen);
-  const PetscReal sound = stepper->subSteps.subStepShare * sqrt(stage->soundSquared);
 
-  return frvmsMargins.subStep * 4 / (a + b + sqrt(PetscSqr(a - b) + 4 * g * w * w)) / sound;
+  return 4 / (a + b + sqrt(PetscSqr(a - b) + 4 * g * w * w)) / sqrt(stage->soundSquared);
+}
+
+/* On any mesh 2 / h is the largest eigenvalue of the symmetric operator [a, sqrt(g) w; sqrt(g) w, b]. So from that of
+   the proven stage it grows at most as the root of g, and by what b gains. */
+static PetscReal LargestSubStep(FrvmsStepper stepper, const FrvmsAcousticStage *stage)
+{
+  const FrvmsAcousticStage *proven = &stepper->subSteps.proven;
+  PetscReal                 largest = EstimatedSubStep(stepper, stage);
+
+  if (proven->subSteps > 0) {
+    const PetscReal rate = 2 * (PetscReal)proven->subSteps / (proven->duration * sqrt(proven->soundSquared));
+    const PetscReal rise = fmax((1 + 2 * stage->offCentering) / (1 + 2 * proven->offCentering), 1);
+    const PetscReal gain = fmax(stage->momentumUpwinding - proven->momentumUpwinding, 0) * stepper->radii.upwinding *
+                           FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->thinnest;
+
+    largest = fmax(largest, 2 / ((sqrt(rise) * rate + gain) * sqrt(stage->soundSquared)));
+  }
+  return frvmsMargins.subStep * largest;
 }
 
 static PetscReal MomentumUpwinding(FrvmsStepper stepper, PetscReal mach)
@@ -42,37 +59,50 @@ static PetscReal MomentumUpwinding(FrvmsStepper stepper, PetscReal mach)
   return fmax(own, FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->leastMomentumUpwinding);
 }
 
-/* A short stage without any of R's terms shows L itself, and a long one with them the remainder. */
-static PetscErrorCode MeasureSubSteps(FrvmsStepper stepper)
+/* The estimate takes the worst point of the worst cell for the whole mesh. So longer sub-steps are tried on noise, with
+   the damping of a flow whose fastest places have twice the unit speed. */
+static PetscErrorCode ProveSubSteps(FrvmsStepper stepper)
 {
-  FrvmsSubSteps            *subSteps = &stepper->subSteps;
-  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(subSteps->acoustics);
-  const PetscReal           sound = sqrt(stepper->gas.gamma * stepper->gas.pressure);
-  const PetscReal           damping = stepper->radii.upwinding * facts->pressureJump;
-  FrvmsAcousticStage        stage = {.subSteps = PROBED_SHORT_SUB_STEPS,
-                                     .fromRest = PETSC_TRUE,
-                                     .soundSquared = sound * sound,
-                                     .momentumUpwinding = MomentumUpwinding(stepper, 0),
-                                     .offCentering = 0.02};
-  FrvmsSoundRadii           measured;
-  PetscReal                 remainder, thinness = 0;
+  const FrvmsGas    *gas = &stepper->gas;
+  FrvmsAcousticStage stage = {.subSteps = TRIED_SUB_STEPS,
+                              .last = PETSC_TRUE,
+                              .fromRest = PETSC_TRUE,
+                              .soundSquared = gas->gamma * gas->pressure,
+                              .momentumUpwinding = MomentumUpwinding(stepper, 2 * gas->mach),
+                              .offCentering = fmin(2 * gas->mach, frvmsMargins.offCentering)};
+  PetscReal          stable = stage.subSteps * EstimatedSubStep(stepper, &stage), factor = 2;
 
   PetscFunctionBeginUser;
-  stage.duration = 0.02 * LargestSubStep(stepper, &stage);
-  PetscCall(FrvmsMeasureStageSound(stepper, &stage, &measured));
-  const PetscReal share =
-      fmax(measured.frequency / (stepper->radii.wave * facts->wave), damping > 0 ? measured.damping / damping : 0) /
-      sound;
+  for (int bisections = 0, tries = 0; bisections <= BISECTIONS && tries < 2 * BISECTIONS; tries++) {
+    PetscBool grows;
 
-  subSteps->subStepShare = fmin(frvmsMargins.subStepPowerMethod * share, 1);
-  stage.terms = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING;
-  stage.subSteps = PROBED_SUB_STEPS;
+    stage.duration = factor * stable;
+    PetscCall(FrvmsMeasureGrowth(stepper, &stage, &grows));
+    if (!grows) stepper->subSteps.proven = stage, stable = stage.duration;
+    if (grows || bisections > 0) factor = sqrt(factor), bisections++;
+  }
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* A long stage from rest shows the rates of R - L. */
+static PetscErrorCode MeasureRemainder(FrvmsStepper stepper)
+{
+  const PetscReal    sound = sqrt(stepper->gas.gamma * stepper->gas.pressure);
+  FrvmsAcousticStage stage = {.subSteps = PROBED_SUB_STEPS,
+                              .terms = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING,
+                              .fromRest = PETSC_TRUE,
+                              .soundSquared = sound * sound,
+                              .momentumUpwinding = MomentumUpwinding(stepper, 0),
+                              .offCentering = 0.02};
+  PetscReal          remainder, thinness = 0;
+
+  PetscFunctionBeginUser;
   stage.duration = stage.subSteps * LargestSubStep(stepper, &stage);
   PetscCall(FrvmsMeasureStage(stepper, &stage, &remainder));
   for (PetscInt cell = 0; cell < stepper->mesh->cellCount; cell++)
     thinness = fmax(thinness, FrvmsThinness(&stepper->scales[cell]));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &thinness, 1, MPIU_REAL, MPI_MAX, stepper->comm));
-  subSteps->remainderRate = (1 + frvmsMargins.thinRemainder * thinness) * remainder / sound;
+  stepper->subSteps.remainderRate = (1 + frvmsMargins.thinRemainder * thinness) * remainder / sound;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -99,14 +129,16 @@ PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper)
   FrvmsSubSteps *subSteps = &stepper->subSteps;
 
   PetscFunctionBeginUser;
-  subSteps->subStepShare = 1;
+  subSteps->proven = (FrvmsAcousticStage){0};
   subSteps->remainderRate = subSteps->soundScale = subSteps->stage.soundSquared = 0;
   for (const FrvmsCellScales *scales = stepper->scales; scales < stepper->scales + stepper->mesh->cellCount; scales++)
     subSteps->soundScale = fmax(subSteps->soundScale, fmax(scales->wave, scales->shear));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &subSteps->soundScale, 1, MPIU_REAL, MPI_MAX, stepper->comm));
   PetscCall(FrvmsAcousticsCreate(stepper->op, &subSteps->acoustics));
   subSteps->hasExit = (PetscBool)(FrvmsAcousticsGetFacts(subSteps->acoustics)->thinnestOpen > 0);
-  if (!stepper->mesh->axisAligned) PetscCall(MeasureSubSteps(stepper));
+  if (stepper->mesh->axisAligned) PetscFunctionReturn(PETSC_SUCCESS);
+  PetscCall(ProveSubSteps(stepper));
+  PetscCall(MeasureRemainder(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -71,11 +71,6 @@ typedef struct {
   PetscReal cellsByStep[FRVMS_STEP_BINS]; /* only where local steps may be taken */
 } FrvmsVerdict;
 
-/* Spectral radii about the gas at rest. */
-typedef struct {
-  PetscReal frequency, damping; /* of undamped sound, and of the pressure's upwinding */
-} FrvmsSoundRadii;
-
 /* What limits the stages of a multirate step. The first two are rates of waves, and the others of diffusion. */
 typedef struct {
   PetscReal advection, mismatch;  /* the second: of the true speed of sound and the sub-steps' */
@@ -89,7 +84,7 @@ typedef struct {
   PetscReal          largest;       /* the longest stable sub-step */
   FrvmsSlowRates     slow;          /* from the largest rates of any cell */
   PetscReal          soundScale;    /* the largest `wave` or `shear` of any cell's scales */
-  PetscReal          subStepShare;  /* of L's estimated rates, that the measured ones make up */
+  FrvmsAcousticStage proven;        /* the longest sub-steps that were found stable on a curved mesh; else all 0 */
   PetscReal          remainderRate; /* what R - L adds on curved cells, for c = 1 */
   PetscBool          suitable;      /* the flow is subsonic, and its temperatures are not too far apart */
   PetscBool          undamped;      /* that remainder outweighs the diffusion, so only the first scheme is safe */
@@ -232,10 +227,12 @@ PetscErrorCode FrvmsVerdictReportFault(FrvmsStepper stepper, const FrvmsHealth *
 /* Marks the run as diverged for a reason that all ranks know. */
 void FrvmsVerdictGiveUp(FrvmsStepper stepper, PetscReal time, const char reason[]);
 
-/* measure.c. All are collective, and overwrite the register u. A stage from rest multiplies a mode of R - L by half
-   its duration times the mode's rate, as far as the sub-steps let it through. The last two find the radii of those. */
+/* measure.c. All are collective, and overwrite the register u. */
 PetscErrorCode FrvmsMeasureScales(FrvmsStepper stepper);
-PetscErrorCode FrvmsMeasureStageSound(FrvmsStepper stepper, const FrvmsAcousticStage *stage, FrvmsSoundRadii *radii);
+/* Whether a last stage from rest, without any of R's terms, amplifies noise. */
+PetscErrorCode FrvmsMeasureGrowth(FrvmsStepper stepper, const FrvmsAcousticStage *stage, PetscBool *grows);
+/* Any other stage from rest multiplies a mode of R - L by half its duration times the mode's rate, as far as the
+   sub-steps let it through. This finds the radius of those rates. */
 PetscErrorCode FrvmsMeasureStage(FrvmsStepper stepper, const FrvmsAcousticStage *stage, PetscReal *radius);
 
 /* feedback.c: multirate steps beyond their estimated limit. None is collective. */

@@ -18,7 +18,7 @@ typedef struct {
   int                 directions, planes, fieldStride;
   Vector             *change;
   const Vector       *forcing, *offset; /* the second is NULL where its weight is zero */
-  const Vector       *metrics;
+  const Vector       *metrics, *nextMetrics; /* of this batch, and of the next */
   Vector             *faces; /* [face][node]: the common values; the momentum's sweep leaves its own outward flux */
   Vector             *work;  /* three fields, and three faces of vectors */
   Real                step, ofForcing, ofOffset;
@@ -34,9 +34,9 @@ typedef struct {
 
 typedef struct SoundKernel {
   LineOperator line;
-  Sweeps       sweeps;
+  Sweeps       sweeps[2]; /* for bricks, and for curved cells */
   int          faceNodes[6][MAX_NODES * MAX_NODES];
-  Vector      *faces, *held, *work; /* `held` has the off-centred pressure on the faces during the momentum's sweep */
+  Vector      *faces, *work;
   Vector       memory[];
 } SoundKernel;
 
@@ -58,8 +58,7 @@ INLINE Vector *FaceOf(FrvmsAcoustics acoustics, void *array, PetscInt index)
 
 INLINE const Vector *SoundMetricsOf(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  return (const Vector *)acoustics->metrics +
-         (size_t)batch * (acoustics->areas ? FRVMS_SOUND_METRICS * acoustics->fieldStride : 3);
+  return (const Vector *)acoustics->metrics + acoustics->metricStarts[batch];
 }
 
 /* lines.c */

@@ -1,11 +1,10 @@
-/* The faces in a sub-step. Each cell shows its half of a common value, and finds the whole from both halves.
-   In a curved cell the outward momentum carries the face's area. */
+/* The faces in a sub-step. Each cell shows its half of a common value, and finds the whole from both halves. */
 #include "kernel/acoustic/acoustic.h"
 #include "kernel/exchange.h"
 
 static void Send(FrvmsAcoustics acoustics, PetscInt batch, int face, const Vector values[])
 {
-  SendFaces(acoustics->main, &acoustics->halves, batch, face, values);
+  if (ExchangedLanes(&acoustics->halves, batch, face)) SendFaces(acoustics->main, &acoustics->halves, batch, face, values);
 }
 
 /* The other side's halves, with zero in the lanes that have no neighbour. `across` is used if any must move. */
@@ -28,14 +27,20 @@ static const Vector *Gather(FrvmsAcoustics acoustics, void *shown, PetscInt batc
     else
       for (int n = 0; n < area; n++) across[n] = Shuffle(in[order[n]], across[n], lanes);
   }
-  ReceiveFaces(acoustics->main, &acoustics->halves, batch, face, acoustics->areas && shown == acoustics->momenta,
-               across);
+  ReceiveFaces(acoustics->main, &acoustics->halves, batch, face, shown == acoustics->momenta, across);
   return across;
 }
 
 INLINE const Vector *WeightsOf(FrvmsAcoustics acoustics, PetscInt index)
 {
   return (const Vector *)acoustics->weights + (size_t)index * FRVMS_SOUND_WEIGHTS;
+}
+
+/* At each node of the face, with a step of 0 on bricks. */
+INLINE Strip AreasOf(FrvmsAcoustics acoustics, PetscInt batch, int face)
+{
+  if (!IsCurved(acoustics->main, batch)) return (Strip){(Vector *)WeightsOf(acoustics, 6 * batch + face) + FRVMS_SOUND_AREA, 0};
+  return (Strip){(Vector *)SoundMetricsOf(acoustics, batch) + FRVMS_SOUND_METRICS * acoustics->fieldStride + face * FaceNodeCount(acoustics), 1};
 }
 
 void ShowPressure(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
@@ -65,27 +70,29 @@ void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
 {
   const int     area = FaceNodeCount(acoustics);
   const Real    inverseSound = (Real)(damping / sqrt(acoustics->stage.soundSquared));
-  const Vector *outward = acoustics->kernel->faces, *pressure = acoustics->kernel->held;
+  const Vector *outward = acoustics->kernel->faces, *pressure = FieldsOf(acoustics, acoustics->change, batch) + PRESSURE * acoustics->fieldStride;
 
-  for (int face = 0; face < 2 * acoustics->directions; face++, outward += area, pressure += area) {
+  for (int face = 0; face < 2 * acoustics->directions; face++, outward += area) {
     const PetscInt index = 6 * batch + face;
+    const int     *nodes = acoustics->kernel->faceNodes[face];
     const Vector  *weights = WeightsOf(acoustics, index);
-    const Vector  *areas = acoustics->areas ? FaceOf(acoustics, acoustics->areas, index) : NULL;
+    const Strip    areas = AreasOf(acoustics, batch, face);
     const Vector share = 1 - weights[FRVMS_SOUND_SHARE], upwinding = inverseSound * weights[FRVMS_SOUND_PRESSURE_JUMP];
     Vector *out = FaceOf(acoustics, acoustics->momenta, index), *normal = FaceOf(acoustics, acoustics->normals, index);
 
     for (int n = 0; n < area; n++) {
-      const Vector flux = outward[n];
+      /* A curved cell's sweep leaves a flux that carries the area. */
+      const Vector own = areas.step ? outward[n] / areas.data[n] : outward[n];
 
-      out[n] = share * flux + (areas ? areas[n] * upwinding : upwinding) * pressure[n];
-      normal[n] = areas ? flux / areas[n] : flux;
+      out[n] = *At(areas, n) * (share * own + upwinding * pressure[nodes[n]]);
+      normal[n] = own;
     }
     Send(acoustics, batch, face, out);
   }
 }
 
-/* Adds `weight` times what a boundary's entering wave has gained since the time of Q. `areas` may be NULL. */
-INLINE void AddDrift(FrvmsAcoustics acoustics, PetscInt batch, int face, Real weight, void *areas, Vector common[])
+/* Adds `weight` times what a boundary's entering wave has gained since the time of Q. */
+INLINE void AddDrift(FrvmsAcoustics acoustics, PetscInt batch, int face, Real weight, int carriesArea, Vector common[])
 {
   if (!acoustics->stage.last || !(acoustics->drifting[batch] >> face & 1)) return;
   const Vector *drifts = FaceOf(acoustics, acoustics->drifts, 6 * batch + face);
@@ -93,26 +100,21 @@ INLINE void AddDrift(FrvmsAcoustics acoustics, PetscInt batch, int face, Real we
   for (int n = 0; n < FaceNodeCount(acoustics); n++) {
     const Vector gain = weight * (Real)acoustics->pass.lateness * drifts[n];
 
-    common[n] += areas ? FaceOf(acoustics, areas, 6 * batch + face)[n] * gain : gain;
+    common[n] += carriesArea ? *At(AreasOf(acoustics, batch, face), n) * gain : gain;
   }
 }
 
 void FindCommonPressures(FrvmsAcoustics acoustics, PetscInt batch)
 {
   const int     area = FaceNodeCount(acoustics);
-  const Vector *pressure = FieldsOf(acoustics, acoustics->change, batch) + FRVMS_SOUND_LAST * acoustics->fieldStride;
-  Vector       *common = acoustics->kernel->faces, *held = acoustics->kernel->held;
+  Vector       *common = acoustics->kernel->faces;
 
-  for (int face = 0; face < 2 * acoustics->directions; face++, common += area, held += area) {
-    const int    *nodes = acoustics->kernel->faceNodes[face];
+  for (int face = 0; face < 2 * acoustics->directions; face++, common += area) {
     const Vector *own = FaceOf(acoustics, acoustics->pressures, 6 * batch + face);
     const Vector *across = Gather(acoustics, acoustics->pressures, batch, face, common);
 
-    for (int n = 0; n < area; n++) {
-      common[n] = own[n] + across[n];
-      held[n] = pressure[nodes[n]];
-    }
-    AddDrift(acoustics, batch, face, 1, NULL, common);
+    for (int n = 0; n < area; n++) common[n] = own[n] + across[n];
+    AddDrift(acoustics, batch, face, 1, 0, common);
   }
 }
 
@@ -126,6 +128,6 @@ void FindCommonMassFluxes(FrvmsAcoustics acoustics, PetscInt batch)
     const Vector *across = Gather(acoustics, acoustics->momenta, batch, face, common);
 
     for (int n = 0; n < area; n++) common[n] = own[n] - across[n];
-    AddDrift(acoustics, batch, face, (Real)(-1 / sqrt(acoustics->stage.soundSquared)), acoustics->areas, common);
+    AddDrift(acoustics, batch, face, (Real)(-1 / sqrt(acoustics->stage.soundSquared)), 1, common);
   }
 }

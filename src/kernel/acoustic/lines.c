@@ -99,6 +99,7 @@ INLINE void BrickMomentum(const Sweep sweep, const int size)
   }
   EACH_LINE (&sweep, size) {
     FetchField(&sweep, size, FRVMS_SOUND_FIELDS + 2, a, b, 1);
+    FetchField(&sweep, size, PRESSURE, a, b, 0);
     BrickLine(&sweep, size, 0, LineAt(&sweep, size, 0, a, b));
   }
 }
@@ -143,7 +144,7 @@ INLINE void PushLine(const Sweep *sweep, const int size, int j, int k, const int
     const Vector *area = AreaAt(sweep, node, 0), step = sweep->step * inverseJacobians[node];
     Vector       *work = sweep->work + node, momentum[3];
 
-    FetchVectors(area + FRVMS_SOUND_METRICS * stride, 0, 9);
+    FetchVectors(sweep->nextMetrics + 9 * node, 0, 9);
     UNROLL (c, 3) {
       const Vector inside = area[c] * work[0] + area[3 + c] * work[stride] + area[6 + c] * work[2 * stride];
       const Vector lifted = mode[i] * ModeForce(sweep, size, 0, j, k)[c] +
@@ -180,8 +181,6 @@ INLINE void StoreSlope(const Sweep *sweep, const int size, int direction, int a,
 /* The slopes along y and z touch little memory, so they fetch what x needs. Across a dummy span the slope is zero. */
 INLINE void CurvedMomentum(const Sweep sweep, const int size)
 {
-  const Vector *nextMetrics = sweep.metrics + FRVMS_SOUND_METRICS * sweep.fieldStride;
-
   if (sweep.directions < 3)
     for (int n = 0; n < size * size; n++) sweep.work[2 * sweep.fieldStride + n] = Splat(0);
   else
@@ -201,11 +200,12 @@ INLINE void CurvedMomentum(const Sweep sweep, const int size)
   }
   EACH_LINE (&sweep, size) {
     FetchField(&sweep, size, FRVMS_SOUND_FIELDS + LAST, a, b, 0);
+    FetchField(&sweep, size, PRESSURE, a, b, 0);
     FluxSlope(&sweep, size, 1, LineAt(&sweep, size, 1, a, b));
   }
   if (sweep.directions == 3)
     EACH_LINE (&sweep, size) {
-      FetchVectors(nextMetrics + FRVMS_SOUND_INVERSE_JACOBIAN * sweep.fieldStride + size * (a + size * b), 0, size);
+      FetchVectors(sweep.nextMetrics + FRVMS_SOUND_INVERSE_JACOBIAN * sweep.fieldStride + size * (a + size * b), 0, size);
       FluxSlope(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
     }
 }
@@ -232,7 +232,7 @@ INLINE void Pressure(const Sweep sweep, const int size, const int curved)
   const Vector      *alongX = sweep.faces, *alongY = alongX + 2 * area, *alongZ = alongY + 2 * area;
 
   UNROLL (d, 3)
-    if (d < sweep.directions) LiftEnds(&sweep, size, d, curved ? Splat(1) : sweep.metrics[d]);
+    if (d < sweep.directions) LiftEnds(&sweep, size, d, curved ? Splat(1) : sweep.metrics[3]);
   EACH_LINE (&sweep, size) {
     FetchField(&sweep, size, FRVMS_SOUND_FIELDS + PRESSURE, a, b, 1);
     FetchField(&sweep, size, FRVMS_SOUND_FIELDS + LAST, a, b, 0);
@@ -270,7 +270,7 @@ void SetSweeps(FrvmsAcoustics acoustics)
   LineOperator       *line = &acoustics->kernel->line;
   PetscReal           weak[MAX_NODES * MAX_NODES];
 
-  acoustics->kernel->sweeps = sweeps[size][acoustics->areas != NULL];
+  memcpy(acoustics->kernel->sweeps, sweeps[size], sizeof(sweeps[size]));
   for (int i = 0; i < size; i++) {
     line->mode[i] = (Coefficient){0} + (Real)(i < size - 1 ? lift[i] : farEnd);
     for (int j = 0; j < size; j++)

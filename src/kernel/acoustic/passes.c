@@ -7,11 +7,10 @@ static PetscErrorCode Create(FrvmsAcoustics acoustics)
   SoundKernel *kernel;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsAllocate(sizeof(SoundKernel) + sizeof(Vector) * (2 * faces + work), &acoustics->kernel));
+  PetscCall(FrvmsAllocate(sizeof(SoundKernel) + sizeof(Vector) * (faces + work), &acoustics->kernel));
   kernel = acoustics->kernel;
   kernel->faces = kernel->memory;
-  kernel->held = kernel->faces + faces;
-  kernel->work = kernel->held + faces;
+  kernel->work = kernel->faces + faces;
   SetSweeps(acoustics);
   for (int face = 0; face < 6; face++)
     for (int n = 0; n < size * size; n++) kernel->faceNodes[face][n] = FrvmsFacePoint(face, size, n % size, n / size);
@@ -115,6 +114,7 @@ static Sweep SweepOf(FrvmsAcoustics acoustics, PetscInt batch)
                  .forcing = FieldsOf(acoustics, acoustics->forcing, batch),
                  .offset = pass->offset != 0 ? FieldsOf(acoustics, acoustics->offset, batch) : NULL,
                  .metrics = SoundMetricsOf(acoustics, batch),
+                 .nextMetrics = SoundMetricsOf(acoustics, batch + 1),
                  .faces = acoustics->kernel->faces,
                  .work = acoustics->kernel->work,
                  .step = (Real)pass->step,
@@ -129,7 +129,7 @@ static void AdvanceMomentum(FrvmsAcoustics acoustics, PetscInt batch)
   const Sweep sweep = SweepOf(acoustics, batch);
 
   FindCommonPressures(acoustics, batch);
-  acoustics->kernel->sweeps.momentum(&sweep);
+  acoustics->kernel->sweeps[IsCurved(acoustics->main, batch)].momentum(&sweep);
   ShowMomentum(acoustics, batch, acoustics->pass.damping);
 }
 
@@ -200,7 +200,7 @@ static void AdvancePressure(FrvmsAcoustics acoustics, PetscInt batch)
   const Sweep sweep = SweepOf(acoustics, batch);
 
   FindCommonMassFluxes(acoustics, batch);
-  acoustics->kernel->sweeps.pressure(&sweep);
+  acoustics->kernel->sweeps[IsCurved(acoustics->main, batch)].pressure(&sweep);
   /* Only a run with an open boundary reads them. */
   if (acoustics->pass.closes && acoustics->stage.last && acoustics->facts.thinnestOpen > 0)
     FindDifferences(acoustics, batch);
