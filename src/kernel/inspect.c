@@ -59,10 +59,10 @@ INLINE int NearestPoint(const Kernel *kernel, int node)
 
 static Vector StrongestSponge(const Kernel *kernel, PetscInt batch, int first, int count, Vector strongest)
 {
-  const Vector *sponge = kernel->input.sources->sponge;
+  const Vector *sponge = SpongeOf(kernel, batch);
 
   for (int node = first; sponge && node < first + count; node++)
-    strongest = Larger(strongest, sponge[((size_t)batch * Cube(kernel->nodes) + node) * FRVMS_SPONGE_FIELDS]);
+    strongest = Larger(strongest, sponge[node * FRVMS_SPONGE_FIELDS]);
   return strongest;
 }
 

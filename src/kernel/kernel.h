@@ -174,6 +174,15 @@ INLINE Vector InverseJacobianAt(const Kernel *kernel, PetscInt batch, int node)
                                  : CellMetricOf(kernel, batch)->inverseJacobian;
 }
 
+/* NULL where no sponge acts on the batch. */
+INLINE const Vector *SpongeOf(const Kernel *kernel, PetscInt batch)
+{
+  const FrvmsSources *sources = kernel->input.sources;
+
+  if (!sources->sponge || !sources->sponged[batch]) return NULL;
+  return (const Vector *)sources->sponge + (size_t)batch * Cube(kernel->nodes) * FRVMS_SPONGE_FIELDS;
+}
+
 INLINE Vector *Slot(const Kernel *kernel, PetscInt slot)
 {
   return kernel->slots + (size_t)slot * kernel->slot.size;

@@ -95,11 +95,8 @@ void AddSources(Kernel *kernel, PetscInt batch, int plane, Strip rate)
   if (input->sources->mass)
     AddMass(kernel, (const Vector *)input->sources->mass + (size_t)batch * Cube(kernel->nodes) + first, count, state,
             rate);
-  if (input->sources->sponge)
-    AddSponge(input->reference,
-              (const Vector *)input->sources->sponge +
-                  ((size_t)batch * Cube(kernel->nodes) + first) * FRVMS_SPONGE_FIELDS,
-              count, state, rate);
+  if (SpongeOf(kernel, batch))
+    AddSponge(input->reference, SpongeOf(kernel, batch) + first * FRVMS_SPONGE_FIELDS, count, state, rate);
   for (int lane = 0; input->sources->count && lane < LANES; lane++)
     if (cells[lane] >= 0) CallSources(kernel, cells[lane], lane, first, count, state, rate);
 }

@@ -64,6 +64,7 @@ typedef struct {
   PetscReal       *positions; /* [cell][node][3], where there are terms */
   PetscReal        force[3];
   void            *sponge; /* [batch][node][FRVMS_SPONGE_FIELDS], or NULL */
+  unsigned char   *sponged; /* [batch]: whether the sponge acts on any of its nodes */
   void            *steady; /* [batch][node][FRVMS_SOURCE_FIELDS], or NULL */
   void            *mass;   /* [batch][node], or NULL */
   PetscReal        angularVelocity[3], gravity[3];

@@ -102,6 +102,7 @@ PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
   for (int n = 0; n < 3; n++) free(op->registers[n]);
   free(op->findings.flows);
   free(op->sources.sponge);
+  free(op->sources.sponged);
   free(op->sources.steady);
   free(op->sources.mass);
   free(op->sources.accelerations);
@@ -247,10 +248,13 @@ PetscErrorCode FrvmsOperatorSetSponge(FrvmsOperator op, const PetscReal strength
 
   PetscFunctionBeginUser;
   PetscCall(AllocateNodeFields(op, FRVMS_SPONGE_FIELDS, &op->sources.sponge));
+  free(op->sources.sponged);
+  PetscCall(FrvmsAllocate(op->layout.batchCount, &op->sources.sponged));
   PetscCall(VecGetArrayRead(target, &values));
   for (size_t node = 0; node < op->mesh->cellCount * nodes; node++) {
     PetscReal fields[FRVMS_SPONGE_FIELDS] = {strength[node]};
 
+    if (strength[node] != 0) op->sources.sponged[op->layout.places[node / nodes] / op->layout.lanes] = 1;
     for (int v = 0; v < FRVMS_VARIABLES; v++) fields[1 + v] = values[FRVMS_VARIABLES * node + v] - op->reference[v];
     SetNodeFields(op, op->sources.sponge, node, FRVMS_SPONGE_FIELDS, fields);
   }

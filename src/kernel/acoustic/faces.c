@@ -1,10 +1,20 @@
 /* The faces in a sub-step. Each cell shows its half of a common value, and finds the whole from both halves. */
 #include "kernel/acoustic/acoustic.h"
 #include "kernel/exchange.h"
+#include "kernel/fetch.h"
 
 static void Send(FrvmsAcoustics acoustics, PetscInt batch, int face, const Vector values[])
 {
   if (ExchangedLanes(&acoustics->halves, batch, face)) SendFaces(acoustics->main, &acoustics->halves, batch, face, values);
+}
+
+/* The sources of links are short runs all over memory, which the processor cannot foresee. */
+static void FetchSources(FrvmsAcoustics acoustics, void *shown, PetscInt batch, int face)
+{
+  if (batch >= acoustics->main->input.layout->batchCount) return;
+  for (PetscInt n = acoustics->linkStarts[6 * batch + face]; n < acoustics->linkStarts[6 * batch + face + 1]; n++)
+    for (int node = 0; node < FaceNodeCount(acoustics); node += CACHE_LINE / sizeof(Vector))
+      FetchVectors(FaceOf(acoustics, shown, acoustics->links[n].source) + node, 0, 1);
 }
 
 /* The other side's halves, with zero in the lanes that have no neighbour. `across` is used if any must move. */
@@ -15,6 +25,7 @@ static const Vector *Gather(FrvmsAcoustics acoustics, void *shown, PetscInt batc
   const FrvmsSoundLink *first = acoustics->links + acoustics->linkStarts[6 * batch + face];
   const FrvmsSoundLink *end = acoustics->links + acoustics->linkStarts[6 * batch + face + 1];
 
+  FetchSources(acoustics, shown, batch + 1, face);
   if (first < end && first->whole) return FaceOf(acoustics, shown, first->source);
   for (int n = 0; first == end && n < area; n++) across[n] = Splat(0);
   for (const FrvmsSoundLink *link = first; link < end; link++) {
