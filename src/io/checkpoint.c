@@ -147,8 +147,10 @@ static PetscErrorCode WriteHeader(Writer *writer, const char options[])
   PetscCall(WriteReal(writer, "stepper_controlled_step", memory->controlledStep));
   PetscCall(WriteReal(writer, "stepper_previous_error", memory->previousError));
   PetscCall(WriteReal(writer, "stepper_shock_rate", memory->shockRate));
-  PetscCall(WriteReal(writer, "stepper_local_step", memory->localStep));
-  PetscCall(WriteReal(writer, "stepper_local_work", memory->localWork));
+  PetscCall(WriteReal(writer, "stepper_local_step", memory->localSteps[FRVMS_LOCAL_PLAIN]));
+  PetscCall(WriteReal(writer, "stepper_local_work", memory->localWork[FRVMS_LOCAL_PLAIN]));
+  PetscCall(WriteReal(writer, "stepper_local_multirate_step", memory->localSteps[FRVMS_LOCAL_MULTIRATE]));
+  PetscCall(WriteReal(writer, "stepper_local_multirate_work", memory->localWork[FRVMS_LOCAL_MULTIRATE]));
   PetscCall(WriteReal(writer, "stepper_cfl_factor", memory->cflFactor));
   PetscCall(WriteReal(writer, "stepper_cfl_ceiling", memory->cflCeiling));
   for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++)

@@ -155,10 +155,16 @@ static void ReadHeader(Reader *reader)
   if (H5Aexists(reader->file, "stepper_shock_rate") > 0)
     header->memory.shockRate = RequireNumber(reader, "stepper_shock_rate", 0, PETSC_MAX_REAL);
   if (H5Aexists(reader->file, "stepper_local_step") > 0) {
-    header->memory.localStep = RequireNumber(reader, "stepper_local_step", 0, PETSC_MAX_REAL);
-    header->memory.localWork = RequireNumber(reader, "stepper_local_work", 0, PETSC_MAX_REAL);
+    header->memory.localSteps[FRVMS_LOCAL_PLAIN] = RequireNumber(reader, "stepper_local_step", 0, PETSC_MAX_REAL);
+    header->memory.localWork[FRVMS_LOCAL_PLAIN] = RequireNumber(reader, "stepper_local_work", 0, PETSC_MAX_REAL);
     for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++)
       header->memory.reliefs[n] = RequireNumber(reader, frvmsReliefNames[n], 0, 100);
+  }
+  if (H5Aexists(reader->file, "stepper_local_multirate_step") > 0) {
+    header->memory.localSteps[FRVMS_LOCAL_MULTIRATE] =
+        RequireNumber(reader, "stepper_local_multirate_step", 0, PETSC_MAX_REAL);
+    header->memory.localWork[FRVMS_LOCAL_MULTIRATE] =
+        RequireNumber(reader, "stepper_local_multirate_work", 0, PETSC_MAX_REAL);
   }
   if (H5Aexists(reader->file, "stepper_cfl_factor") > 0) {
     header->memory.cflFactor = RequireNumber(reader, "stepper_cfl_factor", 0, 100);

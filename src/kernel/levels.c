@@ -1,32 +1,10 @@
-/* Local steps on one batch, whose lanes may be on different levels. operator/levels.h has the scheme. */
+/* Local steps on one batch. operator/levels.h has the scheme. */
+#include "kernel/levels.h"
 #include "kernel/shock/shocks.h"
-#include "operator/levels_private.h"
 
 INLINE Vector *ValuesOf(FrvmsLevels levels, void *array, PetscInt batch)
 {
   return (Vector *)array + (size_t)batch * Cube(levels->main->nodes) * VARIABLES;
-}
-
-INLINE Vector *OwedAt(FrvmsLevels levels, PetscInt batch, int face)
-{
-  return (Vector *)levels->owed + (size_t)(6 * batch + face) * levels->main->nodes * levels->main->nodes * VARIABLES;
-}
-
-static Mask WantedLanes(FrvmsLevels levels, PetscInt batch)
-{
-  const int *own = levels->ofPlaces + batch * LANES;
-  Mask       wanted;
-
-  for (int lane = 0; lane < LANES; lane++)
-    wanted[lane] = own[lane] >= 0 && levels->selection.wanted >> own[lane] & 1 ? -1 : 0;
-  return wanted;
-}
-
-INLINE void AddWide(const Wide *value, Vector change, Wide *sum)
-{
-  const Wide wide = Widen(change);
-
-  UNROLL (p, PARTS) sum->parts[p] = value->parts[p] + wide.parts[p];
 }
 
 /* Lanes that nothing reads get q, which is a valid state. The weights of 0 must also hide what a failed step left. */
@@ -52,14 +30,6 @@ static void Compose(FrvmsLevels levels, PetscInt batch)
   else
     for (int n = 0; n < count; n++) AddWide(&start[n], ofSlope * slopes[n], &value[n]);
   if (kernel->shocks) KernelLimit(kernel, batch);
-}
-
-/* The volume has just found the eddy viscosity of all lanes, but only the wanted ones had their true neighbours. */
-static void KeepEddyViscosity(FrvmsLevels levels, PetscInt batch, Mask wanted)
-{
-  Vector *kept = (Vector *)levels->eddies + batch, *found = &FlowOf(levels->main, batch)->eddyViscosity;
-
-  *found = *kept = Select(wanted, *found, *kept);
 }
 
 INLINE Vector Difference(const Wide *a, const Wide *b)
@@ -112,13 +82,8 @@ static void Account(FrvmsLevels levels, PetscInt faceBatch)
     const Vector *flux = Slot(kernel, piece->slot) + kernel->slot.flux;
     Vector       *owed = OwedAt(levels, piece->batch, piece->face), weight = Splat(0);
 
-    for (int lane = 0; lane < LANES; lane++) {
-      if (piece->faceLane[lane] < 0) continue;
-      const int own = levels->ofPlaces[piece->batch * LANES + lane];
-      const int other = levels->across[6 * (piece->batch * LANES + lane) + piece->face];
-
-      if (other > own) weight[lane] = (Real)(levels->ofFlux[other] - levels->ofFlux[own]);
-    }
+    for (int lane = 0; lane < LANES; lane++)
+      if (piece->faceLane[lane] >= 0) weight[lane] = AccountWeight(levels, piece->batch, lane, piece->face);
     const Mask counts = weight != 0;
 
     if (!Any(counts)) continue;

@@ -1,6 +1,7 @@
 /* The life cycle of the sub-steps, and the order of their passes. */
 #include "base/vector3.h"
 #include "operator/acoustic_private.h"
+#include "operator/levels_private.h"
 #include "operator/private.h"
 
 static PetscLogEvent event;
@@ -36,6 +37,8 @@ PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *result)
       &acoustics->halves));
   PetscCall(PetscLogEventRegister("FrvmsSound", TS_CLASSID, &event));
   acoustics->facts.work = SubStepWork(acoustics);
+  for (PetscInt b = 0; b < op->mesh->boundaryCount; b++)
+    if (op->boundaries[b].nodeState) acoustics->facts.followsBoundaries = PETSC_TRUE;
   PetscCall(FrvmsAcousticsReadMesh(acoustics));
   PetscCall(op->scheme.kernels->acoustic->create(acoustics));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -49,24 +52,80 @@ PetscReal FrvmsAcousticsBytesPerCell(const FrvmsScheme *scheme, PetscBool curved
   return scheme->kernels->realSize * (fields * size + 6 * faceFields) * size * size;
 }
 
+static size_t FieldBytes(FrvmsAcoustics acoustics)
+{
+  return VectorBytes(acoustics->op) * acoustics->op->layout.batchCount * FRVMS_SOUND_FIELDS * acoustics->fieldStride;
+}
+
+static size_t FaceBytes(FrvmsAcoustics acoustics)
+{
+  return VectorBytes(acoustics->op) * acoustics->op->layout.batchCount * 6 * acoustics->size * acoustics->planes;
+}
+
+/* What a twin does not share. */
+static PetscErrorCode AllocateUnknowns(FrvmsAcoustics acoustics)
+{
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsAllocate(FieldBytes(acoustics), &acoustics->change));
+  PetscCall(FrvmsAllocate(FieldBytes(acoustics), &acoustics->forcing));
+  PetscCall(FrvmsAllocate(FieldBytes(acoustics), &acoustics->offset));
+  PetscCall(FrvmsAllocate(FaceBytes(acoustics), &acoustics->pressures));
+  PetscCall(FrvmsAllocate(FaceBytes(acoustics), &acoustics->momenta));
+  PetscCall(FrvmsAllocate(FaceBytes(acoustics), &acoustics->normals));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode FreeUnknowns(FrvmsAcoustics acoustics)
+{
+  void *const arrays[] = {acoustics->change,  acoustics->forcing, acoustics->offset,    acoustics->pressures,
+                          acoustics->momenta, acoustics->normals, acoustics->timeScales};
+
+  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
+  return FrvmsExchangeDestroy(&acoustics->halves);
+}
+
 /* A run that always falls back never pays for these. */
 static PetscErrorCode Reserve(FrvmsAcoustics acoustics)
 {
-  FrvmsOperator op = acoustics->op;
-  const int     area = FrvmsFaceRecordLength(acoustics->halves.record);
-  const size_t  fields = VectorBytes(op) * op->layout.batchCount * FRVMS_SOUND_FIELDS * acoustics->fieldStride;
-  const size_t  faces = VectorBytes(op) * op->layout.batchCount * 6 * area;
-
   PetscFunctionBeginUser;
   if (acoustics->change) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrvmsAllocate(fields, &acoustics->change));
-  PetscCall(FrvmsAllocate(fields, &acoustics->forcing));
-  PetscCall(FrvmsAllocate(fields, &acoustics->offset));
-  PetscCall(FrvmsAllocate(faces, &acoustics->pressures));
-  PetscCall(FrvmsAllocate(faces, &acoustics->momenta));
-  PetscCall(FrvmsAllocate(faces, &acoustics->normals));
-  PetscCall(FrvmsAllocate(faces, &acoustics->drifts));
-  PetscCall(FrvmsAllocate(op->layout.batchCount, &acoustics->drifting));
+  PetscCall(AllocateUnknowns(acoustics));
+  PetscCall(FrvmsAllocate(FaceBytes(acoustics), &acoustics->drifts));
+  PetscCall(FrvmsAllocate(acoustics->op->layout.batchCount, &acoustics->drifting));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscErrorCode CreatePredictor(FrvmsAcoustics acoustics)
+{
+  FrvmsOperator  op = acoustics->op;
+  FrvmsAcoustics twin;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscNew(&twin));
+  *twin = *acoustics;
+  PetscCall(FrvmsExchangeCreate(&op->halo, acoustics->halves.record, &twin->halves));
+  PetscCall(AllocateUnknowns(twin));
+  PetscCall(FrvmsAllocate(VectorBytes(op) * op->layout.batchCount, &twin->timeScales));
+  acoustics->predictor = twin;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+/* The arrays that are cleared are read before they are written, and may hold what a failed step left. */
+PetscErrorCode FrvmsAcousticsJoinLevels(FrvmsAcoustics acoustics, FrvmsLevels levels, const FrvmsAcousticStage *stage)
+{
+  PetscFunctionBeginUser;
+  PetscCall(Reserve(acoustics));
+  if (!acoustics->predictor) PetscCall(CreatePredictor(acoustics));
+  FrvmsAcoustics predictor = acoustics->predictor;
+  void *const    cleared[] = {acoustics->change, acoustics->forcing, acoustics->offset, predictor->offset};
+
+  predictor->levels = levels;
+  predictor->stage = acoustics->stage = (FrvmsAcousticStage){.subSteps = 1,
+                                                             .soundSquared = stage->soundSquared,
+                                                             .momentumUpwinding = stage->momentumUpwinding,
+                                                             .offCentering = stage->offCentering};
+  for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(cleared); n++) memset(cleared[n], 0, FieldBytes(acoustics));
+  memset(acoustics->normals, 0, FaceBytes(acoustics));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -76,12 +135,14 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
 
   PetscFunctionBeginUser;
   if (!acoustics) PetscFunctionReturn(PETSC_SUCCESS);
-  void *const arrays[] = {acoustics->change,  acoustics->forcing, acoustics->offset,  acoustics->pressures,
-                          acoustics->momenta, acoustics->normals, acoustics->weights, acoustics->metrics,
-                          acoustics->kernel,  acoustics->drifts,  acoustics->drifting};
+  void *const arrays[] = {acoustics->weights, acoustics->metrics, acoustics->kernel, acoustics->drifts,
+                          acoustics->drifting};
 
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
-  PetscCall(FrvmsExchangeDestroy(&acoustics->halves));
+  if (acoustics->predictor) PetscCall(FreeUnknowns(acoustics->predictor));
+  PetscCall(PetscFree(acoustics->predictor));
+  PetscCall(FreeUnknowns(acoustics));
+  PetscCall(PetscFree(acoustics->cellScales));
   PetscCall(PetscFree(acoustics->linkStarts));
   PetscCall(PetscFree(acoustics->links));
   PetscCall(PetscFree(acoustics->metricStarts));
@@ -94,18 +155,32 @@ const FrvmsAcousticFacts *FrvmsAcousticsGetFacts(FrvmsAcoustics acoustics)
   return &acoustics->facts;
 }
 
+const FrvmsAcousticScales *FrvmsAcousticsGetCellScales(FrvmsAcoustics acoustics, PetscInt cell)
+{
+  return &acoustics->cellScales[cell];
+}
+
+static void RunBatches(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel, PetscInt first, PetscInt end)
+{
+  const FrvmsSelection *selection = acoustics->levels ? &acoustics->levels->selection : NULL;
+
+  for (PetscInt batch = first; batch < end; batch++)
+    if (!selection || selection->readBatches[batch] & selection->wanted) kernel(acoustics, batch);
+}
+
 /* What the last pass wrote on remote faces travels while the batches without any are at work. */
-static PetscErrorCode Pass(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel, FrvmsSoundPass pass)
+PetscErrorCode FrvmsAcousticsPass(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel, FrvmsSoundPass pass)
 {
   FrvmsOperator op = acoustics->op;
-  PetscInt      batch = 0;
 
   PetscFunctionBeginUser;
+  PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
   acoustics->pass = pass;
   PetscCall(FrvmsExchangeBegin(&acoustics->halves));
-  for (; batch < op->halo.firstBatch; batch++) kernel(acoustics, batch);
+  RunBatches(acoustics, kernel, 0, op->halo.firstBatch);
   PetscCall(FrvmsExchangeEnd(&acoustics->halves));
-  for (; batch < op->layout.batchCount; batch++) kernel(acoustics, batch);
+  RunBatches(acoustics, kernel, op->halo.firstBatch, op->layout.batchCount);
+  PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -151,8 +226,13 @@ static FrvmsSoundPass PassAt(const FrvmsAcousticStage *stage, PetscReal index, P
                           .forcing = stage->last ? step : step * index / count,
                           .offset = stage->last || stage->first ? 0 : -share / count,
                           .damping = damping,
-                          .lateness = index / count - 0.5,
-                          .closes = (PetscBool)(index == count)};
+                          .lateness = index / count - 0.5};
+}
+
+FrvmsSoundPass FrvmsAcousticsPassOf(const FrvmsAcousticStage *stage, PetscInt subStep, PetscBool ofPressure)
+{
+  if (!ofPressure) return PassAt(stage, (PetscReal)subStep - 0.5, 1, 1);
+  return PassAt(stage, (PetscReal)subStep, subStep < stage->subSteps ? 1 : 0.5, 1);
 }
 
 /* The damping lags by half a sub-step, which would be an error of first order. In the last stage Q lies midway, so d
@@ -164,12 +244,15 @@ static PetscErrorCode TakeSubSteps(FrvmsAcoustics acoustics)
 
   PetscFunctionBeginUser;
   if (stage->last) {
-    PetscCall(Pass(acoustics, kernels->momentum, (FrvmsSoundPass){.damping = -1}));
-    PetscCall(Pass(acoustics, kernels->pressure, PassAt(stage, 0, 0.5, 0)));
+    PetscCall(FrvmsAcousticsPass(acoustics, kernels->momentum, (FrvmsSoundPass){.damping = -1}));
+    PetscCall(FrvmsAcousticsPass(acoustics, kernels->pressure, PassAt(stage, 0, 0.5, 0)));
   }
   for (PetscInt n = 1; n <= stage->subSteps; n++) {
-    PetscCall(Pass(acoustics, kernels->momentum, PassAt(stage, (PetscReal)n - 0.5, 1, 1)));
-    PetscCall(Pass(acoustics, kernels->pressure, PassAt(stage, (PetscReal)n, n < stage->subSteps ? 1 : 0.5, 1)));
+    FrvmsSoundPass pressure = FrvmsAcousticsPassOf(stage, n, PETSC_TRUE);
+
+    if (n == stage->subSteps) pressure.close = kernels->close;
+    PetscCall(FrvmsAcousticsPass(acoustics, kernels->momentum, FrvmsAcousticsPassOf(stage, n, PETSC_FALSE)));
+    PetscCall(FrvmsAcousticsPass(acoustics, kernels->pressure, pressure));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -190,9 +273,7 @@ PetscErrorCode FrvmsAcousticsStage(FrvmsAcoustics acoustics, const FrvmsAcoustic
                                                  .stage = &slow,
                                                  .sink = op->scheme.kernels->acoustic->begin,
                                                  .sinkContext = acoustics}));
-  PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
   if (stage->last) FollowBoundaries(acoustics);
   PetscCall(TakeSubSteps(acoustics));
-  PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -12,15 +12,19 @@
 
 typedef struct _n_FrvmsAcoustics *FrvmsAcoustics;
 
-/* Of the whole mesh. xi_d in [-1, 1] are a cell's coordinates, and the numbers up to `distortion` are the largest. */
+/* The largest values in a cell, or in the whole mesh. xi_d in [-1, 1] are a cell's coordinates. */
 typedef struct {
   PetscReal wave;         /* |grad xi_1 +- grad xi_2 +- grad xi_3| */
   PetscReal pressureJump; /* the sum over d of |grad xi_d| times L's upwinding of the faces across d */
   PetscReal thinnest;     /* |grad xi_d| */
   PetscReal thinnestOpen; /* the same, across an open boundary */
-  PetscReal distortion;   /* the logarithm of the ratio of two Jacobians in one cell */
-  PetscReal leastMomentumUpwinding;
-  PetscReal work; /* of a sub-step, in evaluations of R */
+} FrvmsAcousticScales;
+
+typedef struct {
+  FrvmsAcousticScales scales;
+  PetscReal           leastMomentumUpwinding;
+  PetscBool           followsBoundaries; /* some condition's entering wave is followed through a stage */
+  PetscReal           work;              /* of a sub-step, in evaluations of R */
 } FrvmsAcousticFacts;
 
 typedef struct {
@@ -40,8 +44,9 @@ PetscReal FrvmsAcousticsBytesPerCell(const FrvmsScheme *scheme, PetscBool curved
 
 /* Collective. The operator needs its boundary conditions, and must outlive the result. */
 PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *acoustics);
-/* Neither is collective. */
-PetscErrorCode            FrvmsAcousticsDestroy(FrvmsAcoustics *acoustics);
-const FrvmsAcousticFacts *FrvmsAcousticsGetFacts(FrvmsAcoustics acoustics);
+/* None of these is collective. */
+PetscErrorCode             FrvmsAcousticsDestroy(FrvmsAcoustics *acoustics);
+const FrvmsAcousticFacts  *FrvmsAcousticsGetFacts(FrvmsAcoustics acoustics);
+const FrvmsAcousticScales *FrvmsAcousticsGetCellScales(FrvmsAcoustics acoustics, PetscInt cell);
 /* Collective. The register u holds Q before, and the stage's result after. */
 PetscErrorCode FrvmsAcousticsStage(FrvmsAcoustics acoustics, const FrvmsAcousticStage *stage);

@@ -108,20 +108,33 @@ static PetscErrorCode FillFace(const Builder *builder, PetscInt cell, PetscInt b
 
 static void RaiseScales(const Builder *builder, PetscInt cell, int node, PetscReal jacobian)
 {
-  FrvmsOperator       op = builder->acoustics->op;
-  FrvmsAcousticFacts *facts = &builder->acoustics->facts;
-  PetscReal           pressureJump = 0;
+  FrvmsOperator        op = builder->acoustics->op;
+  FrvmsAcousticScales *scales = &builder->acoustics->cellScales[cell];
+  PetscReal            pressureJump = 0;
 
   for (int d = 0; d < 3; d++) {
     const PetscReal scale = Length(AreaVector(builder, node, d)) / jacobian;
     const PetscBool open = (PetscBool)(FrvmsIsOpenFace(op, cell, 2 * d) || FrvmsIsOpenFace(op, cell, 2 * d + 1));
 
     pressureJump += (open ? 1 : builder->upwinding) * scale;
-    facts->thinnest = fmax(facts->thinnest, scale);
-    if (open) facts->thinnestOpen = fmax(facts->thinnestOpen, scale);
+    scales->thinnest = fmax(scales->thinnest, scale);
+    if (open) scales->thinnestOpen = fmax(scales->thinnestOpen, scale);
   }
-  facts->pressureJump = fmax(facts->pressureJump, pressureJump);
-  facts->wave = fmax(facts->wave, FrvmsLongestDiagonal(&builder->mapping.points[node]) / jacobian);
+  scales->pressureJump = fmax(scales->pressureJump, pressureJump);
+  scales->wave = fmax(scales->wave, FrvmsLongestDiagonal(&builder->mapping.points[node]) / jacobian);
+}
+
+static PetscErrorCode FindLargestScales(FrvmsAcoustics acoustics)
+{
+  const FrvmsMesh     *mesh = acoustics->op->mesh;
+  FrvmsAcousticScales *all = &acoustics->facts.scales;
+
+  PetscFunctionBeginUser;
+  for (const FrvmsAcousticScales *own = acoustics->cellScales; own < acoustics->cellScales + mesh->cellCount; own++)
+    *all = (FrvmsAcousticScales){fmax(all->wave, own->wave), fmax(all->pressureJump, own->pressureJump),
+                                 fmax(all->thinnest, own->thinnest), fmax(all->thinnestOpen, own->thinnestOpen)};
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, all, sizeof(*all) / sizeof(PetscReal), MPIU_REAL, MPI_MAX, mesh->comm));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static size_t MetricCount(FrvmsAcoustics acoustics, PetscBool curved)
@@ -150,14 +163,16 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
   FrvmsOperator    op = acoustics->op;
   const PetscInt   cell = FrvmsLaneCell(&op->layout.batches[batch], lane), count = builder->mapping.count;
   const PetscReal *jacobians = op->geometry.jacobians + (size_t)cell * count;
-  const size_t    *starts = acoustics->metricStarts + batch, vector = (size_t)op->layout.lanes * op->scheme.kernels->realSize;
-  PetscReal       *values = builder->work;
+  const size_t    *starts = acoustics->metricStarts + batch,
+               vector = (size_t)op->layout.lanes * op->scheme.kernels->realSize;
+  PetscReal *values = builder->work;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsMappingSetCell(&builder->mapping, cell));
   for (int face = 0; face < 6; face++) PetscCall(FillFace(builder, cell, batch, lane, face));
   for (int node = 0; node < count; node++) RaiseScales(builder, cell, node, jacobians[node]);
-  for (int d = 0; d < FRVMS_SOUND_BRICK_METRICS; d++) values[d] = (d < 3 ? AreaVector(builder, 0, d)[d] : 1) / jacobians[0];
+  for (int d = 0; d < FRVMS_SOUND_BRICK_METRICS; d++)
+    values[d] = (d < 3 ? AreaVector(builder, 0, d)[d] : 1) / jacobians[0];
   if (op->layout.batches[batch].curved) FindCurvedMetrics(builder, jacobians, values);
   FrvmsInterleave(op, (char *)acoustics->metrics + starts[0] * vector, 0, lane, starts[1] - starts[0], values);
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -170,10 +185,10 @@ static void ChooseUpwinding(Builder *builder)
   FrvmsOperator       op = builder->acoustics->op;
   FrvmsAcousticFacts *facts = &builder->acoustics->facts;
   const FrvmsScheme  *scheme = &op->scheme;
+  const PetscReal     distortion = FrvmsSchemeSumsByParts(scheme) ? 0 : log(op->facts.jacobianRatio);
 
-  facts->distortion = FrvmsSchemeSumsByParts(scheme) ? 0 : log(op->facts.jacobianRatio);
-  builder->upwinding = fmax(scheme->alpha, fmin(0.4 * facts->distortion, 1));
-  facts->leastMomentumUpwinding = fmin(0.1 * facts->distortion, 1);
+  builder->upwinding = fmax(scheme->alpha, fmin(0.4 * distortion, 1));
+  facts->leastMomentumUpwinding = fmin(0.1 * distortion, 1);
 }
 
 PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
@@ -187,9 +202,11 @@ PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
   ChooseUpwinding(&builder);
   PetscCall(LinkFaces(acoustics));
   PetscCall(FrvmsAllocate(batches * 6 * FRVMS_SOUND_WEIGHTS * vector, &acoustics->weights));
+  PetscCall(PetscCalloc1(op->mesh->cellCount, &acoustics->cellScales));
   PetscCall(PetscCalloc1(batches + 1, &acoustics->metricStarts));
   for (size_t batch = 0; batch < batches; batch++)
-    acoustics->metricStarts[batch + 1] = acoustics->metricStarts[batch] + MetricCount(acoustics, op->layout.batches[batch].curved);
+    acoustics->metricStarts[batch + 1] =
+        acoustics->metricStarts[batch] + MetricCount(acoustics, op->layout.batches[batch].curved);
   PetscCall(FrvmsAllocate(acoustics->metricStarts[batches] * vector, &acoustics->metrics));
   PetscCall(PetscCalloc2(1, &element, MetricCount(acoustics, PETSC_TRUE), &builder.work));
   PetscCall(FrvmsElementBuild(op->scheme.degree, op->scheme.degree, 0, &op->scheme.correction, element));
@@ -198,8 +215,6 @@ PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
     for (int lane = 0; lane < op->layout.lanes; lane++) PetscCall(FillCell(&builder, batch, lane));
   PetscCall(FrvmsMappingDestroy(&builder.mapping));
   PetscCall(PetscFree2(element, builder.work));
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &acoustics->facts,
-                             offsetof(FrvmsAcousticFacts, distortion) / sizeof(PetscReal), MPIU_REAL, MPI_MAX,
-                             op->mesh->comm));
+  PetscCall(FindLargestScales(acoustics));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

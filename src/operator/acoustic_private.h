@@ -27,7 +27,14 @@ enum { FRVMS_SOUND_INVERSE_JACOBIAN = 9, FRVMS_SOUND_METRICS, FRVMS_SOUND_BRICK_
 /* With ' across the face and 0 beyond a boundary, and m each side's outward momentum, the common values are
      p* = share (p + p') + (closed alpha_m + open) c (m + m'),   m* = (1 - share) (m - m') + pressure (p - p') / c.
    The halves of m* carry the face's area, which in a batch of bricks is one more weight. */
-enum { FRVMS_SOUND_SHARE, FRVMS_SOUND_CLOSED, FRVMS_SOUND_OPEN, FRVMS_SOUND_PRESSURE_JUMP, FRVMS_SOUND_AREA, FRVMS_SOUND_WEIGHTS };
+enum {
+  FRVMS_SOUND_SHARE,
+  FRVMS_SOUND_CLOSED,
+  FRVMS_SOUND_OPEN,
+  FRVMS_SOUND_PRESSURE_JUMP,
+  FRVMS_SOUND_AREA,
+  FRVMS_SOUND_WEIGHTS
+};
 
 /* The lanes of one face of a batch whose neighbours lie on one face of one batch. */
 typedef struct {
@@ -37,12 +44,15 @@ typedef struct {
   signed char lanes[FRVMS_MAX_LANES]; /* the neighbour's lane, or else the lane count plus the lane itself */
 } FrvmsSoundLink;
 
+typedef void FrvmsSoundFunction(FrvmsAcoustics acoustics, PetscInt batch);
+
 typedef struct {
-  PetscReal step;            /* how far this pass advances */
-  PetscReal forcing, offset; /* what it adds of these two */
-  PetscReal damping;         /* its weight in the halves that this pass writes */
-  PetscReal lateness;        /* its time after the stage's middle, over the stage's duration */
-  PetscBool closes;          /* the stage: the result goes to the register u */
+  PetscReal           step;            /* how far this pass advances */
+  PetscReal           forcing, offset; /* what it adds of these two */
+  PetscReal           damping;         /* its weight in the halves that this pass writes */
+  PetscReal           lateness;        /* its time after the stage's middle, over the stage's duration */
+  PetscBool           foreseesForcing; /* the off-centred pressure follows the forcing too */
+  FrvmsSoundFunction *close;           /* takes the result of a stage's last pass; else NULL */
 } FrvmsSoundPass;
 
 /* The arrays without a type are in the kernels' precision, with the lanes innermost. */
@@ -65,17 +75,41 @@ struct _n_FrvmsAcoustics {
   FrvmsExchange      halves; /* of p* and m* in turn */
   FrvmsAcousticStage stage;
   FrvmsSoundPass     pass;
-  struct SoundKernel *kernel;
+  struct SoundKernel  *kernel;
+  FrvmsAcousticScales *cellScales;
+
+  /* For level_sound.h. The predictor is a twin with arrays of its own, and it alone has the others. */
+  FrvmsAcoustics         predictor;
+  struct _n_FrvmsLevels *levels;      /* its passes leave out the batches that their selection does not read */
+  void                  *timeScales;  /* [batch]: what stands for a unit of its time */
+  PetscReal              offsetScale; /* Q less the first state is this times `offset` */
+  PetscReal              followed[2]; /* d of momentum and of pressure, over the slope of a cell that follows it */
 };
 
-typedef void FrvmsSoundFunction(FrvmsAcoustics acoustics, PetscInt batch);
+/* What src/kernel/acoustic offers to level_sound.c. The first two take the levels, and the others the predictor. */
+typedef struct {
+  void (*takeRate)(void *levels, PetscInt batch, int plane, const void *rate, int step);
+  void (*holdRate)(void *levels, PetscInt batch, int plane, const void *rate, int step);
+  FrvmsSoundFunction *compose; /* sets u to q + t k */
+  FrvmsSoundFunction *startPredictor, *predictMomentum, *predictPressure, *closePredictor;
+  FrvmsSoundFunction *loadMidway, *subtractDivergence, *subtractGradient; /* in turn, they take L D(Q) from N */
+  FrvmsSoundFunction *keepPressure, *finishStep;
+} FrvmsLevelSoundKernels;
 
 /* What src/kernel/acoustic offers, once for each instruction set and precision. */
 typedef struct FrvmsAcousticKernels {
   PetscErrorCode (*create)(FrvmsAcoustics acoustics); /* release `kernel` with free() */
   void (*begin)(void *acoustics, PetscInt batch, int plane, const void *rate, int step);
-  FrvmsSoundFunction *startAtRest, *pressure, *momentum;
+  FrvmsSoundFunction           *startAtRest, *pressure, *momentum, *close;
+  const FrvmsLevelSoundKernels *levels;
 } FrvmsAcousticKernels;
+
+/* acoustic.c; both are collective. The first readies the predictor, and starts a march from D = 0. */
+PetscErrorCode FrvmsAcousticsJoinLevels(FrvmsAcoustics acoustics, struct _n_FrvmsLevels *levels,
+                                        const FrvmsAcousticStage *stage);
+PetscErrorCode FrvmsAcousticsPass(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel, FrvmsSoundPass pass);
+/* Not collective: the momentum's or the pressure's pass of this sub-step of a stage, from 1 on. */
+FrvmsSoundPass FrvmsAcousticsPassOf(const FrvmsAcousticStage *stage, PetscInt subStep, PetscBool ofPressure);
 
 /* acoustic_mesh.c. Collective: fills the links, the weights, the metrics and the facts of the mesh. */
 PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics);

@@ -61,10 +61,8 @@ static PetscErrorCode Reserve(FrvmsLevels levels)
   const size_t  vectors = VectorBytes(op) * op->layout.batchCount, size = op->facts.element.nodeCount;
 
   PetscFunctionBeginUser;
-  if (levels->slopes) PetscFunctionReturn(PETSC_SUCCESS);
+  if (levels->owed) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsOperatorReserveStages(op, PETSC_FALSE));
-  PetscCall(FrvmsAllocate(vectors * op->nodesPerCell * FRVMS_VARIABLES, &levels->slopes));
-  PetscCall(FrvmsAllocate(vectors * op->nodesPerCell * FRVMS_VARIABLES, &levels->changes));
   PetscCall(FrvmsAllocate(vectors * 6 * size * size * FRVMS_VARIABLES, &levels->owed));
   PetscCall(FrvmsAllocate(vectors, &levels->blends));
   PetscCall(FrvmsAllocate(vectors, &levels->eddies));
@@ -89,19 +87,26 @@ static void AccountForFaces(void *context, PetscInt faceBatch)
   op->job = job;
 }
 
-static PetscErrorCode Evaluate(FrvmsLevels levels, PetscReal time, const FrvmsSelection *selection)
+static PetscErrorCode Evaluate(FrvmsLevels levels, PetscReal time, FrvmsLevelSink *sink,
+                               const FrvmsSelection *selection)
 {
   const FrvmsStage stage = {.time = time, .first = PETSC_TRUE};
 
   return FrvmsOperatorEvaluate(levels->op, (FrvmsJob){.time = time,
                                                       .terms = FRVMS_ALL_TERMS,
                                                       .stage = &stage,
-                                                      .sink = levels->op->scheme.kernels->levels->takeStage,
+                                                      .sink = sink,
                                                       .sinkContext = levels,
                                                       .selection = selection});
 }
 
-PetscErrorCode FrvmsLevelsBegin(FrvmsLevels levels, PetscReal time)
+PetscErrorCode FrvmsLevelsEvaluate(FrvmsLevels levels, PetscReal time, FrvmsLevelSink *sink, PetscBool keepsAccounts)
+{
+  levels->selection.beforeFaces = keepsAccounts ? AccountForFaces : NULL;
+  return Evaluate(levels, time, sink, &levels->selection);
+}
+
+PetscErrorCode FrvmsLevelsBeginWith(FrvmsLevels levels, PetscReal time, FrvmsLevelSink *sink)
 {
   FrvmsOperator      op = levels->op;
   const FrvmsLayout *layout = &op->layout;
@@ -114,9 +119,31 @@ PetscErrorCode FrvmsLevelsBegin(FrvmsLevels levels, PetscReal time)
     levels->ofPlaces[place] = layout->batches[place / layout->lanes].cells[place % layout->lanes] < 0 ? -1 : 0;
   levels->selection.wanted = 1;
   levels->stage = NULL;
-  PetscCall(Evaluate(levels, time, NULL));
+  PetscCall(Evaluate(levels, time, sink, NULL));
   levels->shockRate = op->findings.shockRate;
   PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode FrvmsLevelsBegin(FrvmsLevels levels, PetscReal time)
+{
+  FrvmsOperator op = levels->op;
+  const size_t  bytes = VectorBytes(op) * op->layout.batchCount * op->nodesPerCell * FRVMS_VARIABLES;
+
+  PetscFunctionBeginUser;
+  if (!levels->slopes) PetscCall(FrvmsAllocate(bytes, &levels->slopes));
+  if (!levels->changes) PetscCall(FrvmsAllocate(bytes, &levels->changes));
+  PetscCall(FrvmsLevelsBeginWith(levels, time, op->scheme.kernels->levels->takeStage));
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void FrvmsLevelsSetBlends(FrvmsLevels levels, const PetscReal blends[])
+{
+  FrvmsOperator op = levels->op;
+  const int     lanes = op->layout.lanes;
+
+  for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++)
+    FrvmsInterleave(op, levels->blends, op->layout.places[cell] / lanes, (int)(op->layout.places[cell] % lanes), 1,
+                    &blends[cell]);
 }
 
 /* A step of level 0, which lasts 2^(count - 1) ticks. */
@@ -126,21 +153,15 @@ typedef struct {
   PetscReal              time, size;
 } Cycle;
 
-static int TicksOf(FrvmsLevels levels, int level)
-{
-  return 1 << (levels->count - 1 - level);
-}
-
-/* The coarsest level whose step starts at this tick. */
-static int CoarsestAt(FrvmsLevels levels, int tick)
+int FrvmsLevelsCoarsestAt(FrvmsLevels levels, int tick)
 {
   int level = 0;
 
-  while (tick % TicksOf(levels, level)) level++;
+  while (tick % FrvmsLevelsTicks(levels, level)) level++;
   return level;
 }
 
-static void Select(FrvmsLevels levels, int coarsest, int finest)
+void FrvmsLevelsSelect(FrvmsLevels levels, int coarsest, int finest)
 {
   levels->selection.wanted = 0;
   levels->selection.share = 0;
@@ -157,7 +178,8 @@ static void Weigh(const Cycle *cycle, int tick, int own, int index, PetscReal ah
 
   for (int level = 0; level < levels->count; level++) {
     const PetscReal step = ldexp(cycle->size, -level);
-    const PetscReal part = (PetscReal)(tick % TicksOf(levels, level)) / TicksOf(levels, level) + ahead / step;
+    const PetscReal part =
+        (PetscReal)(tick % FrvmsLevelsTicks(levels, level)) / FrvmsLevelsTicks(levels, level) + ahead / step;
     const PetscBool staged = (PetscBool)(level == own && index > 1);
 
     levels->ofChange[level] = staged ? 1 : level < own ? part * part : 0;
@@ -175,16 +197,16 @@ static PetscErrorCode TakeStage(const Cycle *cycle, int tick, int own, int index
   const PetscReal        step = ldexp(cycle->size, -own), ahead = stage->time * step;
 
   PetscFunctionBeginUser;
-  Select(levels, own, index == 0 ? levels->count - 1 : own);
+  FrvmsLevelsSelect(levels, own, index == 0 ? levels->count - 1 : own);
   if (levels->selection.share == 0) PetscFunctionReturn(PETSC_SUCCESS);
   Weigh(cycle, tick, own, index, ahead);
   levels->stage = index == 0 ? NULL : stage;
   levels->step = step;
-  levels->selection.beforeFaces = stage->share != 0 ? AccountForFaces : NULL;
   for (PetscInt batch = 0; batch < op->layout.batchCount; batch++)
     if (levels->selection.readBatches[batch] & levels->selection.wanted)
       op->scheme.kernels->levels->compose(levels, batch);
-  PetscCall(Evaluate(levels, cycle->time + cycle->size * tick / TicksOf(levels, 0) + ahead, &levels->selection));
+  PetscCall(FrvmsLevelsEvaluate(levels, cycle->time + cycle->size * tick / FrvmsLevelsTicks(levels, 0) + ahead,
+                                op->scheme.kernels->levels->takeStage, (PetscBool)(stage->share != 0)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -194,7 +216,7 @@ static void FinishSteps(FrvmsLevels levels, int coarsest)
   FrvmsOperator            op = levels->op;
   const FrvmsLevelKernels *kernels = op->scheme.kernels->levels;
 
-  Select(levels, coarsest, levels->count - 1);
+  FrvmsLevelsSelect(levels, coarsest, levels->count - 1);
   op->job = (FrvmsJob){.sink = kernels->takeOwed, .sinkContext = levels};
   for (PetscInt batch = 0; batch < op->layout.batchCount; batch++) {
     if (levels->borders[batch] & levels->selection.wanted) {
@@ -210,21 +232,18 @@ PetscErrorCode FrvmsLevelsAdvance(FrvmsLevels levels, const FrvmsLevelStage stag
 {
   FrvmsOperator op = levels->op;
   const Cycle   cycle = {levels, stages, time, size};
-  const int     lanes = op->layout.lanes;
 
   PetscFunctionBeginUser;
   op->loadedId = 0;
-  for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++)
-    FrvmsInterleave(op, levels->blends, op->layout.places[cell] / lanes, (int)(op->layout.places[cell] % lanes), 1,
-                    &blends[cell]);
-  for (int tick = 0; tick < TicksOf(levels, 0); tick++) {
-    const int coarsest = CoarsestAt(levels, tick);
+  FrvmsLevelsSetBlends(levels, blends);
+  for (int tick = 0; tick < FrvmsLevelsTicks(levels, 0); tick++) {
+    const int coarsest = FrvmsLevelsCoarsestAt(levels, tick);
 
     /* The first slope is known, but no accounts were kept before there were levels. */
     if (tick > 0 || stages[0].share != 0) PetscCall(TakeStage(&cycle, tick, coarsest, 0));
     for (int level = coarsest; level < levels->count; level++)
       for (int index = 1; index < FRVMS_LEVEL_STAGES; index++) PetscCall(TakeStage(&cycle, tick, level, index));
-    FinishSteps(levels, CoarsestAt(levels, tick + 1));
+    FinishSteps(levels, FrvmsLevelsCoarsestAt(levels, tick + 1));
   }
   op->findings.shockRate = levels->shockRate; /* a part of the mesh also finds false ones, in the lanes beside it */
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -29,6 +29,10 @@ struct _n_FrvmsLevels {
   const FrvmsLevelStage *stage; /* NULL for the first */
   PetscReal              step;
   PetscReal              shockRate; /* of the evaluation of the whole mesh */
+
+  /* For level_sound.h, where `step` is that of level 0: how far each level is into its step, and the t of q + t k. */
+  struct _n_FrvmsAcoustics *march;
+  PetscReal                 elapsed[FRVMS_MAX_LEVELS], ahead;
 };
 
 typedef void FrvmsLevelFunction(FrvmsLevels levels, PetscInt batch);
@@ -43,3 +47,17 @@ typedef struct FrvmsLevelKernels {
   FrvmsLevelSink     *takeOwed;   /* adds that update's result to the change */
   FrvmsLevelFunction *finishStep; /* adds the change to q, and leaves q in u */
 } FrvmsLevelKernels;
+
+/* A tick is a step of the finest level. */
+static inline int FrvmsLevelsTicks(FrvmsLevels levels, int level)
+{
+  return 1 << (levels->count - 1 - level);
+}
+
+/* The coarsest level whose step starts at this tick. */
+int  FrvmsLevelsCoarsestAt(FrvmsLevels levels, int tick);
+void FrvmsLevelsSelect(FrvmsLevels levels, int coarsest, int finest);
+void FrvmsLevelsSetBlends(FrvmsLevels levels, const PetscReal blends[]);
+/* Both are collective. The first evaluates the whole mesh, and the second the selection, at the register u. */
+PetscErrorCode FrvmsLevelsBeginWith(FrvmsLevels levels, PetscReal time, FrvmsLevelSink *sink);
+PetscErrorCode FrvmsLevelsEvaluate(FrvmsLevels levels, PetscReal time, FrvmsLevelSink *sink, PetscBool keepsAccounts);

@@ -83,9 +83,21 @@ INLINE Wide Widen(Vector x)
   return (Wide){.lanes = __builtin_convertvector(x, Doubles)};
 }
 
+INLINE void AddWide(const Wide *value, Vector change, Wide *sum)
+{
+  const Wide wide = Widen(change);
+
+  UNROLL (p, PARTS) sum->parts[p] = value->parts[p] + wide.parts[p];
+}
+
 INLINE Vector Select(Mask condition, Vector chosen, Vector otherwise)
 {
   return (Vector)((condition & (Mask)chosen) | (~condition & (Mask)otherwise));
+}
+
+INLINE void Replace(Mask condition, Vector value, Vector *place)
+{
+  *place = Select(condition, value, *place);
 }
 
 INLINE int Any(Mask condition)

@@ -28,7 +28,7 @@ static const FrvmsCandidate *End(FrvmsStepper stepper)
 PetscReal FrvmsControlWork(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscReal size)
 {
   if (candidate->multirate) return FrvmsMultirateWork(stepper, candidate->multirate, size);
-  return candidate->scheme ? (PetscReal)candidate->scheme->stageCount : FrvmsLocalWork(stepper, size);
+  return candidate->scheme ? (PetscReal)candidate->scheme->stageCount : FrvmsLocalWork(stepper, candidate->kind, size);
 }
 
 static PetscReal WorkOfSteps(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscReal count)
@@ -61,6 +61,20 @@ static PetscBool IsUsable(FrvmsStepper stepper, const FrvmsCandidate *candidate)
   return (PetscBool)(stepper->subSteps.suitable && (stepper->state.fixedStep > 0 || !FeedsEddies(stepper)));
 }
 
+/* Local multirate steps feed long sound waves a little where levels meet, so those must be able to leave. Fixed counts
+   of levels and of sub-steps together ask for them. */
+static PetscBool IsLocalUsable(FrvmsStepper stepper, FrvmsLocalKind kind)
+{
+  const FrvmsSubSteps *subSteps = &stepper->subSteps;
+  const PetscBool      offered = FrvmsLocalOffersSubSteps(stepper);
+
+  if (!stepper->local.levels) return PETSC_FALSE;
+  if (stepper->local.fixedCount > 0)
+    return (PetscBool)((kind == FRVMS_LOCAL_MULTIRATE) == (offered && subSteps->fixedCount > 0));
+  if (subSteps->fixedCount > 0) return PETSC_FALSE;
+  return (PetscBool)(kind == FRVMS_LOCAL_PLAIN || (offered && subSteps->suitable && subSteps->hasExit));
+}
+
 static PetscReal LargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate, const FrvmsRates *rates)
 {
   return candidate->multirate ? FrvmsMultirateLargestStep(stepper, candidate)
@@ -70,12 +84,15 @@ static PetscReal LargestStep(FrvmsStepper stepper, const FrvmsCandidate *candida
 /* Sets each candidate's automatic step, to no more than `longest`, and finds the best. */
 static void ChooseBest(FrvmsStepper stepper, PetscReal longest)
 {
-  FrvmsCandidate *local = &stepper->local.candidate;
-  PetscReal       least = 0;
+  PetscReal least = 0;
 
   for (const FrvmsStepCap *cap = stepper->caps; cap < stepper->caps + FRVMS_MAX_CAPS && cap->reason; cap++)
     longest = fmin(longest, cap->longest);
-  local->step = FrvmsCoarsenStep(stepper->safety * fmin(stepper->state.memory.localStep, longest));
+  for (int kind = 0; kind < FRVMS_LOCAL_KINDS; kind++)
+    stepper->local.candidates[kind].step =
+        IsLocalUsable(stepper, kind)
+            ? FrvmsCoarsenStep(stepper->safety * fmin(stepper->state.memory.localSteps[kind], longest))
+            : 0;
   stepper->best = stepper->candidates;
   for (FrvmsCandidate *candidate = stepper->candidates; candidate < End(stepper); candidate++) {
     candidate->step = FrvmsCoarsenStep(stepper->safety * fmin(frvmsMargins.step * candidate->largest, longest));
@@ -132,7 +149,8 @@ static PetscErrorCode ChooseAutomatic(FrvmsStepper stepper, PetscReal time)
   PetscFunctionBeginUser;
   ChooseBest(stepper, PETSC_MAX_REAL);
   if (!stepper->forcing.findPhase || stepper->state.last.diverged) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscReal reach = stepper->local.candidate.step;
+  PetscReal reach =
+      fmax(stepper->local.candidates[FRVMS_LOCAL_PLAIN].step, stepper->local.candidates[FRVMS_LOCAL_MULTIRATE].step);
 
   for (const FrvmsCandidate *candidate = stepper->candidates; candidate < End(stepper); candidate++)
     if (IsUsable(stepper, candidate)) reach = fmax(reach, candidate->step);
@@ -168,7 +186,7 @@ static FrvmsStepPlan PlanFixed(FrvmsStepper stepper, PetscReal time, PetscReal l
 
   /* A fixed step is then that of the coarsest level. */
   if (stepper->local.levels && (step > scheme->largest || stepper->local.fixedCount > 0))
-    scheme = &stepper->local.candidate;
+    scheme = &stepper->local.candidates[stepper->local.fixedCount > 0 && IsLocalUsable(stepper, FRVMS_LOCAL_MULTIRATE)];
   if (SameTime(time + step, landing)) return (FrvmsStepPlan){step, landing, scheme, 0};
   if (landing - time <= (1 + stretch) * step) return (FrvmsStepPlan){landing - time, landing, scheme, 0};
   /* A product does not drift, as a sum would. */
@@ -215,18 +233,15 @@ static FrvmsStepPlan PlanLeastWork(FrvmsStepper stepper, PetscReal time, PetscRe
 }
 
 /* Local steps, if they reach the landing with less work than `plan`. */
-static void ConsiderLocalSteps(FrvmsStepper stepper, PetscReal time, PetscReal landing, FrvmsStepPlan *plan)
+static void ConsiderLocalSteps(FrvmsStepper stepper, PetscReal time, PetscReal landing, const FrvmsCandidate *local,
+                               FrvmsStepPlan *plan)
 {
-  const FrvmsCandidate *local = &stepper->local.candidate;
-
-  if (!stepper->local.levels || !(local->step > 0)) return;
+  if (!(local->step > 0)) return;
   const FrvmsStepPlan other =
       PlanShare(time, landing, local, local->step, StepsToCover(landing - time, local->step) * local->step);
   const PetscReal work = FrvmsControlWork(stepper, plan->candidate, plan->size) / plan->size;
 
-  if (stepper->local.fixedCount == 0 &&
-      (stepper->subSteps.fixedCount > 0 || work <= FrvmsControlWork(stepper, local, other.size) / other.size))
-    return;
+  if (stepper->local.fixedCount == 0 && work <= FrvmsControlWork(stepper, local, other.size) / other.size) return;
   *plan = other;
   stepper->state.nextStep = local->step;
 }
@@ -281,7 +296,8 @@ PetscErrorCode FrvmsControlPlanFrom(FrvmsStepper stepper, PetscReal now, PetscRe
   } else if (state->fixedStep > 0) *plan = PlanFixed(stepper, time, landing, state->fixedStep);
   else {
     *plan = PlanLeastWork(stepper, time, landing);
-    ConsiderLocalSteps(stepper, time, landing, plan);
+    for (int kind = 0; kind < FRVMS_LOCAL_KINDS; kind++)
+      ConsiderLocalSteps(stepper, time, landing, &stepper->local.candidates[kind], plan);
     if (stepper->rates.shock > 0) StartGently(stepper, time, plan);
   }
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -305,7 +321,7 @@ PetscErrorCode FrvmsControlPlanUsual(FrvmsStepper stepper, FrvmsStepPlan *plan)
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsControlPlan(stepper, plan));
-  if (state->fixedStep == 0 && plan->candidate != &stepper->local.candidate) plan->candidate = stepper->best;
+  if (state->fixedStep == 0 && !FrvmsIsLocal(plan->candidate)) plan->candidate = stepper->best;
   plan->size = state->nextStep;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -329,14 +345,14 @@ PetscBool FrvmsControlReplan(FrvmsStepper stepper, PetscReal time, const FrvmsVe
   const PetscBool fixed = (PetscBool)(stepper->state.fixedStep > 0), shocks = stepper->scheme.shockCapturing;
   PetscReal       size = plan->size;
 
-  if (plan->candidate == &stepper->local.candidate) {
+  if (FrvmsIsLocal(plan->candidate)) {
     if (verdict->faulty == 0 && verdict->overrun <= frvmsMargins.localOverrun * stepper->safety) return PETSC_FALSE;
     if (fixed && (plan->halvings == MOST_HALVINGS || stepper->state.last.levelCount == stepper->local.fixedCount))
       return PETSC_FALSE;
     /* A shorter step finds its levels anew sooner. If that fails too, the levels themselves were too bold. */
     if (!fixed) plan->size /= 2;
     if (!fixed) plan->end = time + plan->size;
-    if (fixed || (verdict->faulty > 0 && plan->size < stepper->local.candidate.step / 4)) plan->halvings++;
+    if (fixed || (verdict->faulty > 0 && plan->size < plan->candidate->step / 4)) plan->halvings++;
     return PETSC_TRUE;
   }
   /* A plain step that fails has diverged. One that only outruns its limit, as a model's first may, is tried again. */
@@ -356,10 +372,9 @@ PetscBool FrvmsControlReplan(FrvmsStepper stepper, PetscReal time, const FrvmsVe
 /* Under local steps the smallest cells are at their limit, unless the levels run out. */
 static PetscReal ShareOfLimit(FrvmsStepper stepper, const FrvmsStepPlan *plan)
 {
-  if (plan->candidate != &stepper->local.candidate)
-    return stepper->hasLimit ? plan->size / plan->candidate->largest : 0;
+  if (!FrvmsIsLocal(plan->candidate)) return stepper->hasLimit ? plan->size / plan->candidate->largest : 0;
   const PetscInt  levels = stepper->local.fixedCount > 0 ? stepper->local.fixedCount : FRVMS_MAX_LEVELS;
-  const PetscReal finest = ldexp(plan->size, 1 - (int)levels) / FrvmsLocalLargestStep(stepper, &stepper->rates);
+  const PetscReal finest = ldexp(plan->size, 1 - (int)levels) / FrvmsLocalFinestStep(stepper, plan->candidate->kind);
 
   return fmax(finest, frvmsMargins.step * fmin(stepper->safety, stepper->state.fixedStep > 0 ? 1 : PETSC_MAX_REAL));
 }

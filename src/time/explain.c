@@ -12,20 +12,24 @@ static const char *const processNames[PROCESSES] = {"sound",
                                                     "the spread of temperature",
                                                     "the distortion of cells"};
 
-static PetscBool IsLocal(FrvmsStepper stepper, const FrvmsCandidate *candidate)
-{
-  return (PetscBool)(candidate == &stepper->local.candidate);
-}
-
 static PetscReal LimitOf(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscInt cell)
 {
   const FrvmsRates rates = FrvmsCellRates(stepper, cell);
 
-  if (IsLocal(stepper, candidate)) return FrvmsLocalLargestStep(stepper, &rates);
+  if (FrvmsIsLocal(candidate)) return FrvmsLocalLargestStep(stepper, candidate->kind, cell, &rates);
   if (!candidate->multirate) return FrvmsOneRateLargestStep(stepper, &candidate->limit, &rates);
   const FrvmsSlowRates slow = FrvmsMultirateCellRates(stepper, cell, &rates);
 
   return FrvmsMultirateSlowStep(candidate, &slow);
+}
+
+/* Whether a step is as long as its most sub-steps. */
+static PetscBool CountLimits(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscInt cell)
+{
+  if (candidate->multirate)
+    return (PetscBool)(candidate->largest < (1 - 1e-6) * FrvmsMultirateSlowStep(candidate, &stepper->subSteps.slow));
+  return (PetscBool)(LimitOf(stepper, candidate, cell) >=
+                     frvmsMargins.localSubSteps * FrvmsMultirateCellSubStep(stepper, cell));
 }
 
 /* A stability region reaches about twice as far along the real axis as along the imaginary one. */
@@ -42,12 +46,10 @@ static int FastestProcess(FrvmsStepper stepper, const FrvmsCandidate *candidate,
                                         [SHOCKS] = stepper->rates.shock};
   int              fastest = 0;
 
-  if (candidate->multirate) {
+  if (candidate->multirate || candidate->kind == FRVMS_LOCAL_MULTIRATE) {
     const FrvmsSlowRates slow = FrvmsMultirateCellRates(stepper, cell, &rates);
 
-    speeds[SOUND] = candidate->largest < (1 - 1e-6) * FrvmsMultirateSlowStep(candidate, &stepper->subSteps.slow)
-                        ? PETSC_MAX_REAL
-                        : 0;
+    speeds[SOUND] = CountLimits(stepper, candidate, cell) ? PETSC_MAX_REAL : 0;
     speeds[CONVECTION] = wave * slow.advection;
     speeds[TEMPERATURE] = wave * slow.mismatch;
     speeds[DISTORTION] = diffusion * slow.remainder;
@@ -95,8 +97,8 @@ static void FindTightestCap(FrvmsStepper stepper, const FrvmsCandidate *candidat
   for (const FrvmsStepCap *cap = stepper->caps; cap < stepper->caps + FRVMS_MAX_CAPS && cap->reason; cap++)
     if (cap->longest < tightest.longest) tightest = *cap;
   if (stepper->state.fixedStep > 0 || stepper->byError || account->levelCount > 1 ||
-      tightest.longest >=
-          (IsLocal(stepper, candidate) ? stepper->state.memory.localStep : frvmsMargins.step * candidate->largest))
+      tightest.longest >= (FrvmsIsLocal(candidate) ? stepper->state.memory.localSteps[candidate->kind]
+                                                   : frvmsMargins.step * candidate->largest))
     return;
   account->cause = tightest.reason;
   account->hasPlace = PETSC_FALSE;
@@ -123,7 +125,7 @@ static PetscErrorCode Evaluate(FrvmsStepper stepper, const FrvmsStepPlan *plan, 
   PetscCall(FrvmsOperatorInspect(stepper->op, &(FrvmsHealth){0}));
   FrvmsOperatorGetFlows(stepper->op, time, stepper->flows);
   *account = (FrvmsStepAccount){.levelCount = 1, .cellsOnLevel = {stepper->mesh->globalCellCount}};
-  if (!IsLocal(stepper, plan->candidate)) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!FrvmsIsLocal(plan->candidate)) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(FrvmsLocalAssign(stepper, plan));
   account->levelCount = stepper->state.last.levelCount;
   PetscCall(PetscArraycpy(account->cellsOnLevel, stepper->state.last.cellsOnLevel, FRVMS_MAX_LEVELS));

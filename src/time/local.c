@@ -1,5 +1,8 @@
-/* Local steps: each cell's limit and level, and the coarsest level's step. operator/levels.h has the scheme. */
+/* Local steps: each cell's limit and level, and the coarsest level's step. operator/levels.h has the plain scheme, and
+   operator/level_sound.h the multirate one. */
 #include "time/private.h"
+
+const char *const frvmsLocalNames[FRVMS_LOCAL_KINDS] = {"local steps", "local multirate steps"};
 
 /* The verdict counts cells by their step, in bins of a quarter of an octave. */
 enum { BINS_PER_OCTAVE = 4, OCTAVES_BELOW_REST = 12 };
@@ -17,6 +20,10 @@ static const FrvmsLevelStage convexStages[] = {{0, 0, 1, 1.0 / 6, PETSC_FALSE},
 
 /* A fit to timings. A cell costs more than in a global stage, and each level has lanes and neighbours that idle. */
 static const PetscReal cellCost = 1.25, idleCells = 8;
+/* Likewise, in sub-steps: what a multirate step adds to begin and to close its predictors and to find N, and what the
+   predictors take for each sub-step that a cell needs. */
+static const PetscReal fixedSubSteps = 12, predictedSubSteps = 4;
+enum { LEAST_PREDICTED = 2 };
 /* How far the batches that hold a patch of cells reach beyond it, in cells. */
 static const PetscReal rim = 1.5;
 
@@ -45,7 +52,8 @@ PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper, const FrvmsSpectra *spectra
                                 stepper->radii.diffusion * scales->diffusion * gas->viscosity);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &fastest, 1, MPIU_REAL, MPI_MAX, stepper->comm));
   local->binOrigin = ldexp(FrvmsCoarsenStep(1 / fastest), -OCTAVES_BELOW_REST);
-  local->candidate = (FrvmsCandidate){.order = 2};
+  for (int kind = 0; kind < FRVMS_LOCAL_KINDS; kind++)
+    local->candidates[kind] = (FrvmsCandidate){.kind = kind, .order = 2};
   PetscCall(PetscCalloc2(count, &local->ofCells, count, &local->blends));
   PetscCall(FrvmsLevelsCreate(stepper->op, &local->levels));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -59,30 +67,81 @@ PetscErrorCode FrvmsLocalReset(FrvmsStepper stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-/* A shock may reach any cell before the levels are found again, so all allow for one. */
-static PetscReal LargestStep(FrvmsStepper stepper, int scheme, FrvmsRates rates)
+/* The sub-steps have no limiter, and would hold a boundary's entering wave for a whole step. */
+PetscBool FrvmsLocalOffersSubSteps(FrvmsStepper stepper)
 {
-  if (stepper->scheme.shockCapturing)
-    rates.shock = frvmsMargins.shockDecay * rates.upwind / FrvmsOperatorGetFacts(stepper->op)->element.nodeWeights[0];
-  return FrvmsOneRateLargestStep(stepper, &stepper->local.limits[scheme], &rates);
+  FrvmsAcoustics acoustics = stepper->subSteps.acoustics;
+
+  return (PetscBool)(acoustics && stepper->subSteps.stage.soundSquared > 0 && !stepper->scheme.shockCapturing &&
+                     !FrvmsAcousticsGetFacts(acoustics)->followsBoundaries);
 }
 
-PetscReal FrvmsLocalLargestStep(FrvmsStepper stepper, const FrvmsRates *rates)
-{
-  PetscReal largest = 0;
+/* The longest step for each of the blends. */
+typedef struct {
+  PetscReal of[FRVMS_LOCAL_SCHEMES];
+} Limits;
 
-  for (int n = 0; n < SchemeCount(stepper); n++) largest = fmax(largest, LargestStep(stepper, n, *rates));
-  return largest;
+/* A shock may reach any cell before the levels are found again, so all allow for one. */
+static Limits PlainLimits(FrvmsStepper stepper, FrvmsRates rates)
+{
+  Limits limits = {0};
+
+  if (stepper->scheme.shockCapturing)
+    rates.shock = frvmsMargins.shockDecay * rates.upwind / FrvmsOperatorGetFacts(stepper->op)->element.nodeWeights[0];
+  for (int n = 0; n < SchemeCount(stepper); n++)
+    limits.of[n] = FrvmsOneRateLargestStep(stepper, &stepper->local.limits[n], &rates);
+  return limits;
+}
+
+/* The blends give the polynomials of the multirate schemes. All but the first amplify what is undamped. */
+static Limits MultirateLimits(FrvmsStepper stepper, FrvmsSlowRates slow, PetscReal subStep)
+{
+  Limits limits = {0};
+
+  for (int n = 0; n < (slow.remainder > slow.diffusion ? 1 : FRVMS_LOCAL_SCHEMES); n++)
+    limits.of[n] =
+        fmin(FrvmsMultirateSlowStep(FrvmsMultirateCandidate(stepper, n), &slow), frvmsMargins.localSubSteps * subStep);
+  return limits;
+}
+
+static Limits LimitsOf(FrvmsStepper stepper, FrvmsLocalKind kind, PetscInt cell, const FrvmsRates *rates)
+{
+  if (kind == FRVMS_LOCAL_PLAIN) return PlainLimits(stepper, *rates);
+  return MultirateLimits(stepper, FrvmsMultirateCellRates(stepper, cell, rates),
+                         FrvmsMultirateCellSubStep(stepper, cell));
+}
+
+static PetscReal Longest(Limits limits)
+{
+  PetscReal longest = 0;
+
+  for (int n = 0; n < FRVMS_LOCAL_SCHEMES; n++) longest = fmax(longest, limits.of[n]);
+  return longest;
+}
+
+PetscReal FrvmsLocalLargestStep(FrvmsStepper stepper, FrvmsLocalKind kind, PetscInt cell, const FrvmsRates *rates)
+{
+  return Longest(LimitsOf(stepper, kind, cell, rates));
+}
+
+PetscReal FrvmsLocalFinestStep(FrvmsStepper stepper, FrvmsLocalKind kind)
+{
+  if (kind == FRVMS_LOCAL_PLAIN) return Longest(PlainLimits(stepper, stepper->rates));
+  return Longest(MultirateLimits(stepper, stepper->subSteps.slow, stepper->subSteps.largest));
 }
 
 void FrvmsLocalCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates, FrvmsVerdict *verdict)
 {
   const FrvmsLocalSteps *local = &stepper->local;
-  const PetscReal        largest = FrvmsLocalLargestStep(stepper, rates);
-  const PetscReal        bin = floor(BINS_PER_OCTAVE * log2(frvmsMargins.step * largest / local->binOrigin));
 
-  verdict->cellsByStep[(int)fmax(0, fmin(bin, FRVMS_STEP_BINS - 1))]++;
-  verdict->overrun = fmax(verdict->overrun, ldexp(local->size, -local->ofCells[cell]) / largest);
+  for (FrvmsLocalKind kind = 0; kind < (FrvmsLocalOffersSubSteps(stepper) ? FRVMS_LOCAL_KINDS : 1); kind++) {
+    const PetscReal largest = FrvmsLocalLargestStep(stepper, kind, cell, rates);
+    const PetscReal bin = floor(BINS_PER_OCTAVE * log2(frvmsMargins.step * largest / local->binOrigin));
+
+    verdict->cellsByStep[kind][(int)fmax(0, fmin(bin, FRVMS_STEP_BINS - 1))]++;
+    if (kind == local->kind)
+      verdict->overrun = fmax(verdict->overrun, ldexp(local->size, -local->ofCells[cell]) / largest);
+  }
 }
 
 static PetscReal StepOfBin(FrvmsStepper stepper, int bin)
@@ -90,10 +149,28 @@ static PetscReal StepOfBin(FrvmsStepper stepper, int bin)
   return stepper->local.binOrigin * exp2((PetscReal)bin / BINS_PER_OCTAVE);
 }
 
-/* For a unit of time, if level 0 takes the step of the bin `top`. Each step also inspects and stores the whole mesh. */
-static PetscReal WorkAt(FrvmsStepper stepper, const PetscReal counts[], int lowest, int top)
+/* Of one cell's step, in its evaluations. */
+static PetscReal CellWork(FrvmsStepper stepper, FrvmsLocalKind kind)
 {
-  const PetscReal total = (PetscReal)stepper->mesh->globalCellCount;
+  if (kind == FRVMS_LOCAL_PLAIN) return FRVMS_LEVEL_STAGES * cellCost;
+  return cellCost * (FRVMS_LEVEL_STAGES + fixedSubSteps * FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->work);
+}
+
+/* Of the predictors and the march, for a unit of time. */
+static PetscReal SoundWork(FrvmsStepper stepper, PetscReal finestStep)
+{
+  const FrvmsSubSteps *subSteps = &stepper->subSteps;
+  const PetscReal      predicted = predictedSubSteps * FrvmsCoarsenStep(subSteps->meanScale / subSteps->soundScale);
+
+  return FrvmsAcousticsGetFacts(subSteps->acoustics)->work *
+         (ceil(finestStep / subSteps->largest) / finestStep + predicted / subSteps->largest);
+}
+
+/* For a unit of time, if level 0 takes the step of the bin `top`. Each step also inspects and stores the whole mesh. */
+static PetscReal WorkAt(FrvmsStepper stepper, FrvmsLocalKind kind, const PetscReal counts[], int lowest, int top)
+{
+  const PetscReal total = (PetscReal)stepper->mesh->globalCellCount, step = StepOfBin(stepper, top);
+  const int       finest = (top - lowest + BINS_PER_OCTAVE - 1) / BINS_PER_OCTAVE;
   PetscReal       cells = total / 8;
 
   for (int bin = lowest; bin < FRVMS_STEP_BINS; bin++) {
@@ -102,40 +179,44 @@ static PetscReal WorkAt(FrvmsStepper stepper, const PetscReal counts[], int lowe
 
     cells += ldexp(counts[bin] + (opens ? idleCells : 0), level);
   }
-  return FRVMS_LEVEL_STAGES * cellCost * cells / (total * StepOfBin(stepper, top));
+  return CellWork(stepper, kind) * cells / (total * step) +
+         (kind == FRVMS_LOCAL_PLAIN ? 0 : SoundWork(stepper, ldexp(step, -finest)));
 }
 
 /* The levels stay as they are for a whole step, so a longer one must save a tenth of the work for each doubling. */
-void FrvmsLocalChoose(FrvmsStepper stepper, const FrvmsVerdict *verdict)
+static void ChooseStep(FrvmsStepper stepper, FrvmsLocalKind kind, const PetscReal counts[])
 {
-  const PetscReal *counts = verdict->cellsByStep;
   FrvmsStepMemory *memory = &stepper->state.memory;
   PetscReal        least = PETSC_MAX_REAL;
   int              lowest = 0, highest = FRVMS_STEP_BINS - 1;
 
-  memory->localStep = memory->localWork = 0;
-  if (!stepper->local.levels) return;
+  memory->localSteps[kind] = memory->localWork[kind] = 0;
   while (lowest < highest && counts[lowest] == 0) lowest++;
   while (highest > lowest && counts[highest] == 0) highest--;
+  if (counts[lowest] == 0) return;
   highest = PetscMin(highest, lowest + BINS_PER_OCTAVE * (MostLevels(stepper) - 1));
   for (int top = stepper->local.fixedCount > 0 ? highest : lowest; top <= highest; top++) {
-    const PetscReal work = WorkAt(stepper, counts, lowest, top),
-                    score = work * pow(1.1, (PetscReal)top / BINS_PER_OCTAVE);
+    const PetscReal work = WorkAt(stepper, kind, counts, lowest, top);
+    const PetscReal score = work * pow(1.1, (PetscReal)top / BINS_PER_OCTAVE);
 
     if (score >= least) continue;
     least = score;
-    memory->localStep = StepOfBin(stepper, top);
-    memory->localWork = work;
+    memory->localSteps[kind] = StepOfBin(stepper, top);
+    memory->localWork[kind] = work;
   }
 }
 
-/* A shorter step moves the finest level's cells up, but leaves the coarsest level's where they are. */
-PetscReal FrvmsLocalWork(FrvmsStepper stepper, PetscReal size)
+void FrvmsLocalChoose(FrvmsStepper stepper, const FrvmsVerdict *verdict)
 {
-  const FrvmsStepMemory *memory = &stepper->state.memory;
-  const PetscReal        whole = FRVMS_LEVEL_STAGES * cellCost;
+  for (int kind = 0; kind < FRVMS_LOCAL_KINDS; kind++) ChooseStep(stepper, kind, verdict->cellsByStep[kind]);
+}
 
-  return whole + fmax(memory->localWork * memory->localStep - whole, 0) * size / (stepper->safety * memory->localStep);
+/* A shorter step moves the finest level's cells up, but leaves the coarsest level's where they are. */
+PetscReal FrvmsLocalWork(FrvmsStepper stepper, FrvmsLocalKind kind, PetscReal size)
+{
+  const PetscReal step = stepper->state.memory.localSteps[kind], whole = CellWork(stepper, kind);
+
+  return whole + fmax(stepper->state.memory.localWork[kind] * step - whole, 0) * size / (stepper->safety * step);
 }
 
 /* The lanes of all the batches that hold any of `count` cells, out of a tier's `total`. Those cells form a patch, with
@@ -182,29 +263,28 @@ static PetscErrorCode RaiseToFloors(FrvmsStepper stepper, int ofCells[])
 }
 
 /* The most accurate scheme that is stable at this step, or else the one that comes nearest. */
-static PetscReal ChooseBlend(FrvmsStepper stepper, const FrvmsRates *rates, PetscReal step)
+static PetscReal ChooseBlend(Limits limits, PetscReal step)
 {
   PetscReal longest = 0, blend = 1;
 
-  for (int n = 0; n < SchemeCount(stepper) && longest < step; n++) {
-    const PetscReal largest = LargestStep(stepper, n, *rates);
-
-    if (largest > longest) blend = blends[n];
-    longest = fmax(longest, largest);
+  for (int n = 0; n < FRVMS_LOCAL_SCHEMES && longest < step; n++) {
+    if (limits.of[n] > longest) blend = blends[n];
+    longest = fmax(longest, limits.of[n]);
   }
   return blend;
 }
 
 PetscErrorCode FrvmsLocalAssign(FrvmsStepper stepper, const FrvmsStepPlan *plan)
 {
-  FrvmsLocalSteps *local = &stepper->local;
-  FrvmsStepResult *last = &stepper->state.last;
-  const PetscReal  needed = ldexp(plan->size, plan->halvings) / (frvmsMargins.step * stepper->safety);
+  FrvmsLocalSteps     *local = &stepper->local;
+  FrvmsStepResult     *last = &stepper->state.last;
+  const FrvmsLocalKind kind = plan->candidate->kind;
+  const PetscReal      needed = ldexp(plan->size, plan->halvings) / (frvmsMargins.step * stepper->safety);
 
   PetscFunctionBeginUser;
   for (PetscInt cell = 0; cell < stepper->mesh->cellCount; cell++) {
     const FrvmsRates rates = FrvmsCellRates(stepper, cell);
-    const PetscReal  level = ceil(log2(needed / FrvmsLocalLargestStep(stepper, &rates)));
+    const PetscReal  level = ceil(log2(needed / FrvmsLocalLargestStep(stepper, kind, cell, &rates)));
 
     local->ofCells[cell] = (int)fmax(0, fmin(level, MostLevels(stepper) - 1));
   }
@@ -213,10 +293,38 @@ PetscErrorCode FrvmsLocalAssign(FrvmsStepper stepper, const FrvmsStepPlan *plan)
   for (PetscInt cell = 0; cell < stepper->mesh->cellCount; cell++) {
     const FrvmsRates rates = FrvmsCellRates(stepper, cell);
 
-    local->blends[cell] = ChooseBlend(stepper, &rates, ldexp(needed, -local->ofCells[cell]));
+    local->blends[cell] = ChooseBlend(LimitsOf(stepper, kind, cell, &rates), ldexp(needed, -local->ofCells[cell]));
   }
   last->levelCount = FRVMS_MAX_LEVELS;
   while (last->cellsOnLevel[last->levelCount - 1] == 0) last->levelCount--;
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+static PetscInt CountSubSteps(FrvmsStepper stepper, PetscReal step, PetscReal subStep)
+{
+  return (PetscInt)fmin(fmax(ceil(step / FrvmsCoarsenStep(subStep)), (PetscReal)stepper->subSteps.fixedCount), 10000);
+}
+
+static PetscErrorCode AdvanceWithSound(FrvmsStepper stepper, PetscReal time)
+{
+  const FrvmsLocalSteps *local = &stepper->local;
+  FrvmsStepResult       *last = &stepper->state.last;
+  FrvmsLevelSoundStep    step = {.time = time, .size = local->size, .blends = local->blends};
+
+  PetscFunctionBeginUser;
+  last->subSteps = step.subSteps =
+      CountSubSteps(stepper, ldexp(local->size, 1 - (int)last->levelCount), stepper->subSteps.largest);
+  for (PetscInt cell = 0; cell < stepper->mesh->cellCount; cell++) {
+    const int      level = local->ofCells[cell];
+    const PetscInt count = CountSubSteps(stepper, ldexp(local->size, -level), FrvmsMultirateCellSubStep(stepper, cell));
+
+    step.predicted[level] = PetscMax(step.predicted[level], PetscMax(count, LEAST_PREDICTED));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, step.predicted, FRVMS_MAX_LEVELS, MPIU_INT, MPI_MAX, stepper->comm));
+  if (getenv("SH"))
+    printf("LAYOUT n %d: %d %d %d %d %d %d\n", step.subSteps, step.predicted[0], step.predicted[1], step.predicted[2],
+           step.predicted[3], step.predicted[4], step.predicted[5]);
+  PetscCall(FrvmsLevelSoundAdvance(local->levels, &step));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -225,13 +333,17 @@ PetscErrorCode FrvmsLocalAssign(FrvmsStepper stepper, const FrvmsStepPlan *plan)
 PetscErrorCode FrvmsLocalStep(FrvmsStepper stepper, PetscReal time, const FrvmsStepPlan *plan)
 {
   FrvmsLocalSteps *local = &stepper->local;
+  FrvmsSubSteps   *subSteps = &stepper->subSteps;
 
   PetscFunctionBeginUser;
-  PetscCall(FrvmsLevelsBegin(local->levels, time));
+  local->size = plan->size;
+  local->kind = plan->candidate->kind;
+  if (local->kind == FRVMS_LOCAL_PLAIN) PetscCall(FrvmsLevelsBegin(local->levels, time));
+  else PetscCall(FrvmsLevelSoundBegin(local->levels, subSteps->acoustics, &subSteps->stage, time));
   PetscCall(FrvmsOperatorInspect(stepper->op, &(FrvmsHealth){0}));
   FrvmsOperatorGetFlows(stepper->op, time, stepper->flows);
   PetscCall(FrvmsLocalAssign(stepper, plan));
-  local->size = plan->size;
+  if (local->kind == FRVMS_LOCAL_MULTIRATE) PetscFunctionReturn(AdvanceWithSound(stepper, time));
   PetscCall(FrvmsLevelsAdvance(local->levels, stepper->scheme.shockCapturing ? convexStages : blendedStages,
                                local->blends, time, local->size));
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -4,9 +4,9 @@
 #include <petscsys.h>
 
 static const struct {
-  PetscReal step, subStep, powerMethod, eddyViscosity, advection, mismatch, remainder,
-      startingSpeed, offCentering, resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle,
-      thinAspect, thinDiffusion, thinRemainder, forcedShare, firstShare, feeding, stream;
+  PetscReal step, subStep, powerMethod, eddyViscosity, advection, mismatch, remainder, startingSpeed, offCentering,
+      resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle, localSubSteps, thinAspect,
+      thinDiffusion, thinRemainder, forcedShare, firstShare, feeding, stream;
 } frvmsMargins = {
     /* Of the limit: the rates change a little within a step. */
     .step = 0.95,
@@ -46,6 +46,8 @@ static const struct {
        many steps of the smallest cells, so they are allowed less. */
     .overrun = 1.5,
     .localOverrun = 1.25,
+    /* The most sub-steps of its own in a cell's local step. Sound must not cross much more than a cell in it. */
+    .localSubSteps = 16,
     /* The phase that a formula in time may advance in a step. A forced tone then loses 0.4 % of its amplitude. */
     .forcedAngle = 0.3,
     /* The shortest step that a formula can ask for, as a share of the limit without sub-steps. A tone that needs less

@@ -21,14 +21,20 @@ FrvmsAmplification FrvmsMultirateAmplification(const FrvmsMultirateScheme *schem
   return result;
 }
 
+static const FrvmsAcousticScales *LargestScales(FrvmsStepper stepper)
+{
+  return &FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->scales;
+}
+
 /* With w the highest frequency, and a and b the damping rates of pressure and momentum, a sub-step h is stable while
    (2 - h a) (2 - h b) >= g h^2 w^2, where g is 1 plus twice the off-centring. */
-static PetscReal EstimatedSubStep(FrvmsStepper stepper, const FrvmsAcousticStage *stage)
+static PetscReal EstimatedSubStep(FrvmsStepper stepper, const FrvmsAcousticScales *scales,
+                                  const FrvmsAcousticStage *stage)
 {
-  const FrvmsAcousticFacts *facts = FrvmsAcousticsGetFacts(stepper->subSteps.acoustics);
-  const PetscReal           g = 1 + 2 * stage->offCentering, w = stepper->radii.wave * facts->wave;
-  const PetscReal           a = stepper->radii.upwinding * facts->pressureJump;
-  const PetscReal b = stepper->radii.upwinding * fmax(stage->momentumUpwinding * facts->thinnest, facts->thinnestOpen);
+  const PetscReal g = 1 + 2 * stage->offCentering, w = stepper->radii.wave * scales->wave;
+  const PetscReal a = stepper->radii.upwinding * scales->pressureJump;
+  const PetscReal b =
+      stepper->radii.upwinding * fmax(stage->momentumUpwinding * scales->thinnest, scales->thinnestOpen);
 
   return 4 / (a + b + sqrt(PetscSqr(a - b) + 4 * g * w * w)) / sqrt(stage->soundSquared);
 }
@@ -38,17 +44,25 @@ static PetscReal EstimatedSubStep(FrvmsStepper stepper, const FrvmsAcousticStage
 static PetscReal LargestSubStep(FrvmsStepper stepper, const FrvmsAcousticStage *stage)
 {
   const FrvmsAcousticStage *proven = &stepper->subSteps.proven;
-  PetscReal                 largest = EstimatedSubStep(stepper, stage);
+  PetscReal                 largest = EstimatedSubStep(stepper, LargestScales(stepper), stage);
 
   if (proven->subSteps > 0) {
     const PetscReal rate = 2 * (PetscReal)proven->subSteps / (proven->duration * sqrt(proven->soundSquared));
     const PetscReal rise = fmax((1 + 2 * stage->offCentering) / (1 + 2 * proven->offCentering), 1);
     const PetscReal gain = fmax(stage->momentumUpwinding - proven->momentumUpwinding, 0) * stepper->radii.upwinding *
-                           FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->thinnest;
+                           LargestScales(stepper)->thinnest;
 
     largest = fmax(largest, 2 / ((sqrt(rise) * rate + gain) * sqrt(stage->soundSquared)));
   }
   return frvmsMargins.subStep * largest;
+}
+
+PetscReal FrvmsMultirateCellSubStep(FrvmsStepper stepper, PetscInt cell)
+{
+  const FrvmsSubSteps       *subSteps = &stepper->subSteps;
+  const FrvmsAcousticScales *scales = FrvmsAcousticsGetCellScales(subSteps->acoustics, cell);
+
+  return fmax(subSteps->largest, frvmsMargins.subStep * EstimatedSubStep(stepper, scales, &subSteps->stage));
 }
 
 static PetscReal MomentumUpwinding(FrvmsStepper stepper, PetscReal mach)
@@ -70,7 +84,7 @@ static PetscErrorCode ProveSubSteps(FrvmsStepper stepper)
                               .soundSquared = gas->gamma * gas->pressure,
                               .momentumUpwinding = MomentumUpwinding(stepper, 2 * gas->mach),
                               .offCentering = fmin(2 * gas->mach, frvmsMargins.offCentering)};
-  PetscReal          stable = stage.subSteps * EstimatedSubStep(stepper, &stage), factor = 2;
+  PetscReal          stable = stage.subSteps * EstimatedSubStep(stepper, LargestScales(stepper), &stage), factor = 2;
 
   PetscFunctionBeginUser;
   for (int bisections = 0, tries = 0; bisections <= BISECTIONS && tries < 2 * BISECTIONS; tries++) {
@@ -106,36 +120,21 @@ static PetscErrorCode MeasureRemainder(FrvmsStepper stepper)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode FrvmsMultirateMayPay(FrvmsStepper stepper, PetscBool *may)
-{
-  const FrvmsGas *gas = &stepper->gas;
-  PetscReal       largest[2] = {0};
-
-  PetscFunctionBeginUser;
-  for (const FrvmsCellScales *scales = stepper->scales; scales < stepper->scales + stepper->mesh->cellCount; scales++) {
-    largest[0] = fmax(largest[0], scales->wave);
-    largest[1] = fmax(largest[1], scales->diffusion);
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, largest, 2, MPIU_REAL, MPI_MAX, stepper->comm));
-  *may = (PetscBool)(!stepper->local.levels || stepper->subSteps.fixedCount > 0 ||
-                     stepper->radii.wave * largest[0] * sqrt(gas->gamma * gas->pressure) >
-                         stepper->radii.diffusion * largest[1] * gas->viscosity *
-                             FrvmsDiffusivityRatio(stepper, gas->prandtl));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper)
 {
   FrvmsSubSteps *subSteps = &stepper->subSteps;
 
   PetscFunctionBeginUser;
   subSteps->proven = (FrvmsAcousticStage){0};
-  subSteps->remainderRate = subSteps->soundScale = subSteps->stage.soundSquared = 0;
-  for (const FrvmsCellScales *scales = stepper->scales; scales < stepper->scales + stepper->mesh->cellCount; scales++)
+  subSteps->remainderRate = subSteps->soundScale = subSteps->meanScale = subSteps->stage.soundSquared = 0;
+  for (const FrvmsCellScales *scales = stepper->scales; scales < stepper->scales + stepper->mesh->cellCount; scales++) {
     subSteps->soundScale = fmax(subSteps->soundScale, fmax(scales->wave, scales->shear));
+    subSteps->meanScale += fmax(scales->wave, scales->shear) / (PetscReal)stepper->mesh->globalCellCount;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &subSteps->meanScale, 1, MPIU_REAL, MPI_SUM, stepper->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &subSteps->soundScale, 1, MPIU_REAL, MPI_MAX, stepper->comm));
   PetscCall(FrvmsAcousticsCreate(stepper->op, &subSteps->acoustics));
-  subSteps->hasExit = (PetscBool)(FrvmsAcousticsGetFacts(subSteps->acoustics)->thinnestOpen > 0);
+  subSteps->hasExit = (PetscBool)(LargestScales(stepper)->thinnestOpen > 0);
   if (stepper->mesh->axisAligned) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(ProveSubSteps(stepper));
   PetscCall(MeasureRemainder(stepper));
@@ -198,7 +197,7 @@ void FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsRates *rates)
 }
 
 /* They are the last candidates. */
-static const FrvmsCandidate *CandidateOf(FrvmsStepper stepper, int scheme)
+const FrvmsCandidate *FrvmsMultirateCandidate(FrvmsStepper stepper, int scheme)
 {
   return &stepper->candidates[stepper->candidateCount - FRVMS_MULTIRATE_SCHEMES + scheme];
 }
@@ -209,10 +208,10 @@ void FrvmsMultirateCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *
   const FrvmsSlowRates slow = FrvmsMultirateCellRates(stepper, cell, rates);
 
   for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++) {
-    const PetscReal rate = 1 / FrvmsMultirateSlowStep(CandidateOf(stepper, n), &slow);
+    const PetscReal rate = 1 / FrvmsMultirateSlowStep(FrvmsMultirateCandidate(stepper, n), &slow);
 
     verdict->slowRates[n] = PetscMax(verdict->slowRates[n], rate);
-    if (CandidateOf(stepper, n) == stepper->subSteps.tried.candidate)
+    if (FrvmsMultirateCandidate(stepper, n) == stepper->subSteps.tried.candidate)
       FrvmsFeedbackCount(stepper, cell, 1 / rate, verdict);
   }
 }
@@ -223,7 +222,7 @@ void FrvmsMultirateRemember(FrvmsStepper stepper, const FrvmsVerdict *verdict)
 
   for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++)
     stepper->state.memory.reliefs[n] =
-        1 / (verdict->slowRates[n] * FrvmsMultirateSlowStep(CandidateOf(stepper, n), &slow));
+        1 / (verdict->slowRates[n] * FrvmsMultirateSlowStep(FrvmsMultirateCandidate(stepper, n), &slow));
 }
 
 PetscReal FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate)

@@ -181,10 +181,11 @@ static PetscErrorCode View(TS ts, PetscViewer viewer)
                                      candidate->step,
                                      stepper->candidateCount > 1 && candidate == stepper->best ? " (least work)" : ""));
   }
-  if (ascii && stepper->local.levels)
-    PetscCall(PetscViewerASCIIPrintf(viewer,
-                                     "local steps: order 2, automatic step %g, %g evaluations for a unit of time\n",
-                                     stepper->local.candidate.step, stepper->state.memory.localWork));
+  for (int kind = 0; ascii && kind < FRVMS_LOCAL_KINDS; kind++)
+    if (stepper->local.candidates[kind].step > 0)
+      PetscCall(PetscViewerASCIIPrintf(viewer, "%s: order 2, automatic step %g, %g evaluations for a unit of time\n",
+                                       frvmsLocalNames[kind], stepper->local.candidates[kind].step,
+                                       stepper->state.memory.localWork[kind]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

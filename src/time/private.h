@@ -1,7 +1,7 @@
 /* What the files of the stepper share. They are listed from the bottom up: each calls only those before it. */
 #pragma once
 #include "operator/acoustic.h"
-#include "operator/levels.h"
+#include "operator/level_sound.h"
 #include "operator/rates.h"
 #include "time/margins.h"
 #include "time/stability.h"
@@ -32,10 +32,16 @@ typedef struct {
 typedef struct {
   const FrvmsRungeKutta      *scheme;
   const FrvmsMultirateScheme *multirate;
+  FrvmsLocalKind              kind;  /* of local steps */
   int                         order; /* under our own types */
   FrvmsStabilityLimit         limit;
   PetscReal                   largest, step; /* the limit and the automatic step, for the state last inspected */
 } FrvmsCandidate;
+
+static inline PetscBool FrvmsIsLocal(const FrvmsCandidate *candidate)
+{
+  return (PetscBool)(!candidate->scheme && !candidate->multirate);
+}
 
 /* A step about to be tried. `end` is time + size but for round-off. */
 typedef struct {
@@ -68,7 +74,7 @@ typedef struct {
      limit, and the largest excess of those beyond it. */
   PetscReal changeSquared, trustedSquared, excess;
   PetscReal errorSquared, momentum[3], cellsBeyond;
-  PetscReal cellsByStep[FRVMS_STEP_BINS]; /* only where local steps may be taken */
+  PetscReal cellsByStep[FRVMS_LOCAL_KINDS][FRVMS_STEP_BINS]; /* only where local steps may be taken */
 } FrvmsVerdict;
 
 /* What limits the stages of a multirate step. The first two are rates of waves, and the others of diffusion. */
@@ -84,6 +90,7 @@ typedef struct {
   PetscReal          largest;       /* the longest stable sub-step */
   FrvmsSlowRates     slow;          /* from the largest rates of any cell */
   PetscReal          soundScale;    /* the largest `wave` or `shear` of any cell's scales */
+  PetscReal          meanScale;     /* the mean of the same over the cells */
   FrvmsAcousticStage proven;        /* the longest sub-steps that were found stable on a curved mesh; else all 0 */
   PetscReal          remainderRate; /* what R - L adds on curved cells, for c = 1 */
   PetscBool          suitable;      /* the flow is subsonic, and its temperatures are not too far apart */
@@ -96,12 +103,13 @@ typedef struct {
 /* Local steps. */
 typedef struct {
   FrvmsLevels         levels; /* NULL where the run cannot take them */
-  FrvmsCandidate      candidate;
+  FrvmsCandidate      candidates[FRVMS_LOCAL_KINDS];
   FrvmsStabilityLimit limits[FRVMS_LOCAL_SCHEMES];
   PetscReal           binOrigin;  /* the step at the lower edge of the first bin */
   int                *ofCells;    /* the levels of the last try; all 0 if that was no local step */
   PetscReal          *blends;     /* [cell] */
   PetscReal           size;       /* of that try, or 0 */
+  FrvmsLocalKind      kind;       /* likewise */
   PetscInt            fixedCount; /* -ts_local_levels, or 0 */
 } FrvmsLocalSteps;
 
@@ -200,33 +208,6 @@ FrvmsRates FrvmsCellRates(FrvmsStepper stepper, PetscInt cell);
 PetscReal FrvmsModelledDiffusion(FrvmsStepper stepper, const FrvmsRates *rates);
 PetscReal FrvmsOneRateLargestStep(FrvmsStepper stepper, const FrvmsStabilityLimit *limit, const FrvmsRates *rates);
 
-/* local.c: the levels of local steps */
-/* Collective. The stepper needs its scales. */
-PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper, const FrvmsSpectra *spectra);
-PetscErrorCode FrvmsLocalReset(FrvmsStepper stepper);
-/* The limit of a cell with these rates. */
-PetscReal FrvmsLocalLargestStep(FrvmsStepper stepper, const FrvmsRates *rates);
-/* Adds a cell to a verdict. */
-void FrvmsLocalCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates, FrvmsVerdict *verdict);
-/* Finds the coarsest level's step and the work, for the memory. */
-void FrvmsLocalChoose(FrvmsStepper stepper, const FrvmsVerdict *verdict);
-/* Of a step of this size, in evaluations of the whole mesh. */
-PetscReal FrvmsLocalWork(FrvmsStepper stepper, PetscReal size);
-/* Both are collective. The first finds the levels for the stepper's flows. The second takes a step from the state in
-   the register u, at `time`. */
-PetscErrorCode FrvmsLocalAssign(FrvmsStepper stepper, const FrvmsStepPlan *plan);
-PetscErrorCode FrvmsLocalStep(FrvmsStepper stepper, PetscReal time, const FrvmsStepPlan *plan);
-
-/* verdict.c */
-PetscErrorCode FrvmsVerdictSetUp(FrvmsStepper stepper);
-/* The one reduction of a step. The register u holds the state that `health` is of, at `time`. */
-PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, PetscReal time, const FrvmsHealth *health,
-                                 FrvmsVerdict *verdict);
-/* After a faulty verdict: marks the run as diverged, with the lowest faulty rank's account. */
-PetscErrorCode FrvmsVerdictReportFault(FrvmsStepper stepper, const FrvmsHealth *health, PetscReal time);
-/* Marks the run as diverged for a reason that all ranks know. */
-void FrvmsVerdictGiveUp(FrvmsStepper stepper, PetscReal time, const char reason[]);
-
 /* measure.c. All are collective, and overwrite the register u. */
 PetscErrorCode FrvmsMeasureScales(FrvmsStepper stepper);
 /* Whether a last stage from rest, without any of R's terms, amplifies noise. */
@@ -250,15 +231,16 @@ void FrvmsFeedbackRemember(FrvmsStepper stepper, const FrvmsVerdict *verdict);
 /* multirate.c: the schemes, and the size and cost of their steps */
 extern const FrvmsMultirateScheme FrvmsMultirateSchemes[]; /* a NULL name ends the list */
 FrvmsAmplification                FrvmsMultirateAmplification(const FrvmsMultirateScheme *scheme);
-/* Collective. Where diffusion outruns sound, local steps leave nothing for sub-steps to gain. */
-PetscErrorCode FrvmsMultirateMayPay(FrvmsStepper stepper, PetscBool *may);
 /* Collective. Makes the acoustic operator, and measures a curved mesh. The stepper needs its radii. */
 PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper);
 void           FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsRates *rates);
 PetscReal      FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate);
 /* For one cell, and the speed of sound that was last fitted. */
-FrvmsSlowRates FrvmsMultirateCellRates(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates);
-PetscReal      FrvmsMultirateSlowStep(const FrvmsCandidate *candidate, const FrvmsSlowRates *rates);
+FrvmsSlowRates        FrvmsMultirateCellRates(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates);
+PetscReal             FrvmsMultirateSlowStep(const FrvmsCandidate *candidate, const FrvmsSlowRates *rates);
+const FrvmsCandidate *FrvmsMultirateCandidate(FrvmsStepper stepper, int scheme);
+/* The longest sub-step that is stable in one cell. */
+PetscReal FrvmsMultirateCellSubStep(FrvmsStepper stepper, PetscInt cell);
 /* The first adds a cell to a verdict, and the second takes the memory's reliefs from one. */
 void FrvmsMultirateCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates, FrvmsVerdict *verdict);
 void FrvmsMultirateRemember(FrvmsStepper stepper, const FrvmsVerdict *verdict);
@@ -267,6 +249,37 @@ FrvmsAcousticStage FrvmsMultirateStage(FrvmsStepper stepper, const FrvmsMultirat
                                        PetscInt index);
 /* In evaluations of the right-hand side. */
 PetscReal FrvmsMultirateWork(FrvmsStepper stepper, const FrvmsMultirateScheme *scheme, PetscReal size);
+
+/* local.c: the levels of local steps */
+extern const char *const frvmsLocalNames[FRVMS_LOCAL_KINDS];
+/* Collective. The stepper needs its scales. */
+PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper, const FrvmsSpectra *spectra);
+PetscErrorCode FrvmsLocalReset(FrvmsStepper stepper);
+/* Whether the scheme and the boundaries can take local multirate steps at all. */
+PetscBool FrvmsLocalOffersSubSteps(FrvmsStepper stepper);
+/* The limit of a cell with these rates, and that of a cell with the largest rates of all. */
+PetscReal FrvmsLocalLargestStep(FrvmsStepper stepper, FrvmsLocalKind kind, PetscInt cell, const FrvmsRates *rates);
+PetscReal FrvmsLocalFinestStep(FrvmsStepper stepper, FrvmsLocalKind kind);
+/* Adds a cell to a verdict. */
+void FrvmsLocalCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates, FrvmsVerdict *verdict);
+/* Finds the coarsest level's step and the work, for the memory. */
+void FrvmsLocalChoose(FrvmsStepper stepper, const FrvmsVerdict *verdict);
+/* Of a step of this size, in evaluations of the whole mesh. */
+PetscReal FrvmsLocalWork(FrvmsStepper stepper, FrvmsLocalKind kind, PetscReal size);
+/* Both are collective. The first finds the levels for the stepper's flows. The second takes a step from the state in
+   the register u, at `time`. */
+PetscErrorCode FrvmsLocalAssign(FrvmsStepper stepper, const FrvmsStepPlan *plan);
+PetscErrorCode FrvmsLocalStep(FrvmsStepper stepper, PetscReal time, const FrvmsStepPlan *plan);
+
+/* verdict.c */
+PetscErrorCode FrvmsVerdictSetUp(FrvmsStepper stepper);
+/* The one reduction of a step. The register u holds the state that `health` is of, at `time`. */
+PetscErrorCode FrvmsVerdictReach(FrvmsStepper stepper, PetscReal time, const FrvmsHealth *health,
+                                 FrvmsVerdict *verdict);
+/* After a faulty verdict: marks the run as diverged, with the lowest faulty rank's account. */
+PetscErrorCode FrvmsVerdictReportFault(FrvmsStepper stepper, const FrvmsHealth *health, PetscReal time);
+/* Marks the run as diverged for a reason that all ranks know. */
+void FrvmsVerdictGiveUp(FrvmsStepper stepper, PetscReal time, const char reason[]);
 
 /* control.c: the size of a step */
 PetscErrorCode FrvmsControlIsByError(FrvmsStepper stepper, PetscBool *byError);

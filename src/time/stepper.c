@@ -250,7 +250,7 @@ PetscErrorCode FrvmsStepperView(FrvmsStepper stepper, PetscViewer viewer)
   PetscCall(FrvmsControlPlanUsual(stepper, &plan));
   const FrvmsCandidate *first = plan.candidate;
 
-  if (plan.candidate == &stepper->local.candidate) (void)snprintf(scheme, sizeof(scheme), "local steps");
+  if (FrvmsIsLocal(first)) (void)snprintf(scheme, sizeof(scheme), "%s", frvmsLocalNames[first->kind]);
   else if (first->multirate)
     (void)snprintf(
         scheme, sizeof(scheme), "multirate, at first %d stages and %d sub-steps", (int)first->multirate->stageCount,

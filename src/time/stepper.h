@@ -20,11 +20,13 @@ typedef struct {
 } FrvmsStepResult;
 
 enum { FRVMS_MULTIRATE_SCHEMES = 3 };
+typedef enum { FRVMS_LOCAL_PLAIN, FRVMS_LOCAL_MULTIRATE, FRVMS_LOCAL_KINDS } FrvmsLocalKind;
 
 /* The numbers besides the state that decide the next steps. A checkpoint keeps them. 0 means unknown. */
 typedef struct {
   PetscReal eddyRate, controlledStep, previousError, shockRate;
-  PetscReal localStep, localWork; /* the coarsest level's step, and the evaluations for a unit of time */
+  /* The coarsest level's step, and the evaluations for a unit of time. */
+  PetscReal localSteps[FRVMS_LOCAL_KINDS], localWork[FRVMS_LOCAL_KINDS];
   /* The step that the worst cell allows each multirate scheme, over that for all the largest rates in one cell. */
   PetscReal reliefs[FRVMS_MULTIRATE_SCHEMES];
   PetscReal cflFactor, cflCeiling; /* a multirate step over its estimated limit, and the most that this may rise to */

@@ -61,7 +61,6 @@ static PetscErrorCode ListCandidates(FrvmsStepper stepper, PetscBool multirate, 
   for (const FrvmsRungeKutta *scheme = FrvmsViscousSchemes; multirate && !only && scheme->name; scheme++)
     AddCandidate(stepper, (FrvmsCandidate){.scheme = scheme, .order = 2}, spectra,
                  FrvmsRungeKuttaAmplification(scheme));
-  if (multirate) PetscCall(FrvmsMultirateMayPay(stepper, &multirate));
   if (multirate) PetscCall(FrvmsSpectraFind(&stepper->scheme, element, PETSC_FALSE, spectra));
   for (const FrvmsMultirateScheme *scheme = FrvmsMultirateSchemes; multirate && scheme->name; scheme++)
     AddCandidate(stepper, (FrvmsCandidate){.multirate = scheme, .order = 2}, spectra,
@@ -141,6 +140,18 @@ static PetscReal FastestRate(FrvmsStepper stepper, const FrvmsVerdict *verdict)
          stepper->radii.diffusion * (verdict->rates.diffusion + verdict->rates.eddy);
 }
 
+/* The cells are counted again, now that the sub-steps have been fitted to the state. */
+static PetscErrorCode ChooseFirstLevels(FrvmsStepper stepper, PetscReal time, const FrvmsHealth *health)
+{
+  FrvmsVerdict verdict;
+
+  PetscFunctionBeginUser;
+  PetscCall(FrvmsVerdictReach(stepper, time, health, &verdict));
+  FrvmsLocalChoose(stepper, &verdict);
+  FrvmsControlFindStableStep(stepper);
+  PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 PetscErrorCode FrvmsStepperInspect(FrvmsStepper stepper)
 {
   const FrvmsStepMemory memory = stepper->state.memory;
@@ -158,7 +169,8 @@ PetscErrorCode FrvmsStepperInspect(FrvmsStepper stepper)
   if (id == stepper->inspectedId && version == stepper->inspectedVersion) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(TSGetTime(stepper->state.ts, &time));
   PetscCall(TSGetSolution(stepper->state.ts, &solution));
-  const PetscBool choosesLevels = (PetscBool)(stepper->local.levels && (time == 0 || memory.localStep == 0));
+  const PetscBool choosesLevels =
+      (PetscBool)(stepper->local.levels && (time == 0 || memory.localSteps[FRVMS_LOCAL_PLAIN] == 0));
 
   /* Only an evaluation finds the eddy viscosity and the shocks. */
   if ((stepper->scheme.smallModes > 0 && (memory.eddyRate == 0 || choosesLevels)) ||
@@ -171,8 +183,8 @@ PetscErrorCode FrvmsStepperInspect(FrvmsStepper stepper)
   /* The unbroken run knew these from its last stage. */
   if (memory.eddyRate > 0) verdict.rates.eddy = memory.eddyRate;
   if (time > 0) verdict.rates.shock = memory.shockRate;
-  if (choosesLevels) FrvmsLocalChoose(stepper, &verdict);
   PetscCall(Adopt(stepper, &verdict));
+  if (choosesLevels) PetscCall(ChooseFirstLevels(stepper, time, &health));
   stepper->firstRate = FastestRate(stepper, &verdict);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

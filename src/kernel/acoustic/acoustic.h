@@ -17,12 +17,13 @@ typedef struct {
   const LineOperator *line;
   int                 directions, planes, fieldStride;
   Vector             *change;
-  const Vector       *forcing, *offset; /* the second is NULL where its weight is zero */
+  const Vector       *forcing, *offset;      /* the second is NULL where its weight is zero */
   const Vector       *metrics, *nextMetrics; /* of this batch, and of the next */
   Vector             *faces; /* [face][node]: the common values; the momentum's sweep leaves its own outward flux */
   Vector             *work;  /* three fields, and three faces of vectors */
-  Real                step, ofForcing, ofOffset;
-  Real                soundSquared, ahead; /* the off-centred pressure is that of this much later */
+  Vector              step, ahead; /* the off-centred pressure is that of the second later */
+  Real                ofForcing, ofOffset, soundSquared;
+  Real                foreseen; /* 1 if that pressure follows the forcing too, and else 0 */
 } Sweep;
 
 /* The momentum's sweep replaces the off-centred pressure by the new momentum's divergence without the faces' part.
@@ -61,6 +62,32 @@ INLINE const Vector *SoundMetricsOf(FrvmsAcoustics acoustics, PetscInt batch)
   return (const Vector *)acoustics->metrics + acoustics->metricStarts[batch];
 }
 
+/* A sweep that advances nothing. */
+INLINE Sweep SweepAtRest(FrvmsAcoustics acoustics, PetscInt batch)
+{
+  return (Sweep){.line = &acoustics->kernel->line,
+                 .directions = acoustics->directions,
+                 .planes = acoustics->planes,
+                 .fieldStride = acoustics->fieldStride,
+                 .change = FieldsOf(acoustics, acoustics->change, batch),
+                 .forcing = FieldsOf(acoustics, acoustics->forcing, batch),
+                 .metrics = SoundMetricsOf(acoustics, batch),
+                 .nextMetrics = SoundMetricsOf(acoustics, batch + 1),
+                 .faces = acoustics->kernel->faces,
+                 .work = acoustics->kernel->work,
+                 .soundSquared = (Real)acoustics->stage.soundSquared};
+}
+
+INLINE void RunMomentumSweep(FrvmsAcoustics acoustics, PetscInt batch, Sweep sweep)
+{
+  acoustics->kernel->sweeps[IsCurved(acoustics->main, batch)].momentum(&sweep);
+}
+
+INLINE void RunPressureSweep(FrvmsAcoustics acoustics, PetscInt batch, Sweep sweep)
+{
+  acoustics->kernel->sweeps[IsCurved(acoustics->main, batch)].pressure(&sweep);
+}
+
 /* lines.c */
 void SetSweeps(FrvmsAcoustics acoustics);
 
@@ -69,3 +96,13 @@ void ShowPressure(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping);
 void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping);
 void FindCommonPressures(FrvmsAcoustics acoustics, PetscInt batch);
 void FindCommonMassFluxes(FrvmsAcoustics acoustics, PetscInt batch);
+/* For a batch whose fields are multiples of `fields`, and whose normals hold the outward momentum of those. The
+   numbers are those multiples, for the pressure and for the momentum. */
+void ShowScaledPressure(FrvmsAcoustics acoustics, PetscInt batch, const Vector fields[], Real ofPressure,
+                        Real ofMomentum);
+void ShowScaledMomentum(FrvmsAcoustics acoustics, PetscInt batch, const Vector fields[], Real ofPressure,
+                        Real ofMomentum);
+/* Sets the batch's normals to `kept` times what they hold, plus `weight` times the outward momentum of these fields. */
+void AddToNormals(FrvmsAcoustics acoustics, PetscInt batch, Real kept, Real weight, const Vector fields[]);
+/* The normal times the area, at node n of a face. */
+void FindOutwardArea(FrvmsAcoustics acoustics, PetscInt batch, int face, int n, Vector outward[3]);

@@ -5,7 +5,8 @@
 
 static void Send(FrvmsAcoustics acoustics, PetscInt batch, int face, const Vector values[])
 {
-  if (ExchangedLanes(&acoustics->halves, batch, face)) SendFaces(acoustics->main, &acoustics->halves, batch, face, values);
+  if (ExchangedLanes(&acoustics->halves, batch, face))
+    SendFaces(acoustics->main, &acoustics->halves, batch, face, values);
 }
 
 /* The sources of links are short runs all over memory, which the processor cannot foresee. */
@@ -50,22 +51,58 @@ INLINE const Vector *WeightsOf(FrvmsAcoustics acoustics, PetscInt index)
 /* At each node of the face, with a step of 0 on bricks. */
 INLINE Strip AreasOf(FrvmsAcoustics acoustics, PetscInt batch, int face)
 {
-  if (!IsCurved(acoustics->main, batch)) return (Strip){(Vector *)WeightsOf(acoustics, 6 * batch + face) + FRVMS_SOUND_AREA, 0};
-  return (Strip){(Vector *)SoundMetricsOf(acoustics, batch) + FRVMS_SOUND_METRICS * acoustics->fieldStride + face * FaceNodeCount(acoustics), 1};
+  if (!IsCurved(acoustics->main, batch))
+    return (Strip){(Vector *)WeightsOf(acoustics, 6 * batch + face) + FRVMS_SOUND_AREA, 0};
+  return (Strip){(Vector *)SoundMetricsOf(acoustics, batch) + FRVMS_SOUND_METRICS * acoustics->fieldStride +
+                     face * FaceNodeCount(acoustics),
+                 1};
 }
 
-void ShowPressure(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
+void FindOutwardArea(FrvmsAcoustics acoustics, PetscInt batch, int face, int n, Vector outward[3])
 {
-  const int     area = FaceNodeCount(acoustics);
-  const Vector *pressure = FieldsOf(acoustics, acoustics->change, batch) + FRVMS_SOUND_LAST * acoustics->fieldStride;
-  const Real    sound = (Real)(damping * sqrt(acoustics->stage.soundSquared));
-  const Real    alpha = (Real)acoustics->stage.momentumUpwinding;
+  const Real sign = face % 2 ? 1 : -1;
+
+  if (IsCurved(acoustics->main, batch))
+    UNROLL (i, 3)
+      outward[i] =
+          sign * SoundMetricsOf(acoustics, batch)[9 * acoustics->kernel->faceNodes[face][n] + 3 * (face / 2) + i];
+  else
+    UNROLL (i, 3) outward[i] = i == face / 2 ? sign * *AreasOf(acoustics, batch, face).data : Splat(0);
+}
+
+void AddToNormals(FrvmsAcoustics acoustics, PetscInt batch, Real kept, Real weight, const Vector fields[])
+{
+  const int stride = acoustics->fieldStride;
+
+  for (int face = 0; face < 2 * acoustics->directions; face++) {
+    const int  *nodes = acoustics->kernel->faceNodes[face];
+    const Strip areas = AreasOf(acoustics, batch, face);
+    const Real  scale = face % 2 ? weight : -weight;
+    Vector     *normal = FaceOf(acoustics, acoustics->normals, 6 * batch + face);
+
+    for (int n = 0; n < FaceNodeCount(acoustics); n++) {
+      const Vector momentum[3] = {fields[nodes[n]], fields[stride + nodes[n]], fields[2 * stride + nodes[n]]};
+      const Vector along =
+          areas.step ? Dot(SoundMetricsOf(acoustics, batch) + 9 * nodes[n] + 3 * (face / 2), momentum) / areas.data[n]
+                     : fields[face / 2 * stride + nodes[n]];
+
+      normal[n] = kept != 0 ? kept * normal[n] + scale * along : scale * along;
+    }
+  }
+}
+
+INLINE void ShowPressures(FrvmsAcoustics acoustics, PetscInt batch, const Vector pressure[], Real scale,
+                          PetscReal damping)
+{
+  const int  area = FaceNodeCount(acoustics);
+  const Real sound = (Real)(damping * sqrt(acoustics->stage.soundSquared));
+  const Real alpha = (Real)acoustics->stage.momentumUpwinding;
 
   for (int face = 0; face < 2 * acoustics->directions; face++) {
     const PetscInt index = 6 * batch + face;
     const int     *nodes = acoustics->kernel->faceNodes[face];
     const Vector  *weights = WeightsOf(acoustics, index), *normal = FaceOf(acoustics, acoustics->normals, index);
-    const Vector   share = weights[FRVMS_SOUND_SHARE];
+    const Vector   share = scale * weights[FRVMS_SOUND_SHARE];
     const Vector   upwinding = sound * (alpha * weights[FRVMS_SOUND_CLOSED] + weights[FRVMS_SOUND_OPEN]);
     Vector        *out = FaceOf(acoustics, acoustics->pressures, index);
 
@@ -77,29 +114,53 @@ void ShowPressure(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
   }
 }
 
-void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
+void ShowPressure(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
 {
-  const int     area = FaceNodeCount(acoustics);
-  const Real    inverseSound = (Real)(damping / sqrt(acoustics->stage.soundSquared));
-  const Vector *outward = acoustics->kernel->faces, *pressure = FieldsOf(acoustics, acoustics->change, batch) + PRESSURE * acoustics->fieldStride;
+  ShowPressures(acoustics, batch, FieldsOf(acoustics, acoustics->change, batch) + LAST * acoustics->fieldStride, 1,
+                damping);
+}
 
-  for (int face = 0; face < 2 * acoustics->directions; face++, outward += area) {
+void ShowScaledPressure(FrvmsAcoustics acoustics, PetscInt batch, const Vector fields[], Real ofPressure,
+                        Real ofMomentum)
+{
+  ShowPressures(acoustics, batch, fields + PRESSURE * acoustics->fieldStride, ofPressure, ofMomentum);
+}
+
+/* Without `outward`, the momentum is `scale` times the normals. */
+INLINE void ShowMomenta(FrvmsAcoustics acoustics, PetscInt batch, const Vector outward[], Real scale,
+                        const Vector pressure[], PetscReal damping)
+{
+  const int  area = FaceNodeCount(acoustics);
+  const Real inverseSound = (Real)(damping / sqrt(acoustics->stage.soundSquared));
+
+  for (int face = 0; face < 2 * acoustics->directions; face++) {
     const PetscInt index = 6 * batch + face;
     const int     *nodes = acoustics->kernel->faceNodes[face];
     const Vector  *weights = WeightsOf(acoustics, index);
     const Strip    areas = AreasOf(acoustics, batch, face);
-    const Vector share = 1 - weights[FRVMS_SOUND_SHARE], upwinding = inverseSound * weights[FRVMS_SOUND_PRESSURE_JUMP];
+    const Vector   share = scale * (1 - weights[FRVMS_SOUND_SHARE]),
+                 upwinding = inverseSound * weights[FRVMS_SOUND_PRESSURE_JUMP];
     Vector *out = FaceOf(acoustics, acoustics->momenta, index), *normal = FaceOf(acoustics, acoustics->normals, index);
 
     for (int n = 0; n < area; n++) {
       /* A curved cell's sweep leaves a flux that carries the area. */
-      const Vector own = areas.step ? outward[n] / areas.data[n] : outward[n];
-
-      out[n] = *At(areas, n) * (share * own + upwinding * pressure[nodes[n]]);
-      normal[n] = own;
+      if (outward) normal[n] = areas.step ? outward[face * area + n] / areas.data[n] : outward[face * area + n];
+      out[n] = *At(areas, n) * (share * normal[n] + upwinding * pressure[nodes[n]]);
     }
     Send(acoustics, batch, face, out);
   }
+}
+
+void ShowMomentum(FrvmsAcoustics acoustics, PetscInt batch, PetscReal damping)
+{
+  ShowMomenta(acoustics, batch, acoustics->kernel->faces, 1,
+              FieldsOf(acoustics, acoustics->change, batch) + PRESSURE * acoustics->fieldStride, damping);
+}
+
+void ShowScaledMomentum(FrvmsAcoustics acoustics, PetscInt batch, const Vector fields[], Real ofPressure,
+                        Real ofMomentum)
+{
+  ShowMomenta(acoustics, batch, NULL, ofMomentum, fields + PRESSURE * acoustics->fieldStride, ofPressure);
 }
 
 /* Adds `weight` times what a boundary's entering wave has gained since the time of Q. */
@@ -117,8 +178,8 @@ INLINE void AddDrift(FrvmsAcoustics acoustics, PetscInt batch, int face, Real we
 
 void FindCommonPressures(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  const int     area = FaceNodeCount(acoustics);
-  Vector       *common = acoustics->kernel->faces;
+  const int area = FaceNodeCount(acoustics);
+  Vector   *common = acoustics->kernel->faces;
 
   for (int face = 0; face < 2 * acoustics->directions; face++, common += area) {
     const Vector *own = FaceOf(acoustics, acoustics->pressures, 6 * batch + face);

@@ -205,7 +205,8 @@ INLINE void CurvedMomentum(const Sweep sweep, const int size)
   }
   if (sweep.directions == 3)
     EACH_LINE (&sweep, size) {
-      FetchVectors(sweep.nextMetrics + FRVMS_SOUND_INVERSE_JACOBIAN * sweep.fieldStride + size * (a + size * b), 0, size);
+      FetchVectors(sweep.nextMetrics + FRVMS_SOUND_INVERSE_JACOBIAN * sweep.fieldStride + size * (a + size * b), 0,
+                   size);
       FluxSlope(&sweep, size, 2, LineAt(&sweep, size, 2, a, b));
     }
 }
@@ -245,7 +246,7 @@ INLINE void Pressure(const Sweep sweep, const int size, const int curved)
       const Vector pressure = Forced(&sweep, at, sweep.offset != NULL) + sweep.step * rate;
 
       sweep.change[at] = pressure;
-      sweep.change[LAST * stride + node] = pressure + sweep.ahead * rate;
+      sweep.change[LAST * stride + node] = pressure + sweep.ahead * (rate + sweep.foreseen * sweep.forcing[at]);
     }
   }
 }

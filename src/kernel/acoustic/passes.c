@@ -1,5 +1,5 @@
 /* The passes of a stage over one batch. operator/acoustic_private.h has their order. */
-#include "kernel/acoustic/acoustic.h"
+#include "kernel/acoustic/frame.h"
 
 static PetscErrorCode Create(FrvmsAcoustics acoustics)
 {
@@ -15,43 +15,6 @@ static PetscErrorCode Create(FrvmsAcoustics acoustics)
   for (int face = 0; face < 6; face++)
     for (int n = 0; n < size * size; n++) kernel->faceNodes[face][n] = FrvmsFacePoint(face, size, n % size, n / size);
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* What relates a small change of the state at one node of Q to the fields of the sub-steps. */
-typedef struct {
-  Vector velocity[3], kinetic;
-  Real   gammaLessOne, inverseSoundSquared;
-} Frame;
-
-INLINE Frame FrameAtRest(FrvmsAcoustics acoustics)
-{
-  return (Frame){.gammaLessOne = (Real)(acoustics->main->input.gas->gamma - 1),
-                 .inverseSoundSquared = (Real)(1 / acoustics->stage.soundSquared)};
-}
-
-INLINE Frame Moving(Frame frame, const Wide state[])
-{
-  const Vector inverseDensity = 1 / Narrow(&state[DENSITY], 0);
-
-  UNROLL (i, 3) frame.velocity[i] = inverseDensity * Narrow(&state[MOMENTUM + i], 0);
-  frame.kinetic = HALF * Dot(frame.velocity, frame.velocity);
-  return frame;
-}
-
-INLINE void ToFields(const Frame *frame, const Vector change[VARIABLES], Vector fields[FRVMS_SOUND_FIELDS])
-{
-  UNROLL (i, 3) fields[i] = change[MOMENTUM + i] - frame->velocity[i] * change[DENSITY];
-  fields[PRESSURE] =
-      frame->gammaLessOne * (change[ENERGY] - frame->kinetic * change[DENSITY] - Dot(frame->velocity, fields));
-  fields[LAST] = change[DENSITY] - frame->inverseSoundSquared * fields[PRESSURE];
-}
-
-INLINE void FromFields(const Frame *frame, const Vector fields[FRVMS_SOUND_FIELDS], Vector change[VARIABLES])
-{
-  change[DENSITY] = fields[LAST] + frame->inverseSoundSquared * fields[PRESSURE];
-  UNROLL (i, 3) change[MOMENTUM + i] = fields[i] + frame->velocity[i] * change[DENSITY];
-  change[ENERGY] =
-      1 / frame->gammaLessOne * fields[PRESSURE] + frame->kinetic * change[DENSITY] + Dot(frame->velocity, fields);
 }
 
 /* Takes one plane of R(Q), and starts d. From d = 0 the first half sub-step needs no derivative, and is taken here. */
@@ -105,39 +68,23 @@ static Sweep SweepOf(FrvmsAcoustics acoustics, PetscInt batch)
 {
   const FrvmsAcousticStage *stage = &acoustics->stage;
   const FrvmsSoundPass     *pass = &acoustics->pass;
+  const Vector              scale = acoustics->timeScales ? ((const Vector *)acoustics->timeScales)[batch] : Splat(1);
+  Sweep                     sweep = SweepAtRest(acoustics, batch);
 
-  return (Sweep){.line = &acoustics->kernel->line,
-                 .directions = acoustics->directions,
-                 .planes = acoustics->planes,
-                 .fieldStride = acoustics->fieldStride,
-                 .change = FieldsOf(acoustics, acoustics->change, batch),
-                 .forcing = FieldsOf(acoustics, acoustics->forcing, batch),
-                 .offset = pass->offset != 0 ? FieldsOf(acoustics, acoustics->offset, batch) : NULL,
-                 .metrics = SoundMetricsOf(acoustics, batch),
-                 .nextMetrics = SoundMetricsOf(acoustics, batch + 1),
-                 .faces = acoustics->kernel->faces,
-                 .work = acoustics->kernel->work,
-                 .step = (Real)pass->step,
-                 .ofForcing = (Real)pass->forcing,
-                 .ofOffset = (Real)pass->offset,
-                 .soundSquared = (Real)stage->soundSquared,
-                 .ahead = (Real)(stage->offCentering * stage->duration / (PetscReal)stage->subSteps)};
+  if (pass->offset != 0) sweep.offset = FieldsOf(acoustics, acoustics->offset, batch);
+  sweep.step = (Real)pass->step * scale;
+  sweep.ahead = (Real)(stage->offCentering * stage->duration / (PetscReal)stage->subSteps) * scale;
+  sweep.ofForcing = (Real)pass->forcing;
+  sweep.ofOffset = (Real)pass->offset;
+  sweep.foreseen = pass->foreseesForcing ? 1 : 0;
+  return sweep;
 }
 
 static void AdvanceMomentum(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  const Sweep sweep = SweepOf(acoustics, batch);
-
   FindCommonPressures(acoustics, batch);
-  acoustics->kernel->sweeps[IsCurved(acoustics->main, batch)].momentum(&sweep);
+  RunMomentumSweep(acoustics, batch, SweepOf(acoustics, batch));
   ShowMomentum(acoustics, batch, acoustics->pass.damping);
-}
-
-INLINE void AddWide(Wide *value, Vector change)
-{
-  const Wide wide = Widen(change);
-
-  UNROLL (p, PARTS) value->parts[p] += wide.parts[p];
 }
 
 /* In the last stage Q lies midway, so the offset is the first half of the step's change, and d the second. */
@@ -173,6 +120,8 @@ static void Close(FrvmsAcoustics acoustics, PetscInt batch)
   Vector                  *offset = FieldsOf(acoustics, acoustics->offset, batch);
   Wide                    *state = Register(acoustics->main, 0, batch);
 
+  /* Only a run with an open boundary reads them. */
+  if (stage.last && acoustics->facts.scales.thinnestOpen > 0) FindDifferences(acoustics, batch);
   for (int n = 0; n < count; n++) {
     const Frame frame = Moving(rest, state + n * VARIABLES);
     Vector      slow[FRVMS_SOUND_FIELDS], fields[FRVMS_SOUND_FIELDS], d[VARIABLES], other[VARIABLES];
@@ -191,21 +140,19 @@ static void Close(FrvmsAcoustics acoustics, PetscInt batch)
       UNROLL (v, VARIABLES) offset[v * stride + n] = other[v] + d[v];
     }
     for (int node = n; node < Cube(acoustics->size); node += count)
-      UNROLL (v, VARIABLES) AddWide(&state[node * VARIABLES + v], d[v]);
+      UNROLL (v, VARIABLES) AddWide(&state[node * VARIABLES + v], d[v], &state[node * VARIABLES + v]);
   }
 }
 
 static void AdvancePressure(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  const Sweep sweep = SweepOf(acoustics, batch);
-
   FindCommonMassFluxes(acoustics, batch);
-  acoustics->kernel->sweeps[IsCurved(acoustics->main, batch)].pressure(&sweep);
-  /* Only a run with an open boundary reads them. */
-  if (acoustics->pass.closes && acoustics->stage.last && acoustics->facts.thinnestOpen > 0)
-    FindDifferences(acoustics, batch);
-  if (acoustics->pass.closes) Close(acoustics, batch);
+  RunPressureSweep(acoustics, batch, SweepOf(acoustics, batch));
+  if (acoustics->pass.close) acoustics->pass.close(acoustics, batch);
   else ShowPressure(acoustics, batch, acoustics->pass.damping);
 }
 
-const FrvmsAcousticKernels acousticKernels = {Create, Begin, StartAtRest, AdvancePressure, AdvanceMomentum};
+extern const FrvmsLevelSoundKernels levelSoundKernels;
+
+const FrvmsAcousticKernels acousticKernels = {Create,          Begin, StartAtRest,       AdvancePressure,
+                                              AdvanceMomentum, Close, &levelSoundKernels};
