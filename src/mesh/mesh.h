@@ -48,7 +48,7 @@ typedef struct {
 enum { FRVMS_TIERS_PER_OCTAVE = 8, FRVMS_MAX_TIERS = 12 * FRVMS_TIERS_PER_OCTAVE };
 typedef struct {
   PetscReal wave, diffusion; /* both 0 if the run takes no local steps */
-  PetscReal globalWave;      /* `wave` for global steps, which may take sound in cheap sub-steps */
+  PetscReal multirateWave;   /* `wave` for steps that may take sound in cheap sub-steps */
   PetscBool always;          /* even where local steps promise no gain */
 } FrvmsPace;
 

@@ -3,6 +3,8 @@
 
 /* Local steps must promise this gain. Their levels lose about as much, by rounding each step down to a power of 2. */
 static const PetscReal leastGain = 1.5;
+/* With sub-steps they must promise more, for their predictors, and because global steps may be lengthened in a wake. */
+static const PetscReal leastMultirateGain = 3.2;
 
 /* The stiffest modes fill about the outer fifth of a cell, so the metric terms are differences across that. */
 enum { POINTS = 4 };
@@ -36,6 +38,11 @@ static PetscReal PaceOf(const FrvmsPace *pace, PetscReal fineness)
   return fineness * (pace->wave + pace->diffusion * fineness);
 }
 
+static PetscReal MultiratePaceOf(const FrvmsPace *pace, PetscReal fineness)
+{
+  return fineness * (pace->multirateWave + pace->diffusion * fineness);
+}
+
 /* The odd shift keeps equal cells of a round size in one tier. */
 static int TierOf(const FrvmsPace *pace, PetscReal finest, PetscReal fineness)
 {
@@ -51,7 +58,7 @@ PetscErrorCode FrvmsFindTiers(const FrvmsMesh *mesh, PetscInt count, const Petsc
   const FrvmsPace *pace = &mesh->pace;
   const PetscInt   size = mesh->geometryDegree + 1;
   PetscReal matrix[POINTS * MOST], work[3 * POINTS * MOST * (POINTS + MOST)], positions[3 * POINTS * POINTS * POINTS];
-  PetscReal finest = PETSC_SMALL, sums[2] = {0, (PetscReal)count}, *finenesses;
+  PetscReal finest = PETSC_SMALL, sums[3] = {0, 0, (PetscReal)count}, *finenesses;
 
   PetscFunctionBeginUser;
   *pays = PETSC_FALSE;
@@ -66,12 +73,13 @@ PetscErrorCode FrvmsFindTiers(const FrvmsMesh *mesh, PetscInt count, const Petsc
     for (int corner = 0; corner < 8; corner++) fineness = fmax(fineness, FinenessAt(mesh, positions, corner));
     finest = fmax(finest, finenesses[cell] = fineness);
     sums[0] += PaceOf(pace, fineness);
+    sums[1] += MultiratePaceOf(pace, fineness);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 2, MPIU_REAL, MPI_SUM, mesh->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, sums, 3, MPIU_REAL, MPI_SUM, mesh->comm));
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &finest, 1, MPIU_REAL, MPI_MAX, mesh->comm));
   for (PetscInt cell = 0; tiers && cell < count; cell++) tiers[cell] = TierOf(pace, finest, finenesses[cell]);
   PetscCall(PetscFree(finenesses));
-  *pays = (PetscBool)(pace->always ||
-                      finest * (pace->globalWave + pace->diffusion * finest) * sums[1] > leastGain * sums[0]);
+  *pays = (PetscBool)(pace->always || MultiratePaceOf(pace, finest) * sums[2] >
+                                          fmin(leastGain * sums[0], leastMultirateGain * sums[1]));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -107,6 +107,8 @@ static PetscErrorCode CreatePredictor(FrvmsAcoustics acoustics)
   PetscCall(AllocateUnknowns(twin));
   PetscCall(FrvmsAllocate(VectorBytes(op) * op->layout.batchCount, &twin->timeScales));
   acoustics->predictor = twin;
+  PetscCall(FrvmsAllocate(VectorBytes(op) * op->layout.batchCount, &acoustics->leads));
+  PetscCall(FrvmsAllocate(FieldBytes(acoustics) / FRVMS_SOUND_FIELDS, &acoustics->biases));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -125,6 +127,7 @@ PetscErrorCode FrvmsAcousticsJoinLevels(FrvmsAcoustics acoustics, FrvmsLevels le
                                                              .momentumUpwinding = stage->momentumUpwinding,
                                                              .offCentering = stage->offCentering};
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(cleared); n++) memset(cleared[n], 0, FieldBytes(acoustics));
+  memset(acoustics->biases, 0, FieldBytes(acoustics) / FRVMS_SOUND_FIELDS);
   memset(acoustics->normals, 0, FaceBytes(acoustics));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -135,8 +138,8 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
 
   PetscFunctionBeginUser;
   if (!acoustics) PetscFunctionReturn(PETSC_SUCCESS);
-  void *const arrays[] = {acoustics->weights, acoustics->metrics, acoustics->kernel, acoustics->drifts,
-                          acoustics->drifting};
+  void *const arrays[] = {acoustics->weights,  acoustics->metrics, acoustics->kernel, acoustics->drifts,
+                          acoustics->drifting, acoustics->leads,   acoustics->biases};
 
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
   if (acoustics->predictor) PetscCall(FreeUnknowns(acoustics->predictor));

@@ -51,7 +51,7 @@ typedef struct {
   PetscReal           forcing, offset; /* what it adds of these two */
   PetscReal           damping;         /* its weight in the halves that this pass writes */
   PetscReal           lateness;        /* its time after the stage's middle, over the stage's duration */
-  PetscBool           foreseesForcing; /* the off-centred pressure follows the forcing too */
+  PetscBool           marches;         /* under local steps, with `leads` and `biases` */
   FrvmsSoundFunction *close;           /* takes the result of a stage's last pass; else NULL */
 } FrvmsSoundPass;
 
@@ -78,7 +78,9 @@ struct _n_FrvmsAcoustics {
   struct SoundKernel  *kernel;
   FrvmsAcousticScales *cellScales;
 
-  /* For level_sound.h. The predictor is a twin with arrays of its own, and it alone has the others. */
+  /* For level_sound.h. The march's off-centred pressure is p + lead (L D + bias). */
+  void *leads, *biases; /* [batch]; [batch][node]: -L D(Q) */
+  /* The predictor is a twin with arrays of its own, and it alone has the members after it. */
   FrvmsAcoustics         predictor;
   struct _n_FrvmsLevels *levels;      /* its passes leave out the batches that their selection does not read */
   void                  *timeScales;  /* [batch]: what stands for a unit of its time */

@@ -31,6 +31,15 @@ void FrvmsInterleave(FrvmsOperator op, void *array, size_t index, int lane, size
   }
 }
 
+void FrvmsInterleaveCells(FrvmsOperator op, void *array, const PetscReal values[])
+{
+  const int lanes = op->layout.lanes;
+
+  for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++)
+    FrvmsInterleave(op, array, op->layout.places[cell] / lanes, (int)(op->layout.places[cell] % lanes), 1,
+                    &values[cell]);
+}
+
 void FrvmsDeinterleave(FrvmsOperator op, const void *array, size_t index, int lane, size_t count, PetscReal values[])
 {
   const size_t lanes = op->layout.lanes, first = index * count * lanes + lane;

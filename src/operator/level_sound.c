@@ -114,7 +114,7 @@ static PetscErrorCode March(FrvmsLevels levels)
   const FrvmsAcousticKernels *kernels = levels->op->scheme.kernels->acoustic;
   FrvmsAcoustics              march = levels->march;
   const PetscReal             size = march->stage.duration / (PetscReal)march->stage.subSteps;
-  const FrvmsSoundPass        pass = {.step = size, .forcing = size, .damping = 1, .foreseesForcing = PETSC_TRUE};
+  const FrvmsSoundPass        pass = {.step = size, .forcing = size, .damping = 1, .marches = PETSC_TRUE};
 
   PetscFunctionBeginUser;
   for (PetscInt n = 1; n <= march->stage.subSteps; n++) {
@@ -131,7 +131,8 @@ PetscErrorCode FrvmsLevelSoundAdvance(FrvmsLevels levels, const FrvmsLevelSoundS
   const PetscReal finest = step->size / ticks;
 
   PetscFunctionBeginUser;
-  FrvmsLevelsSetBlends(levels, step->blends);
+  FrvmsInterleaveCells(levels->op, levels->blends, step->blends);
+  FrvmsInterleaveCells(levels->op, levels->march->leads, step->leads);
   levels->op->loadedId = 0;
   levels->step = step->size;
   levels->march->stage.duration = finest;

@@ -19,6 +19,7 @@ typedef struct {
   PetscInt         subSteps;                    /* of the march, in a step of the finest level */
   PetscInt         predicted[FRVMS_MAX_LEVELS]; /* the sub-steps that each level's own cells need in its step */
   const PetscReal *blends;                      /* [cell]: the second slope is k1 + blend (k2 - k1) */
+  const PetscReal *leads; /* [cell]: in the march, the momentum feels p + lead L (D - D(Q)), which damps sound */
 } FrvmsLevelSoundStep;
 
 /* Both are collective, and take the places of FrvmsLevelsBegin and FrvmsLevelsAdvance. Of `stage` only the speed of

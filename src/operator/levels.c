@@ -136,16 +136,6 @@ PetscErrorCode FrvmsLevelsBegin(FrvmsLevels levels, PetscReal time)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FrvmsLevelsSetBlends(FrvmsLevels levels, const PetscReal blends[])
-{
-  FrvmsOperator op = levels->op;
-  const int     lanes = op->layout.lanes;
-
-  for (PetscInt cell = 0; cell < op->mesh->cellCount; cell++)
-    FrvmsInterleave(op, levels->blends, op->layout.places[cell] / lanes, (int)(op->layout.places[cell] % lanes), 1,
-                    &blends[cell]);
-}
-
 /* A step of level 0, which lasts 2^(count - 1) ticks. */
 typedef struct {
   FrvmsLevels            levels;
@@ -235,7 +225,7 @@ PetscErrorCode FrvmsLevelsAdvance(FrvmsLevels levels, const FrvmsLevelStage stag
 
   PetscFunctionBeginUser;
   op->loadedId = 0;
-  FrvmsLevelsSetBlends(levels, blends);
+  FrvmsInterleaveCells(op, levels->blends, blends);
   for (int tick = 0; tick < FrvmsLevelsTicks(levels, 0); tick++) {
     const int coarsest = FrvmsLevelsCoarsestAt(levels, tick);
 

@@ -57,7 +57,6 @@ static inline int FrvmsLevelsTicks(FrvmsLevels levels, int level)
 /* The coarsest level whose step starts at this tick. */
 int  FrvmsLevelsCoarsestAt(FrvmsLevels levels, int tick);
 void FrvmsLevelsSelect(FrvmsLevels levels, int coarsest, int finest);
-void FrvmsLevelsSetBlends(FrvmsLevels levels, const PetscReal blends[]);
 /* Both are collective. The first evaluates the whole mesh, and the second the selection, at the register u. */
 PetscErrorCode FrvmsLevelsBeginWith(FrvmsLevels levels, PetscReal time, FrvmsLevelSink *sink);
 PetscErrorCode FrvmsLevelsEvaluate(FrvmsLevels levels, PetscReal time, FrvmsLevelSink *sink, PetscBool keepsAccounts);

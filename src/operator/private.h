@@ -30,6 +30,8 @@ struct _n_FrvmsOperator {
 
 /* Writes `count` values into one lane of the `index`-th run of as many vectors. */
 void FrvmsInterleave(FrvmsOperator op, void *array, size_t index, int lane, size_t count, const PetscReal values[]);
+/* The same for values[cell], into a vector for each batch. */
+void FrvmsInterleaveCells(FrvmsOperator op, void *array, const PetscReal values[]);
 void FrvmsDeinterleave(FrvmsOperator op, const void *array, size_t index, int lane, size_t count, PetscReal values[]);
 
 static inline PetscBool FrvmsIsOpenFace(FrvmsOperator op, PetscInt cell, int face)

@@ -69,9 +69,8 @@ static PetscBool IsLocalUsable(FrvmsStepper stepper, FrvmsLocalKind kind)
   const PetscBool      offered = FrvmsLocalOffersSubSteps(stepper);
 
   if (!stepper->local.levels) return PETSC_FALSE;
-  if (stepper->local.fixedCount > 0)
-    return (PetscBool)((kind == FRVMS_LOCAL_MULTIRATE) == (offered && subSteps->fixedCount > 0));
-  if (subSteps->fixedCount > 0) return PETSC_FALSE;
+  if (subSteps->fixedCount > 0)
+    return (PetscBool)(stepper->local.fixedCount > 0 && (kind == FRVMS_LOCAL_MULTIRATE) == offered);
   return (PetscBool)(kind == FRVMS_LOCAL_PLAIN || (offered && subSteps->suitable && subSteps->hasExit));
 }
 
@@ -186,7 +185,10 @@ static FrvmsStepPlan PlanFixed(FrvmsStepper stepper, PetscReal time, PetscReal l
 
   /* A fixed step is then that of the coarsest level. */
   if (stepper->local.levels && (step > scheme->largest || stepper->local.fixedCount > 0))
-    scheme = &stepper->local.candidates[stepper->local.fixedCount > 0 && IsLocalUsable(stepper, FRVMS_LOCAL_MULTIRATE)];
+    scheme =
+        &stepper->local.candidates[stepper->subSteps.fixedCount > 0 && IsLocalUsable(stepper, FRVMS_LOCAL_MULTIRATE)
+                                       ? FRVMS_LOCAL_MULTIRATE
+                                       : FRVMS_LOCAL_PLAIN];
   if (SameTime(time + step, landing)) return (FrvmsStepPlan){step, landing, scheme, 0};
   if (landing - time <= (1 + stretch) * step) return (FrvmsStepPlan){landing - time, landing, scheme, 0};
   /* A product does not drift, as a sum would. */
@@ -241,7 +243,9 @@ static void ConsiderLocalSteps(FrvmsStepper stepper, PetscReal time, PetscReal l
       PlanShare(time, landing, local, local->step, StepsToCover(landing - time, local->step) * local->step);
   const PetscReal work = FrvmsControlWork(stepper, plan->candidate, plan->size) / plan->size;
 
-  if (stepper->local.fixedCount == 0 && work <= FrvmsControlWork(stepper, local, other.size) / other.size) return;
+  const PetscBool forced = (PetscBool)(stepper->local.fixedCount > 0 && !FrvmsIsLocal(plan->candidate));
+
+  if (!forced && work <= FrvmsControlWork(stepper, local, other.size) / other.size) return;
   *plan = other;
   stepper->state.nextStep = local->step;
 }

@@ -4,8 +4,8 @@
 
 const char *const frvmsLocalNames[FRVMS_LOCAL_KINDS] = {"local steps", "local multirate steps"};
 
-/* The verdict counts cells by their step, in bins of a quarter of an octave. */
-enum { BINS_PER_OCTAVE = 4, OCTAVES_BELOW_REST = 12 };
+/* The verdict counts cells by their step, in bins of an eighth of an octave. */
+enum { BINS_PER_OCTAVE = 8, OCTAVES_BELOW_REST = 12 };
 
 /* Wicker and Skamarock's scheme, whose second stage may take back a part of the first. A step then multiplies by
    1 + z + z^2 / 2 + b z^3 / 6. It is of second order for any b, and cells with different b still share their fluxes.
@@ -20,10 +20,6 @@ static const FrvmsLevelStage convexStages[] = {{0, 0, 1, 1.0 / 6, PETSC_FALSE},
 
 /* A fit to timings. A cell costs more than in a global stage, and each level has lanes and neighbours that idle. */
 static const PetscReal cellCost = 1.25, idleCells = 8;
-/* Likewise, in sub-steps: what a multirate step adds to begin and to close its predictors and to find N, and what the
-   predictors take for each sub-step that a cell needs. */
-static const PetscReal fixedSubSteps = 12, predictedSubSteps = 4;
-enum { LEAST_PREDICTED = 2 };
 /* How far the batches that hold a patch of cells reach beyond it, in cells. */
 static const PetscReal rim = 1.5;
 
@@ -54,7 +50,7 @@ PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper, const FrvmsSpectra *spectra
   local->binOrigin = ldexp(FrvmsCoarsenStep(1 / fastest), -OCTAVES_BELOW_REST);
   for (int kind = 0; kind < FRVMS_LOCAL_KINDS; kind++)
     local->candidates[kind] = (FrvmsCandidate){.kind = kind, .order = 2};
-  PetscCall(PetscCalloc2(count, &local->ofCells, count, &local->blends));
+  PetscCall(PetscCalloc3(count, &local->ofCells, count, &local->blends, count, &local->leads));
   PetscCall(FrvmsLevelsCreate(stepper->op, &local->levels));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -63,17 +59,8 @@ PetscErrorCode FrvmsLocalReset(FrvmsStepper stepper)
 {
   PetscFunctionBeginUser;
   PetscCall(FrvmsLevelsDestroy(&stepper->local.levels));
-  PetscCall(PetscFree2(stepper->local.ofCells, stepper->local.blends));
+  PetscCall(PetscFree3(stepper->local.ofCells, stepper->local.blends, stepper->local.leads));
   PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-/* The sub-steps have no limiter, and would hold a boundary's entering wave for a whole step. */
-PetscBool FrvmsLocalOffersSubSteps(FrvmsStepper stepper)
-{
-  FrvmsAcoustics acoustics = stepper->subSteps.acoustics;
-
-  return (PetscBool)(acoustics && stepper->subSteps.stage.soundSquared > 0 && !stepper->scheme.shockCapturing &&
-                     !FrvmsAcousticsGetFacts(acoustics)->followsBoundaries);
 }
 
 /* The longest step for each of the blends. */
@@ -152,18 +139,7 @@ static PetscReal StepOfBin(FrvmsStepper stepper, int bin)
 /* Of one cell's step, in its evaluations. */
 static PetscReal CellWork(FrvmsStepper stepper, FrvmsLocalKind kind)
 {
-  if (kind == FRVMS_LOCAL_PLAIN) return FRVMS_LEVEL_STAGES * cellCost;
-  return cellCost * (FRVMS_LEVEL_STAGES + fixedSubSteps * FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->work);
-}
-
-/* Of the predictors and the march, for a unit of time. */
-static PetscReal SoundWork(FrvmsStepper stepper, PetscReal finestStep)
-{
-  const FrvmsSubSteps *subSteps = &stepper->subSteps;
-  const PetscReal      predicted = predictedSubSteps * FrvmsCoarsenStep(subSteps->meanScale / subSteps->soundScale);
-
-  return FrvmsAcousticsGetFacts(subSteps->acoustics)->work *
-         (ceil(finestStep / subSteps->largest) / finestStep + predicted / subSteps->largest);
+  return cellCost * (FRVMS_LEVEL_STAGES + (kind == FRVMS_LOCAL_PLAIN ? 0 : FrvmsLocalSoundCellWork(stepper)));
 }
 
 /* For a unit of time, if level 0 takes the step of the bin `top`. Each step also inspects and stores the whole mesh. */
@@ -180,7 +156,7 @@ static PetscReal WorkAt(FrvmsStepper stepper, FrvmsLocalKind kind, const PetscRe
     cells += ldexp(counts[bin] + (opens ? idleCells : 0), level);
   }
   return CellWork(stepper, kind) * cells / (total * step) +
-         (kind == FRVMS_LOCAL_PLAIN ? 0 : SoundWork(stepper, ldexp(step, -finest)));
+         (kind == FRVMS_LOCAL_PLAIN ? 0 : FrvmsLocalSoundWork(stepper, ldexp(step, -finest)));
 }
 
 /* The levels stay as they are for a whole step, so a longer one must save a tenth of the work for each doubling. */
@@ -300,34 +276,6 @@ PetscErrorCode FrvmsLocalAssign(FrvmsStepper stepper, const FrvmsStepPlan *plan)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscInt CountSubSteps(FrvmsStepper stepper, PetscReal step, PetscReal subStep)
-{
-  return (PetscInt)fmin(fmax(ceil(step / FrvmsCoarsenStep(subStep)), (PetscReal)stepper->subSteps.fixedCount), 10000);
-}
-
-static PetscErrorCode AdvanceWithSound(FrvmsStepper stepper, PetscReal time)
-{
-  const FrvmsLocalSteps *local = &stepper->local;
-  FrvmsStepResult       *last = &stepper->state.last;
-  FrvmsLevelSoundStep    step = {.time = time, .size = local->size, .blends = local->blends};
-
-  PetscFunctionBeginUser;
-  last->subSteps = step.subSteps =
-      CountSubSteps(stepper, ldexp(local->size, 1 - (int)last->levelCount), stepper->subSteps.largest);
-  for (PetscInt cell = 0; cell < stepper->mesh->cellCount; cell++) {
-    const int      level = local->ofCells[cell];
-    const PetscInt count = CountSubSteps(stepper, ldexp(local->size, -level), FrvmsMultirateCellSubStep(stepper, cell));
-
-    step.predicted[level] = PetscMax(step.predicted[level], PetscMax(count, LEAST_PREDICTED));
-  }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, step.predicted, FRVMS_MAX_LEVELS, MPIU_INT, MPI_MAX, stepper->comm));
-  if (getenv("SH"))
-    printf("LAYOUT n %d: %d %d %d %d %d %d\n", step.subSteps, step.predicted[0], step.predicted[1], step.predicted[2],
-           step.predicted[3], step.predicted[4], step.predicted[5]);
-  PetscCall(FrvmsLevelSoundAdvance(local->levels, &step));
-  PetscFunctionReturn(PETSC_SUCCESS);
-}
-
 /* The rates are found afresh, since only an evaluation at this very state gives an eddy viscosity that a restart can
    repeat. */
 PetscErrorCode FrvmsLocalStep(FrvmsStepper stepper, PetscReal time, const FrvmsStepPlan *plan)
@@ -343,7 +291,7 @@ PetscErrorCode FrvmsLocalStep(FrvmsStepper stepper, PetscReal time, const FrvmsS
   PetscCall(FrvmsOperatorInspect(stepper->op, &(FrvmsHealth){0}));
   FrvmsOperatorGetFlows(stepper->op, time, stepper->flows);
   PetscCall(FrvmsLocalAssign(stepper, plan));
-  if (local->kind == FRVMS_LOCAL_MULTIRATE) PetscFunctionReturn(AdvanceWithSound(stepper, time));
+  if (local->kind == FRVMS_LOCAL_MULTIRATE) PetscFunctionReturn(FrvmsLocalSoundAdvance(stepper, time));
   PetscCall(FrvmsLevelsAdvance(local->levels, stepper->scheme.shockCapturing ? convexStages : blendedStages,
                                local->blends, time, local->size));
   PetscFunctionReturn(PETSC_SUCCESS);

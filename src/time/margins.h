@@ -5,8 +5,8 @@
 
 static const struct {
   PetscReal step, subStep, powerMethod, eddyViscosity, advection, mismatch, remainder, startingSpeed, offCentering,
-      resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle, localSubSteps, thinAspect,
-      thinDiffusion, thinRemainder, forcedShare, firstShare, feeding, stream;
+      resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle, localSubSteps, singleSubStep,
+      localLead, thinAspect, thinDiffusion, thinRemainder, forcedShare, firstShare, feeding, stream;
 } frvmsMargins = {
     /* Of the limit: the rates change a little within a step. */
     .step = 0.95,
@@ -48,6 +48,11 @@ static const struct {
     .localOverrun = 1.25,
     /* The most sub-steps of its own in a cell's local step. Sound must not cross much more than a cell in it. */
     .localSubSteps = 16,
+    /* A step of a single sub-step amplifies undamped sound, beyond this share of the sub-steps' limit. */
+    .singleSubStep = 0.4,
+    /* A large cell's pressure leads by this times the off-centring times its step, and at most by this share of its own
+       longest sub-step. With less, long waves gain where levels meet; with twice as much, short ones do. */
+    .localLead = 0.6,
     /* The phase that a formula in time may advance in a step. A forced tone then loses 0.4 % of its amplitude. */
     .forcedAngle = 0.3,
     /* The shortest step that a formula can ask for, as a share of the limit without sub-steps. A tone that needs less

@@ -17,7 +17,7 @@ enum {
   FRVMS_RECENT_STEPS = 31,
   FRVMS_MAX_CAPS = 8,
   FRVMS_LOCAL_SCHEMES = 3,
-  FRVMS_STEP_BINS = 128
+  FRVMS_STEP_BINS = 256
 };
 
 /* A multirate scheme. Each stage starts from the step's first state, and finds the state at its fraction of the step.
@@ -105,12 +105,12 @@ typedef struct {
   FrvmsLevels         levels; /* NULL where the run cannot take them */
   FrvmsCandidate      candidates[FRVMS_LOCAL_KINDS];
   FrvmsStabilityLimit limits[FRVMS_LOCAL_SCHEMES];
-  PetscReal           binOrigin;  /* the step at the lower edge of the first bin */
-  int                *ofCells;    /* the levels of the last try; all 0 if that was no local step */
-  PetscReal          *blends;     /* [cell] */
-  PetscReal           size;       /* of that try, or 0 */
-  FrvmsLocalKind      kind;       /* likewise */
-  PetscInt            fixedCount; /* -ts_local_levels, or 0 */
+  PetscReal           binOrigin;      /* the step at the lower edge of the first bin */
+  int                *ofCells;        /* the levels of the last try; all 0 if that was no local step */
+  PetscReal          *blends, *leads; /* [cell] */
+  PetscReal           size;           /* of that try, or 0 */
+  FrvmsLocalKind      kind;           /* likewise */
+  PetscInt            fixedCount;     /* -ts_local_levels, or 0 */
 } FrvmsLocalSteps;
 
 /* Something other than stability that the automatic step must not exceed. */
@@ -250,13 +250,20 @@ FrvmsAcousticStage FrvmsMultirateStage(FrvmsStepper stepper, const FrvmsMultirat
 /* In evaluations of the right-hand side. */
 PetscReal FrvmsMultirateWork(FrvmsStepper stepper, const FrvmsMultirateScheme *scheme, PetscReal size);
 
+/* local_sound.c: the sub-steps within local steps */
+/* Whether the scheme and the boundaries can take local multirate steps at all. */
+PetscBool FrvmsLocalOffersSubSteps(FrvmsStepper stepper);
+/* In evaluations: what they add to each step of a cell, and besides that to a unit of time on the whole mesh. */
+PetscReal FrvmsLocalSoundCellWork(FrvmsStepper stepper);
+PetscReal FrvmsLocalSoundWork(FrvmsStepper stepper, PetscReal finestStep);
+/* Collective. The rest of a step, once the levels are found. */
+PetscErrorCode FrvmsLocalSoundAdvance(FrvmsStepper stepper, PetscReal time);
+
 /* local.c: the levels of local steps */
 extern const char *const frvmsLocalNames[FRVMS_LOCAL_KINDS];
 /* Collective. The stepper needs its scales. */
 PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper, const FrvmsSpectra *spectra);
 PetscErrorCode FrvmsLocalReset(FrvmsStepper stepper);
-/* Whether the scheme and the boundaries can take local multirate steps at all. */
-PetscBool FrvmsLocalOffersSubSteps(FrvmsStepper stepper);
 /* The limit of a cell with these rates, and that of a cell with the largest rates of all. */
 PetscReal FrvmsLocalLargestStep(FrvmsStepper stepper, FrvmsLocalKind kind, PetscInt cell, const FrvmsRates *rates);
 PetscReal FrvmsLocalFinestStep(FrvmsStepper stepper, FrvmsLocalKind kind);

@@ -137,8 +137,8 @@ PetscErrorCode FrvmsStepperGuessPace(const FrvmsGas *gas, const FrvmsScheme *sch
   const PetscReal stiffness = 0.7 * fmax(1.1 - scheme->alpha, 0.1) * PetscSqr((PetscReal)scheme->dealiasDegree + 1);
 
   *pace = (FrvmsPace){wave, stiffness * gas->viscosity, wave, (PetscBool)(levels > 0)};
-  /* Sub-steps take sound at about a tenth of the cost, but only under global steps. */
-  if (multirate && !scheme->shockCapturing) pace->globalWave *= fmin(gas->mach + 0.1, 1);
+  /* Sub-steps take sound at about a tenth of the cost. */
+  if (multirate && !scheme->shockCapturing) pace->multirateWave *= fmin(gas->mach + 0.1, 1);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -23,7 +23,7 @@ typedef struct {
   Vector             *work;  /* three fields, and three faces of vectors */
   Vector              step, ahead; /* the off-centred pressure is that of the second later */
   Real                ofForcing, ofOffset, soundSquared;
-  Real                foreseen; /* 1 if that pressure follows the forcing too, and else 0 */
+  const Vector       *bias; /* of that pressure's rate, or NULL */
 } Sweep;
 
 /* The momentum's sweep replaces the off-centred pressure by the new momentum's divergence without the faces' part.
@@ -50,6 +50,11 @@ INLINE int FaceNodeCount(FrvmsAcoustics acoustics)
 INLINE Vector *FieldsOf(FrvmsAcoustics acoustics, void *array, PetscInt batch)
 {
   return (Vector *)array + (size_t)batch * FRVMS_SOUND_FIELDS * acoustics->fieldStride;
+}
+
+INLINE Vector *BiasesOf(FrvmsAcoustics acoustics, PetscInt batch)
+{
+  return (Vector *)acoustics->biases + (size_t)batch * acoustics->fieldStride;
 }
 
 INLINE Vector *FaceOf(FrvmsAcoustics acoustics, void *array, PetscInt index)

@@ -12,7 +12,7 @@ typedef struct {
   FrvmsLevels levels;
   int         stride, count; /* between fields; of the nodes that are advanced */
   Vector     *marched, *held, *residue, *work, *rate, *slope;
-  Real        half, ahead; /* of the march's sub-step, and its off-centring */
+  Real        half; /* of the march's sub-step */
 } Batch;
 
 INLINE Batch BatchOf(FrvmsAcoustics predictor, PetscInt batch)
@@ -29,8 +29,7 @@ INLINE Batch BatchOf(FrvmsAcoustics predictor, PetscInt batch)
                  .work = FieldsOf(march, predictor->change, batch),
                  .rate = FieldsOf(march, predictor->forcing, batch),
                  .slope = FieldsOf(march, predictor->offset, batch),
-                 .half = (Real)(subStep / 2),
-                 .ahead = (Real)(march->stage.offCentering * subStep)};
+                 .half = (Real)(subStep / 2)};
 }
 
 /* One of the fields of D before LAST. */
@@ -47,7 +46,7 @@ INLINE void AddToHeldPressure(const Batch *own, int node, Vector gain)
   own->held[PRESSURE * own->stride + node] += gain;
   own->held[LAST * own->stride + node] -= own->half * gain;
   own->marched[PRESSURE * own->stride + node] += own->half * gain;
-  own->marched[LAST * own->stride + node] += (own->half + own->ahead) * gain;
+  own->marched[LAST * own->stride + node] += own->half * gain;
 }
 
 INLINE int IsWanted(FrvmsLevels levels, PetscInt batch)
@@ -269,13 +268,20 @@ static void SubtractDivergence(FrvmsAcoustics predictor, PetscInt batch)
   if (NeedsCommonValues(own.levels, batch)) FindCommonMassFluxes(predictor, batch);
   AccountForSound(predictor, batch, 0);
   if (IsWanted(own.levels, batch)) {
+    const Vector lead = ((const Vector *)own.levels->march->leads)[batch];
+    Vector      *bias = BiasesOf(own.levels->march, batch);
+
     sweep.ahead = Splat(own.half);
     RunPressureSweep(predictor, batch, sweep);
-    for (int n = 0; n < own.count; n++)
-      AddToHeldPressure(&own, n, Select(wanted, 1 / own.half * (pressure[n] - later[n]), Splat(0)));
+    for (int n = 0; n < own.count; n++) {
+      const Vector gain = Select(wanted, 1 / own.half * (pressure[n] - later[n]), Splat(0));
+
+      AddToHeldPressure(&own, n, gain);
+      own.marched[LAST * own.stride + n] += lead * Select(wanted, gain - bias[n], Splat(0));
+      Replace(wanted, gain, &bias[n]);
+    }
   }
-  for (int n = 0; n < own.count; n++)
-    later[n] = pressure[n] + (own.half + own.ahead) * own.slope[PRESSURE * own.stride + n];
+  for (int n = 0; n < own.count; n++) later[n] = pressure[n] + own.half * own.slope[PRESSURE * own.stride + n];
   ShowPressure(predictor, batch, 1);
 }
 

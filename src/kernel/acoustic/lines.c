@@ -246,7 +246,7 @@ INLINE void Pressure(const Sweep sweep, const int size, const int curved)
       const Vector pressure = Forced(&sweep, at, sweep.offset != NULL) + sweep.step * rate;
 
       sweep.change[at] = pressure;
-      sweep.change[LAST * stride + node] = pressure + sweep.ahead * (rate + sweep.foreseen * sweep.forcing[at]);
+      sweep.change[LAST * stride + node] = pressure + sweep.ahead * (sweep.bias ? rate + sweep.bias[node] : rate);
     }
   }
 }

@@ -76,7 +76,10 @@ static Sweep SweepOf(FrvmsAcoustics acoustics, PetscInt batch)
   sweep.ahead = (Real)(stage->offCentering * stage->duration / (PetscReal)stage->subSteps) * scale;
   sweep.ofForcing = (Real)pass->forcing;
   sweep.ofOffset = (Real)pass->offset;
-  sweep.foreseen = pass->foreseesForcing ? 1 : 0;
+  if (pass->marches) {
+    sweep.ahead = ((const Vector *)acoustics->leads)[batch];
+    sweep.bias = BiasesOf(acoustics, batch);
+  }
   return sweep;
 }
 
