@@ -95,6 +95,8 @@ GROUPS = {
         "error_control": Choice("-ts_adapt_type basic -ts_rtol 1e-4 -ts_atol 1e-4", pinned="-ts_adapt_type none"),
         "petsc": Choice("-ts_type rk -ts_rk_type 4"),
         "local": Choice("-ts_local_steps true -ts_local_levels 3"),
+        "local_multirate": Choice("-ts_type multirate -ts_local_steps true -ts_local_levels 3 "
+                                  "-ts_multirate_substeps 4"),
         "recommended": Choice("-ts_type multirate -ts_local_steps true", pinned="-ts_multirate_substeps 10"),
     },
     "precision": {"double": Choice(), "mixed": Choice("-precision mixed")},

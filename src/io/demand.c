@@ -7,8 +7,9 @@ PetscErrorCode FrvmsSolverBytesPerCell(Frvms run, PetscBool curved, PetscReal *b
 {
   PetscFunctionBeginUser;
   PetscCall(FrvmsStepperBytesPerCell(&run->scheme, curved, bytes));
+  /* Under local steps the sub-steps have a twin, for their predictors. */
+  if (run->mesh && run->mesh->byPace) *bytes = 2 * *bytes + FrvmsLevelsBytesPerCell(&run->scheme);
   *bytes += FrvmsSchemeBytesPerCell(&run->scheme, curved);
-  if (run->mesh && run->mesh->byPace) *bytes += FrvmsLevelsBytesPerCell(&run->scheme);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

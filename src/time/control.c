@@ -385,7 +385,9 @@ static PetscReal ShareOfLimit(FrvmsStepper stepper, const FrvmsStepPlan *plan)
 
 static PetscErrorCode WarnOfUndampedSteps(FrvmsStepper stepper, const FrvmsStepPlan *plan)
 {
-  if (!plan->candidate->multirate || stepper->warnedOfEddies || !FeedsEddies(stepper)) return PETSC_SUCCESS;
+  const PetscBool split = (PetscBool)(plan->candidate->multirate || plan->candidate->kind == FRVMS_LOCAL_MULTIRATE);
+
+  if (!split || stepper->warnedOfEddies || !FeedsEddies(stepper)) return PETSC_SUCCESS;
   stepper->warnedOfEddies = PETSC_TRUE;
   return FrvmsWarn(stepper->comm, "with so little viscosity, sub-steps slowly amplify noise in curved cells. Without "
                                   "-ts_dt and -ts_multirate_substeps the run would do without them");
