@@ -127,12 +127,12 @@ static void MarkFaces(FrvmsLevels levels, PetscInt index)
   }
 }
 
-/* Only interior faces leave out pieces: the others hand all their lanes to conditions and tables. */
+/* Boundary faces leave out no pieces, since they hand all their lanes to conditions and tables. */
 static void MarkPiece(FrvmsLevels levels, PetscInt kind, PetscInt index)
 {
   const FrvmsLayout *layout = &levels->op->layout;
   const FrvmsPiece  *piece = &layout->pieces[index];
-  const unsigned     always = kind == FRVMS_FACE_INTERIOR ? 0 : ~0U;
+  const unsigned     always = kind < 0 ? 0 : ~0U;
   FrvmsPieceLevels   usual = {always, always}, border = usual;
 
   for (int lane = 0; lane < layout->lanes; lane++) {
