@@ -19,8 +19,8 @@ AIRFOIL = ("-flow_type uniform -flow_velocity 0.990268,0.139173,0 -flow_reynolds
 CYLINDER = "-flow_type uniform -flow_mach 0.2 -bc_cylinder wall -bc_far farfield"
 WAKE = ("-flow_reynolds 3900 -fr_degree 4 -mesh_span 2 -mesh_span_cells 4 "
         "-initial_added_velocity 0,0.5*exp(-2*((x-1.7)^2+y^2)),0.3*random()*exp(-3*((x-1.4)^2+y^2))")
-CUBE = ("-flow_reynolds 40000 -flow_mach 0.2 -mesh_body_size 0.25 -bc_cube wall_model -bc_ymin wall_model "
-        "-dm_plex_box_lower -3,0,-3 -dm_plex_box_upper 8,3,3")
+CUBE = ("-flow_type uniform -flow_reynolds 40000 -flow_mach 0.2 -fr_degree 4 -bc_cube wall_model -bc_walls wall_model "
+        "-bc_sides slip -bc_inlet inflow -bc_outlet outflow -bc_outlet_sponge_width 2")
 O_GRID = "options/adaptation/cylinder.geo -2 -setnumber behind 8 -setnumber beside 6 -setnumber ahead 4 "
 
 
@@ -32,7 +32,6 @@ class Row:
     start: float
     duration: float
     least: float  # the target for the ratio
-    ending: str = "msh"
 
 
 ROWS = [
@@ -44,15 +43,15 @@ ROWS = [
       for label, scheme, least in (("recommended", RECOMMENDED, 8), ("laminar", LAMINAR, 5))),
     Row("cylinder at Re 3900, developed", f"{RECOMMENDED} {CYLINDER} {WAKE}",
         O_GRID + "-setnumber rings 11 -setnumber growth 1.55", 6, 1, 4),
-    Row("cube on a ground, developed", f"{RECOMMENDED} {CUBE}", "bench/cube.geo -2", 4, 1, 3, "stl"),
+    Row("cube in a channel, developed", f"{RECOMMENDED} {CUBE}", "bench/cube.geo -3", 6, 1, 3),
 ]
 
 
 def make_mesh(row: Row, scratch: Path) -> list[str]:
     source, *arguments = row.geometry.split()
-    mesh = scratch / f"{Path(source).stem}.{row.ending}"
+    mesh = scratch / f"{Path(source).stem}.msh"
     output_of(["gmsh", str(ROOT / source), *arguments, "-o", str(mesh)])
-    return ["-mesh_body" if row.ending == "stl" else "-dm_plex_filename", str(mesh)]
+    return ["-dm_plex_filename", str(mesh)]
 
 
 def compare(row: Row, ours: Runner, pair: Runner, baseline: Runner | None, share: float) -> list[str]:
@@ -60,10 +59,7 @@ def compare(row: Row, ours: Runner, pair: Runner, baseline: Runner | None, share
     if row.start:
         mesh += ["-initial_from", str(ours.run(f"{row.options} -ts_max_time {share * row.start}", *mesh).folder)]
     options = f"{row.options} -ts_max_time {share * row.duration}"
-    if baseline and row.ending != "stl":  # an earlier release may have no mesher
-        before = baseline.run(options, *mesh)
-    else:
-        before = ours.run(f"{options} -ts_local_steps false", *mesh)
+    before = baseline.run(options, *mesh) if baseline else ours.run(f"{options} -ts_local_steps false", *mesh)
     local, parallel = (runner.run(f"{options} -ts_local_steps", *mesh) for runner in (ours, pair))
     # Two busy cores may each be slower than one, so two ranks are held against two runs at once.
     with ThreadPoolExecutor(2) as pool:

@@ -21,7 +21,7 @@ void ReceiveFace(const Kernel *kernel, const FrvmsExchange *exchange, PetscInt f
   int                   count;
   const FrvmsNeighbor  *across = FrvmsFaceNeighbors(kernel->input.mesh, face / 6, (int)(face % 6), &count);
   const int            *order = FrvmsExchangeOrder(exchange, across[part].orientation);
-  const Real           *in = (const Real *)exchange->incoming + (size_t)(exchange->halo->indices[face] + part) * length;
+  const Real           *in = FrvmsExchangeReceived(exchange, exchange->halo->indices[face] + part);
   Real                 *out = (Real *)values + lane;
 
   for (int n = 0; n < nodes; n++)
@@ -53,7 +53,6 @@ static void ReceiveSplitFace(const Kernel *kernel, const FrvmsExchange *exchange
   const int            size = exchange->record.size, rows = exchange->record.rows;
   int                  count;
   const FrvmsNeighbor *across = FrvmsFaceNeighbors(kernel->input.mesh, face / 6, (int)(face % 6), &count);
-  const Real          *in = (const Real *)exchange->incoming + (size_t)exchange->halo->indices[face] * size * rows;
   const Real           share = across->part % 3 && across->part / 3 ? (Real)0.25 : HALF;
   const Real           scale = !carriesArea ? 1 : count > 1 ? (Real)count : share;
 
@@ -62,8 +61,8 @@ static void ReceiveSplitFace(const Kernel *kernel, const FrvmsExchange *exchange
 
     for (int b = 0; b < rows; b++) sums[b] = Splat(0);
     for (int n = 0; n < count; n++)
-      TransferScalar(kernel, exchange, count > 1 ? FRVMS_FROM_PART : FRVMS_TO_PART, &across[n], in + n * size * rows,
-                     first, sums);
+      TransferScalar(kernel, exchange, count > 1 ? FRVMS_FROM_PART : FRVMS_TO_PART, &across[n],
+                     FrvmsExchangeReceived(exchange, exchange->halo->indices[face] + n), first, sums);
     for (int b = 0; b < rows; b++)
       for (int a = first; a < PetscMin(size, first + LANES); a++)
         ((Real *)values)[(a + size * b) * LANES + lane] = scale * ((const Real *)&sums[b])[a - first];

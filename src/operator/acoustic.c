@@ -32,9 +32,6 @@ PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *result)
   acoustics->main = op->kernel;
   acoustics->directions = op->mesh->dummySpan ? 2 : 3;
   acoustics->planes = op->mesh->dummySpan ? 1 : acoustics->size;
-  PetscCall(FrvmsExchangeCreate(
-      &op->halo, (FrvmsFaceRecord){acoustics->size, acoustics->planes, 1, 0, op->scheme.kernels->realSize},
-      &acoustics->halves));
   PetscCall(PetscLogEventRegister("FrvmsSound", TS_CLASSID, &event));
   acoustics->facts.work = SubStepWork(acoustics);
   for (PetscInt b = 0; b < op->mesh->boundaryCount; b++)
@@ -65,7 +62,11 @@ static size_t FaceBytes(FrvmsAcoustics acoustics)
 /* What a twin does not share. */
 static PetscErrorCode AllocateUnknowns(FrvmsAcoustics acoustics)
 {
+  FrvmsOperator         op = acoustics->op;
+  const FrvmsFaceRecord record = {acoustics->size, acoustics->planes, 1, 0, op->scheme.kernels->realSize};
+
   PetscFunctionBeginUser;
+  for (int n = 0; n < 2; n++) PetscCall(FrvmsExchangeCreate(&op->halo, record, &acoustics->halves[n]));
   PetscCall(FrvmsAllocate(FieldBytes(acoustics), &acoustics->change));
   PetscCall(FrvmsAllocate(FieldBytes(acoustics), &acoustics->forcing));
   PetscCall(FrvmsAllocate(FieldBytes(acoustics), &acoustics->offset));
@@ -80,8 +81,10 @@ static PetscErrorCode FreeUnknowns(FrvmsAcoustics acoustics)
   void *const arrays[] = {acoustics->change,  acoustics->forcing, acoustics->offset,    acoustics->pressures,
                           acoustics->momenta, acoustics->normals, acoustics->timeScales};
 
+  PetscFunctionBeginUser;
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
-  return FrvmsExchangeDestroy(&acoustics->halves);
+  for (int n = 0; n < 2; n++) PetscCall(FrvmsExchangeDestroy(&acoustics->halves[n]));
+  PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 /* A run that always falls back never pays for these. */
@@ -103,7 +106,6 @@ static PetscErrorCode CreatePredictor(FrvmsAcoustics acoustics)
   PetscFunctionBeginUser;
   PetscCall(PetscNew(&twin));
   *twin = *acoustics;
-  PetscCall(FrvmsExchangeCreate(&op->halo, acoustics->halves.record, &twin->halves));
   PetscCall(AllocateUnknowns(twin));
   PetscCall(FrvmsAllocate(VectorBytes(op) * op->layout.batchCount, &twin->timeScales));
   acoustics->predictor = twin;
@@ -179,9 +181,9 @@ PetscErrorCode FrvmsAcousticsPass(FrvmsAcoustics acoustics, FrvmsSoundFunction *
   PetscFunctionBeginUser;
   PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
   acoustics->pass = pass;
-  PetscCall(FrvmsExchangeBegin(&acoustics->halves));
+  PetscCall(FrvmsExchangeBegin(&acoustics->halves[pass.ofPressure]));
   RunBatches(acoustics, kernel, 0, op->halo.firstBatch);
-  PetscCall(FrvmsExchangeEnd(&acoustics->halves));
+  PetscCall(FrvmsExchangeEnd(&acoustics->halves[pass.ofPressure]));
   RunBatches(acoustics, kernel, op->halo.firstBatch, op->layout.batchCount);
   PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
@@ -194,8 +196,8 @@ static void FindDrifts(FrvmsAcoustics acoustics, const FrvmsFaceBatch *faces, in
   FrvmsOperator             op = acoustics->op;
   const FrvmsAcousticStage *stage = &acoustics->stage;
   const PetscInt            place = op->layout.places[faces->faces[lane] / 6], batch = place / op->layout.lanes;
-  const int face = (int)(faces->faces[lane] % 6), area = FrvmsFaceRecordLength(acoustics->halves.record);
-  PetscReal drifts[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS] = {0}, normal[3];
+  const int                 face = (int)(faces->faces[lane] % 6), area = acoustics->size * acoustics->planes;
+  PetscReal                 drifts[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS] = {0}, normal[3];
 
   for (int n = 0; n < area; n++) {
     for (int sign = -1; sign <= 1; sign += 2) {
@@ -221,21 +223,22 @@ static void FollowBoundaries(FrvmsAcoustics acoustics)
 }
 
 /* A pass that advances by `step`, with the forcing of the time `index` sub-steps into the stage. */
-static FrvmsSoundPass PassAt(const FrvmsAcousticStage *stage, PetscReal index, PetscReal share, PetscReal damping)
+static FrvmsSoundPass PassAt(const FrvmsAcousticStage *stage, PetscReal index, PetscReal share, PetscBool ofPressure)
 {
   const PetscReal count = (PetscReal)stage->subSteps, step = share * stage->duration / count;
 
   return (FrvmsSoundPass){.step = step,
                           .forcing = stage->last ? step : step * index / count,
                           .offset = stage->last || stage->first ? 0 : -share / count,
-                          .damping = damping,
+                          .damping = index > 0 ? 1 : 0,
+                          .ofPressure = ofPressure,
                           .lateness = index / count - 0.5};
 }
 
 FrvmsSoundPass FrvmsAcousticsPassOf(const FrvmsAcousticStage *stage, PetscInt subStep, PetscBool ofPressure)
 {
-  if (!ofPressure) return PassAt(stage, (PetscReal)subStep - 0.5, 1, 1);
-  return PassAt(stage, (PetscReal)subStep, subStep < stage->subSteps ? 1 : 0.5, 1);
+  if (!ofPressure) return PassAt(stage, (PetscReal)subStep - 0.5, 1, PETSC_FALSE);
+  return PassAt(stage, (PetscReal)subStep, subStep < stage->subSteps ? 1 : 0.5, PETSC_TRUE);
 }
 
 /* The damping lags by half a sub-step, which would be an error of first order. In the last stage Q lies midway, so d
@@ -248,7 +251,7 @@ static PetscErrorCode TakeSubSteps(FrvmsAcoustics acoustics)
   PetscFunctionBeginUser;
   if (stage->last) {
     PetscCall(FrvmsAcousticsPass(acoustics, kernels->momentum, (FrvmsSoundPass){.damping = -1}));
-    PetscCall(FrvmsAcousticsPass(acoustics, kernels->pressure, PassAt(stage, 0, 0.5, 0)));
+    PetscCall(FrvmsAcousticsPass(acoustics, kernels->pressure, PassAt(stage, 0, 0.5, PETSC_TRUE)));
   }
   for (PetscInt n = 1; n <= stage->subSteps; n++) {
     FrvmsSoundPass pressure = FrvmsAcousticsPassOf(stage, n, PETSC_TRUE);

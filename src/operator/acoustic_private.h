@@ -51,6 +51,7 @@ typedef struct {
   PetscReal           forcing, offset; /* what it adds of these two */
   PetscReal           damping;         /* its weight in the halves that this pass writes */
   PetscReal           lateness;        /* its time after the stage's middle, over the stage's duration */
+  PetscBool           ofPressure;      /* it joins the halves of m*, and not those of p* */
   PetscBool           marches;         /* under local steps, with `leads` and `biases` */
   FrvmsSoundFunction *close;           /* takes the result of a stage's last pass; else NULL */
 } FrvmsSoundPass;
@@ -72,7 +73,7 @@ struct _n_FrvmsAcoustics {
   unsigned char     *drifting; /* [batch]: a bit for each face that has any */
   FrvmsSoundLink    *links;    /* those of a face start at linkStarts[6 batch + face] */
   PetscInt          *linkStarts;
-  FrvmsExchange      halves; /* of p* and m* in turn */
+  FrvmsExchange      halves[2]; /* of p*, and of m* */
   FrvmsAcousticStage stage;
   FrvmsSoundPass     pass;
   struct SoundKernel  *kernel;

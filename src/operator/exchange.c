@@ -16,14 +16,14 @@ static PetscErrorCode FindSenders(const FrvmsMesh *mesh, const FrvmsHalo *halo, 
       senders[halo->indices[face] + n] =
           (PetscSFNode){.rank = across[n].rank, .index = 6 * across[n].cell + across[n].face};
   }
-  PetscCall(PetscMalloc1(halo->receivedCount, &indices));
+  PetscCall(PetscMalloc1(halo->sentCount, &indices));
   PetscCall(PetscSFCreate(mesh->comm, &byFace));
-  PetscCall(PetscSFSetGraph(byFace, 6 * mesh->cellCount, halo->receivedCount, NULL, PETSC_COPY_VALUES, senders,
+  PetscCall(PetscSFSetGraph(byFace, 6 * mesh->cellCount, halo->sentCount, NULL, PETSC_COPY_VALUES, senders,
                             PETSC_COPY_VALUES));
   PetscCall(PetscSFBcastBegin(byFace, MPIU_INT, halo->indices, indices, MPI_REPLACE));
   PetscCall(PetscSFBcastEnd(byFace, MPIU_INT, halo->indices, indices, MPI_REPLACE));
   PetscCall(PetscSFDestroy(&byFace));
-  for (PetscInt n = 0; n < halo->receivedCount; n++) senders[n].index = indices[n];
+  for (PetscInt n = 0; n < halo->sentCount; n++) senders[n].index = indices[n];
   PetscCall(PetscFree(indices));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -31,6 +31,7 @@ static PetscErrorCode FindSenders(const FrvmsMesh *mesh, const FrvmsHalo *halo, 
 PetscErrorCode FrvmsHaloCreate(const FrvmsMesh *mesh, const FrvmsLayout *layout, FrvmsHalo *halo)
 {
   PetscSFNode *senders;
+  PetscInt    *places, foreignCount = 0;
   PetscMPIInt  rank;
 
   PetscFunctionBeginUser;
@@ -49,12 +50,19 @@ PetscErrorCode FrvmsHaloCreate(const FrvmsMesh *mesh, const FrvmsLayout *layout,
     halo->lanes[6 * batch + face % 6] |= 1U << place % layout->lanes;
     halo->firstBatch = PetscMin(halo->firstBatch, batch);
   }
-  halo->receivedCount = halo->sentCount;
-  PetscCall(PetscMalloc1(halo->receivedCount, &senders));
+  PetscCall(PetscMalloc1(halo->sentCount, &senders));
   PetscCall(FindSenders(mesh, halo, senders));
+  PetscCall(PetscMalloc1(halo->sentCount, &halo->sources));
+  PetscCall(PetscMalloc1(halo->sentCount, &places));
+  for (PetscInt n = 0; n < halo->sentCount; n++) {
+    halo->sources[n] = senders[n].rank == rank ? senders[n].index : -1;
+    if (halo->sources[n] >= 0) continue;
+    places[foreignCount] = n;
+    senders[foreignCount++] = senders[n];
+  }
   PetscCall(PetscSFCreate(mesh->comm, &halo->sf));
-  PetscCall(PetscSFSetGraph(halo->sf, halo->sentCount, halo->receivedCount, NULL, PETSC_OWN_POINTER, senders,
-                            PETSC_OWN_POINTER));
+  PetscCall(
+      PetscSFSetGraph(halo->sf, halo->sentCount, foreignCount, places, PETSC_OWN_POINTER, senders, PETSC_OWN_POINTER));
   PetscCall(PetscSFSetUp(halo->sf));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -65,6 +73,7 @@ PetscErrorCode FrvmsHaloDestroy(FrvmsHalo *halo)
   PetscCall(PetscSFDestroy(&halo->sf));
   PetscCall(PetscFree(halo->indices));
   PetscCall(PetscFree(halo->lanes));
+  PetscCall(PetscFree(halo->sources));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -81,7 +90,7 @@ PetscErrorCode FrvmsExchangeCreate(const FrvmsHalo *halo, FrvmsFaceRecord record
   for (int n = 0; n < FRVMS_ORIENTATIONS * nodes; n++)
     exchange->orders[n] = (int)FrvmsOrientPoint(n / nodes, size, n % size, n % nodes / size) % nodes;
   PetscCall(FrvmsAllocate((size_t)halo->sentCount * bytes, &exchange->outgoing));
-  PetscCall(FrvmsAllocate((size_t)halo->receivedCount * bytes, &exchange->incoming));
+  PetscCall(FrvmsAllocate((size_t)halo->sentCount * bytes, &exchange->incoming));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

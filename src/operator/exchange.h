@@ -3,17 +3,19 @@
    The halo says which faces those are, and where each comes from. An exchange carries one kind of record over it: the
    operator's traces, the sub-steps' scalars, the cells' levels. Kernels fill and read the records through
    kernel/exchange.h, which also orients them. A large face has a run of places, one for each of its parts: it receives
-   in all of them, and sends from the first. */
+   in all of them, and sends from the first. A rank reads its own records where it wrote them, so it must not write the
+   next ones of the same exchange until it has. */
 #pragma once
 #include "operator/layout.h"
 #include <petscsf.h>
 
 typedef struct {
   PetscSF   sf;
-  PetscInt  sentCount, receivedCount; /* of records */
-  PetscInt *indices;                  /* [6 cell + face]: its record's place in both buffers, or -1 */
-  unsigned *lanes;                    /* [6 batch + face]: a bit for each lane that has a record */
-  PetscInt  firstBatch;               /* no batch before it has such a face */
+  PetscInt  sentCount;  /* of records; as many are received */
+  PetscInt *sources;    /* [place]: where this rank itself sends the record that it receives there, or -1 */
+  PetscInt *indices;    /* [6 cell + face]: its record's place in both buffers, or -1 */
+  unsigned *lanes;      /* [6 batch + face]: a bit for each lane that has a record */
+  PetscInt  firstBatch; /* no batch before it has such a face */
 } FrvmsHalo;
 
 /* A record holds `width` reals at each of a face's size x rows nodes, a fastest, and then `extra` for the whole face.
@@ -34,6 +36,15 @@ typedef struct {
 static inline int FrvmsFaceRecordLength(FrvmsFaceRecord record)
 {
   return record.size * record.rows * record.width + record.extra;
+}
+
+static inline const void *FrvmsExchangeReceived(const FrvmsExchange *exchange, PetscInt place)
+{
+  const size_t   bytes = (size_t)FrvmsFaceRecordLength(exchange->record) * exchange->record.realSize;
+  const PetscInt source = exchange->halo->sources[place];
+
+  return source < 0 ? (const char *)exchange->incoming + place * bytes
+                    : (const char *)exchange->outgoing + source * bytes;
 }
 
 static inline const int *FrvmsExchangeOrder(const FrvmsExchange *exchange, int orientation)

@@ -77,7 +77,7 @@ static PetscErrorCode HoldRemainder(FrvmsLevels levels, PetscReal time, int own)
     levels->ofFlux[level] = level == own ? ldexp(levels->step, -own) : 0;
   PetscCall(Evaluate(levels, time, own, third, kernels->holdRate));
   ForReadBatches(levels, kernels->loadMidway);
-  PetscCall(FrvmsAcousticsPass(predictor, kernels->subtractDivergence, (FrvmsSoundPass){0}));
+  PetscCall(FrvmsAcousticsPass(predictor, kernels->subtractDivergence, (FrvmsSoundPass){.ofPressure = PETSC_TRUE}));
   PetscCall(FrvmsAcousticsPass(predictor, kernels->subtractGradient, (FrvmsSoundPass){0}));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -114,13 +114,15 @@ static PetscErrorCode March(FrvmsLevels levels)
   const FrvmsAcousticKernels *kernels = levels->op->scheme.kernels->acoustic;
   FrvmsAcoustics              march = levels->march;
   const PetscReal             size = march->stage.duration / (PetscReal)march->stage.subSteps;
-  const FrvmsSoundPass        pass = {.step = size, .forcing = size, .damping = 1, .marches = PETSC_TRUE};
+  const FrvmsSoundPass        momentum = {.step = size, .forcing = size, .damping = 1, .marches = PETSC_TRUE};
+  FrvmsSoundPass              pressure = momentum;
 
   PetscFunctionBeginUser;
+  pressure.ofPressure = PETSC_TRUE;
   for (PetscInt n = 1; n <= march->stage.subSteps; n++) {
-    PetscCall(FrvmsAcousticsPass(march, kernels->momentum, pass));
+    PetscCall(FrvmsAcousticsPass(march, kernels->momentum, momentum));
     if (n == march->stage.subSteps) ForReadBatches(levels, kernels->levels->keepPressure);
-    PetscCall(FrvmsAcousticsPass(march, kernels->pressure, pass));
+    PetscCall(FrvmsAcousticsPass(march, kernels->pressure, pressure));
   }
   PetscFunctionReturn(PETSC_SUCCESS);
 }

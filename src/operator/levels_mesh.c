@@ -8,6 +8,11 @@ typedef struct {
   int own, across;
 } LevelRecord;
 
+static const LevelRecord *Received(FrvmsLevels levels, PetscInt place)
+{
+  return FrvmsExchangeReceived(&levels->exchange, place);
+}
+
 /* The finest level across a face, or -1 at a boundary. */
 static int LevelAcross(FrvmsLevels levels, const int ofCells[], PetscInt cell, int face)
 {
@@ -18,7 +23,7 @@ static int LevelAcross(FrvmsLevels levels, const int ofCells[], PetscInt cell, i
   if (neighbor->boundary >= 0) return -1;
   if (index < 0) return ofCells[neighbor->cell];
   for (int part = 0; part < PetscMax(neighbor->partCount, 1); part++)
-    finest = PetscMax(finest, ((const LevelRecord *)levels->exchange.incoming)[index + part].own);
+    finest = PetscMax(finest, Received(levels, index + part)->own);
   return finest;
 }
 
@@ -26,11 +31,10 @@ static int LevelAcross(FrvmsLevels levels, const int ofCells[], PetscInt cell, i
 static int LeastLevel(FrvmsLevels levels, const int ofCells[], PetscInt cell, int face)
 {
   const FrvmsNeighbor *neighbor = &levels->op->mesh->neighbors[cell][face];
-  const LevelRecord   *records = levels->exchange.incoming;
   const int            least = LevelAcross(levels, ofCells, cell, face) - 1;
 
   if (!neighbor->part || neighbor->partCount) return least;
-  return PetscMax(least, records[levels->op->halo.indices[6 * cell + face]].across);
+  return PetscMax(least, Received(levels, levels->op->halo.indices[6 * cell + face])->across);
 }
 
 /* One pass in each direction. Returns whether any cell was raised. */

@@ -115,8 +115,7 @@ static void ReadPart(const Builder *builder, PetscInt face, int part, FaceMetric
   const FrvmsNeighbor *small = &mesh->parts[mesh->neighbors[face / 6][face % 6].firstPart + part];
   const int            count = PetscSqr(builder->size), swap = (small->orientation & FRVMS_SWAP) != 0;
   const int           *order = FrvmsExchangeOrder(&builder->metrics, small->orientation);
-  const FaceMetric    *received =
-      (const FaceMetric *)builder->metrics.incoming + (size_t)(builder->op->halo.indices[face] + part) * count;
+  const FaceMetric    *received = FrvmsExchangeReceived(&builder->metrics, builder->op->halo.indices[face] + part);
 
   for (int n = 0; n < count; n++) {
     const FaceMetric *theirs = &received[order[n]];

@@ -3,10 +3,15 @@
 #include "kernel/exchange.h"
 #include "kernel/fetch.h"
 
-static void Send(FrvmsAcoustics acoustics, PetscInt batch, int face, const Vector values[])
+INLINE const FrvmsExchange *ExchangeOf(FrvmsAcoustics acoustics, const void *shown)
 {
-  if (ExchangedLanes(&acoustics->halves, batch, face))
-    SendFaces(acoustics->main, &acoustics->halves, batch, face, values);
+  return &acoustics->halves[shown == acoustics->momenta];
+}
+
+static void Send(FrvmsAcoustics acoustics, void *shown, PetscInt batch, int face)
+{
+  if (ExchangedLanes(acoustics->halves, batch, face))
+    SendFaces(acoustics->main, ExchangeOf(acoustics, shown), batch, face, FaceOf(acoustics, shown, 6 * batch + face));
 }
 
 /* The sources of links are short runs all over memory, which the processor cannot foresee. */
@@ -32,14 +37,14 @@ static const Vector *Gather(FrvmsAcoustics acoustics, void *shown, PetscInt batc
   for (const FrvmsSoundLink *link = first; link < end; link++) {
     const Mask    lanes = __builtin_convertvector(*(const Lanes *)link->lanes, Mask);
     const Vector *in = FaceOf(acoustics, shown, link->source);
-    const int    *order = FrvmsExchangeOrder(&acoustics->halves, link->orientation);
+    const int    *order = FrvmsExchangeOrder(acoustics->halves, link->orientation);
 
     if (link == first)
       for (int n = 0; n < area; n++) across[n] = Shuffle(in[order[n]], Splat(0), lanes);
     else
       for (int n = 0; n < area; n++) across[n] = Shuffle(in[order[n]], across[n], lanes);
   }
-  ReceiveFaces(acoustics->main, &acoustics->halves, batch, face, shown == acoustics->momenta, across);
+  ReceiveFaces(acoustics->main, ExchangeOf(acoustics, shown), batch, face, shown == acoustics->momenta, across);
   return across;
 }
 
@@ -110,7 +115,7 @@ INLINE void ShowPressures(FrvmsAcoustics acoustics, PetscInt batch, const Vector
       for (int n = 0; n < area; n++) out[n] = share * pressure[nodes[n]];
     else
       for (int n = 0; n < area; n++) out[n] = share * pressure[nodes[n]] + upwinding * normal[n];
-    Send(acoustics, batch, face, out);
+    Send(acoustics, acoustics->pressures, batch, face);
   }
 }
 
@@ -147,7 +152,7 @@ INLINE void ShowMomenta(FrvmsAcoustics acoustics, PetscInt batch, const Vector o
       if (outward) normal[n] = areas.step ? outward[face * area + n] / areas.data[n] : outward[face * area + n];
       out[n] = *At(areas, n) * (share * normal[n] + upwinding * pressure[nodes[n]]);
     }
-    Send(acoustics, batch, face, out);
+    Send(acoustics, acoustics->momenta, batch, face);
   }
 }
 
