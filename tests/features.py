@@ -56,8 +56,9 @@ GROUPS = {
         "split": Choice("-fr_inviscid_form split"),
         "entropy": Choice("-fr_inviscid_form split -fr_split_flux entropy"),
         "lagrange": Choice("-fr_inviscid_form lagrange"),
-        # The chain form amplifies aliasing errors, and so round-off too, where viscosity does not damp them.
-        "chain": Choice("-fr_inviscid_form chain", needs="reynolds!=20000", breaks=OPEN),
+        # The chain form amplifies aliasing errors, and so round-off too, where viscosity does not damp them. At
+        # Mach 0.7 it also diverges, at any step, in the corner where an inflow meets a wall.
+        "chain": Choice("-fr_inviscid_form chain", needs="reynolds!=20000 mach!=0.7", breaks=OPEN),
         "fixed_chain": Choice("-fr_inviscid_form chain -fr_conservation_fix true", needs="reynolds!=20000"),
     },
     "dealiasing": {"off": Choice("-fr_dealias_degree DEGREE"), "on": Choice("-fr_dealias_ratio 1.25")},

@@ -163,12 +163,13 @@ static void KernelDestroy(Kernel *kernel)
   free(kernel);
 }
 
-extern const struct FrvmsAcousticKernels acousticKernels;
-extern const struct FrvmsLevelKernels    levelKernels;
+extern const struct FrvmsAcousticKernels   acousticKernels;
+extern const struct FrvmsLevelKernels      levelKernels;
+extern const struct FrvmsLevelSoundKernels levelSoundKernels;
 
 /* The build hides every other name of a variant, so that the variants can share their source. */
 #define JOIN(a, b) a##b
 #define TABLE(variant) JOIN(frvmsKernels_, variant)
 const FrvmsKernels TABLE(KERNEL_VARIANT) = {
-    LANES,        sizeof(Real), KernelCreate,  KernelDestroy,    KernelPrepare, KernelSend,   KernelFace,
-    KernelVolume, KernelUpdate, KernelInspect, &acousticKernels, KernelLimit,   &levelKernels};
+    LANES,        sizeof(Real), KernelCreate,  KernelDestroy,    KernelPrepare, KernelSend,    KernelFace,
+    KernelVolume, KernelUpdate, KernelInspect, &acousticKernels, KernelLimit,   &levelKernels, &levelSoundKernels};

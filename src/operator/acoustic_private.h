@@ -90,7 +90,7 @@ struct _n_FrvmsAcoustics {
 };
 
 /* What src/kernel/acoustic offers to level_sound.c. The first two take the levels, and the others the predictor. */
-typedef struct {
+typedef struct FrvmsLevelSoundKernels {
   void (*takeRate)(void *levels, PetscInt batch, int plane, const void *rate, int step);
   void (*holdRate)(void *levels, PetscInt batch, int plane, const void *rate, int step);
   FrvmsSoundFunction *compose; /* sets u to q + t k */
@@ -103,8 +103,7 @@ typedef struct {
 typedef struct FrvmsAcousticKernels {
   PetscErrorCode (*create)(FrvmsAcoustics acoustics); /* release `kernel` with free() */
   void (*begin)(void *acoustics, PetscInt batch, int plane, const void *rate, int step);
-  FrvmsSoundFunction           *startAtRest, *pressure, *momentum, *close;
-  const FrvmsLevelSoundKernels *levels;
+  FrvmsSoundFunction *startAtRest, *pressure, *momentum, *close;
 } FrvmsAcousticKernels;
 
 /* acoustic.c; both are collective. The first readies the predictor, and starts a march from D = 0. */

@@ -63,10 +63,10 @@ typedef struct {
   PetscInt         count;
   PetscReal       *positions; /* [cell][node][3], where there are terms */
   PetscReal        force[3];
-  void            *sponge; /* [batch][node][FRVMS_SPONGE_FIELDS], or NULL */
+  void            *sponge;  /* [batch][node][FRVMS_SPONGE_FIELDS], or NULL */
   unsigned char   *sponged; /* [batch]: whether the sponge acts on any of its nodes */
-  void            *steady; /* [batch][node][FRVMS_SOURCE_FIELDS], or NULL */
-  void            *mass;   /* [batch][node], or NULL */
+  void            *steady;  /* [batch][node][FRVMS_SOURCE_FIELDS], or NULL */
+  void            *mass;    /* [batch][node], or NULL */
   PetscReal        angularVelocity[3], gravity[3];
   void            *accelerations; /* [batch][node][3]: with the centrifugal force, in place of `gravity`; or NULL */
 } FrvmsSources;
@@ -113,7 +113,8 @@ typedef struct FrvmsKernels {
   void (*inspect)(struct Kernel *kernel, PetscInt batch);
   const struct FrvmsAcousticKernels *acoustic;
   void (*limit)(struct Kernel *kernel, PetscInt batch); /* makes u positive, under shock capturing */
-  const struct FrvmsLevelKernels *levels;
+  const struct FrvmsLevelKernels      *levels;
+  const struct FrvmsLevelSoundKernels *levelSound;
 } FrvmsKernels;
 
 /* Whether the model needs the large scales of velocity and temperature, as four more fields. */

@@ -9,7 +9,7 @@ static const PetscReal second = 1.0 / 3, third = 0.5;
 
 static const FrvmsLevelSoundKernels *KernelsOf(FrvmsLevels levels)
 {
-  return levels->op->scheme.kernels->acoustic->levels;
+  return levels->op->scheme.kernels->levelSound;
 }
 
 PetscErrorCode FrvmsLevelSoundBegin(FrvmsLevels levels, FrvmsAcoustics acoustics, const FrvmsAcousticStage *stage,
@@ -121,7 +121,7 @@ static PetscErrorCode March(FrvmsLevels levels)
   pressure.ofPressure = PETSC_TRUE;
   for (PetscInt n = 1; n <= march->stage.subSteps; n++) {
     PetscCall(FrvmsAcousticsPass(march, kernels->momentum, momentum));
-    if (n == march->stage.subSteps) ForReadBatches(levels, kernels->levels->keepPressure);
+    if (n == march->stage.subSteps) ForReadBatches(levels, KernelsOf(levels)->keepPressure);
     PetscCall(FrvmsAcousticsPass(march, kernels->pressure, pressure));
   }
   PetscFunctionReturn(PETSC_SUCCESS);

@@ -118,7 +118,8 @@ static PetscReal ForcedAngle(FrvmsStepper stepper)
   const FrvmsRates *rates = &stepper->rates;
   const PetscBool   split = (PetscBool)(stepper->subSteps.acoustics && stepper->subSteps.suitable);
 
-  return frvmsMargins.forcedAngle * (split ? 1 - sqrt(rates->speedSquared * rates->inverseSoundSquared) : 1);
+  if (!split) return frvmsMargins.forcedAngle;
+  return frvmsMargins.splitAngle * (1 - sqrt(rates->speedSquared * rates->inverseSoundSquared));
 }
 
 /* Steps lie on a ladder of quarter octaves, so that round-off does not move them. This goes down by octaves and then

@@ -5,8 +5,8 @@
 
 static const struct {
   PetscReal step, subStep, powerMethod, eddyViscosity, advection, mismatch, remainder, startingSpeed, offCentering,
-      resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle, localSubSteps, singleSubStep,
-      localLead, thinAspect, thinDiffusion, thinRemainder, forcedShare, firstShare, feeding, stream;
+      resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle, splitAngle, localSubSteps,
+      singleSubStep, localLead, thinAspect, thinDiffusion, thinRemainder, forcedShare, firstShare, feeding, stream;
 } frvmsMargins = {
     /* Of the limit: the rates change a little within a step. */
     .step = 0.95,
@@ -55,6 +55,8 @@ static const struct {
     .localLead = 0.6,
     /* The phase that a formula in time may advance in a step. A forced tone then loses 0.4 % of its amplitude. */
     .forcedAngle = 0.3,
+    /* The same under sub-steps, with which a tone in a stream would otherwise lose more than 0.2 dB. */
+    .splitAngle = 0.25,
     /* The shortest step that a formula can ask for, as a share of the limit without sub-steps. A tone that needs less
        is far too short for the finest cell. */
     .forcedShare = 1.0 / 16,

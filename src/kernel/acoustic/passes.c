@@ -155,7 +155,4 @@ static void AdvancePressure(FrvmsAcoustics acoustics, PetscInt batch)
   else ShowPressure(acoustics, batch, acoustics->pass.damping);
 }
 
-extern const FrvmsLevelSoundKernels levelSoundKernels;
-
-const FrvmsAcousticKernels acousticKernels = {Create,          Begin, StartAtRest,       AdvancePressure,
-                                              AdvanceMomentum, Close, &levelSoundKernels};
+const FrvmsAcousticKernels acousticKernels = {Create, Begin, StartAtRest, AdvancePressure, AdvanceMomentum, Close};
