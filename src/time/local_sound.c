@@ -3,7 +3,7 @@
 
 /* A fit to timings, in sub-steps: what a cell's step adds to begin and to close its predictors and to find N, and what
    the predictors take for each sub-step that a cell needs. */
-static const PetscReal fixedSubSteps = 12, predictedSubSteps = 4;
+static const PetscReal fixedSubSteps = 16, predictedSubSteps = 5;
 
 /* The sub-steps have no limiter, and would hold a boundary's entering wave for a whole step. */
 PetscBool FrvmsLocalOffersSubSteps(FrvmsStepper stepper)
