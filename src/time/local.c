@@ -211,13 +211,14 @@ static int CheapestFloor(const PetscReal counts[FRVMS_MAX_LEVELS])
   for (int level = 0; level < FRVMS_MAX_LEVELS; level++) total += counts[level];
   PetscReal below = total;
 
-  for (int level = FRVMS_MAX_LEVELS - 1; below > 0; below -= counts[level--]) {
+  for (int level = FRVMS_MAX_LEVELS - 1; level >= 0; level--) {
+    if (counts[level] == 0) continue;
     const PetscReal work = above + ldexp(TouchedLanes(below, total), level);
 
-    if (counts[level] == 0) continue;
     if (work <= least) best = level;
     least = fmin(least, work);
     above += ldexp(TouchedLanes(counts[level], total), level);
+    below -= counts[level];
   }
   return best;
 }
