@@ -53,7 +53,7 @@ static void TakeStage(void *context, PetscInt batch, int plane, const void *rate
   if (plane == 0) KeepEddyViscosity(levels, batch, wanted);
   if (!stage) {
     for (int n = 0; n < area; n++, slopes += VARIABLES)
-      UNROLL (v, VARIABLES) slopes[v] = Select(wanted, At(rate, n)[v], slopes[v]);
+      UNROLL (v, VARIABLES) Replace(wanted, At(rate, n)[v], &slopes[v]);
     return;
   }
   const Real   weight = (Real)(stage->weight * levels->step), keep = (Real)stage->keep;
@@ -66,7 +66,7 @@ static void TakeStage(void *context, PetscInt batch, int plane, const void *rate
       Vector change = ofRate * At(rate, n)[v] + ofSlope * slopes[at + v];
 
       if (keep != 0) change += keep * Difference(&value[at + v], &start[at + v]);
-      changes[at + v] = Select(wanted, change, changes[at + v]);
+      Replace(wanted, change, &changes[at + v]);
     }
   }
 }
@@ -104,7 +104,7 @@ static void OfferOwed(FrvmsLevels levels, PetscInt batch)
 
     for (int n = 0; n < area * VARIABLES; n++) {
       flux[n] = Select(wanted, owed[n], Splat(0));
-      owed[n] = Select(wanted, Splat(0), owed[n]);
+      Replace(wanted, Splat(0), &owed[n]);
     }
   }
   for (int plane = 0; plane < kernel->nodes; plane++)

@@ -165,7 +165,7 @@ const FrvmsAcousticScales *FrvmsAcousticsGetCellScales(FrvmsAcoustics acoustics,
   return &acoustics->cellScales[cell];
 }
 
-static void RunBatches(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel, PetscInt first, PetscInt end)
+void FrvmsAcousticsRunBatches(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel, PetscInt first, PetscInt end)
 {
   const FrvmsSelection *selection = acoustics->levels ? &acoustics->levels->selection : NULL;
 
@@ -182,9 +182,9 @@ PetscErrorCode FrvmsAcousticsPass(FrvmsAcoustics acoustics, FrvmsSoundFunction *
   PetscCall(PetscLogEventBegin(event, 0, 0, 0, 0));
   acoustics->pass = pass;
   PetscCall(FrvmsExchangeBegin(&acoustics->halves[pass.ofPressure]));
-  RunBatches(acoustics, kernel, 0, op->halo.firstBatch);
+  FrvmsAcousticsRunBatches(acoustics, kernel, 0, op->halo.firstBatch);
   PetscCall(FrvmsExchangeEnd(&acoustics->halves[pass.ofPressure]));
-  RunBatches(acoustics, kernel, op->halo.firstBatch, op->layout.batchCount);
+  FrvmsAcousticsRunBatches(acoustics, kernel, op->halo.firstBatch, op->layout.batchCount);
   PetscCall(PetscLogEventEnd(event, 0, 0, 0, 0));
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -110,6 +110,8 @@ typedef struct FrvmsAcousticKernels {
 PetscErrorCode FrvmsAcousticsJoinLevels(FrvmsAcoustics acoustics, struct _n_FrvmsLevels *levels,
                                         const FrvmsAcousticStage *stage);
 PetscErrorCode FrvmsAcousticsPass(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel, FrvmsSoundPass pass);
+/* Not collective: calls a kernel on those batches from `first` up to `end` that a pass would take. */
+void FrvmsAcousticsRunBatches(FrvmsAcoustics acoustics, FrvmsSoundFunction *kernel, PetscInt first, PetscInt end);
 /* Not collective: the momentum's or the pressure's pass of this sub-step of a stage, from 1 on. */
 FrvmsSoundPass FrvmsAcousticsPassOf(const FrvmsAcousticStage *stage, PetscInt subStep, PetscBool ofPressure);
 

@@ -24,8 +24,7 @@ PetscErrorCode FrvmsLevelSoundBegin(FrvmsLevels levels, FrvmsAcoustics acoustics
 
 static void ForReadBatches(FrvmsLevels levels, FrvmsSoundFunction *kernel)
 {
-  for (PetscInt batch = 0; batch < levels->op->layout.batchCount; batch++)
-    if (levels->selection.readBatches[batch] & levels->selection.wanted) kernel(levels->march->predictor, batch);
+  FrvmsAcousticsRunBatches(levels->march->predictor, kernel, 0, levels->op->layout.batchCount);
 }
 
 /* At this share of a step of the level `own`, on the selected levels. */

@@ -237,13 +237,15 @@ static void AccountForSound(FrvmsAcoustics predictor, PetscInt batch, int ofPres
   const int     area = FaceNodeCount(predictor);
   const Vector *common = predictor->kernel->faces;
 
-  for (int face = 0; KeepsAccounts(levels, batch) && face < 2 * predictor->directions; face++, common += area) {
+  if (!KeepsAccounts(levels, batch)) return;
+  for (int face = 0; face < 2 * predictor->directions; face++, common += area) {
     Vector *owed = OwedAt(levels, batch, face), weight;
 
     for (int lane = 0; lane < LANES; lane++) weight[lane] = AccountWeight(levels, batch, lane, face);
     const Mask counts = weight != 0;
 
-    for (int n = 0; n < predictor->size * predictor->size && (n > 0 || Any(counts)); n++, owed += VARIABLES) {
+    if (!Any(counts)) continue;
+    for (int n = 0; n < predictor->size * predictor->size; n++, owed += VARIABLES) {
       const Vector value = Select(counts, weight * common[n % area], Splat(0));
       Vector       outward[3];
 
