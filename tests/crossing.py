@@ -267,7 +267,8 @@ class Run:
 
     def fault(self):
         if not self.ended:
-            return "failed: " + (re.findall(r"^error: (.*)", self.log, re.M) or [self.log[-600:]])[0]
+            messages = re.findall(r"^error: (.*)|(.*runtime error: .*|SUMMARY: .*)", self.log, re.M)
+            return "failed: " + ("".join(messages[0]) if messages else self.log[-600:])
         return None if self.summary["status"] == "finished" else self.summary["status"]
 
 

@@ -75,7 +75,7 @@ static void Sort(Grouping *work)
 /* Each batch takes consecutive cells. That suits a mesh whose cells come in rows or along a curve that fills space. */
 static void GroupInTurn(const Grouping *work, PetscInt order[])
 {
-  memcpy(order, work->sorted, work->placeCount * sizeof(PetscInt));
+  for (PetscInt place = 0; place < work->placeCount; place++) order[place] = work->sorted[place];
 }
 
 /* The class of a full batch of one class, or else -1. */
