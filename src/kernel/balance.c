@@ -11,7 +11,8 @@
 static void AddMassThroughFaces(const Kernel *kernel, PetscInt batch, Vector rate[])
 {
   const int          size = kernel->points;
-  const PointMetric *metrics = PointMetricsOf(kernel, batch);
+  const PointMetric *metrics = PointMetricsOf(kernel, batch, 0);
+  const long         skipped = size * size - MetricPlaneStep(kernel, batch, size); /* in each plane */
 
   for (int face = 0; face < 6; face++) {
     const Real    lift = (Real)((face % 2 ? -1 : 1) / kernel->input.element->pointWeights[0]);
@@ -20,9 +21,10 @@ static void AddMassThroughFaces(const Kernel *kernel, PetscInt batch, Vector rat
 
     for (int b = 0; b < size; b++) {
       for (int a = 0; a < size; a++, jump += kernel->fields) {
-        const int point = FrvmsFacePoint(face, size, a, b);
+        const int point = FrvmsFacePoint(face, size, a, b), plane = face < 4 ? b : face % 2 * (size - 1);
 
-        rate[point] += lift * (metrics ? Dot(metrics[point].contravariant[face / 2], jump) : area * jump[face / 2]);
+        rate[point] += lift * (metrics ? Dot(metrics[point - plane * skipped].contravariant[face / 2], jump)
+                                       : area * jump[face / 2]);
       }
     }
   }

@@ -37,7 +37,7 @@ void RestoreConservation(Kernel *kernel, PetscInt batch, const Vector outflow[VA
     UNROLL (v, VARIABLES) excess[v] += weight * At(PlaneOf(&kernel->state, n / area), n % area)[v];
   }
   for (int n = 0; n < Cube(size); n++) {
-    const Vector share = 1 / (volume * InverseJacobianAt(kernel, batch, n));
+    const Vector share = 1 / (volume * InverseJacobianAt(kernel, batch, n / (size * size), n % (size * size)));
 
     UNROLL (v, VARIABLES) At(PlaneOf(&kernel->state, n / area), n % area)[v] -= share * excess[v];
   }

@@ -25,7 +25,7 @@ static void Apply(const Filter *filter, const Vector *in, Vector *out, int width
 
 /* grad xi_d at the enriched point nearest to a node. Where several are as near, it is their mean, so that it does not
    depend on the cell's orientation. */
-static void FindNodeMetric(const Kernel *kernel, const PointMetric metrics[], int node, Vector gradient[3][3])
+static void FindNodeMetric(const Kernel *kernel, PetscInt batch, int node, Vector gradient[3][3])
 {
   const int size = kernel->nodes, points = kernel->points, last = points - 1;
   int       from[3], to[3], count = 1;
@@ -39,7 +39,7 @@ static void FindNodeMetric(const Kernel *kernel, const PointMetric metrics[], in
   for (int k = from[2]; k <= to[2]; k++)
     for (int j = from[1]; j <= to[1]; j++)
       for (int i = from[0]; i <= to[0]; i++) {
-        const PointMetric *metric = metrics + (k * points + j) * points + i;
+        const PointMetric *metric = PointMetricsOf(kernel, batch, k) + j * points + i;
         const Vector       share = metric->inverseJacobian * (Real)(1.0 / count);
 
         UNROLL (n, 9) gradient[n / 3][n % 3] += share * metric->contravariant[n / 3][n % 3];
@@ -48,15 +48,15 @@ static void FindNodeMetric(const Kernel *kernel, const PointMetric metrics[], in
 
 static Gradients GradientAt(const Kernel *kernel, PetscInt batch, int node, const Vector slopes[9])
 {
-  const PointMetric *metric = PointMetricsOf(kernel, batch);
-  Vector             coordinates[3][3];
-  Gradients          gradients;
+  const int curved = IsCurved(kernel, batch);
+  Vector    coordinates[3][3];
+  Gradients gradients;
 
-  if (metric) FindNodeMetric(kernel, metric, node, coordinates);
+  if (curved) FindNodeMetric(kernel, batch, node, coordinates);
   UNROLL (c, 3)
     UNROLL (i, 3) {
-      gradients.of[c][i] = metric ? Splat(0) : CellMetricOf(kernel, batch)->scale[c] * slopes[3 * c + i];
-      if (metric)
+      gradients.of[c][i] = curved ? Splat(0) : CellMetricOf(kernel, batch)->scale[c] * slopes[3 * c + i];
+      if (curved)
         UNROLL (d, 3) gradients.of[c][i] += coordinates[d][c] * slopes[3 * d + i];
     }
   UNROLL (c, 3) gradients.of[c][3] = Splat(0);

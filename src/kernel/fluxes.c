@@ -67,36 +67,54 @@ void AddEulerFluxes(const Kernel *kernel, const Run *run, const RunView *out)
   }
 }
 
+/* The lines along x or y in one plane, or all those along z, which start in the first. */
+static void DifferenceAlong(const Kernel *kernel, PetscInt batch, int d, int plane, const SplitPoint points[],
+                            Vector residual[][VARIABLES])
+{
+  const int        size = kernel->points, area = size * size, stride = d == 0 ? 1 : d == 1 ? size : area;
+  const SplitLines lines = {.size = size,
+                            .direction = d,
+                            .slope = kernel->splitSlope,
+                            .points = points + plane * area,
+                            .count = d == 2 ? area : size,
+                            .step = d == 0 ? size : 1,
+                            .stride = stride,
+                            .metricStride = d == 2 ? MetricPlaneStep(kernel, batch, size) : stride,
+                            .shape = ShapeOf(kernel, batch),
+                            .metrics = PointMetricsOf(kernel, batch, plane),
+                            .area = CellMetricOf(kernel, batch)->area[d],
+                            .residual = residual + plane * area};
+
+  if (kernel->skew.apply) kernel->skew.apply(&kernel->skew, &lines);
+  else kernel->split->volume(&kernel->gas, &lines);
+}
+
 const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch)
 {
   const Gas   gas = kernel->gas;
-  const int   size = kernel->points, nodes = kernel->nodes;
+  const int   size = kernel->points, area = size * size;
   SplitPoint *points = (SplitPoint *)kernel->cellWork;
-  SplitLines  lines = {
-       size, 0, kernel->splitSlope, points, PointMetricsOf(kernel, batch), .residual = (void *)(points + Cube(size))};
+  Vector(*residual)[VARIABLES] = (void *)(points + Cube(size));
 
   for (int plane = 0; plane < size; plane++) {
-    Strip values = PlaneOf(&kernel->state, plane);
+    const PointMetric *next = ShapeOf(kernel, batch) == FRVMS_BENT ? PointMetricsOf(kernel, batch, plane + 1) : NULL;
+    Strip              values = PlaneOf(&kernel->state, plane);
 
     if (!kernel->solution.identity) {
-      Contract(&kernel->interpolate, values, kernel->state.plane, 1, nodes, VARIABLES);
-      values = (Strip){lines.residual[plane * size * size], VARIABLES};
+      Contract(&kernel->interpolate, values, kernel->state.plane, 1, kernel->nodes, VARIABLES);
+      values = (Strip){residual[plane * area], VARIABLES};
       Contract(&kernel->interpolate, kernel->state.plane, values, size, 1, VARIABLES);
     }
-    for (int n = 0; n < size * size; n++) {
+    for (int n = 0; n < area; n++) {
       const State state = StateOf(&gas, At(values, n));
 
-      if (lines.metrics) FetchVectors(lines.metrics + plane * size * size + n, 0, VECTORS(PointMetric));
-      points[plane * size * size + n] = SplitPointOf(&gas, &state);
-      UNROLL (v, VARIABLES) lines.residual[plane * size * size + n][v] = Splat(0);
+      if (next) FetchVectors(next + n, 0, VECTORS(PointMetric));
+      points[plane * area + n] = SplitPointOf(&gas, &state);
+      UNROLL (v, VARIABLES) residual[plane * area + n][v] = Splat(0);
     }
+    for (int d = 0; d < 2; d++) DifferenceAlong(kernel, batch, d, plane, points, residual);
   }
-  for (; lines.direction < 3; lines.direction++) {
-    lines.area = CellMetricOf(kernel, batch)->area[lines.direction];
-    if (kernel->skew.apply && !lines.metrics) kernel->skew.apply(&kernel->skew, &lines);
-    else kernel->split->volume(&gas, &lines);
-  }
-  if (!kernel->solution.identity)
-    BalanceKineticEnergy(kernel, batch, points, lines.residual, lines.residual[Cube(size)]);
-  return lines.residual[0];
+  if (!kernel->input.mesh->dummySpan) DifferenceAlong(kernel, batch, 2, 0, points, residual);
+  if (!kernel->solution.identity) BalanceKineticEnergy(kernel, batch, points, residual, residual[Cube(size)]);
+  return residual[0];
 }

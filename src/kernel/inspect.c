@@ -69,7 +69,7 @@ static Vector StrongestSponge(const Kernel *kernel, PetscInt batch, int first, i
 void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
 {
   const CellMetric  *cell = CellMetricOf(kernel, batch);
-  const PointMetric *metrics = PointMetricsOf(kernel, batch);
+  const PointMetric *metrics = PointMetricsOf(kernel, batch, NearestPoint(kernel, plane));
   const PetscReal   *weights = kernel->input.element->nodeWeights;
   const Gas          gas = kernel->gas;
   const int          size = kernel->nodes, first = plane * size * size;
@@ -91,12 +91,12 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
       Vector       weight = (Real)(weights[i] * weights[j] * weights[plane]) * state.density, advection = Splat(0);
 
       if (metrics) {
-        const PointMetric *point =
-            metrics + nearest[i] + kernel->points * (nearest[j] + kernel->points * nearest[plane]);
+        const PointMetric *point = metrics + nearest[i] + kernel->points * nearest[j];
+        const Vector       inverseJacobian = InverseJacobianAt(kernel, batch, plane, node - first);
 
         UNROLL (d, 3) advection += Absolute(Dot(state.velocity, point->contravariant[d]));
-        advection *= InverseJacobianAt(kernel, batch, node);
-        weight /= InverseJacobianAt(kernel, batch, node);
+        advection *= inverseJacobian;
+        weight /= inverseJacobian;
       } else
         UNROLL (d, 3) advection += cell->scale[d] * Absolute(state.velocity[d]);
       UNROLL (d, 3) momentum[d] += weight * state.velocity[d];

@@ -148,30 +148,53 @@ INLINE CellFlow *FlowOf(const Kernel *kernel, PetscInt batch)
   return (CellFlow *)kernel->input.findings->flows + batch;
 }
 
-/* A batch of aligned bricks needs no metric terms at its points, even in a mesh that has them. */
+INLINE FrvmsCellShape ShapeOf(const Kernel *kernel, PetscInt batch)
+{
+  return kernel->input.layout->batches[batch].shape;
+}
+
+/* A batch of bricks needs no metric terms at its points, even in a mesh that has them. */
 INLINE int IsCurved(const Kernel *kernel, PetscInt batch)
 {
-  return kernel->input.layout->batches[batch].curved;
+  return ShapeOf(kernel, batch) != FRVMS_BRICK;
 }
 
-/* NULL unless the batch is curved. */
-INLINE const PointMetric *PointMetricsOf(const Kernel *kernel, PetscInt batch)
+/* From the metric terms of a plane of size x size to those of the next. */
+INLINE long MetricPlaneStep(const Kernel *kernel, PetscInt batch, long size)
+{
+  return ShapeOf(kernel, batch) == FRVMS_BENT ? size * size : 0;
+}
+
+/* Of one plane; NULL unless the batch is curved. */
+INLINE const PointMetric *PointMetricsOf(const Kernel *kernel, PetscInt batch, int plane)
+{
+  const FrvmsGeometry *geometry = kernel->input.geometry;
+
+  if (!IsCurved(kernel, batch)) return NULL;
+  return (const PointMetric *)geometry->points + geometry->starts[batch].points +
+         plane * MetricPlaneStep(kernel, batch, kernel->points);
+}
+
+/* In a curved batch only. */
+INLINE const PointMetric *PointMetricAt(const Kernel *kernel, PetscInt batch, int point)
+{
+  const int area = kernel->points * kernel->points;
+
+  return PointMetricsOf(kernel, batch, point / area) + point % area;
+}
+
+/* Of one plane of a curved batch. `array` is the geometry's for the nodes, or for the Gauss points. */
+INLINE const NodeMetric *NodeMetricsOf(const Kernel *kernel, const void *array, PetscInt batch, int plane)
+{
+  return (const NodeMetric *)array + kernel->input.geometry->starts[batch].nodes +
+         plane * MetricPlaneStep(kernel, batch, kernel->nodes);
+}
+
+INLINE Vector InverseJacobianAt(const Kernel *kernel, PetscInt batch, int plane, int node)
 {
   return IsCurved(kernel, batch)
-             ? (const PointMetric *)kernel->input.geometry->points + (size_t)batch * Cube(kernel->points)
-             : NULL;
-}
-
-/* On a curved mesh only. */
-INLINE const NodeMetric *NodeMetricsOf(const Kernel *kernel, PetscInt batch)
-{
-  return (const NodeMetric *)kernel->input.geometry->nodes + (size_t)batch * Cube(kernel->nodes);
-}
-
-INLINE Vector InverseJacobianAt(const Kernel *kernel, PetscInt batch, int node)
-{
-  return IsCurved(kernel, batch) ? NodeMetricsOf(kernel, batch)[node].inverseJacobian
-                                 : CellMetricOf(kernel, batch)->inverseJacobian;
+             ? NodeMetricsOf(kernel, kernel->input.geometry->nodes, batch, plane)[node].inverseJacobian
+             : CellMetricOf(kernel, batch)->inverseJacobian;
 }
 
 /* NULL where no sponge acts on the batch. */

@@ -32,14 +32,16 @@ void PlaneToGaussPoints(const Kernel *kernel, int plane)
 
 void DivideAtGaussPoints(const Kernel *kernel, PetscInt batch, int planes)
 {
-  const int         area = kernel->nodes * kernel->nodes;
-  const NodeMetric *metrics = (const NodeMetric *)kernel->input.geometry->gauss + (size_t)batch * Cube(kernel->nodes);
+  const int area = kernel->nodes * kernel->nodes, variesAlongZ = ShapeOf(kernel, batch) == FRVMS_BENT;
 
-  if (planes > 1) ContractAlongZ(&kernel->toGauss, &kernel->state, 0, 0, kernel->nodes, VARIABLES);
-  for (int plane = 0; plane < planes; plane++)
-    for (int n = 0; n < area; n++, metrics++)
-      UNROLL (v, VARIABLES) At(PlaneOf(&kernel->state, plane), n)[v] *= metrics->inverseJacobian;
-  if (planes > 1) ContractAlongZ(&kernel->fromGauss, &kernel->state, 0, 0, kernel->nodes, VARIABLES);
+  if (variesAlongZ) ContractAlongZ(&kernel->toGauss, &kernel->state, 0, 0, kernel->nodes, VARIABLES);
+  for (int plane = 0; plane < planes; plane++) {
+    const NodeMetric *metrics = NodeMetricsOf(kernel, kernel->input.geometry->gauss, batch, plane);
+
+    for (int n = 0; n < area; n++)
+      UNROLL (v, VARIABLES) At(PlaneOf(&kernel->state, plane), n)[v] *= metrics[n].inverseJacobian;
+  }
+  if (variesAlongZ) ContractAlongZ(&kernel->fromGauss, &kernel->state, 0, 0, kernel->nodes, VARIABLES);
 }
 
 void PlaneFromGaussPoints(const Kernel *kernel, int plane)

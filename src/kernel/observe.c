@@ -5,7 +5,6 @@ void ShowCells(Kernel *kernel, PetscInt batch)
 {
   const FrvmsKernelInput *input = &kernel->input;
   const FrvmsObserver    *observer = kernel->job->observer;
-  const PointMetric      *metrics = PointMetricsOf(kernel, batch);
   const PetscReal        *weights = input->element->pointWeights;
   const int               size = kernel->points;
 
@@ -14,7 +13,8 @@ void ShowCells(Kernel *kernel, PetscInt batch)
 
     if (cell < 0) continue;
     for (int line = 0, n = 0; line < size * size; line++) {
-      const PetscReal lineWeight = weights[line % size] * weights[line / size];
+      const PetscReal    lineWeight = weights[line % size] * weights[line / size];
+      const PointMetric *metrics = IsCurved(kernel, batch) ? PointMetricAt(kernel, batch, n) : NULL;
 
       for (int i = 0; i < size; i++, n++) {
         const ObservedPoint *in = &kernel->observed[n];
@@ -26,7 +26,7 @@ void ShowCells(Kernel *kernel, PetscInt batch)
         UNROLL (d, 3) out->densityGradient[d] = in->densityGradient[d][lane];
         out->eddyViscosity = in->eddyViscosity[lane];
         out->weight = lineWeight * weights[i] *
-                      (metrics ? 1.0 / metrics[n].inverseJacobian[lane] : input->geometry->jacobians[cell]);
+                      (metrics ? 1.0 / metrics[i].inverseJacobian[lane] : input->geometry->jacobians[cell]);
       }
     }
     observer->cell(observer->context, cell, kernel->observedCell);

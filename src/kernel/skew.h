@@ -1,5 +1,4 @@
-/* The differences of Pirozzoli's flux in a brick, in about half the time of taking the flux pair by pair. A curved cell
-   would gain nothing, as it waits for its metric terms. */
+/* The differences of Pirozzoli's flux, in about half the time of taking the flux pair by pair. */
 #pragma once
 #include "basis/element.h"
 #include "kernel/line.h"

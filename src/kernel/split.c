@@ -3,26 +3,29 @@
 #include "physics/split/entropy.h"
 #include "physics/split/kinetic_energy.h"
 
-INLINE void DifferenceLine(const Gas *gas, const SplitLines *lines, int start, int stride, const int curved,
+INLINE void DifferenceLine(const Gas *gas, const SplitLines *lines, long start, const int curved,
                            TwoPointFlux *twoPointFlux)
 {
-  const int size = lines->size, d = lines->direction;
-  Vector    area[3];
+  const int  size = lines->size, d = lines->direction;
+  const long stride = lines->stride;
+  Vector     area[3];
 
   UNROLL (c, 3) area[c] = c == d ? lines->area : Splat(0);
   for (int i = 0; i < size; i++) {
-    const int        a = start + i * stride;
+    const long       a = start + i * stride;
     const SplitPoint first = lines->points[a];
     Vector           sum[VARIABLES];
 
     UNROLL (v, VARIABLES) sum[v] = lines->residual[a][v];
     /* The derivative matrix has a diagonal at the two ends only. */
     for (int j = i == 0 || i == size - 1 ? i : i + 1; j < size; j++) {
-      const int b = start + j * stride;
-      Vector    flux[VARIABLES];
+      const long b = start + j * stride;
+      Vector     flux[VARIABLES];
 
       if (curved)
-        UNROLL (c, 3) area[c] = HALF * (lines->metrics[a].contravariant[d][c] + lines->metrics[b].contravariant[d][c]);
+        UNROLL (c, 3)
+          area[c] = HALF * (lines->metrics[start + i * lines->metricStride].contravariant[d][c] +
+                            lines->metrics[start + j * lines->metricStride].contravariant[d][c]);
       twoPointFlux(gas, &first, &lines->points[b], area, flux);
       UNROLL (v, VARIABLES) {
         sum[v] += lines->slope[i * size + j] * flux[v];
@@ -35,20 +38,10 @@ INLINE void DifferenceLine(const Gas *gas, const SplitLines *lines, int start, i
 
 INLINE void DifferenceLines(const Gas gas, const SplitLines lines, TwoPointFlux *twoPointFlux)
 {
-  const int size = lines.size, stride = lines.direction == 0 ? 1 : lines.direction == 1 ? size : size * size;
-
-  for (int outer = 0; outer < size * size * size; outer += size * stride) {
-    for (int start = outer; start < outer + stride; start++) {
-      if (lines.metrics) DifferenceLine(&gas, &lines, start, stride, 1, twoPointFlux);
-      else DifferenceLine(&gas, &lines, start, stride, 0, twoPointFlux);
-    }
+  for (long start = 0; start < lines.count * lines.step; start += lines.step) {
+    if (lines.metrics) DifferenceLine(&gas, &lines, start, 1, twoPointFlux);
+    else DifferenceLine(&gas, &lines, start, 0, twoPointFlux);
   }
-}
-
-INLINE void DifferenceOneLine(const Gas gas, const SplitLines lines, TwoPointFlux *twoPointFlux)
-{
-  if (lines.metrics) DifferenceLine(&gas, &lines, 0, 1, 1, twoPointFlux);
-  else DifferenceLine(&gas, &lines, 0, 1, 0, twoPointFlux);
 }
 
 INLINE void FindMeanFluxes(const Gas gas, const RiemannProblem problems[], int count, Strip out,
@@ -68,13 +61,9 @@ INLINE void FindMeanFluxes(const Gas gas, const RiemannProblem problems[], int c
   {                                                                                                                    \
     DifferenceLines(*gas, *lines, twoPointFlux);                                                                       \
   }                                                                                                                    \
-  static void object##Line(const Gas *gas, const SplitLines *lines)                                                    \
-  {                                                                                                                    \
-    DifferenceOneLine(*gas, *lines, twoPointFlux);                                                                     \
-  }                                                                                                                    \
   static void object##Face(const Gas *gas, const RiemannProblem problems[], int count, Strip out)                      \
   {                                                                                                                    \
     FindMeanFluxes(*gas, problems, count, out, twoPointFlux);                                                          \
   }                                                                                                                    \
-  const SplitFlux object = {object##Volume, object##Line, object##Face};
+  const SplitFlux object = {object##Volume, object##Face};
 FRVMS_SPLIT_FLUXES(DEFINE)

@@ -21,7 +21,7 @@ INLINE void TraceLines(const Kernel *kernel, PetscInt batch, int face, Strip tra
   const Wide        *corner = Register(kernel, 0, batch) + FrvmsFacePoint(face, size, 0, 0) * VARIABLES;
   const double      *rest = kernel->input.reference, *row = kernel->endSlope;
   const Vector       scale = IsCurved(kernel, batch) ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
-  const TraceMetric *metrics = IsCurved(kernel, batch) ? TraceMetricsOf(kernel, batch, face) : NULL;
+  const TraceMetric *metrics = ShapeOf(kernel, batch) == FRVMS_BENT ? TraceMetricsOf(kernel, batch, face) : NULL;
   Vector            *out = trace.data;
 
   for (int b = 0; b < size; b++) {
@@ -96,23 +96,30 @@ INLINE Vector Penalty(const CellMetric *cell, int face, Vector scale)
   return scale * cell->penalty + cell->overlap[face / 2];
 }
 
-/* In a curved cell the normal derivative has tangential parts. */
-INLINE void ApplyTraceMetrics(const Kernel *kernel, PetscInt batch, int face, Strip trace, const int fields)
+/* In a curved cell the normal derivative has parts along the face's first `tangents` coordinates. */
+INLINE void ApplyTraceMetrics(const Kernel *kernel, PetscInt batch, int face, Strip trace, const int fields,
+                              const int tangents)
 {
   const int          size = kernel->nodes;
   const CellMetric  *cell = CellMetricOf(kernel, batch);
   const TraceMetric *metrics = TraceMetricsOf(kernel, batch, face);
   const Strip        along = {kernel->faceWork, 2 * fields};
 
-  Contract(&kernel->nodeSlope, trace, along, size, 1, fields);
-  Contract(&kernel->nodeSlope, trace, Shifted(along, fields), 1, size, fields);
-  for (int n = 0; n < size * size; n++) {
-    const Vector  across = metrics[n].across, alongA = metrics[n].along[0], alongB = metrics[n].along[1];
-    const Vector *slopes = At(along, n);
-    Vector       *out = At(trace, n) + fields;
+  if (tangents > 0) Contract(&kernel->nodeSlope, trace, along, size, 1, fields);
+  if (tangents > 1) Contract(&kernel->nodeSlope, trace, Shifted(along, fields), 1, size, fields);
+  for (int b = 0, n = 0; b < size; b++, metrics += tangents == 1 ? 0 : size) {
+    for (int a = 0; a < size; a++, n++) {
+      const TraceMetric metric = metrics[a];
+      Vector           *out = At(trace, n) + fields;
 
-    UNROLL (f, fields) out[f] = across * out[f] + alongA * slopes[f] + alongB * slopes[fields + f];
-    out[fields] = Penalty(cell, face, across);
+      UNROLL (f, fields) {
+        Vector slope = metric.across * out[f];
+
+        UNROLL (t, tangents) slope += metric.along[t] * At(along, n)[t * fields + f];
+        out[f] = slope;
+      }
+      out[fields] = Penalty(cell, face, metric.across);
+    }
   }
 }
 
@@ -128,7 +135,9 @@ void FindTrace(const Kernel *kernel, PetscInt batch, int face, Vector out[])
     const Vector penalty = Penalty(cell, face, cell->scale[face / 2]);
 
     for (int n = 0; n < count; n++) At(trace, n)[2 * fields] = penalty;
-  } else if (fields == VARIABLES) ApplyTraceMetrics(kernel, batch, face, trace, VARIABLES);
-  else ApplyTraceMetrics(kernel, batch, face, trace, MAX_FIELDS);
+  } else if (fields > VARIABLES) ApplyTraceMetrics(kernel, batch, face, trace, MAX_FIELDS, 2);
+  else if (ShapeOf(kernel, batch) == FRVMS_BENT) ApplyTraceMetrics(kernel, batch, face, trace, VARIABLES, 2);
+  else if (face < 4) ApplyTraceMetrics(kernel, batch, face, trace, VARIABLES, 1);
+  else ApplyTraceMetrics(kernel, batch, face, trace, VARIABLES, 0);
   *At(trace, count) = kernel->lengthSquared[batch];
 }

@@ -59,12 +59,12 @@ static void FinishLargeModes(Kernel *kernel, PetscInt batch)
    inner product. In particular it changes no cell's totals. */
 static void FinishRate(Kernel *kernel, PetscInt batch, int plane, Strip rate, int filter)
 {
-  const int   area = kernel->nodes * kernel->nodes;
   const Strip large = kernel->bounded ? PlaneOf(&kernel->model, plane) : (Strip){kernel->state.plane.data, DIFFUSED};
   Finish      finish = {filter ? large : (Strip){0}, .inverseJacobian = Splat(1)};
 
   if (!IsCurved(kernel, batch)) finish.inverseJacobian = CellMetricOf(kernel, batch)->inverseJacobian;
-  else if (!kernel->input.geometry->gauss) finish.metrics = NodeMetricsOf(kernel, batch) + plane * area;
+  else if (!kernel->input.geometry->gauss)
+    finish.metrics = NodeMetricsOf(kernel, kernel->input.geometry->nodes, batch, plane);
   if (filter && !kernel->bounded) {
     Contract(&kernel->refine, PlaneOf(&kernel->model, plane), kernel->model.plane, 1, kernel->large.size, DIFFUSED);
     Contract(&kernel->refine, kernel->model.plane, large, kernel->nodes, 1, DIFFUSED);

@@ -143,9 +143,8 @@ static Plan MakePlan(Kernel *kernel, PetscInt batch)
 
 void KernelVolume(Kernel *kernel, PetscInt batch)
 {
-  const int          size = kernel->points, splitsFields = HasModel(kernel) && kernel->fields > VARIABLES;
-  const PointMetric *metrics = PointMetricsOf(kernel, batch);
-  Vector             eddyViscosity[MAX_RUN];
+  const int  size = kernel->points, splitsFields = HasModel(kernel) && kernel->fields > VARIABLES;
+  Vector     eddyViscosity[MAX_RUN];
   Run        run = {.cell = CellMetricOf(kernel, batch), .eddyViscosity = HasModel(kernel) ? eddyViscosity : NULL};
   Gradients  gradients[MAX_RUN];
   FetchQueue queue = QueueAhead(kernel, batch);
@@ -159,11 +158,13 @@ void KernelVolume(Kernel *kernel, PetscInt batch)
   if (!plan.fused) run.gradients = (Strip){run.points->diffusion.gradients.of[0], VECTORS(RunPoint)};
   else if (plan.rough || kernel->job->observer) run.gradients = (Strip){gradients->of[0], VECTORS(Gradients)};
   for (run.plane = 0; run.plane < size; run.plane++) {
+    const PointMetric *metrics = PointMetricsOf(kernel, batch, run.plane);
+
     ExpandPlane(kernel, &kernel->state, VARIABLES, run.plane);
     if (splitsFields) ExpandPlane(kernel, &kernel->largeState, DIFFUSED, run.plane);
     for (run.line = 0; run.line < size; run.line += run.lines) {
       run.lines = PetscMin(kernel->runLines, size - run.line);
-      run.metrics = metrics ? metrics + (run.plane * size + run.line) * size : NULL;
+      run.metrics = metrics ? metrics + run.line * size : NULL;
       run.fetch = NextFetch(kernel, &queue, run.lines * size);
       WorkRun(kernel, &plan, &run);
     }

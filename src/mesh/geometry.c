@@ -93,6 +93,9 @@ PetscErrorCode FrvmsRequireUpright(const FrvmsMesh *mesh, const char advice[])
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Of a coordinate, as a share of its size. */
+static const PetscReal roundOff = 32 * PETSC_MACHINE_EPSILON;
+
 /* Whether the nodes are, to round-off, those of a brick whose axes are x, y and z. */
 static PetscBool IsBrick(PetscInt degree, const PetscReal line[], const PetscReal nodes[])
 {
@@ -100,7 +103,7 @@ static PetscBool IsBrick(PetscInt degree, const PetscReal line[], const PetscRea
   const PetscReal *lower = nodes, *upper = &nodes[3 * (count - 1)];
 
   for (PetscInt d = 0, stride = 1; d < 3; d++, stride *= degree + 1) {
-    const PetscReal tolerance = 32 * PETSC_MACHINE_EPSILON * (PetscAbsReal(lower[d]) + PetscAbsReal(upper[d]));
+    const PetscReal tolerance = roundOff * (PetscAbsReal(lower[d]) + PetscAbsReal(upper[d]));
 
     if (upper[d] <= lower[d]) return PETSC_FALSE;
     for (PetscInt n = 0; n < count; n++) {
@@ -112,14 +115,31 @@ static PetscBool IsBrick(PetscInt degree, const PetscReal line[], const PetscRea
   return PETSC_TRUE;
 }
 
-PetscBool FrvmsCellIsAligned(const FrvmsMesh *mesh, PetscInt cell)
+static PetscBool IsExtruded(PetscInt degree, const PetscReal line[], const PetscReal nodes[])
 {
-  FrvmsLine line;
+  const PetscInt   count = FrvmsCellNodeCount(degree), area = PetscSqr(degree + 1);
+  const PetscReal *lower = nodes, *upper = &nodes[3 * (count - 1)];
+  const PetscReal  across = fabs(lower[0]) + fabs(lower[1]) + fabs(upper[0]) + fabs(upper[1]);
 
-  if (mesh->axisAligned) return PETSC_TRUE;
-  if (mesh->geometryDegree == 1) return IsBrick(1, (const PetscReal[]){-1, 1}, FrvmsCellNodes(mesh, cell));
-  FrvmsLobatto(mesh->geometryDegree + 1, line, NULL);
-  return IsBrick(mesh->geometryDegree, line, FrvmsCellNodes(mesh, cell));
+  for (PetscInt n = 0; n < count; n++) {
+    const PetscReal height = lower[2] + 0.5 * (1 + line[n / area]) * (upper[2] - lower[2]);
+
+    if (fabs(nodes[3 * n + 2] - height) > roundOff * (fabs(lower[2]) + fabs(upper[2]))) return PETSC_FALSE;
+    for (int d = 0; d < 2; d++)
+      if (fabs(nodes[3 * n + d] - nodes[3 * (n % area) + d]) > roundOff * across) return PETSC_FALSE;
+  }
+  return PETSC_TRUE;
+}
+
+FrvmsCellShape FrvmsShapeOfCell(const FrvmsMesh *mesh, PetscInt cell)
+{
+  FrvmsLine line = {-1, 1};
+
+  if (mesh->axisAligned) return FRVMS_BRICK;
+  if (mesh->geometryDegree > 1) FrvmsLobatto(mesh->geometryDegree + 1, line, NULL);
+  if (IsBrick(mesh->geometryDegree, line, FrvmsCellNodes(mesh, cell))) return FRVMS_BRICK;
+  if (mesh->dummySpan || IsExtruded(mesh->geometryDegree, line, FrvmsCellNodes(mesh, cell))) return FRVMS_EXTRUDED;
+  return FRVMS_BENT;
 }
 
 PetscErrorCode FrvmsMeshDetectBricks(FrvmsMesh *mesh)

@@ -115,8 +115,12 @@ PetscErrorCode FrvmsMeshViewVector(const FrvmsMesh *mesh, Vec vector, const char
 PetscErrorCode FrvmsMeshSampleCell(const FrvmsMesh *mesh, PetscInt cell, PetscInt count, const PetscReal points[],
                                    PetscReal position[]);
 
-/* Not collective. Whether the cell is a brick whose axes are x, y and z. */
-PetscBool FrvmsCellIsAligned(const FrvmsMesh *mesh, PetscInt cell);
+/* Each includes those before it. A brick's axes are x, y and z. An extruded cell is a plane one in x and y, drawn
+   evenly along z by its third axis. */
+typedef enum { FRVMS_BRICK, FRVMS_EXTRUDED, FRVMS_BENT, FRVMS_CELL_SHAPES } FrvmsCellShape;
+
+/* Not collective. The first shape that the cell has, to round-off. */
+FrvmsCellShape FrvmsShapeOfCell(const FrvmsMesh *mesh, PetscInt cell);
 
 /* Where point (a, b) of a face of size x size points lies in the neighbour's numbering. */
 static inline PetscInt FrvmsOrientPoint(int orientation, PetscInt size, PetscInt a, PetscInt b)

@@ -137,20 +137,21 @@ static PetscErrorCode FindLargestScales(FrvmsAcoustics acoustics)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static size_t MetricCount(FrvmsAcoustics acoustics, PetscBool curved)
+static size_t MetricCount(FrvmsAcoustics acoustics, const FrvmsBatch *batch)
 {
-  return curved ? FRVMS_SOUND_METRICS * acoustics->fieldStride + 6 * acoustics->size * acoustics->planes
-                : FRVMS_SOUND_BRICK_METRICS;
+  const size_t size = acoustics->size, planes = FrvmsMetricPlanes(batch, acoustics->size);
+
+  return planes ? (FRVMS_SOUND_METRICS * planes * size + 6 * acoustics->planes) * size : FRVMS_SOUND_BRICK_METRICS;
 }
 
-static void FindCurvedMetrics(const Builder *builder, const PetscReal jacobians[], PetscReal values[])
+static void FindCurvedMetrics(const Builder *builder, int planes, const PetscReal jacobians[], PetscReal values[])
 {
-  const int  size = builder->acoustics->size, stride = builder->acoustics->fieldStride;
-  PetscReal *area = values + FRVMS_SOUND_METRICS * stride;
+  const int  size = builder->acoustics->size, count = planes * size * size;
+  PetscReal *area = values + FRVMS_SOUND_METRICS * count;
 
-  for (int node = 0; node < builder->mapping.count; node++) {
+  for (int node = 0; node < count; node++) {
     for (int term = 0; term < 9; term++) values[9 * node + term] = AreaVector(builder, node, term / 3)[term % 3];
-    values[FRVMS_SOUND_INVERSE_JACOBIAN * stride + node] = 1 / jacobians[node];
+    values[FRVMS_SOUND_INVERSE_JACOBIAN * count + node] = 1 / jacobians[node];
   }
   for (int face = 0; face < 6; face++)
     for (int n = 0; n < size * builder->acoustics->planes; n++)
@@ -163,9 +164,9 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
   FrvmsOperator    op = acoustics->op;
   const PetscInt   cell = FrvmsLaneCell(&op->layout.batches[batch], lane), count = builder->mapping.count;
   const PetscReal *jacobians = op->geometry.jacobians + (size_t)cell * count;
-  const size_t    *starts = acoustics->metricStarts + batch,
-               vector = (size_t)op->layout.lanes * op->scheme.kernels->realSize;
-  PetscReal *values = builder->work;
+  const size_t    *starts = acoustics->metricStarts + batch;
+  const int        planes = FrvmsMetricPlanes(&op->layout.batches[batch], acoustics->size);
+  PetscReal       *values = builder->work;
 
   PetscFunctionBeginUser;
   PetscCall(FrvmsMappingSetCell(&builder->mapping, cell));
@@ -173,8 +174,8 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
   for (int node = 0; node < count; node++) RaiseScales(builder, cell, node, jacobians[node]);
   for (int d = 0; d < FRVMS_SOUND_BRICK_METRICS; d++)
     values[d] = (d < 3 ? AreaVector(builder, 0, d)[d] : 1) / jacobians[0];
-  if (op->layout.batches[batch].curved) FindCurvedMetrics(builder, jacobians, values);
-  FrvmsInterleave(op, (char *)acoustics->metrics + starts[0] * vector, 0, lane, starts[1] - starts[0], values);
+  if (planes) FindCurvedMetrics(builder, planes, jacobians, values);
+  FrvmsInterleaveAt(op, acoustics->metrics, starts[0], lane, starts[1] - starts[0], values);
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -206,9 +207,9 @@ PetscErrorCode FrvmsAcousticsReadMesh(FrvmsAcoustics acoustics)
   PetscCall(PetscCalloc1(batches + 1, &acoustics->metricStarts));
   for (size_t batch = 0; batch < batches; batch++)
     acoustics->metricStarts[batch + 1] =
-        acoustics->metricStarts[batch] + MetricCount(acoustics, op->layout.batches[batch].curved);
+        acoustics->metricStarts[batch] + MetricCount(acoustics, &op->layout.batches[batch]);
   PetscCall(FrvmsAllocate(acoustics->metricStarts[batches] * vector, &acoustics->metrics));
-  PetscCall(PetscCalloc2(1, &element, MetricCount(acoustics, PETSC_TRUE), &builder.work));
+  PetscCall(PetscCalloc2(1, &element, MetricCount(acoustics, &(FrvmsBatch){.shape = FRVMS_BENT}), &builder.work));
   PetscCall(FrvmsElementBuild(op->scheme.degree, op->scheme.degree, 0, &op->scheme.correction, element));
   PetscCall(FrvmsMappingCreate(op->mesh, element, &builder.mapping));
   for (PetscInt batch = 0; batch < op->layout.batchCount; batch++)

@@ -20,8 +20,9 @@
    alone. In d the off-centred pressure takes the place of the last. Between stages `offset` holds changes of the
    conservative variables instead. */
 enum { FRVMS_SOUND_PRESSURE = 3, FRVMS_SOUND_LAST, FRVMS_SOUND_FIELDS };
-/* A curved batch has the nine terms J grad xi_d of each node in turn, then 1 / J as a field of its own, and then the
-   areas at [face][node]. A batch of bricks has |grad xi_d| and then 1 / J, once. */
+/* A curved batch has the nine terms J grad xi_d of each node in turn, then 1 / J of each, and then the areas at
+   [face][node]. The first two cover the planes of FrvmsMetricPlanes. A batch of bricks has |grad xi_d| and then 1 / J,
+   once. */
 enum { FRVMS_SOUND_INVERSE_JACOBIAN = 9, FRVMS_SOUND_METRICS, FRVMS_SOUND_BRICK_METRICS = 4 };
 
 /* With ' across the face and 0 beyond a boundary, and m each side's outward momentum, the common values are

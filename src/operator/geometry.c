@@ -102,7 +102,9 @@ static PetscReal StoreInverses(Builder *builder, const PetscReal jacobians[], vo
     smallest = PetscMin(smallest, jacobians[n]);
     builder->work[n] = 1 / jacobians[n];
   }
-  FrvmsInterleave(builder->op, array, batch, lane, builder->op->nodesPerCell, builder->work);
+  const FrvmsMetricStart *starts = builder->op->geometry.starts + batch;
+
+  FrvmsInterleaveAt(builder->op, array, starts->nodes, lane, starts[1].nodes - starts->nodes, builder->work);
   return smallest;
 }
 
@@ -123,13 +125,14 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
   op->facts.volume += active * mapping->cell.volume;
   op->facts.smallestJacobian = PetscMin(op->facts.smallestJacobian, smallest);
   if (geometry->curved) {
-    PetscReal *jacobians = geometry->jacobians + (size_t)cell * op->nodesPerCell;
+    PetscReal              *jacobians = geometry->jacobians + (size_t)cell * op->nodesPerCell;
+    const FrvmsMetricStart *starts = geometry->starts + batch;
 
     FrvmsMappingNodeJacobians(mapping, jacobians);
     op->facts.jacobianRatio = fmax(op->facts.jacobianRatio, Spread(op->nodesPerCell, jacobians));
     smallest = fmin(smallest, StoreInverses(builder, jacobians, geometry->nodes, batch, lane));
-    FrvmsInterleave(op, geometry->points, batch, lane, mapping->count * REALS(PointMetric),
-                    (PetscReal *)mapping->points);
+    FrvmsInterleaveAt(op, geometry->points, starts->points * REALS(PointMetric), lane,
+                      (starts[1].points - starts->points) * REALS(PointMetric), (PetscReal *)mapping->points);
   } else geometry->jacobians[cell] = smallest;
   if (geometry->gauss) {
     FrvmsMappingGaussJacobians(mapping, builder->work);
@@ -169,10 +172,15 @@ static PetscErrorCode AllocateArrays(FrvmsOperator op)
                          3 * boundaries * layout->lanes * points * points, &geometry->boundaryPoints,
                          op->mesh->cellCount * (geometry->curved ? op->nodesPerCell : 1), &geometry->jacobians));
   if (!geometry->curved) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(FrvmsAllocate(batches * points * points * points * REALS(PointMetric) * vector, &geometry->points));
-  PetscCall(FrvmsAllocate(batches * op->nodesPerCell * REALS(NodeMetric) * vector, &geometry->nodes));
-  if (points > nodes)
-    PetscCall(FrvmsAllocate(batches * op->nodesPerCell * REALS(NodeMetric) * vector, &geometry->gauss));
+  PetscCall(PetscCalloc1(batches + 1, &geometry->starts));
+  FrvmsMetricStart *start = geometry->starts;
+
+  for (const FrvmsBatch *batch = layout->batches; batch < layout->batches + batches; batch++, start++)
+    start[1] = (FrvmsMetricStart){start->points + FrvmsMetricPlanes(batch, (int)points) * points * points,
+                                  start->nodes + FrvmsMetricPlanes(batch, (int)nodes) * nodes * nodes};
+  PetscCall(FrvmsAllocate(start->points * REALS(PointMetric) * vector, &geometry->points));
+  PetscCall(FrvmsAllocate(start->nodes * REALS(NodeMetric) * vector, &geometry->nodes));
+  if (points > nodes) PetscCall(FrvmsAllocate(start->nodes * REALS(NodeMetric) * vector, &geometry->gauss));
   PetscCall(FrvmsAllocate(batches * 6 * nodes * nodes * REALS(TraceMetric) * vector, &geometry->traces));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -211,6 +219,7 @@ PetscErrorCode FrvmsGeometryCreate(FrvmsOperator op)
 PetscErrorCode FrvmsGeometryDestroy(FrvmsGeometry *geometry)
 {
   PetscFunctionBeginUser;
+  PetscCall(PetscFree(geometry->starts));
   free(geometry->cells);
   free(geometry->points);
   free(geometry->nodes);

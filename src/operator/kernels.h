@@ -4,18 +4,24 @@
 #include "operator/mortars.h"
 #include "operator/rates.h"
 
+/* How many points and nodes have metric terms in the batches before one. See FrvmsMetricPlanes. */
+typedef struct {
+  size_t points, nodes;
+} FrvmsMetricStart;
+
 /* The arrays of metrics.h, with the lanes innermost and in the kernels' precision. */
 typedef struct {
-  PetscBool  curved;
-  void      *cells;          /* [batch] */
-  void      *points, *nodes; /* [batch][point or node] */
-  void      *gauss;          /* like `nodes`, at the Gauss points; NULL without de-aliasing */
-  void      *traces;         /* [batch][face][node] */
-  void      *faces;          /* [face batch][point], or [face batch] */
-  void      *boundaries;     /* [boundary batch][node] */
-  PetscReal *boundaryNodes;  /* [boundary batch][lane][node][3] */
-  PetscReal *boundaryPoints; /* [boundary batch][lane][point][3] */
-  PetscReal *jacobians;      /* [cell][node], or [cell] */
+  PetscBool         curved;
+  void             *cells;          /* [batch] */
+  FrvmsMetricStart *starts;         /* [batch] */
+  void             *points, *nodes; /* from each batch's start: [plane][point or node] */
+  void             *gauss;          /* like `nodes`, at the Gauss points; NULL without de-aliasing */
+  void             *traces;         /* [batch][face][node] */
+  void             *faces;          /* [face batch][point], or [face batch] */
+  void             *boundaries;     /* [boundary batch][node] */
+  PetscReal        *boundaryNodes;  /* [boundary batch][lane][node][3] */
+  PetscReal        *boundaryPoints; /* [boundary batch][lane][point][3] */
+  PetscReal        *jacobians;      /* [cell][node], or [cell] */
 } FrvmsGeometry;
 
 /* The levels whose evaluations need a piece's trace, and those that need what its faces hand back. */

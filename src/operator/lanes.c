@@ -21,14 +21,19 @@ PetscErrorCode FrvmsAllocate(size_t bytes, void *result)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-void FrvmsInterleave(FrvmsOperator op, void *array, size_t index, int lane, size_t count, const PetscReal values[])
+void FrvmsInterleaveAt(FrvmsOperator op, void *array, size_t first, int lane, size_t count, const PetscReal values[])
 {
   for (size_t n = 0; n < count; n++) {
-    const size_t at = (index * count + n) * op->layout.lanes + lane;
+    const size_t at = (first + n) * op->layout.lanes + lane;
 
     if (op->scheme.kernels->realSize == sizeof(float)) ((float *)array)[at] = (float)values[n];
     else ((double *)array)[at] = values[n];
   }
+}
+
+void FrvmsInterleave(FrvmsOperator op, void *array, size_t index, int lane, size_t count, const PetscReal values[])
+{
+  FrvmsInterleaveAt(op, array, index * count, lane, count, values);
 }
 
 void FrvmsInterleaveCells(FrvmsOperator op, void *array, const PetscReal values[])

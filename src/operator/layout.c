@@ -76,7 +76,9 @@ static PetscErrorCode FormBatches(Planner *planner, const PetscInt order[])
       for (int lane = 0; lane < layout->lanes; lane++) {
         if (batch.cells[lane] < 0) continue;
         layout->places[batch.cells[lane]] = filled * layout->lanes + lane;
-        if (!FrvmsCellIsAligned(planner->mesh, batch.cells[lane])) batch.curved = PETSC_TRUE;
+        const FrvmsCellShape shape = FrvmsShapeOfCell(planner->mesh, batch.cells[lane]);
+
+        batch.shape = PetscMax(batch.shape, shape);
       }
       layout->batches[filled++] = batch;
     }

@@ -34,10 +34,10 @@ typedef struct {
 } FrvmsFaceBatch;
 
 typedef struct {
-  PetscInt  cells[FRVMS_MAX_LANES]; /* -1 in an idle lane; lane 0 is never idle */
-  PetscInt  faceBatchEnd;           /* the face batches before this one must have run */
-  PetscInt  slots[6];
-  PetscBool curved; /* unless every cell is a brick whose axes are x, y and z */
+  PetscInt       cells[FRVMS_MAX_LANES]; /* -1 in an idle lane; lane 0 is never idle */
+  PetscInt       faceBatchEnd;           /* the face batches before this one must have run */
+  PetscInt       slots[6];
+  FrvmsCellShape shape; /* the first that all its cells have */
 } FrvmsBatch;
 
 typedef struct {
@@ -64,6 +64,12 @@ static inline PetscInt FrvmsFaceKind(const FrvmsNeighbor *neighbor, PetscMPIInt 
 static inline PetscInt FrvmsLaneCell(const FrvmsBatch *batch, int lane)
 {
   return batch->cells[lane] < 0 ? batch->cells[0] : batch->cells[lane];
+}
+
+/* How many of a batch's `size` planes have metric terms of their own. In extruded cells the first stands for all. */
+static inline int FrvmsMetricPlanes(const FrvmsBatch *batch, int size)
+{
+  return batch->shape == FRVMS_BENT ? size : batch->shape == FRVMS_EXTRUDED;
 }
 
 /* The index of point (a, b) of a face among a cell's size^3 points. */

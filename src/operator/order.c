@@ -1,18 +1,18 @@
 /* Which cells share a batch. Local steps evaluate a whole batch for any of its lanes, so it needs cells of like pace.
-   Aligned bricks have faster kernels, if a batch holds nothing else. And a face of a batch costs more for each further
-   batch that lies across it, so among the cells of a class several ways of grouping are tried. */
+   Bricks and extruded cells have faster kernels, if a batch holds nothing else. And a face of a batch costs more for
+   each further batch that lies across it, so among the cells of a class several ways of grouping are tried. */
 #include "operator/private.h"
 
 enum { SMOOTHING_PASSES = 4 };
 
-/* With fewer bricks, the broken runs of neighbours would cost more than their kernels save. */
-static const PetscReal leastBrickShare = 0.25;
+/* With fewer cells of a shape, the broken runs of neighbours would cost more than their kernels save. */
+static const PetscReal leastShapeShare = 0.25;
 
 typedef struct {
   const FrvmsMesh *mesh;
   PetscMPIInt      rank;
   int              lanes;
-  int             *classes; /* [cell]: twice the tier, plus 1 for a brick that is kept apart */
+  int             *classes; /* [cell]: by tier, and then by the shapes that are kept apart */
   PetscInt        *sorted;  /* [place]: the cells by class and number, and then -1 for the idle lanes */
   PetscInt         placeCount;
   PetscInt        *places; /* [cell]: in the order at hand, or -1 */
@@ -47,18 +47,19 @@ static void Smooth(const Grouping *work, int tiers[])
 static PetscBool Classify(const Grouping *work)
 {
   const FrvmsMesh *mesh = work->mesh;
-  PetscInt         brickCount = 0;
+  PetscInt         counts[FRVMS_CELL_SHAPES] = {0};
+  int              ofShapes[FRVMS_CELL_SHAPES] = {0};
+  PetscBool        differ = PETSC_FALSE;
 
   for (PetscInt cell = 0; cell < mesh->cellCount; cell++) {
-    brickCount += FrvmsCellIsAligned(mesh, cell);
+    counts[FrvmsShapeOfCell(mesh, cell)]++;
     work->classes[cell] = mesh->byPace ? mesh->tiers[cell] : 0;
   }
   if (mesh->byPace) Smooth(work, work->classes);
-  const PetscBool apart = (PetscBool)(brickCount > leastBrickShare * mesh->cellCount);
-  PetscBool       differ = PETSC_FALSE;
-
+  for (int shape = FRVMS_BENT - 1; shape >= 0; shape--)
+    ofShapes[shape] = ofShapes[shape + 1] + (counts[shape] > leastShapeShare * mesh->cellCount);
   for (PetscInt cell = 0; cell < mesh->cellCount; cell++) {
-    work->classes[cell] = 2 * work->classes[cell] + (apart && FrvmsCellIsAligned(mesh, cell));
+    work->classes[cell] = FRVMS_CELL_SHAPES * work->classes[cell] + ofShapes[FrvmsShapeOfCell(mesh, cell)];
     if (work->classes[cell] != work->classes[0]) differ = PETSC_TRUE;
   }
   return differ;
@@ -66,7 +67,7 @@ static PetscBool Classify(const Grouping *work)
 
 static void Sort(Grouping *work)
 {
-  for (int class = 0; class < 2 * FRVMS_MAX_TIERS; class ++)
+  for (int class = 0; class < FRVMS_CELL_SHAPES * FRVMS_MAX_TIERS; class ++)
     for (PetscInt cell = 0; cell < work->mesh->cellCount; cell++)
       if (work->classes[cell] == class) work->sorted[work->placeCount++] = cell;
   while (work->placeCount % work->lanes) work->sorted[work->placeCount++] = -1;

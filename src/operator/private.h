@@ -28,7 +28,9 @@ struct _n_FrvmsOperator {
   struct FrvmsQuietBoundary *quiet;     /* see rates.h; or NULL */
 };
 
-/* Writes `count` values into one lane of the `index`-th run of as many vectors. */
+/* Writes `count` values into one lane of the vectors from `first` on. */
+void FrvmsInterleaveAt(FrvmsOperator op, void *array, size_t first, int lane, size_t count, const PetscReal values[]);
+/* The same for the `index`-th run of as many vectors. */
 void FrvmsInterleave(FrvmsOperator op, void *array, size_t index, int lane, size_t count, const PetscReal values[]);
 /* The same for values[cell], into a vector for each batch. */
 void FrvmsInterleaveCells(FrvmsOperator op, void *array, const PetscReal values[]);

@@ -35,7 +35,7 @@ typedef struct {
 
 typedef struct SoundKernel {
   LineOperator line;
-  Sweeps       sweeps[2]; /* for bricks, and for curved cells */
+  Sweeps       sweeps[FRVMS_CELL_SHAPES];
   int          faceNodes[6][MAX_NODES * MAX_NODES];
   Vector      *faces, *work;
   Vector       memory[];
@@ -85,12 +85,12 @@ INLINE Sweep SweepAtRest(FrvmsAcoustics acoustics, PetscInt batch)
 
 INLINE void RunMomentumSweep(FrvmsAcoustics acoustics, PetscInt batch, Sweep sweep)
 {
-  acoustics->kernel->sweeps[IsCurved(acoustics->main, batch)].momentum(&sweep);
+  acoustics->kernel->sweeps[ShapeOf(acoustics->main, batch)].momentum(&sweep);
 }
 
 INLINE void RunPressureSweep(FrvmsAcoustics acoustics, PetscInt batch, Sweep sweep)
 {
-  acoustics->kernel->sweeps[IsCurved(acoustics->main, batch)].pressure(&sweep);
+  acoustics->kernel->sweeps[ShapeOf(acoustics->main, batch)].pressure(&sweep);
 }
 
 /* lines.c */

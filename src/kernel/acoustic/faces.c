@@ -58,9 +58,16 @@ INLINE Strip AreasOf(FrvmsAcoustics acoustics, PetscInt batch, int face)
 {
   if (!IsCurved(acoustics->main, batch))
     return (Strip){(Vector *)WeightsOf(acoustics, 6 * batch + face) + FRVMS_SOUND_AREA, 0};
-  return (Strip){(Vector *)SoundMetricsOf(acoustics, batch) + FRVMS_SOUND_METRICS * acoustics->fieldStride +
-                     face * FaceNodeCount(acoustics),
-                 1};
+  return (Strip){(Vector *)SoundMetricsOf(acoustics, batch + 1) - (6 - face) * FaceNodeCount(acoustics), 1};
+}
+
+/* J grad xi_d across a face of a curved batch, at its node n. */
+INLINE const Vector *AreaVectorOf(FrvmsAcoustics acoustics, PetscInt batch, int face, int n)
+{
+  const int node = acoustics->kernel->faceNodes[face][n], area = acoustics->size * acoustics->size;
+
+  return SoundMetricsOf(acoustics, batch) + 9 * (ShapeOf(acoustics->main, batch) == FRVMS_BENT ? node : node % area) +
+         3 * (face / 2);
 }
 
 void FindOutwardArea(FrvmsAcoustics acoustics, PetscInt batch, int face, int n, Vector outward[3])
@@ -68,9 +75,7 @@ void FindOutwardArea(FrvmsAcoustics acoustics, PetscInt batch, int face, int n, 
   const Real sign = face % 2 ? 1 : -1;
 
   if (IsCurved(acoustics->main, batch))
-    UNROLL (i, 3)
-      outward[i] =
-          sign * SoundMetricsOf(acoustics, batch)[9 * acoustics->kernel->faceNodes[face][n] + 3 * (face / 2) + i];
+    UNROLL (i, 3) outward[i] = sign * AreaVectorOf(acoustics, batch, face, n)[i];
   else
     UNROLL (i, 3) outward[i] = i == face / 2 ? sign * *AreasOf(acoustics, batch, face).data : Splat(0);
 }
@@ -87,9 +92,8 @@ void AddToNormals(FrvmsAcoustics acoustics, PetscInt batch, Real kept, Real weig
 
     for (int n = 0; n < FaceNodeCount(acoustics); n++) {
       const Vector momentum[3] = {fields[nodes[n]], fields[stride + nodes[n]], fields[2 * stride + nodes[n]]};
-      const Vector along =
-          areas.step ? Dot(SoundMetricsOf(acoustics, batch) + 9 * nodes[n] + 3 * (face / 2), momentum) / areas.data[n]
-                     : fields[face / 2 * stride + nodes[n]];
+      const Vector along = areas.step ? Dot(AreaVectorOf(acoustics, batch, face, n), momentum) / areas.data[n]
+                                      : fields[face / 2 * stride + nodes[n]];
 
       normal[n] = kept != 0 ? kept * normal[n] + scale * along : scale * along;
     }

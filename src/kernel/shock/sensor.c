@@ -127,11 +127,11 @@ static Vector FindJump(const Kernel *kernel, int start, int stride)
    upwinding there would move gas along the front. A gradient below `least` has no direction. */
 static Vector FindFacing(const Kernel *kernel, PetscInt batch, int d, int start, int stride, Vector least)
 {
-  const PointMetric *metrics = PointMetricsOf(kernel, batch);
-  Vector             across = least * least + REAL_TINY, all = across;
+  Vector across = least * least + REAL_TINY, all = across;
 
   for (int n = start; n < start + kernel->nodes * stride; n += stride) {
-    const Vector *front = kernel->shocks->motion[n].front, *area = metrics ? metrics[n].contravariant[d] : NULL;
+    const Vector *front = kernel->shocks->motion[n].front;
+    const Vector *area = IsCurved(kernel, batch) ? PointMetricAt(kernel, batch, n)->contravariant[d] : NULL;
     const Vector  product = area ? Dot(front, area) : front[d];
 
     across += area ? product * product / Dot(area, area) : product * product;

@@ -83,15 +83,15 @@ INLINE void FindWeights(const Gas *gas, int size, const Primitive nodes[], Vecto
 /* Blends the two schemes' fluxes between the subcells, and returns the largest (|u| + c) |grad xi|. */
 static Vector BlendLine(const Kernel *kernel, const Gas *gas, PetscInt batch, const Line *line, int start, int stride)
 {
-  const int          size = kernel->nodes, d = line->split.direction;
-  const Shocks      *shocks = kernel->shocks;
-  const PointMetric *metrics = PointMetricsOf(kernel, batch);
-  SplitLines         split = line->split;
-  SplitPoint         points[MAX_NODES];
-  PointMetric        lineMetrics[MAX_NODES];
-  Primitive          nodes[MAX_NODES];
-  Vector             sound[MAX_NODES], residual[MAX_NODES][VARIABLES], fluxes[MAX_NODES][VARIABLES];
-  Vector             weights[MAX_NODES], splitFlux[VARIABLES], fastest = Splat(0);
+  const int     size = kernel->nodes, d = line->split.direction;
+  const Shocks *shocks = kernel->shocks;
+  const int     curved = IsCurved(kernel, batch);
+  SplitLines    split = line->split;
+  SplitPoint    points[MAX_NODES];
+  PointMetric   lineMetrics[MAX_NODES];
+  Primitive     nodes[MAX_NODES];
+  Vector        sound[MAX_NODES], residual[MAX_NODES][VARIABLES], fluxes[MAX_NODES][VARIABLES];
+  Vector        weights[MAX_NODES], splitFlux[VARIABLES], fastest = Splat(0);
 
   for (int i = 0; i < size; i++) {
     points[i] = SplitPoints(kernel)[start + i * stride];
@@ -100,14 +100,15 @@ static Vector BlendLine(const Kernel *kernel, const Gas *gas, PetscInt batch, co
     fastest =
         Larger(fastest, line->cell->scale[d] * sound[i] + Absolute(Dot(points[i].velocity, line->cell->gradient[d])));
     UNROLL (v, VARIABLES) residual[i][v] = Splat(0);
-    if (metrics)
-      UNROLL (c, 3) lineMetrics[i].contravariant[d][c] = metrics[start + i * stride].contravariant[d][c];
+    if (curved)
+      UNROLL (c, 3)
+        lineMetrics[i].contravariant[d][c] = PointMetricAt(kernel, batch, start + i * stride)->contravariant[d][c];
   }
   split.points = points;
-  split.metrics = metrics ? lineMetrics : NULL;
+  split.metrics = curved ? lineMetrics : NULL;
   split.residual = residual;
-  kernel->split->line(gas, &split);
-  if (metrics) FindFluxes(gas, shocks, &split, nodes, sound, 1, fluxes);
+  kernel->split->volume(gas, &split);
+  if (curved) FindFluxes(gas, shocks, &split, nodes, sound, 1, fluxes);
   else FindFluxes(gas, shocks, &split, nodes, sound, 0, fluxes);
   FindWeights(gas, size, nodes, line->weight, weights);
   UNROLL (v, VARIABLES) splitFlux[v] = fluxes[0][v];
@@ -137,7 +138,8 @@ static Vector BlendDirection(const Kernel *kernel, PetscInt batch, int d, Vector
   Line              line = {.cell = cell, .residualStride = steps[d]};
   Vector            largest = Splat(0), fastest = Splat(0);
 
-  line.split = (SplitLines){size, d, kernel->splitSlope, .area = cell->area[d]};
+  line.split = (SplitLines){size,      d,           kernel->splitSlope, .count = 1,
+                            .step = 1, .stride = 1, .metricStride = 1,  .area = cell->area[d]};
   for (int b = 0; b < size; b++) {
     for (int a = 0; a < size; a++) {
       const int start = a * strides[first] + b * strides[second];
