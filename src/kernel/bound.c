@@ -9,8 +9,8 @@ typedef struct {
 
 static void GatherCell(const Kernel *kernel, PetscInt batch, BoundPoint points[])
 {
-  const int   area = kernel->nodes * kernel->nodes;
-  const Wide *state = Register(kernel, 0, batch);
+  const int     area = kernel->nodes * kernel->nodes;
+  const Vector *state = Operand(kernel, batch);
 
   for (int plane = 0; plane < kernel->nodes; plane++) {
     for (int n = 0; n < area; n++, points++, state += VARIABLES) {

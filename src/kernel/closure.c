@@ -8,7 +8,7 @@ static void FindLargeScales(Kernel *kernel, PetscInt batch)
   Vector   *fields = kernel->cellWork, *coarse = fields + count * DIFFUSED, *work = coarse + count * DIFFUSED;
 
   for (int n = 0; n < count; n++)
-    FindDiffusedFields(kernel, Register(kernel, 0, batch) + n * VARIABLES, fields + n * DIFFUSED);
+    FindDiffusedFields(kernel, Operand(kernel, batch) + n * VARIABLES, fields + n * DIFFUSED);
   ContractCube(&kernel->coarsen, fields, coarse, DIFFUSED, work);
   ContractCube(&kernel->refine, coarse, kernel->largeScales + (size_t)batch * count * DIFFUSED, DIFFUSED, work);
 }

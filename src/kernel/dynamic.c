@@ -114,7 +114,7 @@ Vector FindDynamicLength(Kernel *kernel, PetscInt batch)
   SetModalFilter(kernel, testModes, &test.coarsen, &test.refine);
   SetModalFilter(kernel, PetscMin(testLarge, testModes - 1), &band.coarsen, &band.refine);
   for (int n = 0; n < count; n++) {
-    const State state = StateAt(kernel, &kernel->gas, Register(kernel, 0, batch) + n * VARIABLES);
+    const State state = StateAt(kernel, &kernel->gas, Operand(kernel, batch) + n * VARIABLES);
 
     UNROLL (i, 3) velocity[3 * n + i] = state.velocity[i];
   }

@@ -6,15 +6,15 @@ enum {
   CACHE_LINE = 64,
   FETCHED_BYTES = 4 * CACHE_LINE,
   FETCHING_PASSES = 2,
-  FETCHED_BLOCKS = 4,
+  FETCHED_BLOCKS = OPERAND_IS_U ? 4 : 7,
   FETCH_AHEAD = 2 * RUN_POINTS
 };
 
-/* Batches of a register, to be fetched in turn during one volume. */
+/* Blocks as large as a batch of the operand, to be fetched in turn during one volume. */
 typedef struct {
-  const Wide *blocks[FETCHED_BLOCKS];
-  int         count, current;
-  size_t      done;
+  const Vector *blocks[FETCHED_BLOCKS];
+  int           count, current;
+  size_t        done;
 } FetchQueue;
 
 /* The share of one run of points: each pass fetches `bytes` at each point. */
@@ -30,18 +30,21 @@ INLINE FetchQueue QueueAhead(const Kernel *kernel, PetscInt batch)
   const PetscInt     end = layout->batches[PetscMin(batch + 1, layout->batchCount - 1)].faceBatchEnd;
   FetchQueue         queue = {0};
 
-  if (kernel->job->stage && !kernel->job->sink) queue.blocks[queue.count++] = Register(kernel, 1, batch);
+  for (int index = OPERAND_IS_U; index < 2 && kernel->job->stage && !kernel->job->sink; index++)
+    UNROLL (p, PARTS)
+      queue.blocks[queue.count++] =
+          (const Vector *)Register(kernel, index, batch) + p * Cube(kernel->nodes) * VARIABLES;
   for (PetscInt n = layout->batches[batch].faceBatchEnd; n < end && queue.count < FETCHED_BLOCKS; n++) {
     const PetscInt neighbor = layout->pieces[layout->faceBatches[n].pieces[2] - 1].batch;
 
-    if (neighbor != batch + 1) queue.blocks[queue.count++] = Register(kernel, 0, neighbor);
+    if (neighbor != batch + 1) queue.blocks[queue.count++] = Operand(kernel, neighbor);
   }
   return queue;
 }
 
 INLINE Fetch NextFetch(const Kernel *kernel, FetchQueue *queue, int points)
 {
-  const unsigned size = sizeof(Wide) * Cube(kernel->nodes) * VARIABLES, perTurn = FETCHING_PASSES * FETCHED_BYTES;
+  const unsigned size = sizeof(Vector) * Cube(kernel->nodes) * VARIABLES, perTurn = FETCHING_PASSES * FETCHED_BYTES;
   Fetch          fetch = {0};
 
   if (queue->current == queue->count) return fetch;

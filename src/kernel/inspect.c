@@ -13,7 +13,7 @@ static void ReportFault(const Kernel *kernel, PetscInt batch, int first, int cou
   PetscReal      *positions = (PetscReal *)kernel->cellWork;
 
   for (int node = first; node < first + count; node++) {
-    const State  state = StateAt(kernel, &kernel->gas, Register(kernel, 0, batch) + node * VARIABLES);
+    const State  state = StateAt(kernel, &kernel->gas, Operand(kernel, batch) + node * VARIABLES);
     const Vector pressure = kernel->gas.pressure + state.pressure;
     const Mask   goodDensity = IsHealthy(state.density), goodPressure = IsHealthy(pressure);
 
@@ -86,7 +86,7 @@ void InspectPlane(Kernel *kernel, PetscInt batch, int plane)
   for (int i = 0; metrics && i < size; i++) nearest[i] = NearestPoint(kernel, i);
   for (int j = 0, node = first; j < size; j++) {
     for (int i = 0; i < size; i++, node++) {
-      const State  state = StateAt(kernel, &gas, Register(kernel, 0, batch) + node * VARIABLES);
+      const State  state = StateAt(kernel, &gas, Operand(kernel, batch) + node * VARIABLES);
       const Vector soundSquared = gas.gamma * Temperature(&gas, &state);
       Vector       weight = (Real)(weights[i] * weights[j] * weights[plane]) * state.density, advection = Splat(0);
 

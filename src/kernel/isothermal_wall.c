@@ -72,21 +72,19 @@ static Mask IsothermalLanes(const Kernel *kernel, PetscInt batch, int face)
   return lanes;
 }
 
-/* The outward derivative of the nodes' internal energy per unit mass. Its differences are small beside its value. */
-static Vector NodalDerivative(const Kernel *kernel, const Wide *q, long inward)
+/* The outward derivative of the nodes' internal energy per unit mass. That at rest is left out, to keep the digits. */
+static Vector NodalDerivative(const Kernel *kernel, const Vector *values, long inward)
 {
-  Wide sum = {0};
+  const Gas *gas = &kernel->gas;
+  Vector     sum = Splat(0);
 
-  for (int n = kernel->nodes - 1; n >= 0; n--, q += inward) {
-    UNROLL (p, PARTS) {
-      const Part volume = 1 / q[DENSITY].parts[p];
-      Part       square = {0};
+  for (int n = kernel->nodes - 1; n >= 0; n--, values += inward) {
+    const State state = StateAt(kernel, gas, values);
 
-      UNROLL (i, 3) square += q[MOMENTUM + i].parts[p] * q[MOMENTUM + i].parts[p];
-      sum.parts[p] += kernel->endSlope[n] * volume * (q[ENERGY].parts[p] - 0.5 * volume * square);
-    }
+    sum +=
+        kernel->endSlope[n] * state.inverseDensity * (state.pressure - gas->pressure * Deviation(values[DENSITY], 1));
   }
-  return Narrow(&sum, 0);
+  return sum / gas->gammaLessOne;
 }
 
 /* Where a hot wall's layer is thinner than the nodes' spacing, the chain rule makes the temperature's derivative grow
@@ -101,10 +99,10 @@ void LimitWallDerivatives(const Kernel *kernel, PetscInt batch, int face, long i
 
   if (!Any(walls)) return;
   for (int n = 0; n < size * size; n++) {
-    const Wide  *line = Register(kernel, 0, batch) + FrvmsFacePoint(face, size, n % size, n / size) * VARIABLES;
-    const State  state = StateOf(&gas, At(trace, n));
-    const Vector nodal = scale * state.density * NodalDerivative(kernel, line, inward);
-    Vector      *slope = At(trace, n) + kernel->fields, chained[DIFFUSED];
+    const Vector *line = Operand(kernel, batch) + FrvmsFacePoint(face, size, n % size, n / size) * VARIABLES;
+    const State   state = StateOf(&gas, At(trace, n));
+    const Vector  nodal = scale * state.density * NodalDerivative(kernel, line, inward);
+    Vector       *slope = At(trace, n) + kernel->fields, chained[DIFFUSED];
 
     SpecificSlope(&gas, &state, slope, chained);
     slope[ENERGY] += Select(walls, Minmod(chained[3], nodal) - chained[3], Splat(0));

@@ -25,7 +25,7 @@ static void SetOperators(Kernel *kernel, const FrvmsElement *element)
   for (int i = 0; i < points; i++) kernel->gradientLift[i] = (Real)element->gradientLift[i];
   kernel->correctsEndsOnly = 1;
   for (int i = 0; i < points - 1; i++) kernel->correctsEndsOnly &= fabs(element->gradientLift[i]) < 1e-11;
-  for (int i = 0; i < nodes; i++) kernel->endSlope[i] = element->nodeSlope[(nodes - 1) * nodes + i];
+  for (int i = 0; i < nodes; i++) kernel->endSlope[i] = (Real)element->nodeSlope[(nodes - 1) * nodes + i];
   for (int i = 0; i < points * points; i++) kernel->splitSlope[i] = (Real)(-2 * element->pointSlope[i]);
 }
 
@@ -170,6 +170,7 @@ extern const struct FrvmsLevelSoundKernels levelSoundKernels;
 /* The build hides every other name of a variant, so that the variants can share their source. */
 #define JOIN(a, b) a##b
 #define TABLE(variant) JOIN(frvmsKernels_, variant)
-const FrvmsKernels TABLE(KERNEL_VARIANT) = {
-    LANES,        sizeof(Real), KernelCreate,  KernelDestroy,    KernelPrepare, KernelSend,    KernelFace,
-    KernelVolume, KernelUpdate, KernelInspect, &acousticKernels, KernelLimit,   &levelKernels, &levelSoundKernels};
+const FrvmsKernels TABLE(KERNEL_VARIANT) = {LANES,         sizeof(Real),  KernelCreate,      KernelDestroy,
+                                            KernelPrepare, KernelSend,    KernelFace,        KernelVolume,
+                                            KernelUpdate,  KernelRound,   KernelInspect,     &acousticKernels,
+                                            KernelLimit,   &levelKernels, &levelSoundKernels};

@@ -84,7 +84,7 @@ typedef struct Kernel {
   Projection  solution, large;
   Real        gradientLift[FRVMS_MAX_POINTS];
   int         correctsEndsOnly;    /* that lift is zero at all points but the last, as g2's is */
-  double      endSlope[MAX_NODES]; /* the derivative at the last node */
+  Real        endSlope[MAX_NODES]; /* the derivative at the last node */
   Real        splitSlope[FRVMS_MAX_POINTS * FRVMS_MAX_POINTS];
 
   SkewForm   skew;
@@ -119,16 +119,42 @@ INLINE Wide *Register(const Kernel *kernel, int index, PetscInt batch)
   return (Wide *)kernel->input.registers[index] + (size_t)batch * Cube(kernel->nodes) * VARIABLES;
 }
 
-INLINE State StateAt(const Kernel *kernel, const Gas *gas, const Wide *values)
+/* What evaluations read: [node][variable]. In double precision it is u itself, and else it lacks the gas at rest. That
+   gas has no momentum, so the momentum may be read as it is. */
+enum { OPERAND_IS_U = PARTS == 1 };
+
+INLINE Vector *Operand(const Kernel *kernel, PetscInt batch)
+{
+  return (Vector *)kernel->input.operand + (size_t)batch * Cube(kernel->nodes) * VARIABLES;
+}
+
+/* A value of the operand, less `rest`, which is that of the gas at rest. */
+INLINE Vector Deviation(Vector value, double rest)
+{
+  return OPERAND_IS_U ? value - (Real)rest : value;
+}
+
+INLINE Vector DensityOf(const Vector values[VARIABLES])
+{
+  return OPERAND_IS_U ? values[DENSITY] : 1 + values[DENSITY];
+}
+
+/* The operand's value for this one of u. */
+INLINE Vector OperandFor(const Wide *value, double rest)
+{
+  return Narrow(value, OPERAND_IS_U ? 0 : rest);
+}
+
+INLINE State StateAt(const Kernel *kernel, const Gas *gas, const Vector *values)
 {
   Vector q[VARIABLES];
 
-  UNROLL (v, VARIABLES) q[v] = Narrow(&values[v], kernel->input.reference[v]);
+  UNROLL (v, VARIABLES) q[v] = Deviation(values[v], kernel->input.reference[v]);
   return ConservativeStateOf(gas, q);
 }
 
 /* The velocity, and the temperature less that at rest. */
-INLINE void FindDiffusedFields(const Kernel *kernel, const Wide *values, Vector fields[DIFFUSED])
+INLINE void FindDiffusedFields(const Kernel *kernel, const Vector *values, Vector fields[DIFFUSED])
 {
   const State state = StateAt(kernel, &kernel->gas, values);
 
@@ -298,6 +324,7 @@ void ReflectStates(FaceStates *states, Vector work[]);
 void KernelFace(Kernel *kernel, PetscInt faceBatch);
 void KernelVolume(Kernel *kernel, PetscInt batch);
 void KernelUpdate(Kernel *kernel, PetscInt batch);
+void KernelRound(Kernel *kernel, PetscInt batch);
 void KernelInspect(Kernel *kernel, PetscInt batch);
 void InspectPlane(Kernel *kernel, PetscInt batch, int plane);
 

@@ -7,13 +7,15 @@ INLINE Vector *ValuesOf(FrvmsLevels levels, void *array, PetscInt batch)
   return (Vector *)array + (size_t)batch * Cube(levels->main->nodes) * VARIABLES;
 }
 
-/* Lanes that nothing reads get q, which is a valid state. The weights of 0 must also hide what a failed step left. */
+/* Lanes that nothing reads get q, which is a valid state. The weights of 0 must also hide what a failed step left. Only
+ * the limiter, and the stages that go with it, need u. */
 static void Compose(FrvmsLevels levels, PetscInt batch)
 {
   Kernel       *kernel = levels->main;
   const Vector *slopes = ValuesOf(levels, levels->slopes, batch), *changes = ValuesOf(levels, levels->changes, batch);
   const Wide   *start = Register(kernel, 1, batch);
   Wide         *value = Register(kernel, 0, batch);
+  Vector       *operand = Operand(kernel, batch);
   Vector        ofSlope = Splat(0), ofChange = Splat(0);
 
   for (int lane = 0; lane < LANES; lane++) {
@@ -22,13 +24,20 @@ static void Compose(FrvmsLevels levels, PetscInt batch)
     ofChange[lane] = (Real)levels->ofChange[levels->ofPlaces[batch * LANES + lane]];
   }
   const Mask changed = ofChange != 0;
-  const int  count = Cube(kernel->nodes) * VARIABLES;
+  const int count = Cube(kernel->nodes) * VARIABLES, anyChanged = Any(changed), setsU = !OPERAND_IS_U && kernel->shocks;
+  double    rest[VARIABLES];
 
-  if (Any(changed))
-    for (int n = 0; n < count; n++)
-      AddWide(&start[n], ofSlope * slopes[n] + Select(changed, ofChange * changes[n], Splat(0)), &value[n]);
-  else
-    for (int n = 0; n < count; n++) AddWide(&start[n], ofSlope * slopes[n], &value[n]);
+  UNROLL (v, VARIABLES) rest[v] = kernel->input.reference[v];
+  for (int first = 0; first < count; first += VARIABLES) {
+    UNROLL (v, VARIABLES) {
+      const int n = first + v;
+      Vector    change = ofSlope * slopes[n];
+
+      if (anyChanged) change += Select(changed, ofChange * changes[n], Splat(0));
+      if (setsU) AddWide(&start[n], change, &value[n]);
+      operand[n] = setsU ? OperandFor(&value[n], rest[v]) : OperandFor(&start[n], rest[v]) + change;
+    }
+  }
   if (kernel->shocks) KernelLimit(kernel, batch);
 }
 
@@ -134,6 +143,7 @@ static void FinishStep(FrvmsLevels levels, PetscInt batch)
   for (int n = 0; n < count; n++) AddWide(&start[n], Select(wanted, changes[n], Splat(0)), &start[n]);
   if (!kernel->shocks && !(levels->selection.wanted & 1)) return; /* the next stage composes what it needs */
   memcpy(value, start, count * sizeof(Wide));
+  KernelRound(kernel, batch);
   if (!kernel->shocks) return;
   KernelLimit(kernel, batch);
   for (int n = 0; n < count; n++)

@@ -92,7 +92,7 @@ static CellSpectrum SumModes(const ModeTables *tables, const CellMetric *cell, i
 }
 
 /* The gas's kinematic viscosity, as the mean over the corners. */
-static Vector CornerViscosity(const Kernel *kernel, const Wide *values)
+static Vector CornerViscosity(const Kernel *kernel, const Vector *values)
 {
   const long size = kernel->nodes;
   Vector     sum = Splat(0);
@@ -126,15 +126,15 @@ static Vector WallSpacing(const Kernel *kernel, PetscInt batch)
 Vector FindPlateauViscosity(Kernel *kernel, PetscInt batch)
 {
   const CellMetric *cell = CellMetricOf(kernel, batch);
-  const Wide       *values = Register(kernel, 0, batch);
+  const Vector     *values = Operand(kernel, batch);
   const int         size = kernel->nodes, count = Cube(size);
   const Vector      viscosity = CornerViscosity(kernel, values);
   Vector           *velocity = kernel->cellWork;
 
   for (int n = 0; n < count; n++, values += VARIABLES) {
-    const Vector volume = 1 / Narrow(&values[DENSITY], 0);
+    const Vector volume = 1 / DensityOf(values);
 
-    UNROLL (i, 3) velocity[3 * n + i] = volume * Narrow(&values[MOMENTUM + i], 0);
+    UNROLL (i, 3) velocity[3 * n + i] = volume * values[MOMENTUM + i];
   }
 #define SIZED_CASE(nodes)                                                                                              \
   if (size == (nodes)) CubeToModes(&kernel->modes, nodes, velocity);

@@ -3,21 +3,21 @@
 #include "kernel/kernel.h"
 
 /* `source` holds FRVMS_SOURCE_FIELDS vectors, which move on by `step` from node to node. */
-static void AddForceAndHeat(const Vector *source, int step, int count, const Wide *state, Strip rate)
+static void AddForceAndHeat(const Vector *source, int step, int count, const Vector *state, Strip rate)
 {
   for (int n = 0; n < count; n++, state += VARIABLES, source += step) {
     Vector work = Splat(0);
 
     UNROLL (i, 3) {
       At(rate, n)[MOMENTUM + i] += source[i];
-      work += source[i] * Narrow(&state[MOMENTUM + i], 0);
+      work += source[i] * state[MOMENTUM + i];
     }
-    At(rate, n)[ENERGY] += work / Narrow(&state[DENSITY], 0) + source[3];
+    At(rate, n)[ENERGY] += work / DensityOf(state) + source[3];
   }
 }
 
 /* `first` counts through the nodes of all batches. Coriolis's force does no work. */
-static void AddFrameForces(const FrvmsSources *sources, size_t first, int count, const Wide *state, Strip rate)
+static void AddFrameForces(const FrvmsSources *sources, size_t first, int count, const Vector *state, Strip rate)
 {
   const int     step = sources->accelerations ? 3 : 0;
   Vector        gravity[3], spin[3], momentum[3];
@@ -28,9 +28,9 @@ static void AddFrameForces(const FrvmsSources *sources, size_t first, int count,
     spin[i] = Splat((Real)(2 * sources->angularVelocity[i]));
   }
   for (int n = 0; n < count; n++, state += VARIABLES, acceleration += step) {
-    const Vector density = Narrow(&state[DENSITY], 0);
+    const Vector density = DensityOf(state);
 
-    UNROLL (i, 3) momentum[i] = Narrow(&state[MOMENTUM + i], 0);
+    UNROLL (i, 3) momentum[i] = state[MOMENTUM + i];
     UNROLL (i, 3)
       At(rate, n)[MOMENTUM + i] += density * acceleration[i] + (momentum[(i + 1) % 3] * spin[(i + 2) % 3] -
                                                                 momentum[(i + 2) % 3] * spin[(i + 1) % 3]);
@@ -39,7 +39,7 @@ static void AddFrameForces(const FrvmsSources *sources, size_t first, int count,
 }
 
 /* New gas brings its enthalpy, so that it leaves the entropy as it is. */
-static void AddMass(const Kernel *kernel, const Vector *mass, int count, const Wide *values, Strip rate)
+static void AddMass(const Kernel *kernel, const Vector *mass, int count, const Vector *values, Strip rate)
 {
   for (int n = 0; n < count; n++, values += VARIABLES) {
     const State state = StateAt(kernel, &kernel->gas, values);
@@ -50,21 +50,22 @@ static void AddMass(const Kernel *kernel, const Vector *mass, int count, const W
   }
 }
 
-static void AddSponge(const PetscReal rest[], const Vector *sponge, int count, const Wide *state, Strip rate)
+static void AddSponge(const PetscReal rest[], const Vector *sponge, int count, const Vector *state, Strip rate)
 {
   for (int n = 0; n < count; n++, state += VARIABLES, sponge += FRVMS_SPONGE_FIELDS)
-    UNROLL (v, VARIABLES) At(rate, n)[v] += sponge[0] * (sponge[1 + v] - Narrow(&state[v], rest[v]));
+    UNROLL (v, VARIABLES) At(rate, n)[v] += sponge[0] * (sponge[1 + v] - Deviation(state[v], rest[v]));
 }
 
 /* Source functions take one cell at a time, in plain arrays. */
-static void CallSources(const Kernel *kernel, PetscInt cell, int lane, int first, int count, const Wide *state,
+static void CallSources(const Kernel *kernel, PetscInt cell, int lane, int first, int count, const Vector *state,
                         Strip rate)
 {
   const FrvmsKernelInput *input = &kernel->input;
   const PetscReal        *positions = input->sources->positions + 3 * ((size_t)cell * Cube(kernel->nodes) + first);
   PetscReal               values[MAX_NODES * MAX_NODES * VARIABLES], added[MAX_NODES * MAX_NODES * VARIABLES];
 
-  for (int n = 0; n < count * VARIABLES; n++) values[n] = state[n].lanes[lane];
+  for (int n = 0; n < count * VARIABLES; n += VARIABLES)
+    UNROLL (v, VARIABLES) values[n + v] = state[n + v][lane] + (OPERAND_IS_U ? 0 : input->reference[v]);
   memset(added, 0, sizeof(PetscReal) * count * VARIABLES);
   for (PetscInt s = 0; s < input->sources->count; s++)
     input->sources->terms[s].add(input->sources->terms[s].context, kernel->job->time, count, positions, values, added);
@@ -76,7 +77,7 @@ void AddSources(Kernel *kernel, PetscInt batch, int plane, Strip rate)
 {
   const FrvmsKernelInput *input = &kernel->input;
   const int               count = kernel->nodes * kernel->nodes, first = plane * count;
-  const Wide             *state = Register(kernel, 0, batch) + first * VARIABLES;
+  const Vector           *state = Operand(kernel, batch) + first * VARIABLES;
   const PetscInt         *cells = input->layout->batches[batch].cells;
 
   if (input->sources->force[0] != 0 || input->sources->force[1] != 0 || input->sources->force[2] != 0) {

@@ -18,28 +18,28 @@ INLINE void TraceLines(const Kernel *kernel, PetscInt batch, int face, Strip tra
 {
   const long         fields = kernel->fields, inward = InwardStride(face, size) * VARIABLES;
   const long         alongA = (face < 2 ? size : 1) * VARIABLES, alongB = (face < 4 ? size * size : size) * VARIABLES;
-  const Wide        *corner = Register(kernel, 0, batch) + FrvmsFacePoint(face, size, 0, 0) * VARIABLES;
-  const double      *rest = kernel->input.reference, *row = kernel->endSlope;
+  const Vector      *corner = Operand(kernel, batch) + FrvmsFacePoint(face, size, 0, 0) * VARIABLES;
+  const double      *rest = kernel->input.reference;
+  const Real        *row = kernel->endSlope;
   const Vector       scale = IsCurved(kernel, batch) ? Splat(1) : CellMetricOf(kernel, batch)->scale[face / 2];
   const TraceMetric *metrics = ShapeOf(kernel, batch) == FRVMS_BENT ? TraceMetricsOf(kernel, batch, face) : NULL;
   Vector            *out = trace.data;
 
   for (int b = 0; b < size; b++) {
     REPEAT (a, size) {
-      const Wide *in = corner + a * alongA + b * alongB;
-      Wide        slope[VARIABLES];
+      const Vector *in = corner + a * alongA + b * alongB;
+      Vector        slope[VARIABLES];
 
       if (metrics) FetchVectors(metrics++, 0, VECTORS(TraceMetric));
       UNROLL (v, VARIABLES) {
-        out[v] = Narrow(&in[v], rest[v]);
-        UNROLL (p, PARTS) slope[v].parts[p] = row[size - 1] * in[v].parts[p];
+        out[v] = Deviation(in[v], rest[v]);
+        slope[v] = row[size - 1] * in[v];
       }
       UNROLL (n, size - 1) {
         in += inward;
-        UNROLL (v, VARIABLES)
-          UNROLL (p, PARTS) slope[v].parts[p] += row[size - 2 - n] * in[v].parts[p];
+        UNROLL (v, VARIABLES) slope[v] += row[size - 2 - n] * in[v];
       }
-      UNROLL (v, VARIABLES) out[fields + v] = scale * Narrow(&slope[v], 0);
+      UNROLL (v, VARIABLES) out[fields + v] = scale * slope[v];
       out += trace.step;
     }
   }
@@ -81,7 +81,7 @@ static void TraceLargeScales(const Kernel *kernel, PetscInt batch, int face, Str
     Vector       *out = At(trace, point) + VARIABLES, sum[DIFFUSED] = {0};
 
     for (int n = 0; n < size; n++)
-      UNROLL (i, DIFFUSED) sum[i] += (Real)kernel->endSlope[size - 1 - n] * in[n * inward + i];
+      UNROLL (i, DIFFUSED) sum[i] += kernel->endSlope[size - 1 - n] * in[n * inward + i];
     UNROLL (i, DIFFUSED) {
       out[i] = in[i];
       out[MAX_FIELDS + i] = scale * sum[i];

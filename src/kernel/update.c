@@ -91,11 +91,15 @@ INLINE void AdvanceNodes(Kernel *kernel, PetscInt batch, int plane, Strip rate, 
   const int        area = kernel->nodes * kernel->nodes, start = plane * area * VARIABLES;
   const Mask       active = CellMetricOf(kernel, batch)->active > 0;
   Part            *u = (Part *)(Register(kernel, 0, batch) + start), *v = (Part *)(Register(kernel, 1, batch) + start);
+  Vector          *operand = Operand(kernel, batch) + start;
+  double           rest[VARIABLES];
   Part            *e = estimate ? (Part *)(Register(kernel, 2, batch) + start) : NULL;
 
+  UNROLL (variable, VARIABLES) rest[variable] = kernel->input.reference[variable];
   for (long n = 0; n < area; n++) {
     UNROLL (variable, VARIABLES) {
       const Wide changes = Widen(Select(active, At(rate, n)[variable], Splat(0)));
+      Wide       value;
 
       UNROLL (p, PARTS) {
         const long at = (n * VARIABLES + variable) * PARTS + p;
@@ -104,9 +108,10 @@ INLINE void AdvanceNodes(Kernel *kernel, PetscInt batch, int plane, Strip rate, 
 
         if (readsV) second += stage.v[0] * v[at];
         if (!keepsV) v[at] = second;
-        u[at] = stage.u[0] * old + stage.u[1] * second + stage.u[2] * change;
+        u[at] = value.parts[p] = stage.u[0] * old + stage.u[1] * second + stage.u[2] * change;
         if (estimate) e[at] = stage.e[0] != 0 ? stage.e[0] * e[at] + stage.e[1] * change : stage.e[1] * change;
       }
+      if (!OPERAND_IS_U) operand[n * VARIABLES + variable] = OperandFor(&value, rest[variable]);
     }
   }
 }
@@ -121,6 +126,15 @@ static void AdvancePlane(Kernel *kernel, PetscInt batch, int plane, Strip rate)
   else if (keepsV) AdvanceNodes(kernel, batch, plane, rate, 1, 1, 0);
   else if (readsV) AdvanceNodes(kernel, batch, plane, rate, 1, 0, 0);
   else AdvanceNodes(kernel, batch, plane, rate, 0, 0, 0);
+}
+
+void KernelRound(Kernel *kernel, PetscInt batch)
+{
+  const Wide *value = Register(kernel, 0, batch);
+  Vector     *operand = Operand(kernel, batch);
+
+  for (int n = 0; !OPERAND_IS_U && n < Cube(kernel->nodes) * VARIABLES; n += VARIABLES)
+    UNROLL (v, VARIABLES) operand[n + v] = OperandFor(&value[n + v], kernel->input.reference[v]);
 }
 
 void KernelUpdate(Kernel *kernel, PetscInt batch)

@@ -15,9 +15,9 @@ typedef struct {
 
 static void LoadState(Kernel *kernel, PetscInt batch)
 {
-  const Wide *state = Register(kernel, 0, batch);
-  const int   area = kernel->nodes * kernel->nodes, internal = kernel->gas.kineticShare == 0;
-  double      rest[VARIABLES];
+  const Vector *state = Operand(kernel, batch);
+  const int     area = kernel->nodes * kernel->nodes, internal = kernel->gas.kineticShare == 0;
+  double        rest[VARIABLES];
 
   UNROLL (v, VARIABLES) rest[v] = kernel->input.reference[v];
   for (int plane = 0; plane < kernel->nodes; plane++) {
@@ -26,7 +26,7 @@ static void LoadState(Kernel *kernel, PetscInt batch)
     for (int n = 0; n < area; n++, state += VARIABLES) {
       Vector q[VARIABLES];
 
-      UNROLL (v, VARIABLES) q[v] = Narrow(&state[v], rest[v]);
+      UNROLL (v, VARIABLES) q[v] = Deviation(state[v], rest[v]);
       if (internal) RemoveKineticEnergy(q);
       UNROLL (v, VARIABLES) At(out, n)[v] = q[v];
     }

@@ -31,9 +31,10 @@ typedef struct {
   PetscReal time;     /* of Q */
   PetscReal duration; /* from the start of the step */
   PetscInt  subSteps;
-  int       terms;             /* of R */
-  PetscBool first, last;       /* of its step */
-  PetscBool fromRest;          /* the step's first state is the gas at rest, whatever the stages before were */
+  int       terms;       /* of R */
+  PetscBool first, last; /* of its step */
+  PetscBool shown;    /* u must hold the result of each stage of the step; else only the operand need, until the last */
+  PetscBool fromRest; /* the step's first state is the gas at rest, whatever the stages before were */
   PetscReal soundSquared;      /* c^2; it and the next must not change within a step */
   PetscReal momentumUpwinding; /* alpha for the jump of the normal momentum */
   PetscReal offCentering;      /* the momentum feels p + this times the sub-step times L (q - Q), which damps sound */
@@ -48,5 +49,5 @@ PetscErrorCode FrvmsAcousticsCreate(FrvmsOperator op, FrvmsAcoustics *acoustics)
 PetscErrorCode             FrvmsAcousticsDestroy(FrvmsAcoustics *acoustics);
 const FrvmsAcousticFacts  *FrvmsAcousticsGetFacts(FrvmsAcoustics acoustics);
 const FrvmsAcousticScales *FrvmsAcousticsGetCellScales(FrvmsAcoustics acoustics, PetscInt cell);
-/* Collective. The register u holds Q before, and the stage's result after. */
+/* Collective. The operand holds Q before, and the stage's result after. */
 PetscErrorCode FrvmsAcousticsStage(FrvmsAcoustics acoustics, const FrvmsAcousticStage *stage);

@@ -94,7 +94,8 @@ struct _n_FrvmsAcoustics {
 typedef struct FrvmsLevelSoundKernels {
   void (*takeRate)(void *levels, PetscInt batch, int plane, const void *rate, int step);
   void (*holdRate)(void *levels, PetscInt batch, int plane, const void *rate, int step);
-  FrvmsSoundFunction *compose; /* sets u to q + t k */
+  FrvmsSoundFunction *compose;  /* sets the operand to q + t k */
+  FrvmsSoundFunction *conclude; /* sets u to q, when level 0 ends its step */
   FrvmsSoundFunction *startPredictor, *predictMomentum, *predictPressure, *closePredictor;
   FrvmsSoundFunction *loadMidway, *subtractDivergence, *subtractGradient; /* in turn, they take L D(Q) from N */
   FrvmsSoundFunction *keepPressure, *finishStep;

@@ -41,6 +41,7 @@ PetscReal FrvmsSchemeBytesPerCell(const FrvmsScheme *scheme, PetscBool curved)
       sizeof(double) * 4 * FRVMS_VARIABLES * n * n * n + real * (fields * m * m + (2 * fields + 10) * n * n);
 
   bytes += real * (fields - FRVMS_VARIABLES) * n * n * n;
+  if (real < sizeof(double)) bytes += real * FRVMS_VARIABLES * n * n * n; /* the operand */
   if (curved) bytes += real * (10 * m * m * m + 30 * m * m + 18 * n * n) + (real + sizeof(double)) * n * n * n;
   if (curved && m > n) bytes += real * n * n * n;
   return bytes + 1000; /* the mesh and the layout */

@@ -84,7 +84,7 @@ typedef struct {
   PetscReal *shockWeights; /* [cell], or NULL without shock capturing */
 } FrvmsFindings;
 
-/* Kernels change only the registers, the outgoing traces, the findings and what the job names. */
+/* Kernels change only the registers, the operand, the outgoing traces, the findings and what the job names. */
 typedef struct {
   const FrvmsMesh              *mesh;
   const FrvmsScheme            *scheme;
@@ -100,6 +100,7 @@ typedef struct {
   const FrvmsExchange          *traces;
   const FrvmsMortars           *mortars; /* NULL if no face is split */
   double *const                *registers;
+  void                         *operand;
   FrvmsFindings                *findings;
 } FrvmsKernelInput;
 
@@ -116,6 +117,7 @@ typedef struct FrvmsKernels {
   void (*face)(struct Kernel *kernel, PetscInt faceBatch);
   void (*volume)(struct Kernel *kernel, PetscInt batch);
   void (*update)(struct Kernel *kernel, PetscInt batch); /* must follow `volume` at once */
+  void (*round)(struct Kernel *kernel, PetscInt batch);  /* sets the operand from u */
   void (*inspect)(struct Kernel *kernel, PetscInt batch);
   const struct FrvmsAcousticKernels *acoustic;
   void (*limit)(struct Kernel *kernel, PetscInt batch); /* makes u positive, under shock capturing */

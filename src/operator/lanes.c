@@ -114,7 +114,10 @@ PetscErrorCode FrvmsOperatorLoad(FrvmsOperator op, Vec state)
   PetscCall(Identify(state, &id, &version));
   if (id == op->loadedId && version == op->loadedState) PetscFunctionReturn(PETSC_SUCCESS);
   PetscCall(VecGetArrayRead(state, &values));
-  for (PetscInt batch = 0; batch < op->layout.batchCount; batch++) StateToBatch(op, batch, values, BatchOfU(op, batch));
+  for (PetscInt batch = 0; batch < op->layout.batchCount; batch++) {
+    StateToBatch(op, batch, values, BatchOfU(op, batch));
+    op->scheme.kernels->round(op->kernel, batch);
+  }
   PetscCall(VecRestoreArrayRead(state, &values));
   op->loadedId = id;
   op->loadedState = version;

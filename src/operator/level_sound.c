@@ -147,7 +147,6 @@ PetscErrorCode FrvmsLevelSoundAdvance(FrvmsLevels levels, const FrvmsLevelSoundS
     for (int level = 0; level < levels->count; level++)
       levels->elapsed[level] = (tick + 1) % FrvmsLevelsTicks(levels, level) * finest;
   }
-  levels->ahead = 0;
-  ForReadBatches(levels, KernelsOf(levels)->compose);
+  ForReadBatches(levels, KernelsOf(levels)->conclude);
   PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -40,7 +40,7 @@ typedef void FrvmsLevelSink(void *levels, PetscInt batch, int plane, const void 
 
 /* What src/kernel offers. All act on the cells of the selection's wanted levels. */
 typedef struct FrvmsLevelKernels {
-  FrvmsLevelFunction *compose;    /* sets u in the cells that those levels read */
+  FrvmsLevelFunction *compose;    /* sets the operand in the cells that those levels read */
   FrvmsLevelSink     *takeStage;  /* sets the slope, or the change */
   FrvmsLevelFunction *account;    /* for the common fluxes that a face batch has just left in its slots */
   FrvmsLevelFunction *offerOwed;  /* moves the accounts into the slots, for an update with no other terms */
@@ -57,6 +57,6 @@ static inline int FrvmsLevelsTicks(FrvmsLevels levels, int level)
 /* The coarsest level whose step starts at this tick. */
 int  FrvmsLevelsCoarsestAt(FrvmsLevels levels, int tick);
 void FrvmsLevelsSelect(FrvmsLevels levels, int coarsest, int finest);
-/* Both are collective. The first evaluates the whole mesh, and the second the selection, at the register u. */
+/* Both are collective. The first evaluates the whole mesh, and the second the selection, at the operand. */
 PetscErrorCode FrvmsLevelsBeginWith(FrvmsLevels levels, PetscReal time, FrvmsLevelSink *sink);
 PetscErrorCode FrvmsLevelsEvaluate(FrvmsLevels levels, PetscReal time, FrvmsLevelSink *sink, PetscBool keepsAccounts);

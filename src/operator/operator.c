@@ -47,6 +47,7 @@ static PetscErrorCode CreateKernel(FrvmsOperator op)
                                   .traces = &op->traces,
                                   .mortars = op->mortars,
                                   .registers = op->registers,
+                                  .operand = op->operand,
                                   .findings = &op->findings};
 
   return op->scheme.kernels->create(&input, &op->kernel);
@@ -83,8 +84,11 @@ PetscErrorCode FrvmsOperatorCreate(const FrvmsMesh *mesh, const FrvmsScheme *sch
   PetscCall(FrvmsHaloCreate(mesh, &op->layout, &op->halo));
   PetscCall(FrvmsExchangeCreate(&op->halo, FrvmsSchemeTrace(scheme), &op->traces));
   PetscCall(FrvmsMortarsCreate(op, &op->mortars));
-  PetscCall(FrvmsAllocate(sizeof(double) * op->layout.batchCount * op->nodesPerCell * FRVMS_VARIABLES * lanes,
-                          &op->registers[0]));
+  const size_t values = (size_t)op->layout.batchCount * op->nodesPerCell * FRVMS_VARIABLES * lanes;
+
+  PetscCall(FrvmsAllocate(sizeof(double) * values, &op->registers[0]));
+  if (scheme->kernels->realSize == sizeof(double)) op->operand = op->registers[0];
+  else PetscCall(FrvmsAllocate(scheme->kernels->realSize * values, &op->operand));
   PetscCall(FrvmsAllocate(sizeof(FrvmsCellFlow) / sizeof(PetscReal) * op->layout.batchCount * lanes *
                               scheme->kernels->realSize,
                           &op->findings.flows));
@@ -99,6 +103,7 @@ PetscErrorCode FrvmsOperatorDestroy(FrvmsOperator *pointer)
   PetscFunctionBeginUser;
   if (!op) PetscFunctionReturn(PETSC_SUCCESS);
   if (op->kernel) op->scheme.kernels->destroy(op->kernel);
+  if (op->operand != op->registers[0]) free(op->operand);
   for (int n = 0; n < 3; n++) free(op->registers[n]);
   free(op->findings.flows);
   free(op->sources.sponge);

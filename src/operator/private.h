@@ -13,12 +13,15 @@ struct _n_FrvmsOperator {
   FrvmsExchange      traces;
   FrvmsMortars      *mortars;
   /* The gas at rest. The kernels subtract it, so that the large mean pressure costs them no digits. */
-  PetscReal                  reference[FRVMS_VARIABLES];
-  PetscInt                   nodesPerCell;
-  FrvmsBoundary             *boundaries;
-  FrvmsSources               sources;
-  double                    *registers[3]; /* u, v and e: [batch][node][variable][lane] */
-  PetscObjectId              loadedId;     /* the Vec that u equals, or 0 */
+  PetscReal      reference[FRVMS_VARIABLES];
+  PetscInt       nodesPerCell;
+  FrvmsBoundary *boundaries;
+  FrvmsSources   sources;
+  double        *registers[3]; /* u, v and e: [batch][node][variable][lane] */
+  /* What evaluations read, laid out likewise. In double precision it is u. In mixed precision it is a copy of u less
+     the reference, in single precision, and within a step it may run ahead of u. */
+  void                      *operand;
+  PetscObjectId              loadedId; /* the Vec that u equals, or 0 */
   PetscObjectState           loadedState;
   FrvmsJob                   job;
   PetscInt64                 serial; /* of the last job */
@@ -35,6 +38,12 @@ void FrvmsInterleave(FrvmsOperator op, void *array, size_t index, int lane, size
 /* The same for values[cell], into a vector for each batch. */
 void FrvmsInterleaveCells(FrvmsOperator op, void *array, const PetscReal values[]);
 void FrvmsDeinterleave(FrvmsOperator op, const void *array, size_t index, int lane, size_t count, PetscReal values[]);
+
+/* What the operand lacks of the state. */
+static inline PetscReal FrvmsOperandOffset(FrvmsOperator op, int variable)
+{
+  return op->operand == op->registers[0] ? 0 : op->reference[variable];
+}
 
 static inline PetscBool FrvmsIsOpenFace(FrvmsOperator op, PetscInt cell, int face)
 {
@@ -54,7 +63,7 @@ typedef enum {
 /* Calls a kernel on the batches from `first` up to `end`, and logs the time under that event. */
 PetscErrorCode FrvmsRunKernel(FrvmsOperator op, FrvmsEvent event, FrvmsKernelFunction *kernel, PetscInt first,
                               PetscInt end);
-/* Evaluates the right-hand side at the register u. Collective. */
+/* Evaluates the right-hand side at the operand. Collective. */
 PetscErrorCode FrvmsOperatorEvaluate(FrvmsOperator op, FrvmsJob job);
 PetscErrorCode FrvmsKernelsSetFromOptions(MPI_Comm comm, FrvmsScheme *scheme);
 /* Not collective. order[batch][lane] holds the cells, with -1 in idle lanes; it is NULL if they stay by place. */
@@ -64,6 +73,6 @@ PetscErrorCode FrvmsGeometryDestroy(FrvmsGeometry *geometry);
 PetscErrorCode FrvmsEvaluationRegisterEvents(void);
 PetscReal      FrvmsSchemeFlopsPerNode(const FrvmsScheme *scheme, PetscBool curved);
 
-/* rates.c. What a condition imposes on the register u at node n of a boundary face, and the normal there. */
+/* rates.c. What a condition imposes on the operand at node n of a boundary face, and the normal there. */
 FrvmsPrimitive FrvmsImposedState(FrvmsOperator op, const FrvmsFaceBatch *faces, int lane, int n, PetscReal time,
                                  PetscReal normal[3]);

@@ -36,9 +36,9 @@ FrvmsPrimitive FrvmsImposedState(FrvmsOperator op, const FrvmsFaceBatch *faces, 
   const size_t         node = FrvmsFacePoint((int)(faces->faces[lane] % 6), (int)size, n % (int)size, n / (int)size);
   PetscReal            state[FRVMS_VARIABLES];
 
-  for (size_t v = 0; v < FRVMS_VARIABLES; v++)
-    state[v] =
-        op->registers[0][((place / lanes * op->nodesPerCell + node) * FRVMS_VARIABLES + v) * lanes + place % lanes];
+  FrvmsDeinterleave(op, op->operand, place / lanes * op->nodesPerCell + node, (int)(place % lanes), FRVMS_VARIABLES,
+                    state);
+  for (int v = 0; v < FRVMS_VARIABLES; v++) state[v] += FrvmsOperandOffset(op, v);
   FrvmsDeinterleave(op, op->geometry.boundaries, faces->boundaryIndex * size * size + n, lane, 3, normal);
   const FrvmsPrimitive inside = FrvmsGasToPrimitive(&op->gas, state);
 

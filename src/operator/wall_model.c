@@ -94,21 +94,24 @@ void FrvmsOperatorGetSamplingHeights(FrvmsOperator op, PetscInt boundary, PetscR
   range[1] = op->wallModel->ranges[boundary][1];
 }
 
-/* `values` are [node][variable], `stride` apart. A sum for each variable along each line keeps them in registers. */
-static inline void Interpolate(const FrvmsWallSampler *sampler, size_t size, const double values[], size_t stride,
-                               PetscReal sample[FRVMS_VARIABLES])
+/* `values` are [node][variable], `stride` apart from `first` on, and floats if `single`. A sum for each variable along
+   each line keeps them in registers. */
+static inline void Interpolate(const FrvmsWallSampler *sampler, size_t size, const void *values, bool single,
+                               size_t first, size_t stride, PetscReal sample[FRVMS_VARIABLES])
 {
   PetscReal total[FRVMS_VARIABLES] = {0};
 
   for (int k = 0; k < sampler->count[2]; k++)
     for (int j = 0; j < sampler->count[1]; j++) {
       const size_t    start = ((sampler->first[2] + k) * size + sampler->first[1] + j) * size + sampler->first[0];
-      const double   *node = values + start * FRVMS_VARIABLES * stride;
+      size_t          node = first + start * FRVMS_VARIABLES * stride;
       const PetscReal weight = sampler->weights[2][k] * sampler->weights[1][j];
       PetscReal       line[FRVMS_VARIABLES] = {0};
 
       for (int i = 0; i < sampler->count[0]; i++, node += FRVMS_VARIABLES * stride)
-        EACH_VALUE (v) line[v] += sampler->weights[0][i] * node[v * stride];
+        EACH_VALUE (v)
+          line[v] += sampler->weights[0][i] * (single ? ((const float *)values)[node + v * stride]
+                                                      : ((const double *)values)[node + v * stride]);
       EACH_VALUE (v) total[v] += weight * line[v];
     }
   EACH_VALUE (v) sample[v] = total[v];
@@ -126,16 +129,19 @@ PetscErrorCode FrvmsWallModelSample(FrvmsOperator op)
   for (PetscInt s = 0; s < model->samplerCount; s++) {
     const FrvmsWallSampler *sampler = &model->samplers[s];
     const size_t            place = op->layout.places[sampler->cell];
-    const double           *cell = op->registers[0] + place / lanes * length * lanes + place % lanes;
-    /* A register has the cell's values in a line of the cache each. Samples that need them all share a dense copy. */
+    const size_t            first = place / lanes * length * lanes + place % lanes;
+    /* The operand has the cell's values in a line of the cache each. Samples that need them all share a dense copy. */
     const bool whole = sampler->count[0] > 1 && sampler->count[1] > 1 && sampler->count[2] > 1;
 
     if (op->job.selection && !(op->job.selection->wanted & sampler->levels)) continue;
-    for (size_t n = 0; whole && copied != sampler->cell && n < length; n++) model->cell[n] = cell[n * lanes];
+    if (whole && copied != sampler->cell)
+      FrvmsDeinterleave(op, op->operand, place / lanes, (int)(place % lanes), length, model->cell);
     if (whole) copied = sampler->cell;
-    if (whole) Interpolate(sampler, size, model->cell, 1, model->outgoing[s]);
-    else Interpolate(sampler, size, cell, lanes, model->outgoing[s]);
-    EACH_VALUE (v) model->outgoing[s][v] -= op->reference[v];
+    if (whole) Interpolate(sampler, size, model->cell, false, 0, 1, model->outgoing[s]);
+    else if (op->operand == op->registers[0])
+      Interpolate(sampler, size, op->operand, false, first, lanes, model->outgoing[s]);
+    else Interpolate(sampler, size, op->operand, true, first, lanes, model->outgoing[s]);
+    EACH_VALUE (v) model->outgoing[s][v] -= op->reference[v] - FrvmsOperandOffset(op, v);
   }
   PetscCall(PetscSFReduceBegin(model->sf, model->sample, model->outgoing, model->samples, MPI_REPLACE));
   PetscCall(PetscSFReduceEnd(model->sf, model->sample, model->outgoing, model->samples, MPI_REPLACE));

@@ -80,6 +80,7 @@ static PetscErrorCode ProveSubSteps(FrvmsStepper stepper)
   const FrvmsGas    *gas = &stepper->gas;
   FrvmsAcousticStage stage = {.subSteps = TRIED_SUB_STEPS,
                               .last = PETSC_TRUE,
+                              .shown = PETSC_TRUE,
                               .fromRest = PETSC_TRUE,
                               .soundSquared = gas->gamma * gas->pressure,
                               .momentumUpwinding = MomentumUpwinding(stepper, 2 * gas->mach),
@@ -104,6 +105,7 @@ static PetscErrorCode MeasureRemainder(FrvmsStepper stepper)
   const PetscReal    sound = sqrt(stepper->gas.gamma * stepper->gas.pressure);
   FrvmsAcousticStage stage = {.subSteps = PROBED_SUB_STEPS,
                               .terms = FRVMS_TERM_INVISCID | FRVMS_WITHOUT_CAPTURING,
+                              .shown = PETSC_TRUE,
                               .fromRest = PETSC_TRUE,
                               .soundSquared = sound * sound,
                               .momentumUpwinding = MomentumUpwinding(stepper, 0),

@@ -5,6 +5,11 @@
 
 enum { RETRIES = 12 };
 
+static PetscBool HasStageHooks(TS ts)
+{
+  return (PetscBool)(ts->prestage || ts->poststage);
+}
+
 /* As in PETSc's types, the hooks come before the evaluation at a stage's value, which is in the register u. A hook
    may evaluate the right-hand side, or change that value, so the register is loaded again. */
 static PetscErrorCode CallStageHooks(FrvmsStepper stepper, PetscReal time, PetscInt index)
@@ -14,7 +19,7 @@ static PetscErrorCode CallStageHooks(FrvmsStepper stepper, PetscReal time, Petsc
 
   PetscFunctionBeginUser;
   ts->rhsfuncs++;
-  if (!ts->prestage && !ts->poststage) PetscFunctionReturn(PETSC_SUCCESS);
+  if (!HasStageHooks(ts)) PetscFunctionReturn(PETSC_SUCCESS);
   if (!*value) PetscCall(VecDuplicate(ts->vec_sol, value));
   PetscCall(FrvmsOperatorStore(stepper->op, *value));
   PetscCall(TSPreStage(ts, time));
@@ -50,6 +55,7 @@ static PetscErrorCode TryMultirate(FrvmsStepper stepper, const FrvmsStepPlan *pl
     FrvmsAcousticStage stage = FrvmsMultirateStage(stepper, scheme, plan->size, s);
 
     stage.time = stepper->state.ts->ptime + elapsed;
+    stage.shown = HasStageHooks(stepper->state.ts);
     PetscCall(CallStageHooks(stepper, stage.time, s));
     PetscCall(FrvmsAcousticsStage(stepper->subSteps.acoustics, &stage));
     elapsed = scheme->fractions[s] * plan->size;

@@ -14,11 +14,11 @@ INLINE Frame FrameAtRest(FrvmsAcoustics acoustics)
                  .inverseSoundSquared = (Real)(1 / acoustics->stage.soundSquared)};
 }
 
-INLINE Frame Moving(Frame frame, const Wide state[])
+INLINE Frame Moving(Frame frame, const Vector operand[VARIABLES])
 {
-  const Vector inverseDensity = 1 / Narrow(&state[DENSITY], 0);
+  const Vector inverseDensity = 1 / DensityOf(operand);
 
-  UNROLL (i, 3) frame.velocity[i] = inverseDensity * Narrow(&state[MOMENTUM + i], 0);
+  UNROLL (i, 3) frame.velocity[i] = inverseDensity * operand[MOMENTUM + i];
   frame.kinetic = HALF * Dot(frame.velocity, frame.velocity);
   return frame;
 }

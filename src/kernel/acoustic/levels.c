@@ -40,6 +40,14 @@ INLINE Vector Marched(const Batch *own, int field, int node)
   return field == PRESSURE ? HALF * (value + own->held[LAST * own->stride + node]) : value;
 }
 
+INLINE void FindMarchedChange(const Batch *own, const Frame *rest, int node, Vector change[VARIABLES])
+{
+  Vector fields[FRVMS_SOUND_FIELDS];
+
+  UNROLL (f, FRVMS_SOUND_FIELDS) fields[f] = f < LAST ? Marched(own, f, node) : Splat(0);
+  FromFields(rest, fields, change);
+}
+
 /* The pressure has run half a sub-step into the new step. This mends that, and leaves its mean as it is. */
 INLINE void AddToHeldPressure(const Batch *own, int node, Vector gain)
 {
@@ -72,9 +80,11 @@ static void Compose(FrvmsAcoustics predictor, PetscInt batch)
   const Frame rest = FrameAtRest(predictor);
   FrvmsLevels levels = own.levels;
   const Wide *start = Register(levels->main, 1, batch);
-  Wide       *value = Register(levels->main, 0, batch);
+  Vector     *operand = Operand(levels->main, batch);
   Vector      elapsed = Splat(0), ahead = Splat(0);
+  double      reference[VARIABLES];
 
+  UNROLL (v, VARIABLES) reference[v] = levels->main->input.reference[v];
   for (int lane = 0; lane < LANES; lane++) {
     if (levels->ofPlaces[batch * LANES + lane] < 0) continue;
     elapsed[lane] = (Real)levels->elapsed[levels->ofPlaces[batch * LANES + lane]];
@@ -82,26 +92,41 @@ static void Compose(FrvmsAcoustics predictor, PetscInt batch)
   }
   const int midway = Any(elapsed != 0);
 
-  for (int n = 0; n < own.count; n++, start += VARIABLES, value += VARIABLES) {
-    Vector fields[FRVMS_SOUND_FIELDS], change[VARIABLES];
-    Wide   state[VARIABLES];
+  for (int n = 0; n < own.count; n++, start += VARIABLES, operand += VARIABLES) {
+    Vector fields[FRVMS_SOUND_FIELDS], change[VARIABLES], state[VARIABLES];
 
-    UNROLL (f, FRVMS_SOUND_FIELDS) fields[f] = f < LAST ? Marched(&own, f, n) : Splat(0);
-    FromFields(&rest, fields, change);
+    FindMarchedChange(&own, &rest, n, change);
     if (midway)
       UNROLL (v, VARIABLES) change[v] += elapsed * own.residue[v * own.stride + n];
-    UNROLL (v, VARIABLES) AddWide(&start[v], change[v], &state[v]);
+    UNROLL (v, VARIABLES) state[v] = OperandFor(&start[v], reference[v]) + change[v];
     if (levels->ahead > 0) {
       const Frame frame = Moving(rest, state);
 
       UNROLL (f, FRVMS_SOUND_FIELDS) fields[f] = ahead * own.slope[f * own.stride + n];
       FromFields(&frame, fields, change);
-      UNROLL (v, VARIABLES) AddWide(&state[v], change[v], &state[v]);
+      UNROLL (v, VARIABLES) state[v] += change[v];
     }
-    UNROLL (v, VARIABLES) value[v] = state[v];
+    UNROLL (v, VARIABLES) operand[v] = state[v];
   }
-  for (int n = own.count; n < Cube(predictor->size); n += own.count, value += own.count * VARIABLES)
-    memcpy(value, Register(levels->main, 0, batch), own.count * VARIABLES * sizeof(Wide));
+  for (int n = own.count; n < Cube(predictor->size); n += own.count, operand += own.count * VARIABLES)
+    memcpy(operand, Operand(levels->main, batch), own.count * VARIABLES * sizeof(Vector));
+}
+
+static void Conclude(FrvmsAcoustics predictor, PetscInt batch)
+{
+  const Batch own = BatchOf(predictor, batch);
+  const Frame rest = FrameAtRest(predictor);
+  const Wide *start = Register(own.levels->main, 1, batch);
+  Wide       *value = Register(own.levels->main, 0, batch);
+
+  for (int n = 0; n < own.count; n++, start += VARIABLES) {
+    Vector change[VARIABLES];
+
+    FindMarchedChange(&own, &rest, n, change);
+    for (int node = n; node < Cube(predictor->size); node += own.count)
+      UNROLL (v, VARIABLES) AddWide(&start[v], change[v], &value[node * VARIABLES + v]);
+  }
+  KernelRound(own.levels->main, batch);
 }
 
 /* Takes one plane of R: for a predictor, or into N. */
@@ -115,7 +140,7 @@ INLINE void TakePlane(FrvmsLevels levels, PetscInt batch, int plane, Strip rate,
 
   if (plane == 0) KeepEddyViscosity(levels, batch, wanted);
   for (int n = 0, node = plane * area; n < area && node < own.count; n++, node++) {
-    const Frame frame = Moving(rest, Register(levels->main, 0, batch) + node * VARIABLES);
+    const Frame frame = Moving(rest, Operand(levels->main, batch) + node * VARIABLES);
     Vector      fields[FRVMS_SOUND_FIELDS], sound[VARIABLES];
 
     ToFields(&frame, At(rate, n), fields);
@@ -342,6 +367,7 @@ static void FinishStep(FrvmsAcoustics predictor, PetscInt batch)
     UNROLL (v, VARIABLES) AddWide(&start[v], steps * own.residue[v * own.stride + n] + means[v], &start[v]);
 }
 
-const FrvmsLevelSoundKernels levelSoundKernels = {TakeRate,           HoldRate,         Compose,        StartPredictor,
-                                                  PredictMomentum,    PredictPressure,  ClosePredictor, LoadMidway,
-                                                  SubtractDivergence, SubtractGradient, KeepPressure,   FinishStep};
+const FrvmsLevelSoundKernels levelSoundKernels = {TakeRate,       HoldRate,           Compose,          Conclude,
+                                                  StartPredictor, PredictMomentum,    PredictPressure,  ClosePredictor,
+                                                  LoadMidway,     SubtractDivergence, SubtractGradient, KeepPressure,
+                                                  FinishStep};

@@ -26,7 +26,7 @@ static void Begin(void *context, PetscInt batch, int plane, const void *rates, i
   const Real     half = HALF / (Real)acoustics->stage.subSteps;
   const Frame    rest = FrameAtRest(acoustics);
   const Mask     active = CellMetricOf(acoustics->main, batch)->active > 0;
-  const Wide    *state = Register(acoustics->main, 0, batch) + plane * area * VARIABLES;
+  const Vector  *state = Operand(acoustics->main, batch) + plane * area * VARIABLES;
   const Vector  *rate = rates;
   Vector        *offset = FieldsOf(acoustics, acoustics->offset, batch) + plane * area;
   Vector        *forcing = FieldsOf(acoustics, acoustics->forcing, batch) + plane * area;
@@ -54,14 +54,14 @@ static void Begin(void *context, PetscInt batch, int plane, const void *rates, i
 /* Makes the gas at rest the step's first state. */
 static void StartAtRest(FrvmsAcoustics acoustics, PetscInt batch)
 {
-  const Mask  active = CellMetricOf(acoustics->main, batch)->active > 0;
-  const Wide *state = Register(acoustics->main, 0, batch);
-  Vector     *offset = FieldsOf(acoustics, acoustics->offset, batch);
+  const Mask    active = CellMetricOf(acoustics->main, batch)->active > 0;
+  const Vector *state = Operand(acoustics->main, batch);
+  Vector       *offset = FieldsOf(acoustics, acoustics->offset, batch);
 
   for (int n = 0; n < Cube(acoustics->size); n++, state += VARIABLES)
     UNROLL (v, VARIABLES)
       offset[v * acoustics->fieldStride + n] =
-          Select(active, Narrow(&state[v], acoustics->main->input.reference[v]), Splat(0));
+          Select(active, Deviation(state[v], acoustics->main->input.reference[v]), Splat(0));
 }
 
 static Sweep SweepOf(FrvmsAcoustics acoustics, PetscInt batch)
@@ -110,8 +110,8 @@ static void FindDifferences(FrvmsAcoustics acoustics, PetscInt batch)
   FlowOf(acoustics->main, batch)->secondDifferenceSquared = second;
 }
 
-/* Adds d to the register u, which then holds the next stage's Q. In the last stage what L has added enters as in a gas
-   at rest, for only then is it a divergence, and conserves. */
+/* Adds d to the operand, which then holds the next stage's Q; u may wait for the whole step's change. In the last stage
+   what L has added enters as in a gas at rest, for only then is it a divergence, and conserves. */
 static void Close(FrvmsAcoustics acoustics, PetscInt batch)
 {
   const FrvmsAcousticStage stage = acoustics->stage;
@@ -122,16 +122,22 @@ static void Close(FrvmsAcoustics acoustics, PetscInt batch)
   const Vector            *forcing = FieldsOf(acoustics, acoustics->forcing, batch);
   Vector                  *offset = FieldsOf(acoustics, acoustics->offset, batch);
   Wide                    *state = Register(acoustics->main, 0, batch);
+  Vector                  *operand = Operand(acoustics->main, batch);
+  const int                waits = !OPERAND_IS_U && !stage.shown;
+  double                   reference[VARIABLES];
 
+  UNROLL (v, VARIABLES) reference[v] = acoustics->main->input.reference[v];
   /* Only a run with an open boundary reads them. */
   if (stage.last && acoustics->facts.scales.thinnestOpen > 0) FindDifferences(acoustics, batch);
   for (int n = 0; n < count; n++) {
-    const Frame frame = Moving(rest, state + n * VARIABLES);
+    const Frame frame = Moving(rest, operand + n * VARIABLES);
     Vector      slow[FRVMS_SOUND_FIELDS], fields[FRVMS_SOUND_FIELDS], d[VARIABLES], other[VARIABLES];
 
     UNROLL (f, FRVMS_SOUND_FIELDS) slow[f] = elapsed * forcing[f * stride + n] - offset[f * stride + n];
     if (stage.last) {
       UNROLL (f, FRVMS_SOUND_FIELDS) fields[f] = f < LAST ? change[f * stride + n] - slow[f] : Splat(0);
+      if (waits)
+        UNROLL (f, FRVMS_SOUND_FIELDS) slow[f] = elapsed * forcing[f * stride + n];
       FromFields(&frame, slow, d);
       FromFields(&rest, fields, other);
       UNROLL (v, VARIABLES) d[v] += other[v];
@@ -142,8 +148,16 @@ static void Close(FrvmsAcoustics acoustics, PetscInt batch)
       FromFields(&frame, fields, other);
       UNROLL (v, VARIABLES) offset[v * stride + n] = other[v] + d[v];
     }
-    for (int node = n; node < Cube(acoustics->size); node += count)
-      UNROLL (v, VARIABLES) AddWide(&state[node * VARIABLES + v], d[v], &state[node * VARIABLES + v]);
+    for (int at = n * VARIABLES; at < Cube(acoustics->size) * VARIABLES; at += count * VARIABLES) {
+      UNROLL (v, VARIABLES) {
+        if (waits && !stage.last) {
+          operand[at + v] += d[v];
+          continue;
+        }
+        AddWide(&state[at + v], d[v], &state[at + v]);
+        if (!OPERAND_IS_U) operand[at + v] = OperandFor(&state[at + v], reference[v]);
+      }
+    }
   }
 }
 

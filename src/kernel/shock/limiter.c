@@ -87,4 +87,5 @@ void KernelLimit(Kernel *kernel, PetscInt batch)
 
   for (int lane = 0; lane < LANES; lane++)
     if (suspects[lane] && kernel->input.layout->batches[batch].cells[lane] >= 0) LimitCell(kernel, batch, lane);
+  if (Any(suspects)) KernelRound(kernel, batch);
 }
