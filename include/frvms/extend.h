@@ -78,6 +78,10 @@ typedef struct {
      is 6 cell + face on this rank, and `node` is a + (degree + 1) b on that face. */
   FrvmsPrimitive (*nodeState)(void *context, PetscReal time, PetscInt face, PetscInt node,
                               const FrvmsPrimitive *inside);
+  /* Optional, and faster, on a wall of either kind: it is at rest, and unless it is adiabatic it has this one
+     temperature, over the reference. `state` must still say the same. */
+  PetscBool resting;
+  PetscReal temperature;
 } FrvmsBoundary;
 /* `prefix` is "-bc_BOUNDARY" or "-bc_default": the stem for the condition's own options. */
 typedef PetscErrorCode (*FrvmsBoundaryCreateFunction)(Frvms simulation, const char prefix[], FrvmsBoundary *boundary);

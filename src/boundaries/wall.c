@@ -72,6 +72,11 @@ PetscErrorCode FrvmsBoundaryCreateWall(Frvms run, const char prefix[], FrvmsBoun
   for (PetscInt i = 0; i < 3; i++) wall->angularVelocity[i] *= run->units.time;
   boundary->kind = wall->given->formulas[FRVMS_GIVEN_TEMPERATURE] ? FRVMS_BOUNDARY_WALL : FRVMS_BOUNDARY_ADIABATIC_WALL;
   if (wall->given->formulas[FRVMS_GIVEN_HEAT_FLUX]) boundary->heatFlux = HeatFlux;
+  const FrvmsGivenValues *values = &wall->given->uniform.values;
+
+  boundary->resting = (PetscBool)(!wall->given->varies && FrvmsDot3(values->velocity, values->velocity) == 0 &&
+                                  FrvmsDot3(wall->angularVelocity, wall->angularVelocity) == 0);
+  boundary->temperature = values->temperature;
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -50,13 +50,27 @@ static void CallCondition(const Kernel *kernel, const FrvmsFaceBatch *faces, int
   }
 }
 
+/* As CallCondition would. The pressure stays as it is. */
+INLINE void MirrorInRestingWall(const Gas *gas, const FrvmsBoundary *wall, Vector state[VARIABLES])
+{
+  const State inside = StateOf(gas, state);
+
+  if (wall->kind == FRVMS_BOUNDARY_WALL)
+    state[DENSITY] =
+        2 * ((Real)(1 / wall->temperature - 1) + inside.pressure * (Real)(1 / (wall->temperature * gas->pressure))) -
+        state[DENSITY];
+  UNROLL (i, 3) state[MOMENTUM + i] = -state[MOMENTUM + i];
+  state[ENERGY] -= 2 * gas->kineticShare * inside.density * inside.kinetic;
+}
+
 /* A mirror reflects the state and its derivative. Elsewhere the derivative continues through the face, unless the
    condition wants none there. */
 void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector inside[], Vector outside[])
 {
   const int               count = kernel->nodes * kernel->nodes, fields = kernel->fields, width = 2 * fields + 1;
-  const FrvmsBoundaryKind kind = kernel->input.boundaries[faces->kind].kind;
-  const int               continues = !kernel->input.boundaries[faces->kind].zeroGradient;
+  const FrvmsBoundary    *boundary = &kernel->input.boundaries[faces->kind];
+  const FrvmsBoundaryKind kind = boundary->kind;
+  const int               continues = !boundary->zeroGradient;
   const BoundaryMetric   *metrics =
       (const BoundaryMetric *)kernel->input.geometry->boundaries + (size_t)faces->boundaryIndex * count;
 
@@ -70,7 +84,8 @@ void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector ins
         if (fields > VARIABLES) Reflect(metrics[n].normal, out + part * fields + VARIABLES);
       }
     } else {
-      CallCondition(kernel, faces, n, metrics[n].normal, out);
+      if (IsWall(kind) && boundary->resting) MirrorInRestingWall(&kernel->gas, boundary, out);
+      else CallCondition(kernel, faces, n, metrics[n].normal, out);
       for (int f = 0; continues && f < fields; f++) out[fields + f] = -out[fields + f];
     }
   }
@@ -99,7 +114,7 @@ Walls WallsOf(const Kernel *kernel, PetscInt batch)
   const FrvmsKernelInput *input = &kernel->input;
   Walls                   walls = {0};
 
-  for (int lane = 0; input->mesh->boundaryCount > 0 && lane < LANES; lane++) {
+  for (int lane = 0; input->layout->batches[batch].boundaryFaces && lane < LANES; lane++) {
     const FrvmsNeighbor *across = input->mesh->neighbors[FrvmsLaneCell(&input->layout->batches[batch], lane)];
 
     for (int face = 0; face < 6; face++)

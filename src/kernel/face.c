@@ -107,6 +107,13 @@ INLINE void FillSlots(const Kernel *kernel, const Face *face, const FaceStates s
   }
 }
 
+/* On the sides of extruded cells the first run's metric terms serve all runs, so the next batch's are next. */
+static const FaceMetric *MetricsAhead(const Kernel *kernel, const Face *face, int first)
+{
+  if (face->batch->shape == FRVMS_BENT) return face->metrics + first + FETCH_AHEAD;
+  return face->batch->shape == FRVMS_EXTRUDED && first == 0 ? face->metrics + kernel->points * kernel->points : NULL;
+}
+
 static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
 {
   const int        fields = kernel->fields, first = line * kernel->points, identity = kernel->solution.identity;
@@ -117,8 +124,9 @@ static void WorkRun(const Kernel *kernel, const Face *face, int line, int lines)
   const FaceStates states = {.count = lines * kernel->points,
                              .mean = mean,
                              .jump = Shifted(mean, fields),
-                             .metrics = face->metrics + (kernel->curved ? first : 0),
-                             .metricStep = kernel->curved,
+                             .metrics = face->metrics + (face->batch->shape == FRVMS_BENT ? first : 0),
+                             .metricStep = face->batch->shape != FRVMS_BRICK,
+                             .ahead = MetricsAhead(kernel, face, first),
                              .alpha = (Real)kernel->input.scheme->alpha,
                              .inside = kernel->input.scheme->form != FRVMS_FORM_LAGRANGE && !kernel->job->commonFluxes,
                              .out = face->outputs};

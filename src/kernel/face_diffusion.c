@@ -67,8 +67,7 @@ static void AddFluxesInTurn(const Kernel *kernel, const Face *face, const FaceSt
     const FaceMetric *metric = &states->metrics[n * states->metricStep];
     Vector           *out = At(states->out, n), across[DIFFUSED], flux[DIFFUSED];
 
-    if (kernel->curved)
-      FetchVectors(metric, FETCH_AHEAD * VECTORS(FaceMetric), (FETCH_AHEAD + 1) * VECTORS(FaceMetric));
+    if (states->ahead) FetchVectors(states->ahead + n, 0, VECTORS(FaceMetric));
     StrainAcross(&points[n].gradients, metric->normal, kind, across);
     ViscousFlux(&gas, metric->area * points[n].viscosity, points[n].velocity, across, flux);
     if (kind == FRVMS_BOUNDARY_MIRROR) flux[3] = Splat(0);
@@ -121,8 +120,7 @@ INLINE void AddFusedFluxes(const Kernel *kernel, const Face *face, const FaceSta
     Vector           *out = At(states.out, n), across[DIFFUSED], flux[DIFFUSED];
     Gradients         slopes;
 
-    if (states.metricStep)
-      FetchVectors(metric, FETCH_AHEAD * VECTORS(FaceMetric), (FETCH_AHEAD + 1) * VECTORS(FaceMetric));
+    if (states.ahead) FetchVectors(states.ahead + n, 0, VECTORS(FaceMetric));
     SpecificSlope(&gas, &state, At(alongA, n), slopes.of[0]);
     SpecificSlope(&gas, &state, At(alongB, n), slopes.of[1]);
     SpecificSlope(&gas, &state, mean + (NORMAL_SLOPE - MEAN) * VARIABLES, slopes.of[2]);

@@ -92,7 +92,7 @@ static Vector NodalDerivative(const Kernel *kernel, const Vector *values, long i
    temperatures does not, so the smaller of the two counts. In a resolved layer they agree to the scheme's order. */
 void LimitWallDerivatives(const Kernel *kernel, PetscInt batch, int face, long inward, Vector scale, Strip trace)
 {
-  if (kernel->input.mesh->boundaryCount == 0) return;
+  if (!(kernel->input.layout->batches[batch].boundaryFaces >> face & 1)) return;
   const Mask walls = IsothermalLanes(kernel, batch, face);
   const Gas  gas = kernel->gas;
   const int  size = kernel->nodes;

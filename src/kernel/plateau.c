@@ -112,7 +112,7 @@ static Vector WallSpacing(const Kernel *kernel, PetscInt batch)
   const FrvmsKernelInput *input = &kernel->input;
   Vector                  spacing = Splat(0);
 
-  for (int lane = 0; *input->wallModel && lane < LANES; lane++) {
+  for (int lane = 0; *input->wallModel && input->layout->batches[batch].boundaryFaces && lane < LANES; lane++) {
     const FrvmsNeighbor *across = input->mesh->neighbors[FrvmsLaneCell(&input->layout->batches[batch], lane)];
 
     for (int face = 0; face < 6; face++)

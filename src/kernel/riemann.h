@@ -15,6 +15,7 @@ typedef struct {
   Strip             mean, jump;
   const FaceMetric *metrics;
   int               metricStep; /* 0 where all points share one */
+  const FaceMetric *ahead;      /* as many to fetch for later, or NULL */
   Real              alpha;
   int               inside;   /* whether to subtract each side's own flux from the common one */
   MeanFlux         *meanFlux; /* or NULL for the mean of the two sides' fluxes */

@@ -79,6 +79,8 @@ static PetscErrorCode FormBatches(Planner *planner, const PetscInt order[])
         const FrvmsCellShape shape = FrvmsShapeOfCell(planner->mesh, batch.cells[lane]);
 
         batch.shape = PetscMax(batch.shape, shape);
+        for (int face = 0; face < 6; face++)
+          if (Neighbor(planner, 6 * batch.cells[lane] + face)->boundary >= 0) batch.boundaryFaces |= 1U << face;
       }
       layout->batches[filled++] = batch;
     }
@@ -162,12 +164,24 @@ static PetscErrorCode AddPieces(Planner *planner, const FrvmsFaceBatch *faces, P
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* A large face takes the metric terms of its parts. */
+static FrvmsCellShape ShapeOfFace(const Planner *planner, PetscInt face, PetscInt kind)
+{
+  const FrvmsLayout   *layout = planner->layout;
+  const FrvmsCellShape shape = layout->batches[layout->places[face / 6] / layout->lanes].shape;
+
+  if (planner->mesh->axisAligned) return FRVMS_BRICK;
+  return kind == FRVMS_FACE_LARGE || (shape == FRVMS_EXTRUDED && face % 6 >= 4) ? FRVMS_BENT : shape;
+}
+
 static PetscErrorCode AddFaceBatch(Planner *planner, FrvmsFaceBatch faces)
 {
   FrvmsFaceBatch *stored;
 
   PetscFunctionBeginUser;
   for (int lane = faces.count; lane < planner->layout->lanes; lane++) faces.faces[lane] = faces.faces[0];
+  for (int lane = 0; lane < faces.count; lane++)
+    faces.shape = PetscMax(faces.shape, ShapeOfFace(planner, faces.faces[lane], faces.kind));
   faces.pieces[0] = planner->pieceCount;
   PetscCall(AddPieces(planner, &faces, PETSC_FALSE));
   faces.pieces[1] = planner->pieceCount;

@@ -25,19 +25,21 @@ typedef struct {
 
 /* The left side sets the normal and the numbering of points. Only interior faces have pieces on the right. */
 typedef struct {
-  PetscInt kind;
-  int      count;                  /* of lanes in use; the others repeat lane 0 */
-  PetscInt faces[FRVMS_MAX_LANES]; /* 6 cell + face, of the left side */
-  PetscInt pieces[3];              /* the left side's range, then the right side's */
-  PetscInt boundaryIndex;          /* among the batches of boundary faces */
-  PetscInt largeIndex;             /* among those of large faces */
+  PetscInt       kind;
+  int            count;                  /* of lanes in use; the others repeat lane 0 */
+  PetscInt       faces[FRVMS_MAX_LANES]; /* 6 cell + face, of the left side */
+  PetscInt       pieces[3];              /* the left side's range, then the right side's */
+  PetscInt       boundaryIndex;          /* among the batches of boundary faces */
+  FrvmsCellShape shape;      /* its metric terms are uniform as on a brick, or along b as on an extruded cell's side */
+  PetscInt       largeIndex; /* among those of large faces */
 } FrvmsFaceBatch;
 
 typedef struct {
   PetscInt       cells[FRVMS_MAX_LANES]; /* -1 in an idle lane; lane 0 is never idle */
   PetscInt       faceBatchEnd;           /* the face batches before this one must have run */
   PetscInt       slots[6];
-  FrvmsCellShape shape; /* the first that all its cells have */
+  unsigned       boundaryFaces; /* a bit for each face that lies on a boundary in some lane */
+  FrvmsCellShape shape;         /* the first that all its cells have */
 } FrvmsBatch;
 
 typedef struct {

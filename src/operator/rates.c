@@ -132,21 +132,15 @@ struct FrvmsQuietBoundary {
   const FrvmsGas *gas;
 };
 
+/* Of an open boundary. */
 static FrvmsPrimitive QuietState(void *context, PetscReal time, const PetscReal position[3], const PetscReal normal[3],
                                  const FrvmsPrimitive *inside)
 {
   const struct FrvmsQuietBoundary *quiet = context;
   const FrvmsGas                  *gas = quiet->gas;
+  const PetscReal                  outgoing = WaveOf(gas, normal, inside, 1);
 
-  if (quiet->original.kind == FRVMS_BOUNDARY_OPEN) {
-    const PetscReal outgoing = WaveOf(gas, normal, inside, 1);
-
-    return WithWaves(gas, normal, outgoing,
-                     outgoing * FrvmsBoundaryReflection(gas, &quiet->original, position, normal));
-  }
-  return (FrvmsPrimitive){.density = quiet->original.kind == FRVMS_BOUNDARY_WALL ? inside->pressure / gas->pressure
-                                                                                 : inside->density,
-                          .pressure = inside->pressure};
+  return WithWaves(gas, normal, outgoing, outgoing * FrvmsBoundaryReflection(gas, &quiet->original, position, normal));
 }
 
 PetscErrorCode FrvmsOperatorSetQuietBoundaries(FrvmsOperator op, PetscBool quiet)
@@ -160,7 +154,9 @@ PetscErrorCode FrvmsOperatorSetQuietBoundaries(FrvmsOperator op, PetscBool quiet
     op->boundaries[b] = quiet ? (FrvmsBoundary){.context = &op->quiet[b],
                                                 .kind = own.kind,
                                                 .state = QuietState,
-                                                .zeroGradient = own.zeroGradient}
+                                                .zeroGradient = own.zeroGradient,
+                                                .resting = (PetscBool)(own.kind != FRVMS_BOUNDARY_OPEN),
+                                                .temperature = 1}
                               : op->quiet[b].original;
   }
   if (!quiet) PetscCall(PetscFree(op->quiet));

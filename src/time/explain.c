@@ -20,14 +20,15 @@ static PetscReal LimitOf(FrvmsStepper stepper, const FrvmsCandidate *candidate, 
   if (!candidate->multirate) return FrvmsOneRateLargestStep(stepper, &candidate->limit, &rates);
   const FrvmsSlowRates slow = FrvmsMultirateCellRates(stepper, cell, &rates);
 
-  return FrvmsMultirateSlowStep(candidate, &slow);
+  return FrvmsMultirateSlowStep(&candidate->limit, &slow);
 }
 
 /* Whether a step is as long as its most sub-steps. */
 static PetscBool CountLimits(FrvmsStepper stepper, const FrvmsCandidate *candidate, PetscInt cell)
 {
   if (candidate->multirate)
-    return (PetscBool)(candidate->largest < (1 - 1e-6) * FrvmsMultirateSlowStep(candidate, &stepper->subSteps.slow));
+    return (PetscBool)(candidate->largest <
+                       (1 - 1e-6) * FrvmsMultirateSlowStep(&candidate->limit, &stepper->subSteps.slow));
   return (PetscBool)(LimitOf(stepper, candidate, cell) >=
                      frvmsMargins.localSubSteps * FrvmsMultirateCellSubStep(stepper, cell));
 }

@@ -12,7 +12,7 @@ enum { BINS_PER_OCTAVE = 8, OCTAVES_BELOW_REST = 12 };
    A smaller b reaches further along the real axis, for diffusion. */
 static const FrvmsLevelStage blendedStages[] = {
     {0, 0, 1.0 / 3, 0, PETSC_FALSE}, {1.0 / 3, 0, 0.5, 0, PETSC_TRUE}, {0.5, 0, 1, 1, PETSC_FALSE}};
-static const PetscReal blends[FRVMS_LOCAL_SCHEMES] = {1, 0.75, 0.54};
+static const PetscReal blends[FRVMS_LOCAL_SCHEMES] = {1, 0.75, 0.54, 0.43};
 /* Shu and Osher's scheme keeps the limiter's work at shocks. */
 static const FrvmsLevelStage convexStages[] = {{0, 0, 1, 1.0 / 6, PETSC_FALSE},
                                                {1, 0.25, 0.25, 1.0 / 6, PETSC_FALSE},
@@ -33,7 +33,14 @@ static int MostLevels(FrvmsStepper stepper)
   return stepper->local.fixedCount > 0 ? (int)stepper->local.fixedCount : FRVMS_MAX_LEVELS;
 }
 
-PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper, const FrvmsSpectra *spectra)
+void FrvmsLocalSetLimits(FrvmsStepper stepper, FrvmsLocalKind kind, const FrvmsSpectra *spectra)
+{
+  for (int n = 0; n < FRVMS_LOCAL_SCHEMES; n++)
+    stepper->local.limits[kind][n] =
+        FrvmsStabilityLimitOf(spectra, &(FrvmsAmplification){3, {1, 1, 0.5, blends[n] / 6}});
+}
+
+PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper)
 {
   FrvmsLocalSteps *local = &stepper->local;
   const FrvmsGas  *gas = &stepper->gas;
@@ -41,8 +48,6 @@ PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper, const FrvmsSpectra *spectra
   PetscReal        fastest = 0;
 
   PetscFunctionBeginUser;
-  for (int n = 0; n < FRVMS_LOCAL_SCHEMES; n++)
-    local->limits[n] = FrvmsStabilityLimitOf(spectra, &(FrvmsAmplification){3, {1, 1, 0.5, blends[n] / 6}});
   for (const FrvmsCellScales *scales = stepper->scales; scales < stepper->scales + count; scales++)
     fastest = fmax(fastest, stepper->radii.wave * scales->wave * sqrt(gas->gamma * gas->pressure) +
                                 stepper->radii.diffusion * scales->diffusion * gas->viscosity);
@@ -76,18 +81,18 @@ static Limits PlainLimits(FrvmsStepper stepper, FrvmsRates rates)
   if (stepper->scheme.shockCapturing)
     rates.shock = frvmsMargins.shockDecay * rates.upwind / FrvmsOperatorGetFacts(stepper->op)->element.nodeWeights[0];
   for (int n = 0; n < SchemeCount(stepper); n++)
-    limits.of[n] = FrvmsOneRateLargestStep(stepper, &stepper->local.limits[n], &rates);
+    limits.of[n] = FrvmsOneRateLargestStep(stepper, &stepper->local.limits[FRVMS_LOCAL_PLAIN][n], &rates);
   return limits;
 }
 
-/* The blends give the polynomials of the multirate schemes. All but the first amplify what is undamped. */
+/* All blends but the first amplify what is undamped. */
 static Limits MultirateLimits(FrvmsStepper stepper, FrvmsSlowRates slow, PetscReal subStep)
 {
   Limits limits = {0};
 
   for (int n = 0; n < (slow.remainder > slow.diffusion ? 1 : FRVMS_LOCAL_SCHEMES); n++)
-    limits.of[n] =
-        fmin(FrvmsMultirateSlowStep(FrvmsMultirateCandidate(stepper, n), &slow), frvmsMargins.localSubSteps * subStep);
+    limits.of[n] = fmin(FrvmsMultirateSlowStep(&stepper->local.limits[FRVMS_LOCAL_MULTIRATE][n], &slow),
+                        frvmsMargins.localSubSteps * subStep);
   return limits;
 }
 

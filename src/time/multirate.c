@@ -168,11 +168,11 @@ FrvmsSlowRates FrvmsMultirateCellRates(FrvmsStepper stepper, PetscInt cell, cons
   return SlowRates(stepper, rates, PetscMax(stepper->scales[cell].wave, stepper->scales[cell].shear));
 }
 
-PetscReal FrvmsMultirateSlowStep(const FrvmsCandidate *candidate, const FrvmsSlowRates *rates)
+PetscReal FrvmsMultirateSlowStep(const FrvmsStabilityLimit *limit, const FrvmsSlowRates *rates)
 {
   const PetscReal waves = rates->advection + rates->mismatch;
 
-  return FrvmsLargestStableStep(&candidate->limit, waves, waves, rates->diffusion + rates->remainder);
+  return FrvmsLargestStableStep(limit, waves, waves, rates->diffusion + rates->remainder);
 }
 
 void FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsRates *rates)
@@ -210,7 +210,7 @@ void FrvmsMultirateCount(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *
   const FrvmsSlowRates slow = FrvmsMultirateCellRates(stepper, cell, rates);
 
   for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++) {
-    const PetscReal rate = 1 / FrvmsMultirateSlowStep(FrvmsMultirateCandidate(stepper, n), &slow);
+    const PetscReal rate = 1 / FrvmsMultirateSlowStep(&FrvmsMultirateCandidate(stepper, n)->limit, &slow);
 
     verdict->slowRates[n] = PetscMax(verdict->slowRates[n], rate);
     if (FrvmsMultirateCandidate(stepper, n) == stepper->subSteps.tried.candidate)
@@ -224,7 +224,7 @@ void FrvmsMultirateRemember(FrvmsStepper stepper, const FrvmsVerdict *verdict)
 
   for (int n = 0; n < FRVMS_MULTIRATE_SCHEMES; n++)
     stepper->state.memory.reliefs[n] =
-        1 / (verdict->slowRates[n] * FrvmsMultirateSlowStep(FrvmsMultirateCandidate(stepper, n), &slow));
+        1 / (verdict->slowRates[n] * FrvmsMultirateSlowStep(&FrvmsMultirateCandidate(stepper, n)->limit, &slow));
 }
 
 PetscReal FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate)
@@ -232,10 +232,10 @@ PetscReal FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *
   const FrvmsSubSteps *subSteps = &stepper->subSteps;
   const PetscReal      count = subSteps->fixedCount > 0 ? (PetscReal)subSteps->fixedCount : MOST_SUB_STEPS;
   const PetscReal      relief = fmax(stepper->state.memory.reliefs[candidate->multirate - FrvmsMultirateSchemes], 1);
-  const PetscReal      estimate = relief * FrvmsMultirateSlowStep(candidate, &subSteps->slow);
+  const PetscReal      estimate = relief * FrvmsMultirateSlowStep(&candidate->limit, &subSteps->slow);
   /* The estimate for viscosity alone is sharp, so feedback stops there. */
   const PetscReal viscous = FrvmsMultirateSlowStep(
-      candidate, &(FrvmsSlowRates){.advection = PETSC_SMALL, .diffusion = stepper->rates.slowDiffusion});
+      &candidate->limit, &(FrvmsSlowRates){.advection = PETSC_SMALL, .diffusion = stepper->rates.slowDiffusion});
 
   return fmin(count * subSteps->largest, fmax(estimate, fmin(FrvmsFeedbackFactor(stepper) * estimate, viscous)));
 }

@@ -16,7 +16,7 @@ enum {
   FRVMS_MAX_SLOW_STAGES = 4,
   FRVMS_RECENT_STEPS = 31,
   FRVMS_MAX_CAPS = 8,
-  FRVMS_LOCAL_SCHEMES = 3,
+  FRVMS_LOCAL_SCHEMES = 4,
   FRVMS_STEP_BINS = 256
 };
 
@@ -104,7 +104,7 @@ typedef struct {
 typedef struct {
   FrvmsLevels         levels; /* NULL where the run cannot take them */
   FrvmsCandidate      candidates[FRVMS_LOCAL_KINDS];
-  FrvmsStabilityLimit limits[FRVMS_LOCAL_SCHEMES];
+  FrvmsStabilityLimit limits[FRVMS_LOCAL_KINDS][FRVMS_LOCAL_SCHEMES];
   PetscReal           binOrigin;      /* the step at the lower edge of the first bin */
   int                *ofCells;        /* the levels of the last try; all 0 if that was no local step */
   PetscReal          *blends, *leads; /* [cell] */
@@ -237,7 +237,7 @@ void           FrvmsMultirateFit(FrvmsStepper stepper, const FrvmsRates *rates);
 PetscReal      FrvmsMultirateLargestStep(FrvmsStepper stepper, const FrvmsCandidate *candidate);
 /* For one cell, and the speed of sound that was last fitted. */
 FrvmsSlowRates        FrvmsMultirateCellRates(FrvmsStepper stepper, PetscInt cell, const FrvmsRates *rates);
-PetscReal             FrvmsMultirateSlowStep(const FrvmsCandidate *candidate, const FrvmsSlowRates *rates);
+PetscReal             FrvmsMultirateSlowStep(const FrvmsStabilityLimit *limit, const FrvmsSlowRates *rates);
 const FrvmsCandidate *FrvmsMultirateCandidate(FrvmsStepper stepper, int scheme);
 /* The longest sub-step that is stable in one cell. */
 PetscReal FrvmsMultirateCellSubStep(FrvmsStepper stepper, PetscInt cell);
@@ -262,7 +262,9 @@ PetscErrorCode FrvmsLocalSoundAdvance(FrvmsStepper stepper, PetscReal time);
 /* local.c: the levels of local steps */
 extern const char *const frvmsLocalNames[FRVMS_LOCAL_KINDS];
 /* Collective. The stepper needs its scales. */
-PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper, const FrvmsSpectra *spectra);
+PetscErrorCode FrvmsLocalSetUp(FrvmsStepper stepper);
+/* Not collective. The spectra are those of what the stages of that kind carry. */
+void           FrvmsLocalSetLimits(FrvmsStepper stepper, FrvmsLocalKind kind, const FrvmsSpectra *spectra);
 PetscErrorCode FrvmsLocalReset(FrvmsStepper stepper);
 /* The limit of a cell with these rates, and that of a cell with the largest rates of all. */
 PetscReal FrvmsLocalLargestStep(FrvmsStepper stepper, FrvmsLocalKind kind, PetscInt cell, const FrvmsRates *rates);

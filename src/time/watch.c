@@ -47,7 +47,8 @@ static PetscErrorCode ListCandidates(FrvmsStepper stepper, PetscBool multirate, 
   stepper->radii = spectra->radii;
   PetscCall(FrvmsRatesSetUp(stepper));
   if ((multirate || local) && !stepper->mesh->axisAligned) PetscCall(FrvmsMeasureScales(stepper));
-  if (local) PetscCall(FrvmsLocalSetUp(stepper, spectra));
+  if (local) PetscCall(FrvmsLocalSetUp(stepper));
+  if (local) FrvmsLocalSetLimits(stepper, FRVMS_LOCAL_PLAIN, spectra);
   stepper->candidateCount = 0;
   stepper->hasLimit = PETSC_TRUE;
   for (const FrvmsRungeKutta *scheme = FrvmsRungeKuttaSchemes; scheme->name; scheme++) {
@@ -62,6 +63,7 @@ static PetscErrorCode ListCandidates(FrvmsStepper stepper, PetscBool multirate, 
     AddCandidate(stepper, (FrvmsCandidate){.scheme = scheme, .order = 2}, spectra,
                  FrvmsRungeKuttaAmplification(scheme));
   if (multirate) PetscCall(FrvmsSpectraFind(&stepper->scheme, element, PETSC_FALSE, spectra));
+  if (local) FrvmsLocalSetLimits(stepper, FRVMS_LOCAL_MULTIRATE, spectra);
   for (const FrvmsMultirateScheme *scheme = FrvmsMultirateSchemes; multirate && scheme->name; scheme++)
     AddCandidate(stepper, (FrvmsCandidate){.multirate = scheme, .order = 2}, spectra,
                  FrvmsMultirateAmplification(scheme));
