@@ -97,7 +97,9 @@ const Vector *FindSplitResidual(Kernel *kernel, PetscInt batch)
   Vector(*residual)[VARIABLES] = (void *)(points + Cube(size));
 
   for (int plane = 0; plane < size; plane++) {
-    const PointMetric *next = ShapeOf(kernel, batch) == FRVMS_BENT ? PointMetricsOf(kernel, batch, plane + 1) : NULL;
+    const PointMetric *next = ShapeOf(kernel, batch) == FRVMS_BENT && !IsMapped(kernel, batch)
+                                  ? PointMetricsOf(kernel, batch, plane + 1)
+                                  : NULL;
     Strip              values = PlaneOf(&kernel->state, plane);
 
     if (!kernel->solution.identity) {

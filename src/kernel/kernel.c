@@ -114,6 +114,7 @@ static void CutWorkSpace(Kernel *kernel, Arena *arena)
   if (splitsFields) kernel->largeScales = Cut(arena, (size_t)layout->batchCount * Cube(nodes) * DIFFUSED);
   kernel->slots = Cut(arena, (size_t)layout->slotCount * kernel->slot.size);
   kernel->keptTraces = (KeptTrace *)Cut(arena, layout->slotCount * sizeof(KeptTrace) / sizeof(Vector) + 1);
+  kernel->mapped = (MappedMetrics *)Cut(arena, VECTORS(MappedMetrics) + Cube(points) * VECTORS(PointMetric));
   kernel->lengthSquared = Cut(arena, layout->batchCount);
   kernel->cellWork = Cut(arena, PetscMax(Cube(points) * CELL_WORK_FIELDS, Cube(nodes) * NODE_WORK_FIELDS));
   kernel->observed = (ObservedPoint *)Cut(arena, (size_t)Cube(points) * VECTORS(ObservedPoint));

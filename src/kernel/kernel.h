@@ -68,6 +68,12 @@ typedef struct {
   Real wavenumberSquared[MAX_NODES], kolmogorovShare;
 } ModeTables;
 
+/* The metric terms that were last found from a map. */
+typedef struct {
+  PetscInt    owners[FRVMS_MAX_POINTS]; /* of each plane: its batch plus 1 */
+  PointMetric metrics[];
+} MappedMetrics;
+
 typedef struct Kernel {
   FrvmsKernelInput input;
   const FrvmsJob  *job;
@@ -105,6 +111,7 @@ typedef struct Kernel {
   Vector         *cellWork; /* for whatever needs a whole cell at once */
   ObservedPoint  *observed;
   FrvmsCellPoint *observedCell;
+  MappedMetrics  *mapped;
   void           *memory;
   struct Shocks  *shocks; /* NULL without shock capturing */
 } Kernel;
@@ -191,12 +198,25 @@ INLINE long MetricPlaneStep(const Kernel *kernel, PetscInt batch, long size)
   return ShapeOf(kernel, batch) == FRVMS_BENT ? size * size : 0;
 }
 
-/* Of one plane; NULL unless the batch is curved. */
+/* map.c. The first takes any `size` points along each direction. */
+void FindMappedMetrics(const Kernel *kernel, PetscInt batch, int size, const PetscReal points[], int plane,
+                       PointMetric out[]);
+const PointMetric *MappedMetricsOf(const Kernel *kernel, PetscInt batch, int plane);
+
+/* Whether the batch's metric terms at the points follow from its map, and are not stored. */
+INLINE int IsMapped(const Kernel *kernel, PetscInt batch)
+{
+  return ShapeOf(kernel, batch) == FRVMS_BENT && kernel->input.geometry->starts[batch].mapDegree > 0;
+}
+
+/* Of one plane; NULL unless the batch is curved. They are good until another batch's are asked for. Once all planes
+   have been asked for, MetricPlaneStep leads from one to the next. */
 INLINE const PointMetric *PointMetricsOf(const Kernel *kernel, PetscInt batch, int plane)
 {
   const FrvmsGeometry *geometry = kernel->input.geometry;
 
   if (!IsCurved(kernel, batch)) return NULL;
+  if (IsMapped(kernel, batch)) return MappedMetricsOf(kernel, batch, plane);
   return (const PointMetric *)geometry->points + geometry->starts[batch].points +
          plane * MetricPlaneStep(kernel, batch, kernel->points);
 }

@@ -121,6 +121,10 @@ typedef enum { FRVMS_BRICK, FRVMS_EXTRUDED, FRVMS_BENT, FRVMS_CELL_SHAPES } Frvm
 
 /* Not collective. The first shape that the cell has, to round-off. */
 FrvmsCellShape FrvmsShapeOfCell(const FrvmsMesh *mesh, PetscInt cell);
+/* Not collective. Whether the cell's map is of at most this degree, to round-off. */
+PetscBool FrvmsCellHasDegree(const FrvmsMesh *mesh, PetscInt cell, PetscInt degree);
+/* Not collective. For such a map, less its first corner: [k][j][i][3] is the coefficient of xi_1^i xi_2^j xi_3^k. */
+void FrvmsCellMonomials(const FrvmsMesh *mesh, PetscInt cell, PetscInt degree, PetscReal coefficients[]);
 
 /* Where point (a, b) of a face of size x size points lies in the neighbour's numbering. */
 static inline PetscInt FrvmsOrientPoint(int orientation, PetscInt size, PetscInt a, PetscInt b)

@@ -133,6 +133,8 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
     smallest = fmin(smallest, StoreInverses(builder, jacobians, geometry->nodes, batch, lane));
     FrvmsInterleaveAt(op, geometry->points, starts->points * REALS(PointMetric), lane,
                       (starts[1].points - starts->points) * REALS(PointMetric), (PetscReal *)mapping->points);
+    if (starts->mapDegree) FrvmsCellMonomials(op->mesh, cell, starts->mapDegree, builder->work);
+    FrvmsInterleaveAt(op, geometry->maps, starts->map, lane, starts[1].map - starts->map, builder->work);
   } else geometry->jacobians[cell] = smallest;
   if (geometry->gauss) {
     FrvmsMappingGaussJacobians(mapping, builder->work);
@@ -156,6 +158,18 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* The curl form equals the tangents' cross products only where the points hold twice the map's degree. */
+static int MapDegreeOf(FrvmsOperator op, const FrvmsBatch *batch)
+{
+  const int most = PetscMin(FRVMS_MAX_MAP_DEGREE, (int)(op->facts.element.pointCount - 1) / 2);
+  int       degree = 1;
+
+  if (batch->shape != FRVMS_BENT) return 0;
+  for (int lane = 0; lane < op->layout.lanes; lane++)
+    while (degree <= most && !FrvmsCellHasDegree(op->mesh, FrvmsLaneCell(batch, lane), degree)) degree++;
+  return degree <= most ? degree : 0;
+}
+
 static PetscErrorCode AllocateArrays(FrvmsOperator op)
 {
   const FrvmsLayout *layout = &op->layout;
@@ -175,9 +189,14 @@ static PetscErrorCode AllocateArrays(FrvmsOperator op)
   PetscCall(PetscCalloc1(batches + 1, &geometry->starts));
   FrvmsMetricStart *start = geometry->starts;
 
-  for (const FrvmsBatch *batch = layout->batches; batch < layout->batches + batches; batch++, start++)
-    start[1] = (FrvmsMetricStart){start->points + FrvmsMetricPlanes(batch, (int)points) * points * points,
-                                  start->nodes + FrvmsMetricPlanes(batch, (int)nodes) * nodes * nodes};
+  for (const FrvmsBatch *batch = layout->batches; batch < layout->batches + batches; batch++, start++) {
+    start->mapDegree = MapDegreeOf(op, batch);
+    start[1] = (FrvmsMetricStart){start->points, start->nodes + FrvmsMetricPlanes(batch, (int)nodes) * nodes * nodes,
+                                  start->map};
+    if (start->mapDegree) start[1].map += 3 * PetscPowInt(start->mapDegree + 1, 3);
+    else start[1].points += FrvmsMetricPlanes(batch, (int)points) * points * points;
+  }
+  PetscCall(FrvmsAllocate(start->map * vector, &geometry->maps));
   PetscCall(FrvmsAllocate(start->points * REALS(PointMetric) * vector, &geometry->points));
   PetscCall(FrvmsAllocate(start->nodes * REALS(NodeMetric) * vector, &geometry->nodes));
   if (points > nodes) PetscCall(FrvmsAllocate(start->nodes * REALS(NodeMetric) * vector, &geometry->gauss));
@@ -222,6 +241,7 @@ PetscErrorCode FrvmsGeometryDestroy(FrvmsGeometry *geometry)
   PetscCall(PetscFree(geometry->starts));
   free(geometry->cells);
   free(geometry->points);
+  free(geometry->maps);
   free(geometry->nodes);
   free(geometry->gauss);
   free(geometry->traces);

@@ -4,9 +4,13 @@
 #include "operator/mortars.h"
 #include "operator/rates.h"
 
-/* How many points and nodes have metric terms in the batches before one. See FrvmsMetricPlanes. */
+enum { FRVMS_MAX_MAP_DEGREE = 3 };
+
+/* How many points and nodes have metric terms in the batches before one; see FrvmsMetricPlanes. A bent batch whose
+   cells are of low degree keeps its map in place of its points' terms. */
 typedef struct {
-  size_t points, nodes;
+  size_t points, nodes, map;
+  int    mapDegree; /* or 0 */
 } FrvmsMetricStart;
 
 /* The arrays of metrics.h, with the lanes innermost and in the kernels' precision. */
@@ -15,11 +19,12 @@ typedef struct {
   void             *cells;          /* [batch] */
   FrvmsMetricStart *starts;         /* [batch] */
   void             *points, *nodes; /* from each batch's start: [plane][point or node] */
-  void             *gauss;          /* like `nodes`, at the Gauss points; NULL without de-aliasing */
-  void             *traces;         /* [batch][face][node] */
-  void             *faces;          /* [face batch][point], or [face batch] */
-  void             *boundaries;     /* [boundary batch][node] */
-  PetscReal        *boundaryNodes;  /* [boundary batch][lane][node][3] */
+  void             *maps;          /* likewise: [k][j][i][3], the coefficient of xi_1^i xi_2^j xi_3^k in the position */
+  void             *gauss;         /* like `nodes`, at the Gauss points; NULL without de-aliasing */
+  void             *traces;        /* [batch][face][node] */
+  void             *faces;         /* [face batch][point], or [face batch] */
+  void             *boundaries;    /* [boundary batch][node] */
+  PetscReal        *boundaryNodes; /* [boundary batch][lane][node][3] */
   PetscReal        *boundaryPoints; /* [boundary batch][lane][point][3] */
   PetscReal        *jacobians;      /* [cell][node], or [cell] */
 } FrvmsGeometry;
