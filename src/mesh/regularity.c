@@ -27,19 +27,22 @@ static PetscBool IsBrick(PetscInt degree, const PetscReal line[], const PetscRea
   return PETSC_TRUE;
 }
 
+/* Meshers find each layer anew, and some place the nodes within it by iteration. */
+static const PetscReal layerNoise = 1e-13, heightNoise = 1e-11;
+
 static PetscBool IsExtruded(PetscInt degree, const PetscReal line[], const PetscReal nodes[])
 {
   const PetscInt   count = FrvmsCellNodeCount(degree), area = PetscSqr(degree + 1);
   const PetscReal *lower = nodes, *upper = &nodes[3 * (count - 1)];
-  const PetscReal  slack = 16 * roundOff; /* a mesher may have computed each layer anew */
   const PetscReal  across = fabs(lower[0]) + fabs(lower[1]) + fabs(upper[0]) + fabs(upper[1]);
 
   for (PetscInt n = 0; n < count; n++) {
     const PetscReal height = lower[2] + 0.5 * (1 + line[n / area]) * (upper[2] - lower[2]);
 
-    if (fabs(nodes[3 * n + 2] - height) > slack * (fabs(lower[2]) + fabs(upper[2]))) return PETSC_FALSE;
+    if (fabs(nodes[3 * n + 2] - height) > heightNoise * fabs(upper[2] - lower[2]) + layerNoise * fabs(upper[2]))
+      return PETSC_FALSE;
     for (int d = 0; d < 2; d++)
-      if (fabs(nodes[3 * n + d] - nodes[3 * (n % area) + d]) > slack * across) return PETSC_FALSE;
+      if (fabs(nodes[3 * n + d] - nodes[3 * (n % area) + d]) > layerNoise * across) return PETSC_FALSE;
   }
   return PETSC_TRUE;
 }

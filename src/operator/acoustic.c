@@ -111,6 +111,7 @@ static PetscErrorCode CreatePredictor(FrvmsAcoustics acoustics)
   acoustics->predictor = twin;
   PetscCall(FrvmsAllocate(VectorBytes(op) * op->layout.batchCount, &acoustics->leads));
   PetscCall(FrvmsAllocate(FieldBytes(acoustics) / FRVMS_SOUND_FIELDS, &acoustics->biases));
+  PetscCall(FrvmsAllocate(FieldBytes(acoustics), &acoustics->starts));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -141,7 +142,7 @@ PetscErrorCode FrvmsAcousticsDestroy(FrvmsAcoustics *pointer)
   PetscFunctionBeginUser;
   if (!acoustics) PetscFunctionReturn(PETSC_SUCCESS);
   void *const arrays[] = {acoustics->weights,  acoustics->metrics, acoustics->kernel, acoustics->drifts,
-                          acoustics->drifting, acoustics->leads,   acoustics->biases};
+                          acoustics->drifting, acoustics->leads,   acoustics->biases, acoustics->starts};
 
   for (size_t n = 0; n < PETSC_STATIC_ARRAY_LENGTH(arrays); n++) free(arrays[n]);
   if (acoustics->predictor) PetscCall(FreeUnknowns(acoustics->predictor));

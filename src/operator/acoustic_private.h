@@ -82,6 +82,7 @@ struct _n_FrvmsAcoustics {
 
   /* For level_sound.h. The march's off-centred pressure is p + lead (L D + bias). */
   void *leads, *biases; /* [batch]; [batch][node]: -L D(Q) */
+  void *starts;         /* q, as the operand has it */
   /* The predictor is a twin with arrays of its own, and it alone has the members after it. */
   FrvmsAcoustics         predictor;
   struct _n_FrvmsLevels *levels;      /* its passes leave out the batches that their selection does not read */
@@ -94,6 +95,7 @@ struct _n_FrvmsAcoustics {
 typedef struct FrvmsLevelSoundKernels {
   void (*takeRate)(void *levels, PetscInt batch, int plane, const void *rate, int step);
   void (*holdRate)(void *levels, PetscInt batch, int plane, const void *rate, int step);
+  FrvmsSoundFunction *assemble; /* finds q for the steps that start, and sets the operand to it */
   FrvmsSoundFunction *compose;  /* sets the operand to q + t k */
   FrvmsSoundFunction *conclude; /* sets u to q, when level 0 ends its step */
   FrvmsSoundFunction *startPredictor, *predictMomentum, *predictPressure, *closePredictor;

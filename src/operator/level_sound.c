@@ -32,7 +32,7 @@ static PetscErrorCode Evaluate(FrvmsLevels levels, PetscReal time, int own, Pets
 {
   PetscFunctionBeginUser;
   levels->ahead = share * ldexp(levels->step, -own);
-  ForReadBatches(levels, KernelsOf(levels)->compose);
+  if (share > 0) ForReadBatches(levels, KernelsOf(levels)->compose);
   PetscCall(FrvmsLevelsEvaluate(levels, time + levels->ahead, sink, (PetscBool)(share == third)));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -91,6 +91,7 @@ static PetscErrorCode StartSteps(FrvmsLevels levels, const FrvmsLevelSoundStep *
   PetscFunctionBeginUser;
   for (int level = coarsest; level <= finest; level++) subSteps = PetscMax(subSteps, step->predicted[level]);
   FrvmsLevelsSelect(levels, coarsest, finest);
+  ForReadBatches(levels, KernelsOf(levels)->assemble);
   if (coarsest > 0) PetscCall(Evaluate(levels, time, coarsest, 0, takeRate));
   PetscCall(Predict(levels, subSteps, 0, second));
   for (int level = coarsest; level <= finest; level++) {

@@ -62,6 +62,18 @@ static void CompleteMoments(const FrvmsMapping *mapping, PetscInt cell, int d, c
   }
 }
 
+/* One plane's metric terms can stand for all only if the mesher's noise is gone. */
+static void Straighten(const FrvmsMapping *mapping, PetscReal (*position)[3])
+{
+  const PetscInt  area = PetscSqr(mapping->element->pointCount);
+  const PetscReal lower = position[0][2], height = position[mapping->count - area][2] - lower;
+
+  for (PetscInt n = 0; n < mapping->count; n++) {
+    for (int i = 0; i < 2; i++) position[n][i] = position[n % area][i];
+    position[n][2] = lower + height * (1 + mapping->element->points[n / area]) / 2;
+  }
+}
+
 /* Kopriva's invariant curl form, whose discrete divergence vanishes, so that a uniform stream stays uniform. */
 static PetscErrorCode MapCurvedCell(FrvmsMapping *mapping, PetscInt cell)
 {
@@ -72,6 +84,7 @@ static PetscErrorCode MapCurvedCell(FrvmsMapping *mapping, PetscInt cell)
   PetscFunctionBeginUser;
   PetscCall(
       FrvmsMeshSampleCell(mapping->mesh, cell, mapping->element->pointCount, mapping->element->points, position[0]));
+  if (FrvmsShapeOfCell(mapping->mesh, cell) == FRVMS_EXTRUDED) Straighten(mapping, position);
   memcpy(origin, position[count / 2], sizeof(origin)); /* a near origin keeps round-off small */
   for (PetscInt n = 0; n < count; n++)
     for (int i = 0; i < 3; i++) position[n][i] -= origin[i];

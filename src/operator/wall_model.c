@@ -117,6 +117,15 @@ static inline void Interpolate(const FrvmsWallSampler *sampler, size_t size, con
   EACH_VALUE (v) sample[v] = total[v];
 }
 
+/* The samplers lie too far apart for the processor to foresee them. */
+enum { AHEAD = 8 };
+
+static inline void FetchSampler(const FrvmsWallSampler *sampler)
+{
+  __builtin_prefetch(sampler);
+  for (int d = 0; d < 3; d++) __builtin_prefetch(sampler->weights[d]);
+}
+
 PetscErrorCode FrvmsWallModelSample(FrvmsOperator op)
 {
   FrvmsWallModel *model = op->wallModel;
@@ -133,6 +142,7 @@ PetscErrorCode FrvmsWallModelSample(FrvmsOperator op)
     /* The operand has the cell's values in a line of the cache each. Samples that need them all share a dense copy. */
     const bool whole = sampler->count[0] > 1 && sampler->count[1] > 1 && sampler->count[2] > 1;
 
+    if (s + AHEAD < model->samplerCount) FetchSampler(sampler + AHEAD);
     if (op->job.selection && !(op->job.selection->wanted & sampler->levels)) continue;
     if (whole && copied != sampler->cell)
       FrvmsDeinterleave(op, op->operand, place / lanes, (int)(place % lanes), length, model->cell);

@@ -7,7 +7,7 @@
 #include "operator/wall_model.h"
 #include "physics/wall_law.h"
 
-/* A sample that this rank takes: a weighted sum over a block of a cell's nodes in the register u. Along an axis on
+/* A sample that this rank takes: a weighted sum over a block of a cell's nodes in the operand. Along an axis on
    which it lies at a node, the block is that node alone. */
 typedef struct {
   PetscSFNode site;

@@ -10,8 +10,9 @@
 
 typedef struct {
   FrvmsLevels levels;
-  int         stride, count; /* between fields; of the nodes that are advanced */
-  Vector     *marched, *held, *residue, *work, *rate, *slope;
+  int         stride;     /* between fields */
+  int         count, all; /* the nodes that are advanced, and all of a cell */
+  Vector     *marched, *held, *residue, *work, *rate, *slope, *start;
   Real        half; /* of the march's sub-step */
 } Batch;
 
@@ -23,12 +24,14 @@ INLINE Batch BatchOf(FrvmsAcoustics predictor, PetscInt batch)
   return (Batch){.levels = predictor->levels,
                  .stride = march->fieldStride,
                  .count = march->size * FaceNodeCount(march),
+                 .all = Cube(march->size),
                  .marched = FieldsOf(march, march->change, batch),
                  .held = FieldsOf(march, march->forcing, batch),
                  .residue = FieldsOf(march, march->offset, batch),
                  .work = FieldsOf(march, predictor->change, batch),
                  .rate = FieldsOf(march, predictor->forcing, batch),
                  .slope = FieldsOf(march, predictor->offset, batch),
+                 .start = FieldsOf(march, march->starts, batch),
                  .half = (Real)(subStep / 2)};
 }
 
@@ -73,43 +76,59 @@ static Vector StepsOf(FrvmsLevels levels, PetscInt batch)
   return steps;
 }
 
-/* Lanes that nothing reads get q, which is a valid state. */
-static void Compose(FrvmsAcoustics predictor, PetscInt batch)
+/* Along a dummy span the first plane stands for all. */
+INLINE void SetOperand(const Batch *own, PetscInt batch, int node, const Vector state[VARIABLES])
+{
+  Vector *operand = Operand(own->levels->main, batch);
+
+  for (; node < own->all; node += own->count)
+    UNROLL (v, VARIABLES) operand[node * VARIABLES + v] = state[v];
+}
+
+static void Assemble(FrvmsAcoustics predictor, PetscInt batch)
 {
   const Batch own = BatchOf(predictor, batch);
   const Frame rest = FrameAtRest(predictor);
   FrvmsLevels levels = own.levels;
   const Wide *start = Register(levels->main, 1, batch);
-  Vector     *operand = Operand(levels->main, batch);
-  Vector      elapsed = Splat(0), ahead = Splat(0);
+  Vector      elapsed = Splat(0);
   double      reference[VARIABLES];
 
   UNROLL (v, VARIABLES) reference[v] = levels->main->input.reference[v];
-  for (int lane = 0; lane < LANES; lane++) {
-    if (levels->ofPlaces[batch * LANES + lane] < 0) continue;
-    elapsed[lane] = (Real)levels->elapsed[levels->ofPlaces[batch * LANES + lane]];
-    if (levels->readers[batch * LANES + lane] & levels->selection.wanted) ahead[lane] = (Real)levels->ahead;
-  }
+  for (int lane = 0; lane < LANES; lane++)
+    if (levels->ofPlaces[batch * LANES + lane] >= 0)
+      elapsed[lane] = (Real)levels->elapsed[levels->ofPlaces[batch * LANES + lane]];
   const int midway = Any(elapsed != 0);
 
-  for (int n = 0; n < own.count; n++, start += VARIABLES, operand += VARIABLES) {
-    Vector fields[FRVMS_SOUND_FIELDS], change[VARIABLES], state[VARIABLES];
+  for (int n = 0; n < own.count; n++, start += VARIABLES) {
+    Vector state[VARIABLES];
 
-    FindMarchedChange(&own, &rest, n, change);
+    FindMarchedChange(&own, &rest, n, state);
     if (midway)
-      UNROLL (v, VARIABLES) change[v] += elapsed * own.residue[v * own.stride + n];
-    UNROLL (v, VARIABLES) state[v] = OperandFor(&start[v], reference[v]) + change[v];
-    if (levels->ahead > 0) {
-      const Frame frame = Moving(rest, state);
-
-      UNROLL (f, FRVMS_SOUND_FIELDS) fields[f] = ahead * own.slope[f * own.stride + n];
-      FromFields(&frame, fields, change);
-      UNROLL (v, VARIABLES) state[v] += change[v];
-    }
-    UNROLL (v, VARIABLES) operand[v] = state[v];
+      UNROLL (v, VARIABLES) state[v] += elapsed * own.residue[v * own.stride + n];
+    UNROLL (v, VARIABLES) own.start[n * VARIABLES + v] = state[v] += OperandFor(&start[v], reference[v]);
+    SetOperand(&own, batch, n, state);
   }
-  for (int n = own.count; n < Cube(predictor->size); n += own.count, operand += own.count * VARIABLES)
-    memcpy(operand, Operand(levels->main, batch), own.count * VARIABLES * sizeof(Vector));
+}
+
+/* Lanes that nothing reads get q, which is a valid state. */
+static void Compose(FrvmsAcoustics predictor, PetscInt batch)
+{
+  const Batch own = BatchOf(predictor, batch);
+  const Frame rest = FrameAtRest(predictor);
+  Vector      ahead = Splat(0);
+
+  for (int lane = 0; lane < LANES; lane++)
+    if (own.levels->readers[batch * LANES + lane] & own.levels->selection.wanted) ahead[lane] = (Real)own.levels->ahead;
+  for (int n = 0; n < own.count; n++) {
+    const Frame frame = Moving(rest, own.start + n * VARIABLES);
+    Vector      fields[FRVMS_SOUND_FIELDS], state[VARIABLES];
+
+    UNROLL (f, FRVMS_SOUND_FIELDS) fields[f] = ahead * own.slope[f * own.stride + n];
+    FromFields(&frame, fields, state);
+    UNROLL (v, VARIABLES) state[v] += own.start[n * VARIABLES + v];
+    SetOperand(&own, batch, n, state);
+  }
 }
 
 static void Conclude(FrvmsAcoustics predictor, PetscInt batch)
@@ -123,7 +142,7 @@ static void Conclude(FrvmsAcoustics predictor, PetscInt batch)
     Vector change[VARIABLES];
 
     FindMarchedChange(&own, &rest, n, change);
-    for (int node = n; node < Cube(predictor->size); node += own.count)
+    for (int node = n; node < own.all; node += own.count)
       UNROLL (v, VARIABLES) AddWide(&start[v], change[v], &value[node * VARIABLES + v]);
   }
   KernelRound(own.levels->main, batch);
@@ -367,7 +386,7 @@ static void FinishStep(FrvmsAcoustics predictor, PetscInt batch)
     UNROLL (v, VARIABLES) AddWide(&start[v], steps * own.residue[v * own.stride + n] + means[v], &start[v]);
 }
 
-const FrvmsLevelSoundKernels levelSoundKernels = {TakeRate,       HoldRate,           Compose,          Conclude,
-                                                  StartPredictor, PredictMomentum,    PredictPressure,  ClosePredictor,
-                                                  LoadMidway,     SubtractDivergence, SubtractGradient, KeepPressure,
-                                                  FinishStep};
+const FrvmsLevelSoundKernels levelSoundKernels = {TakeRate,       HoldRate,       Assemble,           Compose,
+                                                  Conclude,       StartPredictor, PredictMomentum,    PredictPressure,
+                                                  ClosePredictor, LoadMidway,     SubtractDivergence, SubtractGradient,
+                                                  KeepPressure,   FinishStep};
