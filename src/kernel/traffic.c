@@ -73,9 +73,9 @@ void ScatterSide(Kernel *kernel, PetscInt firstPiece, PetscInt endPiece, const V
 void KernelSend(Kernel *kernel, PetscInt batch)
 {
   for (int face = 0; face < 6; face++) {
-    if (!ExchangedLanes(kernel->input.traces, batch, face)) continue;
+    if (!IsExchanged(kernel->input.traces, batch, face)) continue;
     FindTrace(kernel, batch, face, kernel->traces[0]);
-    SendFaces(kernel, kernel->input.traces, batch, face, kernel->traces[0]);
+    SendFaces(kernel->input.traces, batch, face, kernel->traces[0]);
   }
 }
 
@@ -96,7 +96,7 @@ void ReceiveTrace(const Kernel *kernel, const FrvmsFaceBatch *faces, int part, V
     int            count;
     const PetscInt rotation = FrvmsFaceNeighbors(mesh, face / 6, (int)(face % 6), &count)->rotation;
 
-    ReceiveFace(kernel, kernel->input.traces, face, part % count, lane, trace);
+    ReceiveFace(kernel->input.traces, kernel->input.traces->halo->indices[face] + part % count, lane, trace);
     for (int n = 0; rotation >= 0 && n < kernel->nodes * kernel->nodes; n++) {
       UNROLL (group, 2) {
         Vector *out = trace + n * width + group * fields;

@@ -28,6 +28,40 @@ static PetscErrorCode FindSenders(const FrvmsMesh *mesh, const FrvmsHalo *halo, 
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* In the order of work, so that the kernels write and read the records as a stream. */
+static void NumberPlaces(const FrvmsMesh *mesh, const FrvmsLayout *layout, PetscMPIInt rank, FrvmsHalo *halo)
+{
+  for (PetscInt index = 0; index < 6 * layout->batchCount; index++) {
+    for (int lane = 0; lane < layout->lanes; lane++) {
+      const PetscInt cell = layout->batches[index / 6].cells[lane];
+
+      if (cell < 0) continue;
+      const FrvmsNeighbor *neighbor = &mesh->neighbors[cell][index % 6];
+
+      halo->indices[6 * cell + index % 6] = -1;
+      if (FrvmsFaceKind(neighbor, rank) > FRVMS_FACE_REMOTE) continue;
+      halo->indices[6 * cell + index % 6] = halo->sentCount;
+      halo->sentCount += PetscMax(1, neighbor->partCount);
+      halo->firstBatch = PetscMin(halo->firstBatch, index / 6);
+    }
+    halo->starts[index + 1] = halo->sentCount;
+  }
+}
+
+static void DescribeLinks(const FrvmsMesh *mesh, const FrvmsLayout *layout, FrvmsHalo *halo)
+{
+  for (PetscInt face = 0; face < 6 * mesh->cellCount; face++) {
+    int                  count;
+    const FrvmsNeighbor *across = FrvmsFaceNeighbors(mesh, face / 6, (int)(face % 6), &count);
+
+    for (int n = 0; halo->indices[face] >= 0 && n < count; n++)
+      halo->links[halo->indices[face] + n] = (FrvmsHaloLink){.lane = (int8_t)(layout->places[face / 6] % layout->lanes),
+                                                             .orientation = (int8_t)across[n].orientation,
+                                                             .part = across[n].part,
+                                                             .count = (int8_t)count};
+  }
+}
+
 PetscErrorCode FrvmsHaloCreate(const FrvmsMesh *mesh, const FrvmsLayout *layout, FrvmsHalo *halo)
 {
   PetscSFNode *senders;
@@ -38,25 +72,16 @@ PetscErrorCode FrvmsHaloCreate(const FrvmsMesh *mesh, const FrvmsLayout *layout,
   *halo = (FrvmsHalo){.firstBatch = layout->batchCount};
   PetscCallMPI(MPI_Comm_rank(mesh->comm, &rank));
   PetscCall(PetscMalloc1(6 * mesh->cellCount, &halo->indices));
-  PetscCall(PetscCalloc1(6 * layout->batchCount, &halo->lanes));
-  for (PetscInt face = 0; face < 6 * mesh->cellCount; face++) {
-    const FrvmsNeighbor *neighbor = &mesh->neighbors[face / 6][face % 6];
-    const PetscInt       place = layout->places[face / 6], batch = place / layout->lanes;
-
-    halo->indices[face] = -1;
-    if (FrvmsFaceKind(neighbor, rank) > FRVMS_FACE_REMOTE) continue;
-    halo->indices[face] = halo->sentCount;
-    halo->sentCount += PetscMax(1, neighbor->partCount);
-    halo->lanes[6 * batch + face % 6] |= 1U << place % layout->lanes;
-    halo->firstBatch = PetscMin(halo->firstBatch, batch);
-  }
+  PetscCall(PetscCalloc1(6 * layout->batchCount + 1, &halo->starts));
+  NumberPlaces(mesh, layout, rank, halo);
   PetscCall(PetscMalloc1(halo->sentCount, &senders));
   PetscCall(FindSenders(mesh, halo, senders));
-  PetscCall(PetscMalloc1(halo->sentCount, &halo->sources));
+  PetscCall(PetscMalloc1(halo->sentCount, &halo->links));
+  DescribeLinks(mesh, layout, halo);
   PetscCall(PetscMalloc1(halo->sentCount, &places));
   for (PetscInt n = 0; n < halo->sentCount; n++) {
-    halo->sources[n] = senders[n].rank == rank ? senders[n].index : -1;
-    if (halo->sources[n] >= 0) continue;
+    halo->links[n].source = senders[n].rank == rank ? senders[n].index : -1;
+    if (halo->links[n].source >= 0) continue;
     places[foreignCount] = n;
     senders[foreignCount++] = senders[n];
   }
@@ -72,8 +97,8 @@ PetscErrorCode FrvmsHaloDestroy(FrvmsHalo *halo)
   PetscFunctionBeginUser;
   PetscCall(PetscSFDestroy(&halo->sf));
   PetscCall(PetscFree(halo->indices));
-  PetscCall(PetscFree(halo->lanes));
-  PetscCall(PetscFree(halo->sources));
+  PetscCall(PetscFree(halo->starts));
+  PetscCall(PetscFree(halo->links));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -9,13 +9,20 @@
 #include "operator/layout.h"
 #include <petscsf.h>
 
+/* What arrives at one place, in a compact form for the kernels. */
 typedef struct {
-  PetscSF   sf;
-  PetscInt  sentCount;  /* of records; as many are received */
-  PetscInt *sources;    /* [place]: where this rank itself sends the record that it receives there, or -1 */
-  PetscInt *indices;    /* [6 cell + face]: its record's place in both buffers, or -1 */
-  unsigned *lanes;      /* [6 batch + face]: a bit for each lane that has a record */
-  PetscInt  firstBatch; /* no batch before it has such a face */
+  PetscInt source;                   /* where this rank itself sends that record, or -1 */
+  int8_t   lane;                     /* of the face's own cell */
+  int8_t   orientation, part, count; /* as in its FrvmsNeighbor; how many places the face has */
+} FrvmsHaloLink;
+
+typedef struct {
+  PetscSF        sf;
+  PetscInt       sentCount;  /* of records; as many are received */
+  FrvmsHaloLink *links;      /* [place] */
+  PetscInt      *indices;    /* [6 cell + face]: its record's place in both buffers, or -1 */
+  PetscInt      *starts;     /* [6 batch + face]: the first of its lanes' places, which follow each other */
+  PetscInt       firstBatch; /* no batch before it has such a face */
 } FrvmsHalo;
 
 /* A record holds `width` reals at each of a face's size x rows nodes, a fastest, and then `extra` for the whole face.
@@ -41,7 +48,7 @@ static inline int FrvmsFaceRecordLength(FrvmsFaceRecord record)
 static inline const void *FrvmsExchangeReceived(const FrvmsExchange *exchange, PetscInt place)
 {
   const size_t   bytes = (size_t)FrvmsFaceRecordLength(exchange->record) * exchange->record.realSize;
-  const PetscInt source = exchange->halo->sources[place];
+  const PetscInt source = exchange->halo->links[place].source;
 
   return source < 0 ? (const char *)exchange->incoming + place * bytes
                     : (const char *)exchange->outgoing + source * bytes;

@@ -23,9 +23,10 @@ static const PetscReal cellCost = 1.25, idleCells = 8;
 /* How far the batches that hold a patch of cells reach beyond it, in cells. */
 static const PetscReal rim = 1.5;
 
+/* Without sub-steps. The last blend's region is too slender for sound that is strongly damped. */
 static int SchemeCount(FrvmsStepper stepper)
 {
-  return stepper->scheme.shockCapturing ? 1 : FRVMS_LOCAL_SCHEMES;
+  return stepper->scheme.shockCapturing ? 1 : FRVMS_LOCAL_SCHEMES - 1;
 }
 
 static int MostLevels(FrvmsStepper stepper)

@@ -10,8 +10,8 @@ INLINE const FrvmsExchange *ExchangeOf(FrvmsAcoustics acoustics, const void *sho
 
 static void Send(FrvmsAcoustics acoustics, void *shown, PetscInt batch, int face)
 {
-  if (ExchangedLanes(acoustics->halves, batch, face))
-    SendFaces(acoustics->main, ExchangeOf(acoustics, shown), batch, face, FaceOf(acoustics, shown, 6 * batch + face));
+  if (IsExchanged(acoustics->halves, batch, face))
+    SendFaces(ExchangeOf(acoustics, shown), batch, face, FaceOf(acoustics, shown, 6 * batch + face));
 }
 
 /* The sources of links are short runs all over memory, which the processor cannot foresee. */
@@ -44,7 +44,8 @@ static const Vector *Gather(FrvmsAcoustics acoustics, void *shown, PetscInt batc
     else
       for (int n = 0; n < area; n++) across[n] = Shuffle(in[order[n]], across[n], lanes);
   }
-  ReceiveFaces(acoustics->main, ExchangeOf(acoustics, shown), batch, face, shown == acoustics->momenta, across);
+  if (IsExchanged(acoustics->halves, batch, face))
+    ReceiveFaces(acoustics->main, ExchangeOf(acoustics, shown), batch, face, shown == acoustics->momenta, across);
   return across;
 }
 
