@@ -38,12 +38,13 @@ static int FastestProcess(FrvmsStepper stepper, const FrvmsCandidate *candidate,
 {
   const FrvmsRates rates = FrvmsCellRates(stepper, cell);
   const PetscReal  wave = 2 * stepper->radii.wave, diffusion = stepper->radii.diffusion;
+  const PetscReal  sponge = frvmsMargins.sponge * stepper->flows[cell].sponge;
   const PetscReal  flow = stepper->scales[cell].stiffening * stepper->flows[cell].advection;
   PetscReal        speeds[PROCESSES] = {[SOUND] = wave * (rates.wave - flow),
                                         [CONVECTION] = wave * flow,
-                                        [VISCOSITY] = diffusion * rates.slowDiffusion - stepper->flows[cell].sponge,
+                                        [VISCOSITY] = diffusion * rates.slowDiffusion - sponge,
                                         [EDDIES] = diffusion * FrvmsModelledDiffusion(stepper, &rates),
-                                        [SPONGE] = stepper->flows[cell].sponge,
+                                        [SPONGE] = sponge,
                                         [SHOCKS] = stepper->rates.shock};
   int              fastest = 0;
 

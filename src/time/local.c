@@ -94,6 +94,8 @@ static Limits MultirateLimits(FrvmsStepper stepper, FrvmsSlowRates slow, PetscRe
   for (int n = 0; n < (slow.remainder > slow.diffusion ? 1 : FRVMS_LOCAL_SCHEMES); n++)
     limits.of[n] = fmin(FrvmsMultirateSlowStep(&stepper->local.limits[FRVMS_LOCAL_MULTIRATE][n], &slow),
                         frvmsMargins.localSubSteps * subStep);
+  /* The last blend leaves too little in reserve where levels meet, unless sound relieves the stiffest modes. */
+  if (limits.of[FRVMS_LOCAL_SCHEMES - 1] < subStep) limits.of[FRVMS_LOCAL_SCHEMES - 1] = 0;
   return limits;
 }
 

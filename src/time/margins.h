@@ -6,7 +6,8 @@
 static const struct {
   PetscReal step, subStep, powerMethod, eddyViscosity, advection, mismatch, remainder, startingSpeed, offCentering,
       resonance, shockDecay, highestMach, widestRatio, overrun, localOverrun, forcedAngle, splitAngle, localSubSteps,
-      singleSubStep, localLead, thinAspect, thinDiffusion, thinRemainder, forcedShare, firstShare, feeding, stream;
+      singleSubStep, localLead, thinAspect, thinDiffusion, thinRemainder, forcedShare, firstShare, feeding, stream,
+      sponge;
 } frvmsMargins = {
     /* Of the limit: the rates change a little within a step. */
     .step = 0.95,
@@ -20,6 +21,8 @@ static const struct {
     .thinRemainder = 1,
     /* The eddy viscosity is the largest of any point, but a mode feels a mean over its cell. */
     .eddyViscosity = 0.8,
+    /* Diffusion may leave its stiffest modes barely damped, but a sponge damps all modes alike, the largest too. */
+    .sponge = 2,
     /* With little upwinding, sound near the limit of the stages gains from the flow; 1 would let it grow. */
     .advection = 1.15,
     /* Where the speed of sound is not the sub-steps', the stages carry the difference. */

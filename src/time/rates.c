@@ -32,7 +32,7 @@ FrvmsRates FrvmsCellRates(FrvmsStepper stepper, PetscInt cell)
   /* An open face is fully upwind. That, and a sponge, damp as diffusion does. */
   const PetscReal open = (1 - stepper->scheme.alpha) * radii->upwinding * scales->open * wave / scales->wave;
   const PetscReal damping = FrvmsDiffusivityRatio(stepper, stepper->gas.prandtl) * flow->viscosity * scales->diffusion +
-                            flow->sponge / radii->diffusion;
+                            frvmsMargins.sponge * flow->sponge / radii->diffusion;
 
   return (FrvmsRates){.wave = wave,
                       .shear = scales->shear * sound + advection,
