@@ -73,8 +73,8 @@ static PetscReal MomentumUpwinding(FrvmsStepper stepper, PetscReal mach)
   return fmax(own, FrvmsAcousticsGetFacts(stepper->subSteps.acoustics)->leastMomentumUpwinding);
 }
 
-/* The estimate takes the worst point of the worst cell for the whole mesh. So longer sub-steps are tried on noise, with
-   the damping of a flow whose fastest places have twice the unit speed. */
+/* The estimate takes the worst point of the worst cell for the whole mesh, which only equal bricks live up to. So
+   longer sub-steps are tried on noise, with the damping of a flow whose fastest places have twice the unit speed. */
 static PetscErrorCode ProveSubSteps(FrvmsStepper stepper)
 {
   const FrvmsGas    *gas = &stepper->gas;
@@ -137,9 +137,8 @@ PetscErrorCode FrvmsMultirateSetUp(FrvmsStepper stepper)
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &subSteps->soundScale, 1, MPIU_REAL, MPI_MAX, stepper->comm));
   PetscCall(FrvmsAcousticsCreate(stepper->op, &subSteps->acoustics));
   subSteps->hasExit = (PetscBool)(LargestScales(stepper)->thinnestOpen > 0);
-  if (stepper->mesh->axisAligned) PetscFunctionReturn(PETSC_SUCCESS);
-  PetscCall(ProveSubSteps(stepper));
-  PetscCall(MeasureRemainder(stepper));
+  if (!stepper->mesh->isBox || !stepper->mesh->box.uniform) PetscCall(ProveSubSteps(stepper));
+  if (!stepper->mesh->axisAligned) PetscCall(MeasureRemainder(stepper));
   PetscFunctionReturn(PETSC_SUCCESS);
 }
 
