@@ -166,8 +166,22 @@ def test_hard_cases_in_thin_cells_err_only_by_their_time_error(tmp_path):
              "-bc_xmin farfield -bc_xmax farfield -bc_ymin wall -bc_ymax slip",
              BENT + "-box_geometry_degree 2 -flow_mach 0.01 -flow_reynolds 2100 -fr_degree 2 -bc_xmin inflow "
              "-bc_xmax outflow -bc_ymin slip -bc_ymax slip",
-             "-flow_mach 0.6 -flow_reynolds 1.51e5 -fr_degree 3 -dm_plex_box_faces 2,3,1"]
+             "-flow_mach 0.6 -flow_reynolds 1.51e5 -fr_degree 3 -dm_plex_box_faces 2,3,1",
+             f"{step_sweep.RECOMMENDED} -flow_mach 0.1 -flow_reynolds 15.3 -fr_degree 3 -dm_plex_box_faces 2,3,1 "
+             "-dm_plex_box_bd none,periodic,periodic -mesh_refine_level x+y/0.01+z<0.1 -bc_xmin farfield "
+             "-bc_xmax farfield -ts_local_levels 5"]
     assert not list(step_sweep.faults([step_sweep.as_dictionary(THIN + case) for case in cases], tmp_path))
+
+
+def test_a_strong_sponge_errs_only_by_its_time_error(tmp_path):
+    case = step_sweep.as_dictionary(
+        "-fr_inviscid_form split -vms_small_modes 0 -ts_local_steps true -ts_local_levels 5 -flow_type uniform "
+        "-flow_mach 0.3 -flow_reynolds 5900 -fr_degree 2 -dm_plex_box_faces 3,3,1 -dm_plex_box_lower 0,0,0 "
+        "-dm_plex_box_upper 1,1,1 -dm_plex_box_bd none,none,periodic -box_warp 0.03 -box_geometry_degree 2 "
+        "-box_stretching 0,1.8,0 -initial_added_velocity 0.1*sin(2*pi*y),0,0.1*sin(2*pi*x) -initial_temperature 4-3*y "
+        "-bc_xmin inflow -bc_xmax outflow -bc_xmax_sponge_width 0.5 -bc_xmax_sponge_strength 425 -bc_ymin wall "
+        "-bc_ymin_temperature 4 -bc_ymax wall -bc_ymax_temperature 1 -history_interval 1e6")
+    assert not list(step_sweep.faults([case], tmp_path))
 
 
 @pytest.mark.parametrize("safety", [1.1, 4])

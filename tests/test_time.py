@@ -260,6 +260,14 @@ def test_stage_hooks_see_true_values(program, kind, stages):
     assert found["stages"] == stages and found["value_error"] < 0.01 and found["time_error"] == found["distance"] == 0
 
 
+def test_stage_hooks_see_true_values_in_mixed_precision(program):
+    """Without hooks, these stages never reach the state in double precision."""
+    lines = program("time_hooks", *SMALL, *"-vms_small_modes 0 -ts_dt 1e-4 -ts_type multirate -ts_multirate_substeps 6 "
+                    "-precision mixed".split()).stdout.splitlines()
+    found = {name: float(value) for name, value in map(str.split, lines)}
+    assert found["stages"] == 3 and found["value_error"] < 0.01 and found["distance"] < 1e-7
+
+
 @pytest.mark.parametrize("options, message", [
     ("-ts_dt 0", "above 0"), ("-ts_max_time -1", "at least 0"), ("-ts_max_steps 1.5", "integer"),
     ("-ts_type lowstorge", "Did you mean lowstorage"), ("-ts_lowstorage_type optimised", "Did you mean optimized"),
