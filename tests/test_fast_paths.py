@@ -1,4 +1,4 @@
-"""Simple cells and walls have kernels of their own. A change far too small to matter sends a case down the general ones."""
+"""Simple cells and walls have kernels of their own. A change too small to matter sends a case to the general ones."""
 import numpy as np
 import pytest
 
@@ -7,7 +7,8 @@ from crossing import Run, run_all
 from step_sweep import RECOMMENDED, as_dictionary
 
 FLOW = ("-flow_type uniform -flow_mach 0.3 -flow_reynolds 200 -ts_max_steps 3 -ts_dt 5e-4 -history_interval 1 "
-        "-initial_added_velocity 0.2*sin(3*y+2*z),0.2*cos(2*x+z),0.2*sin(x+2*y) -initial_temperature 1+0.1*sin(x+y+3*z) ")
+        "-initial_added_velocity 0.2*sin(3*y+2*z),0.2*cos(2*x+z),0.2*sin(x+2*y) "
+        "-initial_temperature 1+0.1*sin(x+y+3*z) ")
 SCHEMES = ["-fr_degree 4", "-fr_degree 6 -fr_inviscid_form split -fr_dealias_degree 6 -vms_small_modes 0",
            "-fr_degree 4 -fr_inviscid_form split -fr_split_flux entropy -shock_capturing -fr_dealias_degree 4",
            f"{RECOMMENDED} -fr_degree 5 -precision double -ts_local_steps false -ts_multirate_substeps 3"]

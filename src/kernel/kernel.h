@@ -340,7 +340,7 @@ void BoundaryTrace(Kernel *kernel, const FrvmsFaceBatch *faces, const Vector ins
 void AddWallHeat(const Kernel *kernel, const FrvmsFaceBatch *faces, int first, const FaceStates *states);
 void ReflectStates(FaceStates *states, Vector work[]);
 
-/* face.c, volume.c, update.c, inspect.c */
+/* face.c, volume.c, update.c, operand.c, inspect.c */
 void KernelFace(Kernel *kernel, PetscInt faceBatch);
 void KernelVolume(Kernel *kernel, PetscInt batch);
 void KernelUpdate(Kernel *kernel, PetscInt batch);

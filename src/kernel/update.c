@@ -128,15 +128,6 @@ static void AdvancePlane(Kernel *kernel, PetscInt batch, int plane, Strip rate)
   else AdvanceNodes(kernel, batch, plane, rate, 0, 0, 0);
 }
 
-void KernelRound(Kernel *kernel, PetscInt batch)
-{
-  const Wide *value = Register(kernel, 0, batch);
-  Vector     *operand = Operand(kernel, batch);
-
-  for (int n = 0; !OPERAND_IS_U && n < Cube(kernel->nodes) * VARIABLES; n += VARIABLES)
-    UNROLL (v, VARIABLES) operand[n + v] = OperandFor(&value[n + v], kernel->input.reference[v]);
-}
-
 void KernelUpdate(Kernel *kernel, PetscInt batch)
 {
   const FrvmsJob *job = kernel->job;

@@ -32,6 +32,7 @@ PetscReal FrvmsSchemeFlopsPerNode(const FrvmsScheme *scheme, PetscBool curved)
   return (volume + 3 * face) / (n * n * n);
 }
 
+/* On a curved mesh it is a bound: cells that are extruded or of low degree keep fewer metric terms. */
 PetscReal FrvmsSchemeBytesPerCell(const FrvmsScheme *scheme, PetscBool curved)
 {
   const PetscReal n = scheme->degree + 1, m = scheme->dealiasDegree + 1, real = scheme->kernels->realSize;
