@@ -198,9 +198,7 @@ INLINE long MetricPlaneStep(const Kernel *kernel, PetscInt batch, long size)
   return ShapeOf(kernel, batch) == FRVMS_BENT ? size * size : 0;
 }
 
-/* map.c. The first takes any `size` points along each direction. */
-void FindMappedMetrics(const Kernel *kernel, PetscInt batch, int size, const PetscReal points[], int plane,
-                       PointMetric out[]);
+/* map.c */
 const PointMetric *MappedMetricsOf(const Kernel *kernel, PetscInt batch, int plane);
 
 /* Whether the batch's metric terms at the points follow from its map, and are not stored. */

@@ -1,5 +1,6 @@
-/* The metric terms of a plane of points, from a batch's map of low degree. That is faster than reading them. */
-#include "kernel/kernel.h"
+/* The metric terms of a plane of points, from a batch's map of low degree. That is faster than reading them,
+   but for the Jacobian. */
+#include "kernel/fetch.h"
 
 /* Horner's rule, for the coefficients of 1, x, x^2 ..., which lie `stride` apart. */
 INLINE Vector ValueAt(const Vector coefficients[], const int stride, const int degree, Real x)
@@ -23,8 +24,9 @@ INLINE void OverPlane(const Vector map[], const int degree, int size, const Pets
                       PointMetric out[])
 {
   enum { MOST = FRVMS_MAX_MAP_DEGREE + 1 };
-  const int row = 3 * (degree + 1), layer = row * (degree + 1);
-  Vector    position[3 * MOST * MOST], acrossPlane[3 * MOST * MOST];
+  const int     row = 3 * (degree + 1), layer = row * (degree + 1);
+  const Vector *inverseJacobian = map + layer * (degree + 1) + plane * size * size;
+  Vector        position[3 * MOST * MOST], acrossPlane[3 * MOST * MOST];
 
   REPEAT (n, layer) {
     position[n] = ValueAt(map + n, layer, degree, (Real)points[plane]);
@@ -46,27 +48,21 @@ INLINE void OverPlane(const Vector map[], const int degree, int size, const Pets
       UNROLL (d, 3)
         UNROLL (c, 3) tangents[d][c] = ValueAt(line[d] + c, 3, d ? degree : degree - 1, x);
       UNROLL (d, 3) Cross(tangents[(d + 1) % 3], tangents[(d + 2) % 3], out->contravariant[d]);
-      out->inverseJacobian = 1 / Dot(tangents[0], out->contravariant[0]);
+      FetchVectors(inverseJacobian + size * size, 0, 1);
+      out->inverseJacobian = *inverseJacobian++;
     }
   }
 }
 
-void FindMappedMetrics(const Kernel *kernel, PetscInt batch, int size, const PetscReal points[], int plane,
-                       PointMetric out[])
+const PointMetric *MappedMetricsOf(const Kernel *kernel, PetscInt batch, int plane)
 {
   const FrvmsMetricStart *start = &kernel->input.geometry->starts[batch];
   const Vector           *map = (const Vector *)kernel->input.geometry->maps + start->map;
+  PointMetric            *metrics = kernel->mapped->metrics + plane * kernel->points * kernel->points;
 
+  if (kernel->mapped->owners[plane] == batch + 1) return metrics;
   UNROLL (n, FRVMS_MAX_MAP_DEGREE)
-    if (start->mapDegree == n + 1) OverPlane(map, n + 1, size, points, plane, out);
-}
-
-const PointMetric *MappedMetricsOf(const Kernel *kernel, PetscInt batch, int plane)
-{
-  PointMetric *metrics = kernel->mapped->metrics + plane * kernel->points * kernel->points;
-
-  if (kernel->mapped->owners[plane] != batch + 1)
-    FindMappedMetrics(kernel, batch, kernel->points, kernel->input.element->points, plane, metrics);
+    if (start->mapDegree == n + 1) OverPlane(map, n + 1, kernel->points, kernel->input.element->points, plane, metrics);
   kernel->mapped->owners[plane] = batch + 1;
   return metrics;
 }

@@ -108,6 +108,17 @@ static PetscReal StoreInverses(Builder *builder, const PetscReal jacobians[], vo
   return smallest;
 }
 
+static void StoreMap(Builder *builder, PetscInt cell, const FrvmsMetricStart starts[2], int lane)
+{
+  const size_t count = starts[1].map - starts->map;
+  PetscReal   *inverseJacobians = builder->work + count - builder->mapping.count;
+
+  FrvmsCellMonomials(builder->op->mesh, cell, starts->mapDegree, builder->work);
+  for (PetscInt n = 0; n < builder->mapping.count; n++)
+    inverseJacobians[n] = builder->mapping.points[n].inverseJacobian;
+  FrvmsInterleaveAt(builder->op, builder->op->geometry.maps, starts->map, lane, count, builder->work);
+}
+
 static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
 {
   FrvmsOperator   op = builder->op;
@@ -133,8 +144,7 @@ static PetscErrorCode FillCell(Builder *builder, PetscInt batch, int lane)
     smallest = fmin(smallest, StoreInverses(builder, jacobians, geometry->nodes, batch, lane));
     FrvmsInterleaveAt(op, geometry->points, starts->points * REALS(PointMetric), lane,
                       (starts[1].points - starts->points) * REALS(PointMetric), (PetscReal *)mapping->points);
-    if (starts->mapDegree) FrvmsCellMonomials(op->mesh, cell, starts->mapDegree, builder->work);
-    FrvmsInterleaveAt(op, geometry->maps, starts->map, lane, starts[1].map - starts->map, builder->work);
+    if (starts->mapDegree) StoreMap(builder, cell, starts, lane);
   } else geometry->jacobians[cell] = smallest;
   if (geometry->gauss) {
     FrvmsMappingGaussJacobians(mapping, builder->work);
@@ -193,7 +203,7 @@ static PetscErrorCode AllocateArrays(FrvmsOperator op)
     start->mapDegree = MapDegreeOf(op, batch);
     start[1] = (FrvmsMetricStart){start->points, start->nodes + FrvmsMetricPlanes(batch, (int)nodes) * nodes * nodes,
                                   start->map};
-    if (start->mapDegree) start[1].map += 3 * PetscPowInt(start->mapDegree + 1, 3);
+    if (start->mapDegree) start[1].map += 3 * PetscPowInt(start->mapDegree + 1, 3) + points * points * points;
     else start[1].points += FrvmsMetricPlanes(batch, (int)points) * points * points;
   }
   PetscCall(FrvmsAllocate(start->map * vector, &geometry->maps));

@@ -19,14 +19,15 @@ typedef struct {
   void             *cells;          /* [batch] */
   FrvmsMetricStart *starts;         /* [batch] */
   void             *points, *nodes; /* from each batch's start: [plane][point or node] */
-  void             *maps;          /* likewise: [k][j][i][3], the coefficient of xi_1^i xi_2^j xi_3^k in the position */
-  void             *gauss;         /* like `nodes`, at the Gauss points; NULL without de-aliasing */
-  void             *traces;        /* [batch][face][node] */
-  void             *faces;         /* [face batch][point], or [face batch] */
-  void             *boundaries;    /* [boundary batch][node] */
-  PetscReal        *boundaryNodes; /* [boundary batch][lane][node][3] */
-  PetscReal        *boundaryPoints; /* [boundary batch][lane][point][3] */
-  PetscReal        *jacobians;      /* [cell][node], or [cell] */
+  void *maps; /* likewise: [k][j][i][3], the coefficient of xi_1^i xi_2^j xi_3^k in the position; then 1 / J at each
+                 point */
+  void      *gauss;          /* like `nodes`, at the Gauss points; NULL without de-aliasing */
+  void      *traces;         /* [batch][face][node] */
+  void      *faces;          /* [face batch][point], or [face batch] */
+  void      *boundaries;     /* [boundary batch][node] */
+  PetscReal *boundaryNodes;  /* [boundary batch][lane][node][3] */
+  PetscReal *boundaryPoints; /* [boundary batch][lane][point][3] */
+  PetscReal *jacobians;      /* [cell][node], or [cell] */
 } FrvmsGeometry;
 
 /* The levels whose evaluations need a piece's trace, and those that need what its faces hand back. */

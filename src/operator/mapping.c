@@ -62,22 +62,15 @@ static void CompleteMoments(const FrvmsMapping *mapping, PetscInt cell, int d, c
   }
 }
 
-/* What is right to round-off stays as it is, so that the totals of a stored run can be found again to the last bit. */
-static void Correct(PetscReal wanted, PetscReal scale, PetscReal *value)
-{
-  if (fabs(*value - wanted) > 16 * PETSC_MACHINE_EPSILON * scale) *value = wanted;
-}
-
 /* One plane's metric terms can stand for all only if the mesher's noise is gone. */
 static void Straighten(const FrvmsMapping *mapping, PetscReal (*position)[3])
 {
   const PetscInt  area = PetscSqr(mapping->element->pointCount);
   const PetscReal lower = position[0][2], height = position[mapping->count - area][2] - lower;
-  const PetscReal across = hypot(position[0][0], position[0][1]) + hypot(position[area - 1][0], position[area - 1][1]);
 
   for (PetscInt n = 0; n < mapping->count; n++) {
-    for (int i = 0; i < 2; i++) Correct(position[n % area][i], across, &position[n][i]);
-    Correct(lower + height * (1 + mapping->element->points[n / area]) / 2, fabs(lower) + fabs(height), &position[n][2]);
+    for (int i = 0; i < 2; i++) position[n][i] = position[n % area][i];
+    position[n][2] = lower + height * (1 + mapping->element->points[n / area]) / 2;
   }
 }
 
