@@ -13,6 +13,7 @@ SCHEMES = ["-fr_degree 4", "-fr_degree 6 -fr_inviscid_form split -fr_dealias_deg
            "-fr_degree 4 -fr_inviscid_form split -fr_split_flux entropy -shock_capturing -fr_dealias_degree 4",
            f"{RECOMMENDED} -fr_degree 5 -precision double -ts_local_steps false -ts_multirate_substeps 3"]
 MAPS = {"extruded": lambda x, y, z: (x + 0.2 * np.sin(2 * y), y + 0.2 * x * x, 0.7 * z),
+        "extruded_downwards": lambda x, y, z: (y + 0.2 * x * x, x + 0.2 * np.sin(2 * y), 1 - 0.7 * z),
         "linear": lambda x, y, z: (x + 0.2 * y * z, y + 0.2 * x * y * z, z + 0.1 * x),
         "quadratic": lambda x, y, z: (x + 0.2 * y * y * z, y + 0.2 * x * z * z, z + 0.1 * x * x * y),
         "cubic": lambda x, y, z: (x + 0.2 * y**3 * z, y + 0.2 * x * z**3, z + 0.1 * x**3 * y * y)}

@@ -8,7 +8,7 @@ INLINE Vector *ValuesOf(FrvmsLevels levels, void *array, PetscInt batch)
 }
 
 /* Lanes that nothing reads get q, which is a valid state. The weights of 0 must also hide what a failed step left. Only
- * the limiter, and the stages that go with it, need u. */
+   the limiter, and the stages that go with it, need u. */
 static void Compose(FrvmsLevels levels, PetscInt batch)
 {
   Kernel       *kernel = levels->main;
