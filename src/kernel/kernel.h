@@ -152,6 +152,12 @@ INLINE Vector OperandFor(const Wide *value, double rest)
   return Narrow(value, OPERAND_IS_U ? 0 : rest);
 }
 
+/* Brings a value of the operand up to date with that of u. */
+INLINE void Round(const Wide *value, double rest, Vector *operand)
+{
+  if (!OPERAND_IS_U) *operand = OperandFor(value, rest);
+}
+
 INLINE State StateAt(const Kernel *kernel, const Gas *gas, const Vector *values)
 {
   Vector q[VARIABLES];

@@ -24,8 +24,8 @@ static void Compose(FrvmsLevels levels, PetscInt batch)
     ofChange[lane] = (Real)levels->ofChange[levels->ofPlaces[batch * LANES + lane]];
   }
   const Mask changed = ofChange != 0;
-  const int count = Cube(kernel->nodes) * VARIABLES, anyChanged = Any(changed), setsU = !OPERAND_IS_U && kernel->shocks;
-  double    rest[VARIABLES];
+  const int  count = Cube(kernel->nodes) * VARIABLES, anyChanged = Any(changed), setsU = kernel->shocks != NULL;
+  double     rest[VARIABLES];
 
   UNROLL (v, VARIABLES) rest[v] = kernel->input.reference[v];
   for (int first = 0; first < count; first += VARIABLES) {
@@ -34,8 +34,10 @@ static void Compose(FrvmsLevels levels, PetscInt batch)
       Vector    change = ofSlope * slopes[n];
 
       if (anyChanged) change += Select(changed, ofChange * changes[n], Splat(0));
-      if (setsU) AddWide(&start[n], change, &value[n]);
-      operand[n] = setsU ? OperandFor(&value[n], rest[v]) : OperandFor(&start[n], rest[v]) + change;
+      if (setsU) {
+        AddWide(&start[n], change, &value[n]);
+        Round(&value[n], rest[v], &operand[n]);
+      } else operand[n] = OperandFor(&start[n], rest[v]) + change;
     }
   }
   if (kernel->shocks) KernelLimit(kernel, batch);

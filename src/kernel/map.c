@@ -37,7 +37,9 @@ INLINE void OverPlane(const Vector map[], const int degree, int size, const Pets
     Vector     line[3][3 * MOST]; /* the coefficients of each tangent along x */
 
     UNROLL (n, row) {
-      if (n >= 3) line[0][n - 3] = (Real)(n / 3) * ValueAt(position + n, row, degree, y);
+      const int power = n / 3;
+
+      if (power > 0) line[0][n - 3] = (Real)power * ValueAt(position + n, row, degree, y);
       line[1][n] = SlopeAt(position + n, row, degree, y);
       line[2][n] = ValueAt(acrossPlane + n, row, degree, y);
     }

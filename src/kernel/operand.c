@@ -6,6 +6,6 @@ void KernelRound(Kernel *kernel, PetscInt batch)
   const Wide *value = Register(kernel, 0, batch);
   Vector     *operand = Operand(kernel, batch);
 
-  for (int n = 0; !OPERAND_IS_U && n < Cube(kernel->nodes) * VARIABLES; n += VARIABLES)
-    UNROLL (v, VARIABLES) operand[n + v] = OperandFor(&value[n + v], kernel->input.reference[v]);
+  for (int n = 0; n < Cube(kernel->nodes) * VARIABLES; n += VARIABLES)
+    UNROLL (v, VARIABLES) Round(&value[n + v], kernel->input.reference[v], &operand[n + v]);
 }

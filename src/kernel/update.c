@@ -111,7 +111,7 @@ INLINE void AdvanceNodes(Kernel *kernel, PetscInt batch, int plane, Strip rate, 
         u[at] = value.parts[p] = stage.u[0] * old + stage.u[1] * second + stage.u[2] * change;
         if (estimate) e[at] = stage.e[0] != 0 ? stage.e[0] * e[at] + stage.e[1] * change : stage.e[1] * change;
       }
-      if (!OPERAND_IS_U) operand[n * VARIABLES + variable] = OperandFor(&value, rest[variable]);
+      Round(&value, rest[variable], &operand[n * VARIABLES + variable]);
     }
   }
 }

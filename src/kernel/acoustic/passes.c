@@ -155,7 +155,7 @@ static void Close(FrvmsAcoustics acoustics, PetscInt batch)
           continue;
         }
         AddWide(&state[at + v], d[v], &state[at + v]);
-        if (!OPERAND_IS_U) operand[at + v] = OperandFor(&state[at + v], reference[v]);
+        Round(&state[at + v], reference[v], &operand[at + v]);
       }
     }
   }
